@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+COMPILE := $(BIN)/uv pip compile --quiet --universal --generate-hashes --python-version 3.11 \
+	--no-header --no-annotate pyproject.toml
+
+.PHONY: help demo test test-containers lint format api-docs lock
+
+help: ## List these commands
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-17s%s\n", $$1, $$2}' $(MAKEFILE_LIST)
+
+demo: .venv/.run ## Live a made-up month on a throwaway platform and print its statements
+	@$(BIN)/flexdesk demo
+
+test: .venv/.dev ## Run the tests
+	$(BIN)/pytest -n 2 --dist loadfile
+
+test-containers: .venv/.dev ## Run them on Apache Kafka and PostgreSQL (needs Docker)
+	$(BIN)/pytest --containers
+
+lint: .venv/.dev ## Check style, types and imports
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: .venv/.dev ## Mend what ruff can
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+
+api-docs: .venv/.dev ## Write the OpenAPI and AsyncAPI documents and the table of settings
+	$(BIN)/flexdesk describe docs
+
+lock: .venv/.dev ## Pin what pyproject.toml asks for, keeping the pins that still fit
+	$(COMPILE) --group build --group dev --output-file requirements/dev.txt
+	$(COMPILE) --group build --constraint requirements/dev.txt --output-file requirements/run.txt
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.%: requirements/%.txt pyproject.toml | $(BIN)/python
+	@echo "Installing into .venv"
+	@$(INSTALL) --require-hashes --requirement $<
+	@$(INSTALL) --no-deps --no-build-isolation --editable .
+	@touch $@
