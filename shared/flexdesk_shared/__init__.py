@@ -1,0 +1,1 @@
+"""What every Flexdesk service stands on. It holds no scheme's rules."""

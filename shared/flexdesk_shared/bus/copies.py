@@ -1,0 +1,85 @@
+"""A service's own copies of the states on the bus, each at the highest version seen."""
+
+from collections.abc import Iterable
+from typing import TypeVar
+
+from flexdesk_shared.db.paging import matching
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.gbtime import ALL_TIME, Month, Span
+from flexdesk_shared.messages.base import State
+from flexdesk_shared.messages.register import PublishedTariff
+from flexdesk_shared.tariff import Tariff, in_force
+
+S = TypeVar("S", bound=State)
+
+
+async def keep(tx: Tx, state: State) -> bool:
+    """False if this version, or a later one, is already held."""
+    filing = state.filing
+    changed = await tx.run(
+        """insert into copies (topic, id, version, key, participant, start, "end", body)
+           values ($1, $2, $3, $4, $5, $6, $7, $8)
+           on conflict (topic, id) do update
+           set version = $3, key = $4, participant = $5, start = $6, "end" = $7, body = $8
+           where copies.version < $3""",
+        state.topic,
+        filing.id,
+        state.version,
+        state.key,
+        filing.participant,
+        filing.span.start,
+        filing.span.end,
+        state,
+    )
+    return bool(changed)
+
+
+async def publish_if_changed(tx: Tx, state: S) -> S | None:
+    """For a state that this service works out: publishes a new version, unless it is old news.
+
+    The caller must hold a lock that keeps two transactions from doing this for one thing.
+    """
+    last = await get(tx, type(state), state.filing.id)
+    if last and last == state.but(version=last.version):
+        return None
+    state = state.but(version=last.version + 1 if last else 1)
+    await keep(tx, state)
+    await tx.publish(state)
+    return state
+
+
+async def get(tx: Tx, kind: type[S], filed_as: object) -> S | None:
+    sql = "select body from copies where topic = $1 and id = $2"
+    return await tx.first(kind, sql, kind.topic, str(filed_as))
+
+
+async def get_many(tx: Tx, kind: type[S], filed_as: Iterable[object]) -> dict[str, S]:
+    sql = "select body from copies where topic = $1 and id = any($2)"
+    found = await tx.all(kind, sql, kind.topic, [str(each) for each in filed_as])
+    return {state.filing.id: state for state in found}
+
+
+async def find(
+    tx: Tx,
+    kind: type[S],
+    during: Span = ALL_TIME,
+    *,
+    key: str | None = None,
+    participant: str | None = None,
+    zone: str | None = None,
+) -> list[S]:
+    """The copies that overlap a span, earliest first: all, or those that match."""
+    narrowed, values = matching({"key": key, "participant": participant, "zone": zone}, after=3)
+    return await tx.all(
+        kind,
+        f"""select body from copies where topic = $1 and "end" > $2 and start < $3 and {narrowed}
+            order by start, id""",
+        kind.topic,
+        during.start,
+        during.end,
+        *values,
+    )
+
+
+async def tariff(tx: Tx, month: Month) -> Tariff:
+    return in_force(await find(tx, PublishedTariff), month)

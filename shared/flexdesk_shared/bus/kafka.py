@@ -1,0 +1,213 @@
+"""The bus on Kafka."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterable, Sequence
+from contextlib import asynccontextmanager, suppress
+
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
+from aiokafka.admin import AIOKafkaAdminClient, NewTopic
+from aiokafka.errors import CommitFailedError, IllegalStateError, KafkaError
+from aiokafka.helpers import create_ssl_context
+
+from flexdesk_shared.bus.interface import Handler, Record
+from flexdesk_shared.settings import Settings
+
+MESSAGE_BYTES = 16 * 1024 * 1024
+FETCH_BYTES = 4 * 1024 * 1024
+TIMEOUT_S = 30
+HEADERS = [("content-type", b"application/cloudevents+json")]
+
+
+class KafkaBus:
+    """Connects when first used and again after a fault, so a service starts with no broker."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._prefix = settings.kafka_prefix
+        self._producer: AIOKafkaProducer | None = None
+        self._watchers: dict[str, AIOKafkaConsumer] = {}
+        self._partitions: dict[str, list[TopicPartition]] = {}
+        self._publishing = asyncio.Lock()
+        self._watching = asyncio.Lock()
+
+    async def close(self) -> None:
+        await self._drop_producer()
+        await self._drop_watchers()
+
+    async def publish(self, records: Sequence[Record]) -> None:
+        async with self._publishing:
+            try:
+                async with _as_connection_fault(), asyncio.timeout(TIMEOUT_S):
+                    await self._send(records)
+            except ConnectionError:
+                await self._drop_producer()
+                raise
+
+    async def consume(self, group: str, topics: Sequence[str], handle: Handler) -> None:
+        async with _as_connection_fault():
+            self._partitions.clear()
+            await self._ensure(topics)
+            consumer = self._consumer(group, *(self._prefix + topic for topic in topics))
+            try:
+                await consumer.start()
+                while True:
+                    await self._take(consumer, handle)
+            finally:
+                await _stop(consumer)
+
+    async def lag(self, group: str, topics: Sequence[str]) -> int:
+        async with self._watching:
+            try:
+                async with _as_connection_fault(), asyncio.timeout(5):
+                    return await self._lag(group, await self._ensure(topics))
+            except ConnectionError:
+                await self._drop_watchers()
+                raise
+
+    async def _send(self, records: Sequence[Record]) -> None:
+        await self._ensure({record.topic for record in records})
+        if self._producer is None:
+            self._producer = AIOKafkaProducer(
+                acks="all",
+                enable_idempotence=self._settings.kafka_idempotent,
+                max_request_size=MESSAGE_BYTES,
+                **self._connection(),
+            )
+            await self._producer.start()
+        receipts = [
+            await self._producer.send(
+                self._prefix + record.topic, record.value, record.key.encode(), headers=HEADERS
+            )
+            for record in records
+        ]
+        await asyncio.gather(*receipts)
+
+    async def _take(self, consumer: AIOKafkaConsumer, handle: Handler) -> None:
+        # All that was fetched, so that a commit never falls inside a producer's batch. Tansu gives
+        # the start of the last batch as a partition's end, and `lag` would then be 0 too soon.
+        batches = await consumer.getmany(timeout_ms=1000)
+        if not batches:
+            return
+        await handle(
+            [
+                Record(
+                    record.topic.removeprefix(self._prefix),
+                    (record.key or b"").decode(errors="replace"),
+                    record.value or b"",
+                )
+                for batch in batches.values()
+                for record in batch
+            ]
+        )
+        # After a rebalance the partition's new owner handles these again, which is harmless.
+        with suppress(CommitFailedError, IllegalStateError):
+            await consumer.commit({part: batch[-1].offset + 1 for part, batch in batches.items()})
+
+    async def _lag(self, group: str, partitions: list[TopicPartition]) -> int:
+        if group not in self._watchers:
+            # It subscribes to nothing, so it reads the group's offsets without joining it.
+            self._watchers[group] = self._consumer(group)
+            await self._watchers[group].start()
+        watcher = self._watchers[group]
+        ends = await watcher.end_offsets(partitions)
+        used = [part for part in partitions if ends[part]]
+        places = await asyncio.gather(*(watcher.committed(part) for part in used))
+        done = dict(zip(used, places, strict=True))
+        if unread := [part for part in used if done[part] is None]:
+            done |= await watcher.beginning_offsets(unread)
+        return sum(max(0, ends[part] - done[part]) for part in used)
+
+    async def _ensure(self, topics: Iterable[str]) -> list[TopicPartition]:
+        """Creates the topics that don't exist, and returns the partitions of them all."""
+        names = [self._prefix + topic for topic in topics]
+        known = dict(self._partitions)
+        if unknown := [name for name in names if name not in known]:
+            admin = AIOKafkaAdminClient(**self._connection())
+            try:
+                await admin.start()
+                known |= await self._create(admin, unknown)
+            finally:
+                await admin.close()
+            self._partitions |= known
+        return [part for name in names for part in known[name]]
+
+    async def _create(
+        self, admin: AIOKafkaAdminClient, names: list[str]
+    ) -> dict[str, list[TopicPartition]]:
+        if absent := set(names) - set(await admin.list_topics()):
+            brokers = len((await admin.describe_cluster())["brokers"])
+            replicas = self._settings.kafka_replicas or min(3, brokers)
+            config = {"max.message.bytes": str(MESSAGE_BYTES)}
+            count = self._settings.kafka_partitions
+            await admin.create_topics(
+                [NewTopic(name, count, replicas, topic_configs=config) for name in absent]
+            )
+        found = {
+            topic["topic"]: [
+                TopicPartition(topic["topic"], part["partition"]) for part in topic["partitions"]
+            ]
+            for topic in await admin.describe_topics(names)
+        }
+        if missing := [name for name in names if not found.get(name)]:
+            raise ConnectionError(f"Kafka has no topic {', '.join(missing)} yet")
+        return found
+
+    def _consumer(self, group: str, *topics: str) -> AIOKafkaConsumer:
+        return AIOKafkaConsumer(
+            *topics,
+            group_id=f"{self._prefix}flexdesk-{group}",
+            enable_auto_commit=False,
+            auto_offset_reset="earliest",
+            fetch_max_wait_ms=self._settings.kafka_fetch_wait_ms,
+            max_partition_fetch_bytes=MESSAGE_BYTES,
+            fetch_max_bytes=FETCH_BYTES,
+            **self._connection(),
+        )
+
+    def _connection(self) -> dict[str, object]:
+        settings = self._settings
+        options: dict[str, object] = {
+            "bootstrap_servers": settings.kafka,
+            "client_id": "flexdesk",
+            "security_protocol": settings.kafka_security,
+        }
+        if settings.kafka_security.endswith("SSL"):
+            options["ssl_context"] = create_ssl_context(
+                cafile=settings.kafka_ca_file,
+                certfile=settings.kafka_cert_file,
+                keyfile=settings.kafka_key_file,
+            )
+        if settings.kafka_security.startswith("SASL"):
+            password = settings.kafka_password
+            options["sasl_mechanism"] = settings.kafka_sasl_mechanism
+            options["sasl_plain_username"] = settings.kafka_username
+            options["sasl_plain_password"] = password and password.get_secret_value()
+        return options
+
+    async def _drop_producer(self) -> None:
+        producer, self._producer = self._producer, None
+        self._partitions.clear()
+        if producer:
+            await _stop(producer)
+
+    async def _drop_watchers(self) -> None:
+        self._partitions.clear()
+        while self._watchers:
+            await _stop(self._watchers.popitem()[1])
+
+
+@asynccontextmanager
+async def _as_connection_fault() -> AsyncIterator[None]:
+    try:
+        yield
+    except (KafkaError, TimeoutError) as error:
+        raise ConnectionError(f"Kafka: {error!r}") from error
+
+
+async def _stop(client: AIOKafkaProducer | AIOKafkaConsumer) -> None:
+    # aiokafka's stop() can raise the CancelledError of its own tasks; waiting on it as a task
+    # keeps that apart from our own cancellation.
+    stopping = asyncio.ensure_future(client.stop())
+    stopping.add_done_callback(lambda task: task.cancelled() or task.exception())
+    await asyncio.wait([stopping], timeout=3)
+    stopping.cancel()

@@ -1,0 +1,1 @@
+"""PostgreSQL: a schema for each service, transactions, migrations and paging."""

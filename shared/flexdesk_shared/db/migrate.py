@@ -1,0 +1,42 @@
+"""Brings a schema up to date. A migration's revision is the stem of its file's name."""
+
+import asyncio
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+
+import asyncpg
+
+SPINE = Path(__file__).with_name("migrations")
+
+# Alembic keeps its context in module globals, so a process can run one upgrade at a time.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+async def migrate(address: str, schema: str, folders: Sequence[Path]) -> None:
+    """Each folder is one chain of migrations, in the order of their names."""
+    if await _applied(address, schema) != {_head(folder) for folder in folders}:
+        await asyncio.to_thread(_upgrade, address, schema, folders)
+
+
+def _head(folder: Path) -> str:
+    return max(path.stem for path in folder.glob("*_[0-9][0-9][0-9]_*.py"))
+
+
+async def _applied(address: str, schema: str) -> set[str]:
+    connection = await asyncpg.connect(address)
+    try:
+        rows = await connection.fetch(f'select version_num from "{schema}".alembic_version')
+    except asyncpg.UndefinedTableError:
+        return set()
+    finally:
+        await connection.close()
+    return {row[0] for row in rows}
+
+
+def _upgrade(address: str, schema: str, folders: Sequence[Path]) -> None:
+    # Alembic and SQLAlchemy take a second to import, which an up-to-date service need not pay.
+    from flexdesk_shared.db.alembic_runner import upgrade
+
+    with _ONE_AT_A_TIME:
+        asyncio.run(upgrade(address, schema, folders))

@@ -1,0 +1,130 @@
+"""The field types that requests, answers and messages share."""
+
+import re
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from typing import Annotated, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    StringConstraints,
+    model_validator,
+)
+
+from flexdesk_shared import limits
+from flexdesk_shared.gbtime import EARLIEST, FOREVER, HALF_HOUR, MINUTE, Span, floor_to
+
+
+class Model(BaseModel):
+    """A stored or published value. Unknown fields pass, so that a newer writer can add some."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+    def but(self, **changes: object) -> Self:
+        return self.model_copy(update=changes)
+
+
+def _written_out(value: object) -> object:
+    # pydantic would read a bare number as seconds since 1970, or as milliseconds, by its size.
+    if isinstance(value, date) or (isinstance(value, str) and value[4:5] == "-"):
+        return value
+    raise ValueError("write it in ISO 8601, such as 2026-01-12 or 2026-01-12T17:00:00Z")
+
+
+def _in_utc(moment: datetime) -> datetime:
+    if moment.tzinfo is None:
+        raise ValueError("a time needs its offset, such as 2026-01-12T17:00:00Z")
+    _in_range(moment.date())
+    return moment.astimezone(UTC)
+
+
+def _in_range(day: date) -> date:
+    if not EARLIEST.date() <= day <= FOREVER.date():
+        raise ValueError(f"the year must be between {EARLIEST.year} and {FOREVER.year - 1}")
+    return day
+
+
+def _on_minute(moment: datetime) -> datetime:
+    if moment != floor_to(moment, MINUTE):
+        raise ValueError("must be a whole minute")
+    return moment
+
+
+def _on_half_hour(moment: datetime) -> datetime:
+    if moment != floor_to(moment, HALF_HOUR):
+        raise ValueError("must be on the hour or the half hour")
+    return moment
+
+
+def _monday(day: date) -> date:
+    if day.weekday():
+        raise ValueError(f"a week is named by its Monday, and {day} is a {day:%A}")
+    return day
+
+
+def _printable(text: str) -> str:
+    if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]", text):
+        raise ValueError("must not hold control characters")
+    return text
+
+
+def _one_line(text: str) -> str:
+    if re.search(r"[\r\n\t]", text):
+        raise ValueError("must be one line")
+    return text
+
+
+ID_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$"
+Id = Annotated[str, StringConstraints(pattern=ID_PATTERN)]
+Text = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=2000),
+    AfterValidator(_printable),
+]
+Name = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=200),
+    AfterValidator(_printable),
+    AfterValidator(_one_line),
+]
+
+Instant = Annotated[datetime, BeforeValidator(_written_out), AfterValidator(_in_utc)]
+Minute = Annotated[Instant, AfterValidator(_on_minute)]
+HalfHour = Annotated[Instant, AfterValidator(_on_half_hour)]
+Day = Annotated[date, BeforeValidator(_written_out), AfterValidator(_in_range)]
+Monday = Annotated[Day, AfterValidator(_monday)]
+
+Watts = Annotated[int, Field(ge=-limits.POWER_W, le=limits.POWER_W)]
+Capacity = Annotated[int, Field(gt=0, le=limits.POWER_W)]
+Minutes = Annotated[int, Field(ge=0, le=366 * 24 * 60)]
+
+Exact = Annotated[Decimal, PlainSerializer(lambda value: f"{value:f}", str, when_used="json")]
+Price = Annotated[Exact, Field(ge=0, le=1_000_000, decimal_places=6)]
+Share = Annotated[Exact, Field(ge=0, le=1, decimal_places=6)]
+Pounds = Annotated[Decimal, PlainSerializer(lambda value: f"{value:.2f}", str, when_used="json")]
+
+
+class Reason(Model):
+    reason: Text
+
+
+class Period(Model):
+    """From `start` up to, and not including, `end`."""
+
+    start: Minute
+    end: Minute
+
+    @model_validator(mode="after")
+    def _ends_after_it_starts(self) -> Self:
+        if self.end <= self.start:
+            raise ValueError("end must be after start")
+        return self
+
+    @property
+    def span(self) -> Span:
+        return Span(self.start, self.end)

@@ -1,0 +1,66 @@
+"""Work that falls due by the clock. What is due is in the database, so a restart catches up."""
+
+from collections.abc import Awaitable, Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from flexdesk_shared import logs, metrics
+from flexdesk_shared.db.pool import Connection, is_passing
+from flexdesk_shared.db.transaction import Database, Tx
+from flexdesk_shared.logs import log
+
+K = TypeVar("K", bound=Hashable)
+
+
+@dataclass(frozen=True)
+class Job(Generic[K]):
+    name: str
+    due: Callable[[Tx], Awaitable[Sequence[K]]]
+    """Names what is due at `tx.now`. Asked every second, so it must be cheap."""
+    do: Callable[[Tx, K], Awaitable[None]]
+    """Does one, in its own transaction. A request may have got there first, so look again."""
+
+
+async def run_due(db: Database, jobs: Sequence[Job[Any]]) -> None:
+    """Returns when nothing is due but what has just failed. One failure holds up nothing else."""
+    failed: set[tuple[str, Hashable]] = set()
+    async with db.pool.acquire() as connection:
+        busy = True
+        while busy:
+            look = Tx(connection, db.service, await db.clock.now(connection))
+            busy = False
+            for job in jobs:
+                if any((job.name, item) not in failed for item in await job.due(look)):
+                    await _run_alone(db, look, job, failed)
+                    busy = True
+
+
+async def _run_alone(
+    db: Database, look: Tx, job: Job[Any], failed: set[tuple[str, Hashable]]
+) -> None:
+    lock = f"{db.service}/job/{job.name}"
+    await look.run("select pg_advisory_lock(hashtextextended($1, 0))", lock)
+    try:
+        for item in await job.due(look):
+            if (job.name, item) not in failed and not await _do(db, look.connection, job, item):
+                failed.add((job.name, item))
+        await look.run("select pg_advisory_unlock(hashtextextended($1, 0))", lock)
+    except BaseException:
+        look.connection.terminate()  # The one sure way to give the lock back.
+        raise
+
+
+async def _do(db: Database, connection: Connection, job: Job[Any], item: Hashable) -> bool:
+    with logs.correlated(db.service):
+        try:
+            async with db.transaction_on(connection) as tx:
+                await job.do(tx, item)
+        except Exception as fault:
+            if is_passing(fault):
+                raise
+            log.exception("job failed", job=job.name, item=str(item))
+            metrics.JOBS.labels(db.service, job.name, "failed").inc()
+            return False
+        log.info("job done", job=job.name, item=str(item))
+    metrics.JOBS.labels(db.service, job.name, "done").inc()
+    return True

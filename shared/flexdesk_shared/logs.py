@@ -1,0 +1,46 @@
+"""JSON logs, each line with the correlation ID of the request or message that caused it."""
+
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TextIO
+from uuid import uuid4
+
+import structlog
+from structlog.contextvars import bound_contextvars, get_contextvars, merge_contextvars
+
+log: structlog.stdlib.BoundLogger = structlog.get_logger()
+
+
+def configure(level: str, stream: TextIO) -> None:
+    stamp: list[structlog.typing.Processor] = [
+        merge_contextvars,
+        structlog.processors.add_log_level,
+        structlog.processors.TimeStamper(fmt="iso", key="time"),
+        structlog.processors.format_exc_info,
+    ]
+    render = structlog.processors.JSONRenderer()
+    structlog.configure(
+        processors=[*stamp, render],
+        wrapper_class=structlog.make_filtering_bound_logger(level),
+        logger_factory=structlog.WriteLoggerFactory(stream),
+    )
+    libraries = logging.StreamHandler(stream)
+    libraries.setFormatter(
+        structlog.stdlib.ProcessorFormatter(processor=render, foreign_pre_chain=stamp)
+    )
+    logging.basicConfig(handlers=[libraries], level=logging.WARNING, force=True)
+
+
+@contextmanager
+def correlated(service: str, given_id: str | None = None) -> Iterator[str]:
+    """Carry on the given ID if it is fit for a log and a header; otherwise start a new one."""
+    chosen = given_id if given_id and re.fullmatch(r"[A-Za-z0-9._-]{1,64}", given_id) else None
+    chosen = chosen or uuid4().hex
+    with bound_contextvars(service=service, correlation_id=chosen):
+        yield chosen
+
+
+def correlation_id() -> str:
+    return str(get_contextvars().get("correlation_id", ""))

@@ -1,0 +1,60 @@
+"""Background loops that outlive faults."""
+
+import asyncio
+import time
+from collections.abc import Awaitable, Callable, Coroutine
+from contextlib import suppress
+
+from flexdesk_shared import metrics
+from flexdesk_shared.db.pool import is_passing
+from flexdesk_shared.logs import log
+
+FIRST_PAUSE_S = 0.1
+LONGEST_PAUSE_S = 5.0
+
+
+class Alarm:
+    """Wakes one loop early. A ring while the loop is busy is kept for its next wait."""
+
+    def __init__(self) -> None:
+        self._rung = asyncio.Event()
+
+    def ring(self) -> None:
+        self._rung.set()
+
+    async def wait(self, seconds: float) -> None:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                await self._rung.wait()
+        self._rung.clear()
+
+
+async def run_together(*loops: Coroutine[object, object, None]) -> None:
+    """Runs until one ends or raises, then stops the others."""
+    tasks = [asyncio.create_task(loop) for loop in loops]
+    try:
+        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        done.pop().result()
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+
+async def keep_running(service: str, name: str, loop: Callable[[], Awaitable[None]]) -> None:
+    pause = FIRST_PAUSE_S
+    task = asyncio.current_task()
+    # A driver that is cancelled in the middle of a query may raise a fault of its own instead.
+    while not (task and task.cancelling()):
+        started = time.monotonic()
+        try:
+            await loop()
+        except Exception as fault:
+            metrics.LOOP_FAULTS.labels(service, name).inc()
+            unexpected = not is_passing(fault)
+            log.warning(
+                "retrying", service=service, loop=name, fault=repr(fault), exc_info=unexpected
+            )
+        ran_well = time.monotonic() - started > 2 * LONGEST_PAUSE_S
+        pause = FIRST_PAUSE_S if ran_well else min(2 * pause, LONGEST_PAUSE_S)
+        await asyncio.sleep(pause)

@@ -1,0 +1,138 @@
+"""When units are available, and what the control room took. Written by declarations."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Annotated, Literal, TypeVar
+from uuid import UUID
+
+from pydantic import Field
+
+from flexdesk_shared.fields import Capacity, HalfHour, Id, Minute, Minutes, Monday, Period, Text
+from flexdesk_shared.gbtime import FOREVER, Span, week_span
+from flexdesk_shared.messages.base import Filing, State
+from flexdesk_shared.messages.register import Belonging, RunLengths
+from flexdesk_shared.products import Direction, ServiceName
+from flexdesk_shared.tariff import Prices
+
+Source = Literal["declared", "carried_over", "deemed"]
+UnavailabilitySource = Literal["notice", "override", "control_room", "contract_ended"]
+
+
+class HalfHours(Period):
+    start: HalfHour
+    end: HalfHour
+
+
+class OfferedPeriod(HalfHours):
+    capacity_w: Capacity
+
+
+class Offer(RunLengths):
+    """What a unit offers to one service for one week."""
+
+    periods: Annotated[list[OfferedPeriod], Field(max_length=338)]
+    """An empty list offers nothing."""
+    weekly_limit_minutes: Minutes | None = None
+    divisible: bool = False
+    """Whether the control room may take part of the power."""
+
+
+class UnitState(State):
+    """A state that belongs to one unit."""
+
+    unit: Id
+    participant: Id
+    zone: Id
+
+    @property
+    def belonging(self) -> Belonging:
+        return Belonging(unit=self.unit, participant=self.participant, zone=self.zone)
+
+    @property
+    def key(self) -> str:
+        return self.unit
+
+
+U = TypeVar("U", bound=UnitState)
+
+
+def by_unit(states: Iterable[U]) -> defaultdict[str, list[U]]:
+    grouped: defaultdict[str, list[U]] = defaultdict(list)
+    for state in states:
+        grouped[state.unit].append(state)
+    return grouped
+
+
+class Declaration(Offer, UnitState):
+    """A unit's offer for a week, as it stood at the lock. A later version closes acceptance."""
+
+    topic = "declaration.locked"
+    writer = "declarations"
+
+    service: ServiceName
+    week: Monday
+    source: Source
+    state: Literal["open", "locked", "decided"]
+    prices: Prices | None
+    """As at the start of the week."""
+    late: list[HalfHours] = []
+    """The parts that were offered after the lock."""
+    rejected: list[HalfHours] = []
+    """What the control room turned down in so many words."""
+
+    @property
+    def filing(self) -> Filing:
+        name = f"{self.unit}/{self.service}/{self.week}"
+        return Filing(name, self.participant, week_span(self.week))
+
+
+class Withdrawal(HalfHours):
+    reason: Text
+
+
+class Window(OfferedPeriod, UnitState):
+    """Half hours that the control room accepted. Later versions withdraw some or all of them."""
+
+    topic = "window.accepted"
+    writer = "declarations"
+
+    id: UUID
+    service: ServiceName
+    direction: Direction = "demand_down"
+    prices: Prices
+    cut_from: HalfHours | None = None
+    """What was accepted, if that was cut into several windows where its power or prices change."""
+    withdrawn: list[Withdrawal] = []
+    """No event runs in these parts, and their fee is still paid."""
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(str(self.id), self.participant, self.span)
+
+    @property
+    def live_spans(self) -> list[Span]:
+        return self.span.without(part.span for part in self.withdrawn)
+
+
+class Unavailability(UnitState):
+    """Time in which a unit cannot be called and earns no fee. A later version ends it."""
+
+    topic = "availability.changed"
+    writer = "declarations"
+
+    id: UUID
+    source: UnavailabilitySource
+    start: Minute
+    end: Minute | None
+    """Null until further notice. Equal to `start` if it was taken back before it began."""
+    reason: Text | None = None
+    """The operator's."""
+    participant_reason: Text | None = None
+
+    @property
+    def span(self) -> Span:
+        return Span(self.start, self.end or FOREVER)
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(str(self.id), self.participant, self.span)

@@ -1,0 +1,198 @@
+"""Who is contracted, and on what terms. Written by declarations."""
+
+from datetime import time, timedelta
+from decimal import Decimal
+from typing import Annotated, Literal, Self, TypedDict
+
+from pydantic import Field, StringConstraints, model_validator
+
+from flexdesk_shared.fields import Capacity, Day, Exact, Id, Minutes, Model, Name, Text
+from flexdesk_shared.gbtime import FOREVER, Span, london
+from flexdesk_shared.messages.base import Filing, State
+from flexdesk_shared.mpan import Mpan
+from flexdesk_shared.products import Direction, ServiceName
+from flexdesk_shared.tariff import Tariff
+
+UnitKind = Literal["demand", "generator", "standby"]
+ReadingMinutes = Literal[1, 5, 10, 15, 30, 60]
+RecoveryHours = Annotated[Exact, Field(ge=0, le=31 * 24)]
+Derating = Annotated[Exact, Field(ge=Decimal("0.01"), le=100, decimal_places=12)]
+
+
+def recovery_period(hours: Decimal) -> timedelta:
+    """To the nearest second, so that 0.3333333 hours is 20 minutes."""
+    return timedelta(seconds=round(hours * 3600))
+
+
+class BankAccount(Model):
+    name: Name
+    sort_code: Annotated[str, StringConstraints(pattern=r"^[0-9]{2}-?[0-9]{2}-?[0-9]{2}$")]
+    number: Annotated[str, StringConstraints(pattern=r"^[0-9]{8}$")]
+
+
+class ParticipantDetails(Model):
+    name: Name
+    address: Text | None = None
+    vat_number: Name | None = None
+    bank_account: BankAccount | None = None
+
+
+class Participant(ParticipantDetails, State):
+    """A company that sells flexibility."""
+
+    topic = "participant.registered"
+    writer = "declarations"
+
+    id: Id
+
+    @property
+    def key(self) -> str:
+        return self.id
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(self.id, self.id)
+
+
+class ZoneDetails(Model):
+    name: Name
+    services: Annotated[list[ServiceName], Field(min_length=1)] = ["dynamic", "restore"]
+    """What the zone buys."""
+    location: Name | None = None
+    """Its node in the network hierarchy."""
+
+
+class Zone(ZoneDetails, State):
+    """A constraint management zone."""
+
+    topic = "zone.registered"
+    writer = "declarations"
+
+    id: Id
+
+    @property
+    def key(self) -> str:
+        return self.id
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(self.id)
+
+
+class WeeklySlot(Model):
+    """The same London clock times on some days of every week."""
+
+    weekdays: Annotated[list[Annotated[int, Field(ge=1, le=7)]], Field(min_length=1)]
+    """1 is Monday."""
+    from_time: time
+    to_time: time
+    """At or before `from_time`, it is on the next day."""
+
+    @model_validator(mode="after")
+    def _is_on_half_hours(self) -> Self:
+        for clock in (self.from_time, self.to_time):
+            if clock.tzinfo or clock.minute % 30 or clock.second or clock.microsecond:
+                raise ValueError("give London clock times on the hour or the half hour")
+        return self
+
+
+class RunLengths(Model):
+    min_run_minutes: Minutes | None = None
+    max_run_minutes: Annotated[Minutes, Field(gt=0)] | None = None
+
+    @model_validator(mode="after")
+    def _least_is_not_over_greatest(self) -> Self:
+        if self.max_run_minutes and (self.min_run_minutes or 0) > self.max_run_minutes:
+            raise ValueError("min_run_minutes is more than max_run_minutes")
+        return self
+
+
+class Contract(RunLengths):
+    start: Day
+    end: Day | None = None
+    """The first day on which it no longer holds."""
+    exclusive: bool = False
+    directions: Annotated[list[Direction], Field(min_length=1)] = ["demand_down"]
+    """The ways in which the unit may be called. The first is the default."""
+    response_minutes: Annotated[int, Field(ge=0, le=24 * 60)] | None = None
+    """Left out, it is the service's notice."""
+    weekly_limit_minutes: Minutes | None = None
+    monthly_limit_minutes: Minutes | None = None
+    annual_limit_hours: Annotated[int, Field(ge=0, le=366 * 24)] | None = None
+    recovery_hours: RecoveryHours = Decimal(0)
+    expected_windows: list[WeeklySlot] | None = None
+    """When the unit is expected to be available. Left out, it is all accepted windows."""
+
+    @model_validator(mode="after")
+    def _ends_after_it_starts(self) -> Self:
+        if self.end and self.end < self.start:
+            raise ValueError("the contract ends before it starts")
+        return self
+
+    @property
+    def span(self) -> Span:
+        return Span(london(self.start), london(self.end) if self.end else FOREVER)
+
+    @property
+    def recovery(self) -> timedelta:
+        return recovery_period(self.recovery_hours)
+
+
+class UnitDetails(Model):
+    name: Name
+    participant: Id
+    zone: Id
+    kind: UnitKind
+    capacity_w: Capacity
+    """The contracted power."""
+    contract: Contract
+    mpans: list[Mpan] = []
+    asset_ids: list[Name] = []
+    location: Name | None = None
+    """Its node in the network hierarchy, where that is not its zone's."""
+    reading_minutes: ReadingMinutes = 1
+    """How long each of its meter's readings lasts."""
+    derating: Derating = Decimal(1)
+    """The sampled baseline is divided by this."""
+
+
+class Belonging(TypedDict):
+    unit: str
+    participant: str
+    zone: str
+
+
+class Unit(UnitDetails, State):
+    """A site, or a group of sites settled as one, with its contract."""
+
+    topic = "unit.registered"
+    writer = "declarations"
+
+    id: Id
+
+    @property
+    def belonging(self) -> Belonging:
+        return Belonging(unit=self.id, participant=self.participant, zone=self.zone)
+
+    @property
+    def key(self) -> str:
+        return self.id
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(self.id, self.participant)
+
+
+class PublishedTariff(Tariff, State):
+    """The contract's numbers from a month onward."""
+
+    topic = "tariff.published"
+    writer = "declarations"
+
+    @property
+    def key(self) -> str:
+        return "tariff"
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(self.month)

@@ -1,0 +1,38 @@
+"""Prometheus metrics of the spine. No label may grow with the number of units."""
+
+from collections.abc import Iterable
+
+from prometheus_client import REGISTRY, Counter, Gauge, Histogram, Metric, generate_latest
+
+REQUEST_SECONDS = Histogram(
+    "flexdesk_http_request_seconds", "Time to answer", ["service", "method", "route", "status"]
+)
+PUBLISHED = Counter("flexdesk_messages_published", "Sent to the bus", ["service", "topic"])
+CONSUMED = Counter(
+    "flexdesk_messages_consumed", "Taken off the bus", ["service", "topic", "outcome"]
+)
+JOBS = Counter("flexdesk_jobs", "Items of due work", ["service", "job", "outcome"])
+LOOP_FAULTS = Counter("flexdesk_loop_faults", "Restarts of a background loop", ["service", "loop"])
+OUTBOX_AGE = Gauge("flexdesk_outbox_age_seconds", "Age of the oldest unsent message", ["service"])
+CONSUMER_LAG = Gauge("flexdesk_consumer_lag", "Messages not yet handled", ["service"])
+DEAD_LETTERS = Gauge("flexdesk_dead_letters", "Messages set aside", ["service"])
+
+
+class _OneService:
+    """Services that share a process share a registry, and each shows only its own series."""
+
+    def __init__(self, service: str) -> None:
+        self.service = service
+
+    def collect(self) -> Iterable[Metric]:
+        for family in REGISTRY.collect():
+            family.samples = [
+                sample
+                for sample in family.samples
+                if sample.labels.get("service", self.service) == self.service
+            ]
+            yield family
+
+
+def exposition(service: str) -> bytes:
+    return generate_latest(_OneService(service))

@@ -1,0 +1,32 @@
+"""Meter point administration numbers."""
+
+import re
+from typing import Annotated
+
+from pydantic import AfterValidator
+
+WEIGHTS = (3, 5, 7, 13, 17, 19, 23, 29, 31, 37, 41, 43)
+
+
+def check_digit(first_twelve: str) -> str:
+    return str(sum(int(d) * w for d, w in zip(first_twelve, WEIGHTS, strict=True)) % 11 % 10)
+
+
+def core_of(text: str) -> str:
+    """The 13-digit core, from either the 13- or the 21-character form."""
+    digits = "".join(text.split())
+    if re.fullmatch(r"\d([.,]\d+)?E\+?\d+", digits, re.IGNORECASE):
+        raise ValueError(
+            f'a spreadsheet has rounded the MPAN to "{text}"; format the column as text and '
+            "enter it again"
+        )
+    # The line loss factor class in the long form's top line may hold letters.
+    if not re.fullmatch(r"([0-9]{5}[0-9A-Za-z]{3})?[0-9]{13}", digits):
+        raise ValueError(f'the MPAN "{text}" does not have 13 or 21 digits')
+    core = digits[-13:]
+    if check_digit(core[:12]) != core[12]:
+        raise ValueError(f'the MPAN "{text}" has the wrong check digit')
+    return core
+
+
+Mpan = Annotated[str, AfterValidator(core_of)]

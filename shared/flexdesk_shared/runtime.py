@@ -1,0 +1,128 @@
+"""A running service: its database, bus and background loops."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+
+from flexdesk_shared import jobs
+from flexdesk_shared.auth.tokens import TokenChecker
+from flexdesk_shared.bus import outbox
+from flexdesk_shared.bus.consumer import Consumer
+from flexdesk_shared.bus.embedded import EmbeddedBus
+from flexdesk_shared.bus.interface import Bus, Record
+from flexdesk_shared.clock import Clock, mark_database
+from flexdesk_shared.db.migrate import SPINE, migrate
+from flexdesk_shared.db.pool import close_pool, open_pool
+from flexdesk_shared.db.transaction import Database
+from flexdesk_shared.loops import Alarm, keep_running
+from flexdesk_shared.service import Service
+from flexdesk_shared.settings import Settings
+from flexdesk_shared.web import idempotency
+
+JOBS_EVERY_S = 1
+HEAR_FIRST_S = 20
+TIDY_EVERY_S = 3600
+
+
+class Runtime:
+    def __init__(self, service: Service, settings: Settings, db: Database, bus: Bus) -> None:
+        self.service = service
+        self.settings = settings
+        self.db = db
+        self.bus = bus
+        self.tokens = TokenChecker(settings)
+        self.consumer = Consumer(db, service.subscriptions)
+        self._workers = [make(db) for make in service.workers]
+        self._jobs_alarm = Alarm()
+
+    async def lag(self) -> int:
+        topics = self.consumer.topics
+        return await self.bus.lag(self.service.name, topics) if topics else 0
+
+    async def catch_up(self) -> None:
+        """Returns once waiting messages are handled, due work is done and the outbox is sent."""
+        await self._drain()
+        await jobs.run_due(self.db, self.service.jobs)
+        for worker in self._workers:
+            await worker.catch_up()
+        await outbox.flush(self.db, self.bus)
+
+    def loops(self) -> dict[str, Callable[[], Awaitable[None]]]:
+        loops: dict[str, Callable[[], Awaitable[None]]] = {
+            "relay": lambda: outbox.relay(self.db, self.bus),
+            "jobs": self._run_jobs,
+            "tidy": self._tidy,
+        }
+        if topics := self.consumer.topics:
+            loops["consumer"] = lambda: self.bus.consume(self.service.name, topics, self._take)
+        return loops | {type(worker).__name__: worker.run for worker in self._workers}
+
+    async def _drain(self) -> None:
+        pause = 0.002
+        while await self.lag():
+            await asyncio.sleep(pause)
+            pause = min(1.5 * pause, 0.1)
+
+    async def _take(self, records: Sequence[Record]) -> None:
+        for record in records:
+            await self.consumer.take(record)
+        self._jobs_alarm.ring()
+
+    async def _run_jobs(self) -> None:
+        # After an outage, hear what happened before acting on what fell due meanwhile.
+        with suppress(ConnectionError, TimeoutError):
+            await asyncio.wait_for(self._drain(), HEAR_FIRST_S)
+        while True:
+            await jobs.run_due(self.db, self.service.jobs)
+            await self._jobs_alarm.wait(JOBS_EVERY_S)
+
+    async def _tidy(self) -> None:
+        while True:
+            async with self.db.transaction() as tx:
+                await outbox.prune(tx, self.settings.outbox_keep_days)
+                await idempotency.prune(tx)
+            await asyncio.sleep(TIDY_EVERY_S)
+
+
+@asynccontextmanager
+async def open_database(service: Service, settings: Settings) -> AsyncIterator[Database]:
+    """The service's schema, migrated."""
+    address = settings.database.get_secret_value()
+    await migrate(address, service.name, [SPINE, service.migrations])
+    pool = await open_pool(address, service.name, settings.database_connections)
+    try:
+        async with pool.acquire() as connection:
+            await mark_database(connection, sandbox=settings.sandbox)
+        yield Database(pool, service.name, Clock(settings.sandbox), address)
+    finally:
+        await close_pool(pool)
+
+
+async def open_bus(settings: Settings) -> Bus:
+    if not settings.kafka:
+        address = settings.database.get_secret_value()
+        return await EmbeddedBus.open(address, settings.outbox_keep_days)
+    from flexdesk_shared.bus.kafka import KafkaBus
+
+    return KafkaBus(settings)
+
+
+@asynccontextmanager
+async def running(service: Service, settings: Settings) -> AsyncIterator[Runtime]:
+    for own_settings in service.settings:
+        own_settings.current()
+    async with AsyncExitStack() as stack:
+        db = await stack.enter_async_context(open_database(service, settings))
+        bus = await open_bus(settings)
+        stack.push_async_callback(bus.close)
+        runtime = Runtime(service, settings, db, bus)
+        tasks = [
+            asyncio.create_task(keep_running(service.name, name, loop))
+            for name, loop in runtime.loops().items()
+        ]
+        try:
+            yield runtime
+        finally:
+            for task in tasks:
+                task.cancel()
+            await asyncio.wait(tasks, timeout=10)

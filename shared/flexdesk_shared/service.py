@@ -1,0 +1,40 @@
+"""What a service is made of. Each service's `app.py` fills one in."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+from fastapi import APIRouter
+
+from flexdesk_shared.bus.consumer import Subscription
+from flexdesk_shared.db.transaction import Database, Tx
+from flexdesk_shared.jobs import Job
+from flexdesk_shared.messages.base import Message
+from flexdesk_shared.settings import Environment
+
+
+class Worker(Protocol):
+    """A loop for work that must not hold a transaction open, such as calling out."""
+
+    async def run(self) -> None:
+        """Runs until cancelled, and is started again after a fault."""
+
+    async def catch_up(self) -> None:
+        """Returns once nothing is due. A sandbox waits on this."""
+
+
+@dataclass(frozen=True)
+class Service:
+    name: str
+    summary: str
+    migrations: Path
+    routers: Sequence[APIRouter]
+    publishes: Sequence[type[Message]]
+    subscriptions: Sequence[Subscription[Any]] = ()
+    jobs: Sequence[Job[Any]] = ()
+    workers: Sequence[Callable[[Database], Worker]] = ()
+    gauges: Sequence[Callable[[Tx], Awaitable[None]]] = ()
+    """Each sets some Prometheus gauges from the database, just before a scrape."""
+    settings: Sequence[type[Environment]] = ()
+    """Checked at the start, so that a bad one stops the service before it takes any work."""

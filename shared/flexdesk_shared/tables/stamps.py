@@ -1,0 +1,160 @@
+"""Columns of time stamps, as seconds on the file's own clock. `zones` turns them into UTC."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from flexdesk_shared.errors import BadInput
+from flexdesk_shared.gbtime import EARLIEST, EPOCH, FOREVER
+from flexdesk_shared.tables.dates import DateHints, is_date, read_dates
+from flexdesk_shared.tables.grid import Cells, Integers, quoted
+
+DAY_S = 86_400
+NO_OFFSET = 10**6
+BEFORE_CLOCK = " \tTt,_"
+CLOCK_STARTS = r"([Tt_]|,?[ \t]+)[0-9]{1,2}:[0-9]{2}"
+CLOCK = re.compile(
+    r"(?P<hour>[0-9]{1,2}):(?P<minute>[0-5][0-9])(:(?P<second>[0-5][0-9]([.,][0-9]+)?))?"
+    r"\s*(?P<half>[ap]m)?\s*(?P<name>z|utc|gmt|bst)?"
+    r"\s*((?P<sign>[+-])(?P<hours>[01]?[0-9])(:?(?P<minutes>[0-5][0-9]))?)?"
+)
+SPREADSHEET_CLOCK_DAYS = {"1899-12-30 ": 0, "1899-12-31 ": 0, "1900-01-01 ": DAY_S}
+SERIAL = r"^[0-9]{5}([.,][0-9]+)?$"
+UNIX = r"^[0-9]{10}(000)?$"
+
+
+@dataclass(frozen=True)
+class Stamps:
+    cells: Cells
+    seconds: Integers
+    """Since 1970, as if the file's clock were UTC."""
+    offsets: Integers
+    """Seconds ahead of UTC where the stamp says so, and otherwise `NO_OFFSET`."""
+
+    def moved(self, seconds: int | Integers) -> Self:
+        return replace(self, seconds=self.seconds + seconds)
+
+    def pick(self, indices: Integers | NDArray[np.bool_]) -> Self:
+        chosen = np.arange(len(self.cells))[indices]
+        cells = replace(
+            self.cells, text=self.cells.text.gather(chosen), rows=self.cells.rows[chosen]
+        )
+        return type(self)(cells, self.seconds[chosen], self.offsets[chosen])
+
+
+@lru_cache(maxsize=8192)
+def parse_clock(text: str) -> tuple[int, int] | None:
+    """Seconds from midnight, and the offset. 24:00 is the end of the day."""
+    days_s = SPREADSHEET_CLOCK_DAYS.get(text[:11])
+    found = CLOCK.fullmatch((text if days_s is None else text[11:]).lower())
+    if not found:
+        return None
+    hour = int(found["hour"])
+    if found["half"]:
+        if not 1 <= hour <= 12:
+            return None
+        hour = hour % 12 + (12 if found["half"] == "pm" else 0)
+    # A spreadsheet holds a time as a fraction of a day, which can fall a moment short.
+    second = round(float((found["second"] or "0").replace(",", ".")))
+    seconds = (days_s or 0) + hour * 3600 + int(found["minute"]) * 60 + second
+    offset = {None: NO_OFFSET, "bst": 3600}.get(found["name"], 0)
+    if found["sign"]:
+        size = int(found["hours"]) * 3600 + int(found["minutes"] or 0) * 60
+        offset = size if found["sign"] == "+" else -size
+    return (seconds, offset) if seconds <= DAY_S else None
+
+
+def is_stamp(text: str) -> bool:
+    """Whether it is a date, with or without a time. Bare numbers don't count."""
+    found = re.search(CLOCK_STARTS, text[:64])
+    day = text[: found.start()] if found else text
+    return is_date(day[:64]) and not re.fullmatch(SERIAL, text)
+
+
+def is_numbered_stamp(text: str) -> bool:
+    """A spreadsheet's day number, or Unix time."""
+    return bool(re.fullmatch(UNIX, text) or (re.fullmatch(SERIAL, text) and is_date(text[:5])))
+
+
+@lru_cache(maxsize=8192)
+def is_readable(text: str) -> bool:
+    """Whether `read_stamps` can take it, in one order of day and month or the other."""
+    found = re.search(CLOCK_STARTS, text[:64])
+    if found and not parse_clock(text[found.start() :].lstrip(BEFORE_CLOCK)):
+        return False
+    return is_stamp(text) or is_numbered_stamp(text)
+
+
+def read_stamps(cells: Cells, hints: DateHints) -> Stamps:
+    """A date with no time is its midnight."""
+    _refuse_blanks(cells, "date")
+    if len(cells) and cells.text.head(1).str.contains(UNIX).all():
+        return _unix_stamps(cells)
+    text = pl.col("text")
+    split_at = text.str.find(CLOCK_STARTS)
+    serial = text.str.contains(SERIAL)
+    parts = cells.text.to_frame("text").select(
+        day=pl.when(serial)
+        .then(text.str.head(5))
+        .otherwise(text.str.head(split_at))
+        .fill_null(text),
+        clock=pl.when(serial)
+        .then("0" + text.str.slice(5))
+        .otherwise(text.str.slice(split_at).str.strip_chars_start(BEFORE_CLOCK))
+        .fill_null("0:00"),
+    )
+    days = _each_distinct(
+        parts["day"],
+        lambda texts: [(day - EPOCH.date()).days for day in read_dates(texts, cells, hints)],
+    )
+    clocks = read_clocks(replace(cells, text=parts["clock"]))
+    return Stamps(cells, days * DAY_S + clocks.seconds, clocks.offsets)
+
+
+def read_clocks(cells: Cells) -> Stamps:
+    """Times of day, as stamps on the first day of 1970."""
+    _refuse_blanks(cells, "time")
+
+    def read(text: str) -> tuple[int, int]:
+        if re.fullmatch(r"0([.,][0-9]+)?", text):
+            seconds = float(text.replace(",", ".")) * DAY_S
+            # Five decimals of a day, as a spreadsheet may show, are good to half a second.
+            whole_minute = round(seconds / 60) * 60
+            return whole_minute if abs(seconds - whole_minute) < 5 else round(seconds), NO_OFFSET
+        if clock := parse_clock(text):
+            return clock
+        raise BadInput(f"{quoted(text)} is not a time, such as 17:30", where=cells.place_of(text))
+
+    both = _each_distinct(cells.text, lambda texts: [read(text) for text in texts]).reshape(-1, 2)
+    return Stamps(cells, both[:, 0], both[:, 1])
+
+
+def _unix_stamps(cells: Cells) -> Stamps:
+    seconds = cells.text.str.head(10).cast(pl.Int64, strict=False)
+    good = cells.text.str.contains(UNIX) & seconds.is_between(
+        EARLIEST.timestamp(), FOREVER.timestamp()
+    )
+    if len(bad := (~good.fill_null(False)).arg_true()):
+        cause = f"{cells.quoted(bad[0])} is not Unix time, as the first stamp is"
+        raise BadInput(cause, where=cells.place(bad[0]))
+    return Stamps(cells, seconds.to_numpy(), np.zeros(len(cells), np.int64))
+
+
+def _refuse_blanks(cells: Cells, what: str) -> None:
+    if cells.text.has_nulls():
+        raise BadInput(
+            f"the {what} is missing", where=cells.place(cells.text.is_null().arg_true()[0])
+        )
+
+
+def _each_distinct(text: pl.Series, read: Callable[[list[str]], Sequence[object]]) -> Integers:
+    """A month of minutes has 31 dates and 1,440 times, so each is read once."""
+    distinct = text.unique(maintain_order=True)
+    values = np.array(read(distinct.to_list()), np.int64)
+    return values.take(text.cast(pl.Enum(distinct)).to_physical().to_numpy(), axis=0)

@@ -1,0 +1,117 @@
+"""The numbers of the contract. The defaults hold until the operator publishes a dated tariff."""
+
+from collections.abc import Iterable
+from datetime import time
+from decimal import Decimal
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from flexdesk_shared.fields import Model, Price, Share
+from flexdesk_shared.gbtime import Month
+from flexdesk_shared.products import ServiceName
+
+Percent = Annotated[int, Field(ge=0, le=1000)]
+Days = Annotated[int, Field(ge=0, le=366)]
+
+
+class Prices(Model):
+    fee_per_mw_h: Price = Decimal(0)
+    """The arming or availability fee, in pounds."""
+    fee_per_mw_day: Price = Decimal(0)
+    """In its place, for a service that pays by the day."""
+    price_per_mwh: Price = Decimal(0)
+    """The utilisation price, in pounds."""
+
+
+class Curve(Model):
+    """How a minute's delivery becomes its pay."""
+
+    threshold_percent: Percent = 95
+    multiplier: Annotated[int, Field(ge=0, le=100)] = 3
+    """Points of pay lost for each point of delivery under the threshold."""
+    cap_percent: Percent = 100
+    """The most that a minute is paid."""
+
+
+class ServiceTerms(Model):
+    prices: Prices | None = None
+    """For a unit with no prices of its own or its zone's."""
+    notice_minutes: Annotated[int, Field(ge=0, le=24 * 60)] = 15
+    curve: Curve = Curve()
+    reconciliation_grace: Share = Decimal(0)
+    """Delivery that is within this of 1 counts as 1 when the fee is scaled."""
+    least_coverage: Share = Decimal("0.9")
+    """The share of its windows that must have readings, where a service asks for that."""
+
+
+class BaselineTerms(Model):
+    from_time: time = time(15)
+    to_time: time = time(20)
+    weeks: Annotated[int, Field(ge=1, le=3)] = 3
+    least_coverage: Annotated[Share, Field(gt=0)] = Decimal("0.9")
+    leave_out_events: bool = False
+
+    @model_validator(mode="after")
+    def _has_whole_minutes(self) -> Self:
+        times = (self.from_time, self.to_time)
+        if any(t.tzinfo or t.second or t.microsecond for t in times) or times[0] >= times[1]:
+            raise ValueError("give London clock times in whole minutes, from_time before to_time")
+        return self
+
+
+class BillingTerms(Model):
+    vat_rate: Share = Decimal("0.2")
+    issue_after_days: Annotated[int, Field(ge=0, le=7)] = 3
+    """How long after the month's end a statement waits for late readings."""
+    revise_after_minutes: Annotated[int, Field(ge=0, le=24 * 60)] = 15
+    """How long a revision waits for more corrections, so that one upload makes one revision."""
+
+
+def _prices(fee: int, price: int) -> Prices:
+    return Prices(fee_per_mw_h=Decimal(fee), price_per_mwh=Decimal(price))
+
+
+DEFAULT_TERMS: dict[str, ServiceTerms] = {
+    "secure": ServiceTerms(prices=_prices(75, 150)),
+    "dynamic": ServiceTerms(prices=_prices(5, 300)),
+    "restore": ServiceTerms(
+        prices=_prices(0, 600),
+        notice_minutes=0,
+        curve=Curve(threshold_percent=80, multiplier=2, cap_percent=110),
+    ),
+    "daily": ServiceTerms(curve=Curve(threshold_percent=90)),
+    "su": ServiceTerms(reconciliation_grace=Decimal("0.05")),
+    "saou": ServiceTerms(reconciliation_grace=Decimal("0.05")),
+    "vaou": ServiceTerms(reconciliation_grace=Decimal("0.05")),
+    "ou": ServiceTerms(notice_minutes=0, curve=Curve(threshold_percent=90, multiplier=2)),
+    "pr": ServiceTerms(),
+}
+
+
+def _overlaid(base: object, changes: object) -> object:
+    if not (isinstance(base, dict) and isinstance(changes, dict)):
+        return changes
+    return base | {key: _overlaid(base.get(key), value) for key, value in changes.items()}
+
+
+class Tariff(Model):
+    month: Month = Month("1990-01")
+    """The first month to which it applies."""
+    services: dict[ServiceName, ServiceTerms] = DEFAULT_TERMS
+    baseline: BaselineTerms = BaselineTerms()
+    billing: BillingTerms = BillingTerms()
+
+    @field_validator("services", mode="before")
+    @classmethod
+    def _what_is_left_out_keeps_its_default(cls, given: object) -> object:
+        defaults = {name: terms.model_dump() for name, terms in DEFAULT_TERMS.items()}
+        return _overlaid(defaults, given)
+
+
+DEFAULT_TARIFF = Tariff()
+
+
+def in_force(tariffs: Iterable[Tariff], month: Month) -> Tariff:
+    begun = (tariff for tariff in tariffs if tariff.month <= month)
+    return max(begun, key=lambda tariff: tariff.month, default=DEFAULT_TARIFF)

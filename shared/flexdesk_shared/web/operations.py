@@ -1,0 +1,146 @@
+"""The routes that every service has: probes, metrics, the clock, the bus and the audit log."""
+
+import asyncio
+from contextlib import suppress
+from datetime import datetime
+from typing import Literal
+
+from fastapi import APIRouter, Request, Response
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
+
+from flexdesk_shared import metrics
+from flexdesk_shared.bus import dead_letters, outbox
+from flexdesk_shared.bus.dead_letters import DeadLetter
+from flexdesk_shared.db.paging import Page
+from flexdesk_shared.db.pool import PASSING_FAULTS, is_passing
+from flexdesk_shared.errors import NotAllowed, Unavailable
+from flexdesk_shared.fields import Instant, Model, Name
+from flexdesk_shared.web import audit
+from flexdesk_shared.web.access import PUBLIC, Admin, Anyone
+from flexdesk_shared.web.audit import AuditEntry
+from flexdesk_shared.web.params import During, Number, Paged
+from flexdesk_shared.web.route import Route, Transaction, new_router, runtime_of
+
+CATCH_UP_WITHIN_S = 240
+
+probes = APIRouter(tags=["probes"], route_class=Route, dependencies=[PUBLIC])
+router = new_router("operations")
+
+
+class Health(Model):
+    status: Literal["ok"] = "ok"
+
+
+class ClockReading(Model):
+    now: datetime
+    sandbox: bool
+
+
+class ClockMove(Model):
+    now: Instant | None = None
+    """Left out, the clock stays where it is."""
+    running: bool = False
+    """Whether it then ticks on in real time."""
+
+
+class CaughtUp(Model):
+    now: datetime
+    last_message: int
+    """When a round of all the services changes no service's figure, the platform is at rest."""
+
+
+class Republishing(Model):
+    since: Instant | None = None
+    """By the real clock."""
+    topics: list[Name] | None = None
+
+
+class Republished(Model):
+    messages: int
+
+
+@probes.get("/healthz")
+async def health() -> Health:
+    """The process is alive."""
+    return Health()
+
+
+@probes.get("/readyz")
+async def readiness(request: Request) -> Health:
+    """The database answers. The bus need not: writes wait for it in the outbox."""
+    await runtime_of(request).db.pool.fetchval("select 1", timeout=3)
+    return Health()
+
+
+@probes.get("/metrics", response_class=Response)
+async def scrape(request: Request) -> Response:
+    """Prometheus metrics. A gauge whose source is down keeps its last value."""
+    runtime = runtime_of(request)
+    name = runtime.service.name
+    with suppress(*PASSING_FAULTS):
+        async with runtime.db.transaction() as tx:
+            metrics.OUTBOX_AGE.labels(name).set(await outbox.oldest_unsent_s(tx))
+            metrics.DEAD_LETTERS.labels(name).set(await dead_letters.count(tx))
+            for set_gauges in runtime.service.gauges:
+                await set_gauges(tx)
+        metrics.CONSUMER_LAG.labels(name).set(await runtime.lag())
+    return Response(metrics.exposition(name), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+
+@router.get("/clock")
+async def read_clock(caller: Anyone, tx: Transaction, request: Request) -> ClockReading:
+    return ClockReading(now=tx.now, sandbox=runtime_of(request).settings.sandbox)
+
+
+@router.post("/sandbox/clock")
+async def move_clock(move: ClockMove, caller: Admin, request: Request) -> CaughtUp:
+    """Moves a sandbox's clock, and waits until this service has done all that is due."""
+    runtime = runtime_of(request)
+    if not runtime.settings.sandbox:
+        raise NotAllowed("this platform is live, and only a sandbox's clock can be moved")
+    if move.now:
+        async with runtime.db.transaction() as tx:
+            await runtime.db.clock.move(tx.connection, move.now, running=move.running)
+    try:
+        await asyncio.wait_for(runtime.catch_up(), CATCH_UP_WITHIN_S)
+    except TimeoutError as error:
+        raise Unavailable("the service is still catching up; ask again") from error
+    async with runtime.db.transaction() as tx:
+        return CaughtUp(now=tx.now, last_message=await outbox.last_id(tx))
+
+
+@router.get("/dead-letters")
+async def list_dead_letters(caller: Admin, tx: Transaction, paging: Paged) -> Page[DeadLetter]:
+    return await dead_letters.page(tx, paging)
+
+
+@router.post("/dead-letters/{number}/replay", status_code=204)
+async def replay_dead_letter(
+    number: Number, caller: Admin, tx: Transaction, request: Request
+) -> None:
+    """Handles the message again. If that fails, it stays where it is."""
+    record = await dead_letters.remove(tx, number)
+    try:
+        await runtime_of(request).consumer.apply(tx, record)
+    except Exception as fault:
+        if is_passing(fault):
+            raise
+        raise NotAllowed(f"the message still cannot be handled: {fault}") from fault
+
+
+@router.delete("/dead-letters/{number}", status_code=204)
+async def discard_dead_letter(number: Number, caller: Admin, tx: Transaction) -> None:
+    await dead_letters.remove(tx, number)
+
+
+@router.post("/outbox/republish")
+async def republish(which: Republishing, caller: Admin, tx: Transaction) -> Republished:
+    """Sends kept messages again, to refill a broker that lost them."""
+    return Republished(messages=await outbox.republish(tx, which.since, which.topics))
+
+
+@router.get("/audit-log")
+async def read_audit_log(
+    caller: Admin, tx: Transaction, paging: Paged, during: During, actor: Name | None = None
+) -> Page[AuditEntry]:
+    return await audit.page(tx, paging, during, actor)

@@ -1,0 +1,80 @@
+"""Every error answer is an RFC 9457 problem document."""
+
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+
+import asyncpg
+from fastapi import Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+
+from flexdesk_shared import logs
+from flexdesk_shared.db.pool import is_passing
+from flexdesk_shared.errors import BadInput, ManyFaults, Refusal, Unavailable, Unclear
+from flexdesk_shared.fields import Model
+from flexdesk_shared.logs import log
+from flexdesk_shared.validation import refusals
+
+MEDIA_TYPE = "application/problem+json"
+MOST_FAULTS = 10_000
+HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
+
+
+class Fault(Model):
+    where: str | None
+    """The field or row."""
+    cause: str
+
+
+class Problem(Model):
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    errors: list[Fault] = []
+    correlation_id: str
+
+
+def answer_to(error: Exception) -> Response:
+    if isinstance(error, RequestValidationError):
+        error = ManyFaults(refusals(error.errors(), outer={"body", "query", "path", "header"}))
+    elif isinstance(error, Unclear):
+        error = error.as_parameter
+    elif isinstance(error, asyncpg.DataError):
+        log.warning("value refused by the database", fault=repr(error))
+        error = BadInput("a value is out of range, or holds a character that cannot be stored")
+    elif is_passing(error):
+        log.warning("passing fault", fault=repr(error))
+        error = Unavailable("the database or the bus cannot be reached just now; try again")
+    if isinstance(error, Refusal):
+        return _answer(error.status, error.title, str(error), error.faults)
+    if isinstance(error, HTTPException):
+        title = HTTPStatus(error.status_code).phrase
+        return _answer(error.status_code, title, error.detail, headers=error.headers)
+    log.error("request failed", exc_info=error)
+    return _answer(500, "Internal error", "something went wrong; quote the correlation ID")
+
+
+def _answer(
+    status: int,
+    title: str,
+    detail: str,
+    faults: Sequence[Refusal] = (),
+    headers: Mapping[str, str] | None = None,
+) -> Response:
+    problem = Problem(
+        title=title,
+        status=status,
+        detail=_encodable(detail),
+        errors=[
+            Fault(where=fault.where and _encodable(fault.where), cause=_encodable(fault.cause))
+            for fault in faults[:MOST_FAULTS]
+        ],
+        correlation_id=logs.correlation_id(),
+    )
+    return Response(problem.model_dump_json(), status, headers or HEADERS.get(status), MEDIA_TYPE)
+
+
+def _encodable(text: str) -> str:
+    """A cause may quote the input, and JSON input may hold half of a surrogate pair."""
+    return text.encode(errors="replace").decode()
