@@ -1,0 +1,1 @@
+"""Who is contracted, and when they are available."""

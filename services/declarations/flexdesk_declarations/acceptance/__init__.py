@@ -1,0 +1,1 @@
+"""The windows that the control room takes from what was declared."""

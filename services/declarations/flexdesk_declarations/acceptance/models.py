@@ -1,0 +1,33 @@
+from typing import Annotated
+
+from pydantic import Field
+
+from flexdesk_shared import limits
+from flexdesk_shared.fields import Capacity, HalfHour, Id, Model, Text
+from flexdesk_shared.messages.diary import HalfHours
+from flexdesk_shared.products import Direction, ServiceName
+
+
+class Choice(HalfHours):
+    """Some of the time that a unit declared."""
+
+    unit: Id
+    service: ServiceName
+
+
+class WantedWindow(Choice):
+    capacity_w: Capacity | None = None
+    """Left out, it is all that was declared."""
+    direction: Direction | None = None
+    """Left out, it is the first in the unit's contract."""
+
+
+class Acceptance(Model):
+    windows: Annotated[list[WantedWindow], Field(min_length=1, max_length=limits.BATCH_ITEMS)]
+
+
+class WithdrawalRequest(Model):
+    reason: Text
+    start: HalfHour | None = None
+    """Left out, it is all that is left of the window."""
+    end: HalfHour | None = None

@@ -1,0 +1,129 @@
+"""What may be accepted, what is accepted by default, and what may be withdrawn."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from uuid import uuid4
+
+from flexdesk_declarations.acceptance.models import WantedWindow
+from flexdesk_declarations.diary.rules import joined, period_of
+from flexdesk_declarations.register.rules import PriceList
+from flexdesk_shared.errors import NotAllowed
+from flexdesk_shared.gbtime import HALF_HOUR, Span, floor_to, show
+from flexdesk_shared.messages.diary import Declaration, HalfHours, OfferedPeriod, Window, Withdrawal
+from flexdesk_shared.messages.register import Unit
+from flexdesk_shared.money import show_mw
+from flexdesk_shared.products import PRODUCTS, Direction
+
+
+def open_to_acceptance(declaration: Declaration, now: datetime) -> list[OfferedPeriod]:
+    """All of it until the decision; after that, only new availability that has yet to start."""
+    if declaration.state == "locked":
+        return declaration.periods
+    ahead = [part.span.without([Span(part.start, now)]) for part in declaration.late]
+    return joined(
+        period_of(half, period.capacity_w)
+        for period in declaration.periods
+        for half in period.span.half_hours()
+        if any(span.covers(half) for spans in ahead for span in spans)
+    )
+
+
+def parts_of(
+    wanted: WantedWindow, declaration: Declaration, taken: Sequence[Span], now: datetime
+) -> list[OfferedPeriod]:
+    """The wanted time, cut wherever its power changes."""
+    if gaps := wanted.span.without(period.span for period in declaration.periods):
+        raise NotAllowed(f"{gaps[0]} is outside what {wanted.unit} declared for {wanted.service}")
+    periods = open_to_acceptance(declaration, now)
+    if wanted.span.without(period.span for period in periods):
+        raise NotAllowed(
+            f"acceptance for the week of {declaration.week} has closed; only new availability "
+            "that lies ahead can still be accepted"
+        )
+    if clash := next((span for span in taken if span.overlaps(wanted.span)), None):
+        raise NotAllowed(f"it overlaps the window accepted for {clash}")
+    return joined(
+        period_of(span, _capacity(wanted, period, divisible=declaration.divisible))
+        for period in periods
+        if (span := period.span.shared_with(wanted.span))
+    )
+
+
+def _capacity(wanted: WantedWindow, period: OfferedPeriod, *, divisible: bool) -> int:
+    capacity_w = wanted.capacity_w or period.capacity_w
+    declared = f"the {show_mw(period.capacity_w)} declared from {show(period.start)}"
+    if capacity_w > period.capacity_w:
+        raise NotAllowed(f"{show_mw(capacity_w)} is more than {declared}")
+    if capacity_w < period.capacity_w and not divisible:
+        raise NotAllowed(f"{declared} is all or nothing")
+    return capacity_w
+
+
+def windows_for(
+    unit: Unit, wanted: WantedWindow, parts: Iterable[OfferedPeriod], prices: PriceList
+) -> list[Window]:
+    if not unit.contract.span.covers(wanted.span):
+        raise NotAllowed(f"{wanted.span} is outside the contract of {unit.id}")
+    direction = wanted.direction or unit.contract.directions[0]
+    if direction not in unit.contract.directions:
+        raise NotAllowed(f"the contract of {unit.id} does not provide for {direction}")
+    windows = _priced(unit, wanted.service, direction, parts, prices)
+    if wanted.span.without(window.span for window in windows):
+        raise NotAllowed(f"{unit.id} has no prices for {wanted.service}, and nor has its zone")
+    if len(windows) == 1:
+        return windows
+    whole = HalfHours(start=wanted.start, end=wanted.end)
+    return [window.but(cut_from=whole) for window in windows]
+
+
+def accepted_by_default(declaration: Declaration, taken: Sequence[Span]) -> list[OfferedPeriod]:
+    """What the control room left undecided: all of it for Restore, and none for the others."""
+    if not PRODUCTS[declaration.service].standing:
+        return []
+    decided = [*taken, *(part.span for part in declaration.rejected)]
+    return [
+        period_of(span, period.capacity_w)
+        for period in declaration.periods
+        for span in period.span.without(decided)
+    ]
+
+
+def default_windows(
+    unit: Unit, service: str, parts: Iterable[OfferedPeriod], prices: PriceList
+) -> list[Window]:
+    return _priced(unit, service, unit.contract.directions[0], parts, prices)
+
+
+def _priced(
+    unit: Unit,
+    service: str,
+    direction: Direction,
+    parts: Iterable[OfferedPeriod],
+    prices: PriceList,
+) -> list[Window]:
+    return [
+        Window(
+            **unit.belonging,
+            id=uuid4(),
+            service=service,
+            direction=direction,
+            start=span.start,
+            end=span.end,
+            capacity_w=part.capacity_w,
+            prices=priced,
+        )
+        for part in parts
+        for span, priced in prices.over(service, part.span)
+        if priced
+    ]
+
+
+def withdrawn(window: Window, span: Span, reason: str, now: datetime) -> Window | None:
+    """The window less that time, or None if none of it is left to withdraw. The past stays."""
+    ahead = Span(max(span.start, floor_to(now, HALF_HOUR)), span.end)
+    parts = [
+        Withdrawal(start=part.start, end=part.end, reason=reason)
+        for live in window.live_spans
+        if (part := live.shared_with(ahead))
+    ]
+    return window.revised(withdrawn=[*window.withdrawn, *parts]) if parts else None

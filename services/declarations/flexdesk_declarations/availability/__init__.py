@@ -1,0 +1,1 @@
+"""Notices, overrides and marks of unavailability."""

@@ -1,0 +1,70 @@
+from uuid import UUID
+
+from flexdesk_declarations.availability import actions, rules, store
+from flexdesk_declarations.availability.models import Ending, Notice, Override
+from flexdesk_declarations.register import store as register
+from flexdesk_shared.db.paging import Page
+from flexdesk_shared.errors import BadInput
+from flexdesk_shared.fields import Id, Reason
+from flexdesk_shared.messages.diary import Unavailability
+from flexdesk_shared.web.access import Owner, OwnerOrControlRoom, OwnerOrStaff
+from flexdesk_shared.web.params import During, Paged
+from flexdesk_shared.web.route import Transaction, new_router
+
+router = new_router("availability")
+
+
+@router.post("/units/{unit}/unavailability", status_code=201)
+async def make_unavailable(
+    unit: Id, notice: Notice, caller: OwnerOrControlRoom, tx: Transaction
+) -> Unavailability:
+    """A participant's notice, or the control room's mark, of which the participant is told."""
+    found = await register.unit(tx, unit, caller)
+    if not (caller.scope or notice.reason):
+        raise BadInput("the participant is told why, so this is needed", where="reason")
+    return await actions.begin(
+        tx, found, "notice" if caller.scope else "control_room", **dict(notice)
+    )
+
+
+@router.post("/units/{unit}/override", status_code=201)
+async def use_override(
+    unit: Id, caller: Owner, tx: Transaction, override: Override | None = None
+) -> Unavailability:
+    """The manual override: unavailable from this moment, until it is ended."""
+    found = await register.unit(tx, unit, caller)
+    return await actions.begin(tx, found, "override", reason=override.reason if override else None)
+
+
+@router.get("/unavailability")
+async def list_unavailability(
+    caller: OwnerOrStaff,
+    tx: Transaction,
+    paging: Paged,
+    during: During,
+    participant: Id | None = None,
+    zone: Id | None = None,
+    unit: Id | None = None,
+    awaiting_reason: bool = False,
+) -> Page[Unavailability]:
+    filters = {"participant": caller.narrowed(participant), "zone": zone, "unit": unit}
+    return await store.page(tx, paging, during, awaiting_reason=awaiting_reason, **filters)
+
+
+@router.post("/unavailability/{entry}/end")
+async def end_unavailability(
+    entry: UUID, caller: OwnerOrControlRoom, tx: Transaction, ending: Ending | None = None
+) -> Unavailability:
+    """Ends it early. The control room may give a time in the past, to put right a mistake."""
+    found = caller.own(await store.held(tx, entry), "unavailability", entry)
+    end = ending.end if ending else None
+    return await store.save(tx, rules.ended(found, end, tx.now, by_participant=bool(caller.scope)))
+
+
+@router.put("/unavailability/{entry}/reason")
+async def explain_unavailability(
+    entry: UUID, given: Reason, caller: Owner, tx: Transaction
+) -> Unavailability:
+    """The participant's reason, which an override and the control room's mark both ask for."""
+    found = caller.own(await store.held(tx, entry), "unavailability", entry)
+    return await store.save(tx, found.revised(participant_reason=given.reason))

@@ -1,0 +1,1 @@
+"""What each unit offers for each week, and the lock."""

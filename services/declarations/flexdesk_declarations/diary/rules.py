@@ -1,0 +1,124 @@
+"""What a unit offers for a week: what it declared, or last declared, or else everything."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, timedelta
+from itertools import pairwise
+
+from flexdesk_shared.errors import BadInput, NotAllowed
+from flexdesk_shared.gbtime import HALF_HOUR, HOUR, LONDON, Span, merged, week_span
+from flexdesk_shared.messages.diary import Declaration, HalfHours, Offer, OfferedPeriod, Source
+from flexdesk_shared.messages.register import Unit, Zone
+from flexdesk_shared.money import show_mw
+
+
+def check_service(zone: Zone, service: str) -> None:
+    if service not in zone.services:
+        bought = ", ".join(zone.services)
+        raise NotAllowed(f"the zone {zone.id} buys {bought}, not {service}", where="service")
+
+
+def check_periods(periods: Sequence[OfferedPeriod], unit: Unit, week: date) -> None:
+    for index, period in enumerate(periods):
+        where = f"periods[{index}]"
+        if not week_span(week).covers(period.span):
+            raise BadInput(f"{period.span} is outside the week, {week_span(week)}", where=where)
+        if not unit.contract.span.covers(period.span):
+            raise NotAllowed(f"{period.span} is outside the unit's contract", where=where)
+        if period.capacity_w > unit.capacity_w:
+            raise NotAllowed(
+                f"{show_mw(period.capacity_w)} is more than the contracted "
+                f"{show_mw(unit.capacity_w)}",
+                where=f"{where}.capacity_w",
+            )
+    in_order = sorted(range(len(periods)), key=lambda index: periods[index].start)
+    for earlier, later in pairwise(in_order):
+        if periods[later].start < periods[earlier].end:
+            raise BadInput(f"overlaps periods[{earlier}]", where=f"periods[{later}]")
+
+
+def offer_for(week: date, unit: Unit, last: tuple[date, Offer] | None) -> tuple[Offer, Source]:
+    """`last` is the latest offer that was declared for this week or an earlier one."""
+    source: Source
+    if last is None:
+        offer, source = Offer(periods=[period_of(week_span(week), unit.capacity_w)]), "deemed"
+    elif last[0] == week:
+        offer, source = last[1], "declared"
+    else:
+        offer = last[1].but(periods=carried_over(last[1].periods, last[0], week))
+        source = "carried_over"
+    contracted = [
+        period_of(span, min(period.capacity_w, unit.capacity_w))
+        for period in offer.periods
+        if (span := period.span.shared_with(unit.contract.span))
+    ]
+    return offer.but(periods=joined(contracted)), source
+
+
+def carried_over(periods: Iterable[OfferedPeriod], week: date, to: date) -> list[OfferedPeriod]:
+    """The same clock times in another week."""
+    offered = {
+        half.start: period.capacity_w for period in periods for half in period.span.half_hours()
+    }
+    by_clock: dict[timedelta, int] = {}
+    for half in week_span(week).half_hours():
+        by_clock.setdefault(_clock_time(half.start, week), offered.get(half.start, 0))
+
+    def capacity_at(clock: timedelta) -> int:
+        if clock in by_clock:
+            return by_clock[clock]
+        # The hour that the spring week lacked is offered if the time either side of it was.
+        hour = clock - clock % HOUR
+        return min(by_clock[hour - HALF_HOUR], by_clock[hour + HOUR])
+
+    return joined(
+        period_of(half, capacity_w)
+        for half in week_span(to).half_hours()
+        if (capacity_w := capacity_at(_clock_time(half.start, to)))
+    )
+
+
+def with_new_availability(
+    declaration: Declaration, periods: Sequence[OfferedPeriod], taken: Sequence[Span], now: datetime
+) -> Declaration:
+    """`taken` are the accepted windows, whose declaration must stay as it was."""
+    for index, period in enumerate(periods):
+        if period.start < now:
+            raise NotAllowed("new availability must lie ahead", where=f"periods[{index}].start")
+        if clash := next((span for span in taken if span.overlaps(period.span)), None):
+            raise NotAllowed(f"{clash} is accepted already", where=f"periods[{index}]")
+    new = [period.span for period in periods]
+    kept = [
+        period_of(span, period.capacity_w)
+        for period in declaration.periods
+        for span in period.span.without(new)
+    ]
+    return declaration.revised(
+        periods=joined([*kept, *periods]),
+        late=as_half_hours([*(part.span for part in declaration.late), *new]),
+        rejected=as_half_hours(s for part in declaration.rejected for s in part.span.without(new)),
+    )
+
+
+def joined(periods: Iterable[OfferedPeriod]) -> list[OfferedPeriod]:
+    """In order, with neighbours of the same power as one."""
+    whole: list[OfferedPeriod] = []
+    for period in sorted(periods, key=lambda period: period.start):
+        if whole and (whole[-1].end, whole[-1].capacity_w) == (period.start, period.capacity_w):
+            whole[-1] = whole[-1].but(end=period.end)
+        else:
+            whole.append(period)
+    return whole
+
+
+def period_of(span: Span, capacity_w: int) -> OfferedPeriod:
+    return OfferedPeriod(start=span.start, end=span.end, capacity_w=capacity_w)
+
+
+def as_half_hours(spans: Iterable[Span]) -> list[HalfHours]:
+    return [HalfHours(start=span.start, end=span.end) for span in merged(spans)]
+
+
+def _clock_time(moment: datetime, week: date) -> timedelta:
+    """What the wall clock has counted since the Monday's midnight."""
+    local = moment.astimezone(LONDON)
+    return local.date() - week + timedelta(hours=local.hour, minutes=local.minute)

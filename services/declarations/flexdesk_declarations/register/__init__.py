@@ -1,0 +1,1 @@
+"""Participants, zones, units, prices and tariffs."""

@@ -1,0 +1,60 @@
+from datetime import datetime
+from typing import Self
+
+from pydantic import model_validator
+
+from flexdesk_shared.fields import Day, Id, Model, Text
+from flexdesk_shared.messages.register import ParticipantDetails, UnitDetails, ZoneDetails
+from flexdesk_shared.products import ServiceName
+from flexdesk_shared.tariff import Prices
+
+
+class NewParticipant(ParticipantDetails):
+    id: Id
+
+
+class NewZone(ZoneDetails):
+    id: Id
+    prices: dict[ServiceName, Prices] = {}
+    """For its units that have none of their own. Left out, they are the tariff's."""
+
+
+class NewUnit(UnitDetails):
+    id: Id
+    prices: dict[ServiceName, Prices] = {}
+    """Left out, they are its zone's."""
+
+
+class PriceChange(Prices):
+    zone: Id | None = None
+    unit: Id | None = None
+    service: ServiceName
+    effective: Day
+    """The first day of the new prices."""
+
+    @model_validator(mode="after")
+    def _is_for_one_thing(self) -> Self:
+        if (self.zone is None) == (self.unit is None):
+            raise ValueError("give a zone or a unit, and not both")
+        return self
+
+
+class DatedPrices(PriceChange):
+    id: int
+    notified_at: datetime
+
+
+class TerminationNotice(Model):
+    reason: Text
+    for_cause: bool = False
+    """Ends it at once. Only the operator may."""
+    end: Day | None = None
+    """The first day without a contract. Left out, it is a month from today."""
+
+
+class Termination(Model):
+    unit: Id
+    for_cause: bool
+    end: Day
+    reason: Text
+    given_at: datetime
