@@ -1,0 +1,1 @@
+"""Instructions, limits, the merit order and webhooks."""

@@ -1,0 +1,62 @@
+from pathlib import Path
+
+from flexdesk_dispatch.events import consumers as events
+from flexdesk_dispatch.events import routes as event_routes
+from flexdesk_dispatch.events import zone_routes
+from flexdesk_dispatch.events.jobs import advance_events
+from flexdesk_dispatch.monitoring import consumers as monitoring
+from flexdesk_dispatch.monitoring import jobs as monitoring_jobs
+from flexdesk_dispatch.monitoring import routes as monitoring_routes
+from flexdesk_dispatch.monitoring.models import AlertSettings
+from flexdesk_dispatch.monitoring.store import hear
+from flexdesk_dispatch.notifications import consumers as tell
+from flexdesk_dispatch.notifications import routes as notification_routes
+from flexdesk_dispatch.notifications import sender
+from flexdesk_dispatch.notifications.addresses import WebhookSettings
+from flexdesk_shared.bus import copies
+from flexdesk_shared.bus.consumer import Subscription, keep
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
+from flexdesk_shared.messages.dispatch import Event
+from flexdesk_shared.messages.metering import Baseline, ClosedEvent, LiveReadings
+from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit, Zone
+from flexdesk_shared.messages.settlement import StatementIssued
+from flexdesk_shared.service import Service
+
+
+async def _on_window(tx: Tx, window: Window) -> None:
+    first_heard = await copies.get(tx, Window, window.id) is None
+    if await copies.keep(tx, window):
+        await events.on_window(tx, window, first_heard=first_heard)
+        await tell.on_window(tx, window, first_heard=first_heard)
+
+
+service = Service(
+    name="dispatch",
+    summary="Instructions, limits, the merit order and webhooks.",
+    migrations=Path(__file__).with_name("migrations"),
+    routers=[
+        event_routes.router,
+        zone_routes.router,
+        monitoring_routes.router,
+        notification_routes.router,
+    ],
+    publishes=[Event],
+    subscriptions=[
+        keep(Participant),
+        keep(Zone),
+        keep(Unit),
+        keep(PublishedTariff),
+        keep(Declaration, tell.on_declaration),
+        Subscription(Window, _on_window),
+        keep(Unavailability, events.on_unavailability, tell.on_unavailability),
+        keep(Baseline),
+        Subscription(LiveReadings, hear),
+        keep(ClosedEvent, monitoring.on_closed_event),
+        keep(StatementIssued, tell.on_statement),
+    ],
+    jobs=[advance_events, monitoring_jobs.watch],
+    workers=[sender.WebhookSender],
+    gauges=[sender.set_gauges, monitoring_jobs.set_gauges],
+    settings=[WebhookSettings, AlertSettings],
+)

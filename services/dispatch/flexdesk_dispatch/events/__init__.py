@@ -1,0 +1,1 @@
+"""Calling on units, within their limits."""

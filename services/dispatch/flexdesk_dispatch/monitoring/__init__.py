@@ -1,0 +1,1 @@
+"""Live delivery, and alerts for the control room."""

@@ -1,0 +1,1 @@
+"""What participants are told, by webhook or when they poll."""

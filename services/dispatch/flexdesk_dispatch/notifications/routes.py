@@ -1,0 +1,152 @@
+from decimal import Decimal
+from typing import Annotated
+from uuid import UUID, uuid4
+
+from fastapi import Query
+
+from flexdesk_dispatch.notifications import deliveries, rules, store
+from flexdesk_dispatch.notifications.addresses import WebhookSettings, checked_url
+from flexdesk_dispatch.notifications.models import (
+    Delivery,
+    DeliveryState,
+    Feed,
+    News,
+    NewWebhook,
+    TrialDispatch,
+    Webhook,
+    WebhookWithSecret,
+)
+from flexdesk_shared import limits
+from flexdesk_shared.auth.caller import Caller
+from flexdesk_shared.bus import copies
+from flexdesk_shared.db.paging import Page
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.errors import NotAllowed, NotFound
+from flexdesk_shared.fields import Id
+from flexdesk_shared.gbtime import MINUTE, ceil_to
+from flexdesk_shared.messages.dispatch import Event, Leg
+from flexdesk_shared.messages.register import Participant, Unit
+from flexdesk_shared.web.access import OwnerOrAdmin, OwnerOrStaff
+from flexdesk_shared.web.params import HOLDS_A_SECRET, Number, Paged
+from flexdesk_shared.web.route import Transaction, new_router
+
+MOST_WEBHOOKS = 2_000
+
+router = new_router("notifications")
+
+
+@router.get("/notifications")
+async def poll(
+    caller: OwnerOrStaff,
+    tx: Transaction,
+    after: Annotated[int, Query(ge=0, lt=2**63)] = 0,
+    limit: Annotated[int, Query(ge=1, le=limits.PAGE_ITEMS)] = 100,
+    participant: Id | None = None,
+) -> Feed:
+    """All that a webhook would bring, in order, for a system that would rather ask."""
+    items = await store.feed(tx, caller.acting_for(participant), after, limit)
+    return Feed(items=items, last=items[-1].number if items else after)
+
+
+@router.post("/webhooks", status_code=201, dependencies=[HOLDS_A_SECRET])
+async def add_webhook(new: NewWebhook, caller: OwnerOrAdmin, tx: Transaction) -> WebhookWithSecret:
+    participant = caller.acting_for(new.participant)
+    if not (caller.scope or await copies.get(tx, Participant, participant)):
+        raise NotFound("participant", participant)
+    checked_url(new.url, WebhookSettings.current())
+    for unit in new.units or ():
+        await _unit_of(tx, participant, unit)
+    if await store.count_webhooks(tx, participant) >= MOST_WEBHOOKS:
+        raise NotAllowed(f"a participant may have {MOST_WEBHOOKS:,} webhooks; remove one first")
+    webhook = WebhookWithSecret(
+        **dict(new.but(participant=participant)),
+        id=uuid4(),
+        created_at=tx.now,
+        secret=rules.new_secret(),
+    )
+    await store.add_webhook(tx, webhook)
+    return webhook
+
+
+@router.get("/webhooks")
+async def list_webhooks(
+    caller: OwnerOrStaff, tx: Transaction, paging: Paged, participant: Id | None = None
+) -> Page[Webhook]:
+    return await store.webhooks(tx, paging, caller.narrowed(participant))
+
+
+@router.delete("/webhooks/{webhook}", status_code=204)
+async def remove_webhook(webhook: UUID, caller: OwnerOrAdmin, tx: Transaction) -> None:
+    await _webhook(tx, webhook, caller)
+    await store.remove_webhook(tx, webhook)
+
+
+@router.post("/webhooks/{webhook}/secret", dependencies=[HOLDS_A_SECRET])
+async def replace_secret(webhook: UUID, caller: OwnerOrAdmin, tx: Transaction) -> WebhookWithSecret:
+    found, secret = await _webhook(tx, webhook, caller), rules.new_secret()
+    await store.set_secret(tx, webhook, secret)
+    return WebhookWithSecret(**dict(found), secret=secret)
+
+
+@router.post("/webhooks/{webhook}/test-dispatch", status_code=202)
+async def send_test_dispatch(
+    webhook: UUID, trial: TrialDispatch, caller: OwnerOrAdmin, tx: Transaction
+) -> Event:
+    """Sends a start and a stop marked `"test": true`. No event is made, and nothing is paid."""
+    found = await _webhook(tx, webhook, caller)
+    unit = await _unit_of(tx, found.participant, trial.unit)
+    start = ceil_to(tx.now, MINUTE)
+    end = start + MINUTE
+    leg = Leg(
+        start=start, end=end, window=None, capacity_w=unit.capacity_w, price_per_mwh=Decimal(0)
+    )
+    event = Event(
+        **unit.belonging,
+        id=uuid4(),
+        service="restore",
+        state="instructed",
+        start=start,
+        end=end,
+        legs=[leg],
+        ends_because="the end of the test",
+        recovered_at=end,
+    )
+    starting = News("event.start", unit.participant, event, stale_at=end, test=True)
+    stopping = News("event.stop", unit.participant, event.revised(state="ended"), test=True)
+    await store.add(tx, [starting, stopping], only_to=webhook)
+    return event
+
+
+@router.get("/webhooks/{webhook}/deliveries")
+async def list_deliveries(
+    webhook: UUID,
+    caller: OwnerOrStaff,
+    tx: Transaction,
+    paging: Paged,
+    state: DeliveryState | None = None,
+) -> Page[Delivery]:
+    await _webhook(tx, webhook, caller)
+    return await deliveries.page(tx, paging, webhook, state)
+
+
+@router.post("/deliveries/{number}/redeliver", status_code=202)
+async def redeliver(number: Number, caller: OwnerOrAdmin, tx: Transaction) -> Delivery:
+    """Sends it again or, if it is still waiting, tries its endpoint at once."""
+    found = caller.own(await deliveries.delivery(tx, number), "delivery", number)
+    await _webhook(tx, found.webhook, caller)
+    await deliveries.hurry(tx, found.webhook)
+    again = found if found.state == "pending" else await deliveries.queue_again(tx, number)
+    if again is None:
+        raise NotAllowed("its event is over, and a stale instruction is never sent")
+    return again
+
+
+async def _webhook(tx: Tx, webhook: UUID, caller: Caller) -> Webhook:
+    return caller.own(await store.webhook(tx, webhook), "webhook", webhook)
+
+
+async def _unit_of(tx: Tx, participant: str, name: str) -> Unit:
+    unit = await copies.get(tx, Unit, name)
+    if unit is None or unit.participant != participant:
+        raise NotFound("unit", name)
+    return unit

@@ -1,0 +1,93 @@
+"""Sends what is due. Each attempt is a task of its own, so a slow endpoint delays no other."""
+
+import asyncio
+import time
+from datetime import timedelta
+
+from prometheus_client import Counter, Gauge, Histogram
+
+from flexdesk_dispatch.notifications import deliveries
+from flexdesk_dispatch.notifications.addresses import WebhookSettings
+from flexdesk_dispatch.notifications.models import Attempt, Outgoing
+from flexdesk_dispatch.notifications.posting import Poster
+from flexdesk_dispatch.notifications.store import CHANNEL
+from flexdesk_shared.db.transaction import Database, Tx
+from flexdesk_shared.logs import log
+from flexdesk_shared.loops import Alarm, run_together
+
+ATTEMPTS = Counter("flexdesk_webhook_attempts", "Calls to endpoints", ["service", "outcome"])
+DELAY = Histogram("flexdesk_webhook_delay_seconds", "From queued to delivered", ["service"])
+PENDING = Gauge("flexdesk_webhooks_pending", "Deliveries that are waiting", ["service"])
+
+LOOK_EVERY_S = 1
+LEASE_MARGIN_S = 5
+
+
+class WebhookSender:
+    def __init__(self, db: Database) -> None:
+        self._db = db
+        self._settings = WebhookSettings.current()
+        self._poster = Poster(self._settings)
+        self._alarm = Alarm()
+        self._sending: set[asyncio.Task[None]] = set()
+        self._results: list[tuple[Outgoing, Attempt]] = []
+
+    async def run(self) -> None:
+        try:
+            await run_together(self._db.listen(CHANNEL, self._alarm.ring), self._work())
+        finally:
+            for task in self._sending:
+                task.cancel()
+            await asyncio.gather(*self._sending, return_exceptions=True)
+            await self._poster.close()
+
+    async def catch_up(self) -> None:
+        while True:
+            async with self._db.transaction() as tx:
+                if not await deliveries.any_due(tx):
+                    return
+            self._alarm.ring()
+            await asyncio.sleep(0.01)
+
+    async def _work(self) -> None:
+        lease = timedelta(seconds=self._settings.webhook_timeout_s + LEASE_MARGIN_S)
+        while True:
+            results = list(self._results)
+            async with self._db.transaction() as tx:
+                if results:
+                    await deliveries.record(tx, results)
+                if dropped := await deliveries.drop_stale(tx):
+                    ATTEMPTS.labels(tx.service, "stale").inc(dropped)
+                room = self._settings.webhook_concurrency - len(self._sending)
+                claimed = await deliveries.claim(tx, room, lease)
+            del self._results[: len(results)]
+            for outgoing in claimed:
+                task = asyncio.create_task(self._attempt(outgoing, tx))
+                self._sending.add(task)
+                task.add_done_callback(self._finished)
+            await self._alarm.wait(LOOK_EVERY_S)
+
+    def _finished(self, task: asyncio.Task[None]) -> None:
+        self._sending.discard(task)
+        self._alarm.ring()
+
+    async def _attempt(self, outgoing: Outgoing, claim: Tx) -> None:
+        started = time.monotonic()
+        answer = await self._poster.post(outgoing)
+        if isinstance(answer, int):
+            attempt = Attempt(at=claim.now, status=answer)
+        else:
+            attempt = Attempt(at=claim.now, error=answer)
+        self._results.append((outgoing, attempt))
+        ATTEMPTS.labels(claim.service, "delivered" if attempt.succeeded else "failed").inc()
+        if attempt.succeeded:
+            waited = (claim.now - outgoing.queued_at).total_seconds()
+            DELAY.labels(claim.service).observe(waited + time.monotonic() - started)
+        else:
+            log.warning(
+                "webhook failed", service=claim.service, delivery=outgoing.id, answer=answer
+            )
+
+
+async def set_gauges(tx: Tx) -> None:
+    PENDING.labels(tx.service).set(await deliveries.count_pending(tx))
