@@ -1,0 +1,1 @@
+"""Readings, meter files, baselines and the closing of events."""

@@ -1,0 +1,41 @@
+from pathlib import Path
+
+from flexdesk_metering.baselines import routes as baselines
+from flexdesk_metering.files import routes as files
+from flexdesk_metering.measuring import consumers, jobs
+from flexdesk_metering.measuring import routes as measuring
+from flexdesk_metering.measuring.store import MeasuringSettings
+from flexdesk_metering.readings import routes as readings
+from flexdesk_metering.readings.jobs import pack_days
+from flexdesk_shared.bus.consumer import keep
+from flexdesk_shared.messages.diary import Window
+from flexdesk_shared.messages.dispatch import Event
+from flexdesk_shared.messages.metering import Baseline, ClosedEvent, LiveReadings, MeasuredWindow
+from flexdesk_shared.messages.register import PublishedTariff, Unit
+from flexdesk_shared.service import Service
+
+service = Service(
+    name="metering",
+    summary="Readings, meter files, baselines and the closing of events.",
+    migrations=Path(__file__).with_name("migrations"),
+    routers=[
+        readings.router,
+        files.router,
+        baselines.router,
+        measuring.router,
+    ],
+    publishes=[LiveReadings, Baseline, ClosedEvent, MeasuredWindow],
+    subscriptions=[
+        keep(Unit, consumers.on_unit),
+        keep(PublishedTariff, consumers.on_tariff),
+        keep(Window, consumers.on_window),
+        keep(Event, consumers.on_event),
+    ],
+    jobs=[
+        jobs.publish_baselines,
+        jobs.close_events,
+        jobs.measure_windows,
+        pack_days,
+    ],
+    settings=[MeasuringSettings],
+)

@@ -1,0 +1,1 @@
+"""What each unit would have read had it not been called."""

@@ -1,0 +1,1 @@
+"""Meter files as people save them. The API and the command line share this reader."""

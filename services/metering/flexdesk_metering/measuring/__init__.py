@@ -1,0 +1,1 @@
+"""Measures what other services need, and again whenever its readings change."""

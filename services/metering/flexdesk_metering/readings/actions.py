@@ -1,0 +1,105 @@
+"""Storing readings. The same data again changes nothing; a different value is a correction."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from prometheus_client import Counter
+
+from flexdesk_metering.measuring import store as measurements
+from flexdesk_metering.readings import rules, store
+from flexdesk_metering.readings.models import Meter, Sender, Stored
+from flexdesk_metering.readings.rules import Place, Rows
+from flexdesk_metering.readings.series import DAY_MINUTES, MISSING, Integers, Series
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.gbtime import Span, at_minute, minute_number
+from flexdesk_shared.messages.metering import LiveReadings
+
+READINGS = Counter("flexdesk_readings", "Minutes taken in", ["service", "outcome"])
+LIVE_WITHIN_MINUTES = 120
+
+
+async def store_rows(
+    tx: Tx, meters: Sequence[Meter], rows: Rows, sender: Sender, place: Place
+) -> Stored:
+    """Live readings, of any number of meters."""
+    by_number = {meter.number: meter for meter in meters}
+    await store.hold(tx, by_number, shared=not sender.reason)
+    old_w = await store.packed_values(tx, rows)
+    if sender.reason:
+        old_w = await store.row_values(tx, rows, otherwise=old_w)
+    unseen = old_w == MISSING
+    new = await store.add_rows(tx, rows.pick(unseen))
+    if new < len(rows) and not sender.reason:
+        old_w = await store.row_values(tx, rows, otherwise=old_w)
+    changed = rules.corrections_among(
+        rows.minutes, old_w, rows.watts, sender.reason, lambda at: place(rows.origins[at])
+    )
+    revision = 0
+    for number in np.unique(rows.meters[changed]):
+        own = changed[rows.meters[changed] == number]
+        await store.add_rows(tx, rows.pick(own), replacing=True)
+        revision = await store.add_correction(
+            tx, by_number[number], sender, rows.minutes[own], old_w[own], rows.watts[own]
+        )
+    if new or len(changed):
+        unseen[changed] = True
+        await _announce(tx, by_number, rows.pick(unseen), revision)
+    return _counted(tx, len(rows), new, len(changed))
+
+
+async def store_series(
+    tx: Tx, meter: Meter, series: Series, sender: Sender, place: Place
+) -> Stored:
+    """Days of one meter's readings, straight into packed days. `MISSING` strikes one out."""
+    await store.hold(tx, [meter.number])
+    days, day_of = np.unique(series.minutes // DAY_MINUTES, return_inverse=True)
+    watts = await store.read_days(tx, meter.number, days)
+    cells = day_of, series.minutes % DAY_MINUTES
+    old_w = watts[cells]
+    changed = rules.corrections_among(series.minutes, old_w, series.watts, sender.reason, place)
+    revision = 0
+    if len(changed):
+        revision = await store.add_correction(
+            tx, meter, sender, series.minutes[changed], old_w[changed], series.watts[changed]
+        )
+    differs = np.flatnonzero(old_w != series.watts)
+    if len(differs):
+        watts[cells] = series.watts
+        touched = np.unique(day_of[differs])
+        await store.write_days(tx, meter.number, days[touched], watts[touched])
+        rows = Rows(np.full(len(series), meter.number), series.minutes, series.watts, day_of)
+        await _announce(tx, {meter.number: meter}, rows.pick(differs), revision)
+    return _counted(tx, len(series), len(differs) - len(changed), len(changed))
+
+
+async def preview_series(tx: Tx, meter: Meter, series: Series) -> Stored:
+    days, day_of = np.unique(series.minutes // DAY_MINUTES, return_inverse=True)
+    old_w = (await store.read_days(tx, meter.number, days))[day_of, series.minutes % DAY_MINUTES]
+    new, unchanged = int((old_w == MISSING).sum()), int((old_w == series.watts).sum())
+    return Stored(new=new, unchanged=unchanged, corrected=len(series) - new - unchanged)
+
+
+async def _announce(tx: Tx, meters: Mapping[int, Meter], rows: Rows, revision: int) -> None:
+    span = Span(at_minute(rows.minutes.min()), at_minute(rows.minutes.max() + 1))
+    await measurements.touch(tx, _units(meters, np.unique(rows.meters)), span)
+    recent = rows.minutes >= minute_number(tx.now) - LIVE_WITHIN_MINUTES
+    if len(live := rows.pick(recent & (rows.watts != MISSING))):
+        await tx.publish(
+            LiveReadings(
+                unit=_units(meters, live.meters),
+                minute=live.minutes.tolist(),
+                power_w=live.watts.tolist(),
+                revision=revision,
+            )
+        )
+
+
+def _units(meters: Mapping[int, Meter], numbers: Integers) -> list[str]:
+    return [meters[number].unit for number in numbers.tolist()]
+
+
+def _counted(tx: Tx, sent: int, new: int, corrected: int) -> Stored:
+    stored = Stored(new=new, corrected=corrected, unchanged=sent - new - corrected)
+    for outcome, count in stored:
+        READINGS.labels(tx.service, outcome).inc(count)
+    return stored

@@ -1,0 +1,86 @@
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated, Self
+
+from pydantic import Field, Strict, model_validator
+
+from flexdesk_shared import limits
+from flexdesk_shared.fields import Id, Minute, Model, Text, Watts
+
+Reading = Annotated[Watts, Strict()]
+
+
+class Meter(Model):
+    number: int
+    unit: str
+    participant: str
+    reading_minutes: int
+
+
+class Correcting(Model):
+    reason: Text | None = None
+    """Needed to replace a reading with a different value."""
+
+
+class OneReading(Correcting):
+    start: Minute
+    power_w: Reading
+    """The mean over the minute, in whole watts. Export is positive and import negative."""
+
+
+class Batch(Correcting):
+    """Readings as columns of equal length. Where all share a unit or a time, give it once."""
+
+    unit: Annotated[list[Id], Field(max_length=limits.BATCH_READINGS)] | Id
+    start: Annotated[list[Minute], Field(max_length=limits.BATCH_READINGS)] | Minute
+    power_w: Annotated[list[Reading], Field(min_length=1, max_length=limits.BATCH_READINGS)]
+    """The mean over each minute, in whole watts. Export is positive and import negative."""
+
+    @model_validator(mode="after")
+    def _columns_are_level(self) -> Self:
+        for name, column in (("unit", self.unit), ("start", self.start)):
+            if isinstance(column, list) and len(column) != len(self.power_w):
+                raise ValueError(f"{name} has {len(column)} items, and power_w {len(self.power_w)}")
+        return self
+
+
+class Stored(Model):
+    """Counts of minutes."""
+
+    new: int
+    unchanged: int
+    corrected: int
+
+
+class Understood(Model):
+    unit: Id
+    start: datetime
+    end: datetime
+    meaning: str
+    """Such as `importing 1.2 MW`."""
+
+
+class Readings(Model):
+    unit: Id
+    start: datetime
+    power_w: list[int | None]
+    """One for each minute from `start`; null where there is none."""
+
+
+class Correction(Model):
+    id: int
+    unit: Id
+    participant: Id
+    made_at: datetime
+    made_by: str
+    reason: str
+    start: list[datetime]
+    old_w: list[int]
+    new_w: list[int | None]
+    """Null where the reading was struck out."""
+
+
+@dataclass(frozen=True)
+class Sender:
+    name: str
+    reason: str | None

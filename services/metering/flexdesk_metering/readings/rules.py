@@ -1,0 +1,86 @@
+"""Which readings may be taken in, and what they change."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Self
+
+import numpy as np
+
+from flexdesk_metering.readings.models import Meter
+from flexdesk_metering.readings.series import MISSING, Integers
+from flexdesk_shared.errors import BadInput, ManyFaults, NotAllowed, Refusal
+from flexdesk_shared.gbtime import at_minute, iso, minute_number
+
+Place = Callable[[int], str]
+"""Names the item or row that a reading came from."""
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Readings of many meters, a minute each, in the order of meter and then minute."""
+
+    meters: Integers
+    minutes: Integers
+    watts: Integers
+    origins: Integers
+    """Where in the batch each came from."""
+
+    def __len__(self) -> int:
+        return len(self.minutes)
+
+    def pick(self, which: Integers | np.typing.NDArray[np.bool_]) -> Self:
+        return type(self)(
+            self.meters[which], self.minutes[which], self.watts[which], self.origins[which]
+        )
+
+
+def rows_of(
+    meters: Sequence[Meter], starts: Integers, watts: Integers, now: datetime, place: Place
+) -> Rows:
+    """Checks a batch, spreads longer readings over their minutes, and drops plain repeats."""
+    steps = np.array([meter.reading_minutes for meter in meters], np.int64)
+    check_times(starts, steps, now, place)
+    origins = np.repeat(np.arange(len(meters)), steps)
+    offsets = np.arange(len(origins)) - np.repeat(np.cumsum(steps) - steps, steps)
+    numbers = np.array([meter.number for meter in meters], np.int64)
+    rows = Rows(numbers[origins], starts[origins] + offsets, watts[origins], origins)
+    rows = rows.pick(np.lexsort((rows.minutes, rows.meters)))
+    repeats = (np.diff(rows.meters) == 0) & (np.diff(rows.minutes) == 0)
+    if len(clashes := np.flatnonzero(repeats & (np.diff(rows.watts) != 0))):
+        first, second = rows.origins[clashes[0] : clashes[0] + 2]
+        cause = f"a second value for the same unit and minute as {place(first)}"
+        raise BadInput(cause, where=place(second))
+    return rows.pick(np.append(True, ~repeats))
+
+
+def check_times(starts: Integers, steps: Integers, now: datetime, place: Place) -> None:
+    """A reading may end up to a minute ahead, since a meter's clock may be a little fast."""
+    early = starts + steps > minute_number(now) + 1
+    faults: list[Refusal] = []
+    for index in np.flatnonzero(early | (starts % steps != 0))[: ManyFaults.SHOWN]:
+        cause = (
+            f"is in the future; the time is {iso(now.replace(microsecond=0))}"
+            if early[index]
+            else f"does not start one of the unit's {steps[index]}-minute periods"
+        )
+        when = iso(at_minute(starts[index]))
+        faults.append(BadInput(f"the reading for {when} {cause}", where=place(index)))
+    if faults:
+        raise ManyFaults(faults)
+
+
+def corrections_among(
+    minutes: Integers, old_w: Integers, new_w: Integers, reason: str | None, place: Place
+) -> Integers:
+    """Which readings replace another value. They need a reason, since money may hang on them."""
+    changed = np.flatnonzero((old_w != MISSING) & (old_w != new_w))
+    if len(changed) and not reason:
+        first = changed[0]
+        others = f", and {len(changed) - 1} more minutes differ" if len(changed) > 1 else ""
+        raise NotAllowed(
+            f"{iso(at_minute(minutes[first]))} is stored as {old_w[first]} W, not {new_w[first]} W"
+            f"{others}; give a reason to correct it",
+            where=place(first),
+        )
+    return changed
