@@ -1,0 +1,1 @@
+"""The payment rules. They are pure, and `flexdesk settle` calls the same ones."""

@@ -1,0 +1,83 @@
+"""SSEN's daily terms: a fee by the day, and the energy that was delivered."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import groupby
+
+from flexdesk_settlement.payments.facts import UnitMonth
+from flexdesk_settlement.payments.minutes import Integers, PaidLeg, Shares, delivery_w
+from flexdesk_settlement.payments.scheme import (
+    ZERO,
+    EventPay,
+    MonthPay,
+    PaidEvents,
+    Scheme,
+    between_0_and_1,
+    fee_period,
+)
+from flexdesk_shared.gbtime import HALF_HOUR, Span, day_span, local_date
+from flexdesk_shared.messages.diary import Window
+from flexdesk_shared.messages.metering import ClosedEvent
+from flexdesk_shared.money import megawatts
+from flexdesk_shared.tariff import Curve, ServiceTerms
+
+
+def as_delivered(watts: Integers, capacity_w: int, curve: Curve) -> Shares:
+    return Shares(watts, watts, capacity_w)
+
+
+def event_pay(legs: Sequence[PaidLeg], terms: ServiceTerms) -> EventPay:
+    """Price × energy, with the energy held between 0 and capacity × duration."""
+    delivered = sum(int(leg.shares.delivered.sum()) for leg in legs)
+    called = sum(leg.leg.capacity_w * leg.leg.span.minutes for leg in legs)
+    delivery = between_0_and_1(Fraction(delivered, called))
+    in_full = sum((leg.full_minute * leg.leg.span.minutes for leg in legs), ZERO)
+    return EventPay(delivery, in_full * delivery)
+
+
+def month_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
+    """Each local day that a window touches earns the fee once, on its lowest capacity."""
+    terms, periods, total = facts.tariff.services[service], [], ZERO
+    for day, group in groupby(facts.half_hours(service), lambda each: local_date(each[1].start)):
+        halves, span = list(group), day_span(day)
+        window = min((window for window, _ in halves), key=lambda window: window.capacity_w)
+        cause = (
+            next(filter(None, (facts.unavailable_because(half) for _, half in halves)), None)
+            or _too_few_readings(facts, halves, terms)
+            or next(
+                (c for e, _ in events if e.event.start in span and (c := _failed(e, terms))), None
+            )
+        )
+        fee = window.prices.fee_per_mw_day
+        pounds = ZERO if cause else megawatts(window.capacity_w) * Fraction(fee)
+        periods.append(fee_period(span, window.capacity_w, fee, pounds, cause))
+        total += pounds
+    return MonthPay(availability=total, periods=periods)
+
+
+def _too_few_readings(
+    facts: UnitMonth, halves: Sequence[tuple[Window, Span]], terms: ServiceTerms
+) -> str | None:
+    read = sum(
+        facts.measured_window(window).minutes_read[(half.start - window.start) // HALF_HOUR]
+        for window, half in halves
+    )
+    if read >= 30 * len(halves) * Fraction(terms.least_coverage):
+        return None
+    return f"only {read} of the windows' {30 * len(halves)} minutes have a reading"
+
+
+def _failed(closed: ClosedEvent, terms: ServiceTerms) -> str | None:
+    """By its mean delivery over the minutes that have readings."""
+    capacities = [leg.capacity_w for leg in closed.event.legs for _ in range(leg.span.minutes)]
+    called = sum(
+        w for w, read in zip(capacities, closed.readings_w, strict=True) if read is not None
+    )
+    if not called:
+        return "an event has no readings"
+    if 100 * int(delivery_w(closed).sum()) < terms.curve.threshold_percent * called:
+        return f"an event delivered under {terms.curve.threshold_percent}% of capacity"
+    return None
+
+
+DAILY = Scheme(as_delivered, event_pay, month_pay)

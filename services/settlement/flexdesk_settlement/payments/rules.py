@@ -1,0 +1,110 @@
+"""From a unit's facts to its lines, and from lines to a statement's totals.
+
+Money is exact until it is rounded, once for each event and once for each line's fee.
+"""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+
+from flexdesk_settlement.payments import daily, minutes, standard, weekly
+from flexdesk_settlement.payments.facts import Held, UnitMonth
+from flexdesk_settlement.payments.models import EventLine, Line, MinutePay, Totals
+from flexdesk_settlement.payments.scheme import EventPay, Scheme
+from flexdesk_shared.messages.metering import ClosedEvent
+from flexdesk_shared.money import to_penny, total
+from flexdesk_shared.products import PRODUCTS
+from flexdesk_shared.tariff import Tariff
+
+SCHEMES: dict[str, Scheme] = {
+    "secure": weekly.CONSTRAINT,
+    "dynamic": weekly.CONSTRAINT,
+    "restore": weekly.RESTORE,
+    "daily": daily.DAILY,
+    "su": standard.SCHEDULED,
+    "saou": standard.WITH_AVAILABILITY,
+    "vaou": standard.WITH_AVAILABILITY,
+    "ou": standard.UTILISATION_ONLY,
+    "pr": standard.PEAK_REDUCTION,
+}
+
+
+def lines_of(facts: UnitMonth) -> tuple[list[Line], list[Held]]:
+    """The lines that can be worked out, and all that holds up the others."""
+    lines: list[Line] = []
+    holds: dict[str, Held] = {}
+    for service in services_in(facts):
+        closed, held = [], []
+        for event in facts.events_of(service):
+            try:
+                closed.append(facts.closed_event(event))
+            except Held as hold:
+                held.append(hold)
+        try:
+            lines += [] if held else [line_of(facts, service, closed)]
+        except Held as hold:
+            held.append(hold)
+        holds |= {hold.cause: hold for hold in held}
+    return lines, list(holds.values())
+
+
+def services_in(facts: UnitMonth) -> list[str]:
+    """Those with a window or an event in the month; a standing one only if it was called."""
+    month = facts.month.span
+    accepted = {window.service for window in facts.windows if window.span.overlaps(month)}
+    called = {event.service for event in facts.events if event.start in month}
+    return [
+        service
+        for service, product in PRODUCTS.items()
+        if service in called or (service in accepted and not product.standing)
+    ]
+
+
+def line_of(facts: UnitMonth, service: str, closed: Iterable[ClosedEvent]) -> Line:
+    events = [(each, event_pay(each, facts.tariff)) for each in closed]
+    month = SCHEMES[service].month(facts, service, events)
+    event_lines = [event_line(each, pay) for each, pay in events]
+    return Line(
+        unit=facts.unit,
+        service=service,
+        delivery=None if month.delivery is None else _shown(month.delivery),
+        availability=to_penny(month.availability),
+        utilisation=total(each.payment for each in event_lines) + to_penny(month.utilisation),
+        events=event_lines,
+        periods=list(month.periods),
+        workings=list(month.workings),
+    )
+
+
+def event_pay(closed: ClosedEvent, tariff: Tariff) -> EventPay:
+    scheme, terms = SCHEMES[closed.event.service], tariff.services[closed.event.service]
+    return scheme.event(minutes.paid_legs(closed, scheme.minute, terms.curve), terms)
+
+
+def minutes_of(closed: ClosedEvent, tariff: Tariff) -> list[MinutePay]:
+    scheme, terms = SCHEMES[closed.event.service], tariff.services[closed.event.service]
+    return list(minutes.explained(closed, minutes.paid_legs(closed, scheme.minute, terms.curve)))
+
+
+def event_line(closed: ClosedEvent, pay: EventPay) -> EventLine:
+    return EventLine(
+        id=closed.event.id,
+        revision=closed.version,
+        start=closed.event.start,
+        end=closed.event.end,
+        baseline_w=round(sum(closed.baseline_w or ()) / len(closed.readings_w), 3),
+        missing_minutes=closed.readings_w.count(None),
+        delivery=_shown(pay.delivery),
+        payment=to_penny(pay.pounds),
+    )
+
+
+def totals_of(amounts: Iterable[Decimal], tariff: Tariff) -> Totals:
+    """VAT is rounded once, on the net."""
+    net = total(amounts)
+    vat = to_penny(Fraction(net) * Fraction(tariff.billing.vat_rate))
+    return Totals(net=net, vat=vat, gross=net + vat)
+
+
+def _shown(delivery: Fraction) -> float:
+    return round(float(delivery), 6)

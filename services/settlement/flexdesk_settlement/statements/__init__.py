@@ -1,0 +1,1 @@
+"""Issuing and revising monthly statements."""

@@ -1,0 +1,42 @@
+"""News only marks statements to be looked at. Each is then worked out whole, in any order."""
+
+from flexdesk_settlement.statements import pending, store
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.gbtime import ALL_TIME, FOREVER, MINUTE, Span
+from flexdesk_shared.messages.diary import Unavailability, Window
+from flexdesk_shared.messages.dispatch import Event
+from flexdesk_shared.messages.metering import ClosedEvent, MeasuredWindow
+from flexdesk_shared.messages.register import Participant, PublishedTariff
+from flexdesk_shared.products import PRODUCTS
+
+
+async def on_window(tx: Tx, window: Window) -> None:
+    if not PRODUCTS[window.service].standing:
+        await pending.touch(tx, window.participant, window.span, earns=True)
+
+
+async def on_measured_window(tx: Tx, measured: MeasuredWindow) -> None:
+    await pending.touch(tx, measured.participant, measured.span, earns=False)
+
+
+async def on_event(tx: Tx, event: Event) -> None:
+    await pending.touch(tx, event.participant, Span(event.start, event.start + MINUTE), earns=True)
+    # Its recovery, a limit that it used up, or its own end may lie in a later month.
+    await pending.touch(tx, event.participant, Span(event.start, FOREVER), earns=False)
+
+
+async def on_closed_event(tx: Tx, closed: ClosedEvent) -> None:
+    if await store.add_closed_event(tx, closed):
+        await on_event(tx, closed.event)
+
+
+async def on_unavailability(tx: Tx, entry: Unavailability) -> None:
+    await pending.touch(tx, entry.participant, Span(entry.start, FOREVER), earns=False)
+
+
+async def on_participant(tx: Tx, participant: Participant) -> None:
+    await pending.touch(tx, participant.id, ALL_TIME, earns=False)
+
+
+async def on_tariff(tx: Tx, tariff: PublishedTariff) -> None:
+    await pending.touch(tx, None, Span(tariff.month.span.start, FOREVER), earns=False)

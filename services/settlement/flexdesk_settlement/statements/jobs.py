@@ -1,0 +1,39 @@
+from prometheus_client import Gauge
+
+from flexdesk_settlement.statements import pending, rules, sources, store
+from flexdesk_shared.bus import copies
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.gbtime import MINUTE, Month
+from flexdesk_shared.jobs import Job
+from flexdesk_shared.messages.register import Participant
+
+HELD = Gauge("flexdesk_held_statements", "Statements that are due and must wait", ["service"])
+
+
+async def _issue(tx: Tx, item: tuple[str, str]) -> None:
+    participant, month = item[0], Month(item[1])
+    entry = await pending.held(tx, participant, month)
+    if entry is None:
+        return
+    tariff, last = await copies.tariff(tx, month), await store.statement(tx, participant, month)
+    settling = tariff.billing.revise_after_minutes * MINUTE
+    ready_at = entry.touched_at + settling if last else rules.first_issue_at(month, tariff)
+    if tx.now < ready_at:
+        await pending.put_off(tx, entry, ready_at)
+        return
+    draft = await sources.draft(tx, participant, month)
+    known = await copies.get(tx, Participant, participant)
+    if draft.waiting_for or known is None:
+        await pending.put_off(tx, entry, None, draft.waiting_for or ["the participant's details"])
+        return
+    if statement := rules.next_revision(last, draft, known.name, tx.now):
+        await store.add(tx, statement)
+        await copies.publish_if_changed(tx, rules.as_message(statement))
+    await pending.remove(tx, entry)
+
+
+async def set_gauges(tx: Tx) -> None:
+    HELD.labels(tx.service).set(await pending.count_waiting(tx))
+
+
+issue_statements = Job("issue_statements", pending.due, _issue)

@@ -1,0 +1,74 @@
+"""Where a statement's lines come from. A scheme that has no windows adds a source here."""
+
+from collections.abc import Awaitable, Callable, Sequence
+
+from flexdesk_settlement.payments import rules
+from flexdesk_settlement.payments.facts import Held, UnitMonth
+from flexdesk_settlement.payments.models import Line
+from flexdesk_settlement.statements import store
+from flexdesk_settlement.statements.models import Draft
+from flexdesk_shared.bus import copies
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.gbtime import WEEK, Month, Span
+from flexdesk_shared.messages.diary import Unavailability, Window, by_unit
+from flexdesk_shared.messages.metering import MeasuredWindow
+from flexdesk_shared.tariff import Tariff
+
+Source = Callable[[Tx, str, Month, Tariff], Awaitable[tuple[list[Line], list[Held]]]]
+"""For a participant and a month: its lines, and all that holds up any others."""
+
+
+async def unit_months(tx: Tx, participant: str, month: Month, tariff: Tariff) -> list[UnitMonth]:
+    span = month.span
+    around = Span(span.start - WEEK, span.end)
+    windows = by_unit(await copies.find(tx, Window, around, participant=participant))
+    unavailability = by_unit(await copies.find(tx, Unavailability, span, participant=participant))
+    measured = await copies.find(tx, MeasuredWindow, span, participant=participant)
+    closed = {each.event.id: each for each in await store.closed_events(tx, participant, span)}
+    # An event may be heard of first from metering, since topics have no order between them.
+    heard = [
+        *await store.events_bearing_on(tx, participant, span),
+        *(c.event for c in closed.values()),
+    ]
+    latest = {event.id: event for event in sorted(heard, key=lambda event: event.version)}
+    events = by_unit(e for e in latest.values() if e.state != "cancelled")
+    by_window = {each.window: each for each in measured}
+    return [
+        UnitMonth(
+            unit,
+            month,
+            tariff,
+            windows[unit],
+            events[unit],
+            unavailability[unit],
+            closed,
+            by_window,
+        )
+        for unit in sorted({*windows, *events})
+    ]
+
+
+async def _units(
+    tx: Tx, participant: str, month: Month, tariff: Tariff
+) -> tuple[list[Line], list[Held]]:
+    results = [rules.lines_of(facts) for facts in await unit_months(tx, participant, month, tariff)]
+    return [line for lines, _ in results for line in lines], [
+        h for _, held in results for h in held
+    ]
+
+
+SOURCES: Sequence[Source] = (_units,)
+
+
+async def draft(tx: Tx, participant: str, month: Month) -> Draft:
+    tariff = await copies.tariff(tx, month)
+    lines: list[Line] = []
+    waiting_for: list[str] = []
+    for source in SOURCES:
+        more, holds = await source(tx, participant, month, tariff)
+        lines += more
+        waiting_for += map(str, holds)
+    totals = rules.totals_of((line.net for line in lines), tariff)
+    return Draft(
+        **dict(totals), participant=participant, month=month, lines=lines, waiting_for=waiting_for
+    )
