@@ -1,0 +1,3 @@
+from flexdesk.main import main
+
+main()

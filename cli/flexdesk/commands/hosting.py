@@ -1,0 +1,169 @@
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from flexdesk.commands.options import Json
+from flexdesk.hosting.catalogue import NAMES, service_called
+
+if TYPE_CHECKING:
+    from flexdesk.hosting.server import Serving
+    from flexdesk_declarations.identity.models import IssuedCredential
+
+PANEL = "Run the platform"
+DATA = Path("flexdesk-data")
+
+app = typer.Typer()
+bus = typer.Typer(no_args_is_help=True, help="Look after the bus.")
+app.add_typer(bus, name="bus", rich_help_panel=PANEL)
+
+Data = Annotated[Path, typer.Option(help="The folder for its keys and its database.")]
+DatabaseAddress = Annotated[
+    str | None, typer.Option(envvar="FLEXDESK_DATABASE", help="A PostgreSQL address.")
+]
+Kafka = Annotated[str | None, typer.Option(envvar="FLEXDESK_KAFKA", help="Bootstrap servers.")]
+Sandbox = Annotated[
+    bool, typer.Option("--sandbox", help="Let its clock be moved. Fixed when the data is made.")
+]
+Host = Annotated[str, typer.Option(envvar="FLEXDESK_HOST")]
+Port = Annotated[int, typer.Option(help="0 takes any free one.")]
+Services = Annotated[list[str] | None, typer.Option("--service", help="Left out, all of them.")]
+
+
+@app.command(rich_help_panel=PANEL)
+def up(
+    data: Data = DATA,
+    host: Host = "127.0.0.1",
+    port: Port = 8000,
+    database: DatabaseAddress = None,
+    kafka: Kafka = None,
+    sandbox: Sandbox = False,
+) -> None:
+    """Run everything in one process, with nothing else to install."""
+    from flexdesk.hosting import data_folder, server, upkeep
+    from flexdesk_shared import logs
+
+    async def ready(platform: "Serving") -> None:
+        print(f"Flexdesk is running at {platform.url}, with its data in {data}. Ctrl-C stops it.")
+        print(f"Each service's API is at {platform.url}/NAME/docs: {', '.join(NAMES)}.")
+        if admin := await upkeep.first_admin(platform.runtimes["declarations"].db):
+            _print_credential(admin)
+        sys.stdout.flush()
+
+    with (
+        server.listening_socket(host, port) as listener,
+        data_folder.opened(data, database, kafka=kafka, sandbox=sandbox or None) as settings,
+    ):
+        logs.configure(settings.log_level, sys.stderr)
+        server.serve_until_stopped(NAMES, settings, listener, ready)
+
+
+@app.command(rich_help_panel=PANEL)
+def serve(
+    name: Annotated[str, typer.Argument(help=", ".join(NAMES))],
+    host: Host = "127.0.0.1",
+    port: Port = 8000,
+    database: DatabaseAddress = None,
+    kafka: Kafka = None,
+    sandbox: Sandbox = False,
+) -> None:
+    """Run one service, with its settings from the environment."""
+    from flexdesk.hosting import server
+    from flexdesk_shared import logs
+    from flexdesk_shared.settings import Settings
+
+    async def ready(platform: "Serving") -> None:
+        print(f"{name} is running at {platform.url}", flush=True)
+
+    service_called(name)
+    settings = Settings.given(database=database, kafka=kafka, sandbox=sandbox or None)
+    logs.configure(settings.log_level, sys.stderr)
+    with server.listening_socket(host, port) as listener:
+        server.serve_until_stopped([name], settings, listener, ready)
+
+
+@app.command(rich_help_panel=PANEL)
+def keys(folder: Path) -> None:
+    """Make the pair of keys that signs and checks tokens."""
+    from flexdesk_shared.auth.keys import PRIVATE_FILE, PUBLIC_FILE, write_new_pair
+
+    write_new_pair(folder)
+    print(f"FLEXDESK_PUBLIC_KEYS_FILE={folder / PUBLIC_FILE}")
+    print(f"FLEXDESK_PRIVATE_KEY_FILE={folder / PRIVATE_FILE}")
+
+
+@app.command(rich_help_panel=PANEL)
+def migrate(data: Data = DATA, database: DatabaseAddress = None, service: Services = None) -> None:
+    """Bring the database up to date. A service also does so when it starts."""
+    import asyncio
+
+    from flexdesk.hosting import upkeep
+
+    with _address(data, database) as address:
+        asyncio.run(upkeep.migrate_schemas(address, service or NAMES))
+    print("The database is up to date.")
+
+
+@app.command(rich_help_panel=PANEL)
+def admin(data: Data = DATA, database: DatabaseAddress = None, as_json: Json = False) -> None:
+    """Make credentials for an admin, straight in the database."""
+    import asyncio
+
+    from flexdesk.display import print_json
+    from flexdesk.hosting import upkeep
+
+    with _address(data, database) as address:
+        credential = asyncio.run(upkeep.add_admin(address, "Made at the command line"))
+    (print_json if as_json else _print_credential)(credential)
+
+
+@bus.command()
+def republish(
+    data: Data = DATA,
+    database: DatabaseAddress = None,
+    service: Services = None,
+    since: Annotated[
+        datetime | None, typer.Option(help="In UTC. Left out, all that is kept.")
+    ] = None,
+) -> None:
+    """Send the services' kept messages again, to refill a broker that lost them."""
+    import asyncio
+
+    from flexdesk.hosting import upkeep
+
+    with _address(data, database) as address:
+        for name in service or NAMES:
+            since = since and since.replace(tzinfo=UTC)
+            count = asyncio.run(upkeep.republish(address, service_called(name).name, since))
+            print(f"{name}: {count:,} messages queued")
+
+
+@app.command(hidden=True)
+def describe(folder: Path) -> None:
+    """Write the OpenAPI and AsyncAPI documents, and the table of settings."""
+    from flexdesk.hosting.describe import documents
+
+    for name, text in documents().items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text, encoding="utf-8")
+
+
+@contextmanager
+def _address(data: Path, database: str | None) -> Iterator[str]:
+    from flexdesk.hosting.data_folder import database_in
+
+    if database:
+        yield database
+    else:
+        with database_in(data) as address:
+            yield address
+
+
+def _print_credential(credential: "IssuedCredential") -> None:
+    print("The admin's credentials, which are shown only this once:")
+    print(f"  export FLEXDESK_CLIENT_ID={credential.client_id}")
+    print(f"  export FLEXDESK_CLIENT_SECRET={credential.client_secret}")

@@ -1,0 +1,73 @@
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from flexdesk.commands.options import (
+    ClientId,
+    ClientSecret,
+    Dates,
+    Json,
+    MonthOption,
+    addresses_of,
+    checked,
+    month_of,
+)
+
+if TYPE_CHECKING:
+    from flexdesk.simulation.sandbox import Sandbox
+
+REPLAY_URL = (
+    "A running sandbox, with an admin's credentials; or NAME=ADDRESS once for each service. "
+    "Left out, a throwaway one is started."
+)
+
+app = typer.Typer()
+
+
+@app.command(rich_help_panel="Try it")
+def demo(as_json: Json = False) -> None:
+    """Live a made-up month on a throwaway platform, and print its statements."""
+    from flexdesk.demo.month import run_demo
+
+    run_demo(as_json=as_json)
+
+
+@app.command(rich_help_panel="Work it out")
+def settle(folder: Path, month: MonthOption, dates: Dates = None, as_json: Json = False) -> None:
+    """Work out a month's statements from a folder of tables, with no server."""
+    from flexdesk.folder.reading import FolderOptions, read_folder
+    from flexdesk.folder.results import print_statements
+    from flexdesk.folder.settling import settle_folder
+
+    case = read_folder(folder, month_of(month), checked(FolderOptions, dates=dates))
+    print_statements(case.month, settle_folder(case), as_json=as_json)
+
+
+@app.command(rich_help_panel="Try it")
+def replay(
+    folder: Path,
+    month: MonthOption,
+    url: Annotated[list[str] | None, typer.Option(help=REPLAY_URL)] = None,
+    client_id: ClientId = "",
+    client_secret: ClientSecret = "",
+    dates: Dates = None,
+    as_json: Json = False,
+) -> None:
+    """Live the same folder through the services, and print the statements that they issue."""
+    from flexdesk.folder.reading import FolderOptions, read_folder
+    from flexdesk.folder.replaying import replay_folder
+    from flexdesk.folder.results import print_statements
+    from flexdesk.simulation.sandbox import connected
+
+    case = read_folder(folder, month_of(month), checked(FolderOptions, dates=dates))
+    with connected(addresses_of(url), client_id, client_secret) if url else _throwaway() as sandbox:
+        statements = replay_folder(sandbox, case)
+    print_statements(case.month, statements, as_json=as_json)
+
+
+def _throwaway() -> "AbstractContextManager[Sandbox]":
+    from flexdesk.simulation.throwaway import throwaway_sandbox
+
+    return throwaway_sandbox()

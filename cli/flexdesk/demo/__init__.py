@@ -1,0 +1,1 @@
+"""A made-up month. Every name and figure in it is invented."""

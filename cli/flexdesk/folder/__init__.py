@@ -1,0 +1,1 @@
+"""A month as a folder of tables: worked out directly, or lived through the services."""

@@ -1,0 +1,54 @@
+"""A folder once it has been read and checked, in the platform's own terms."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from flexdesk.folder.tables import UnitRow, watts
+from flexdesk_metering.files.models import FileOptions, Sign
+from flexdesk_metering.files.reader import MeterFile
+from flexdesk_metering.files.signs import FACTOR
+from flexdesk_shared.gbtime import Month
+from flexdesk_shared.messages.diary import Unavailability, Window
+from flexdesk_shared.messages.dispatch import Event
+from flexdesk_shared.messages.register import Belonging
+from flexdesk_shared.tariff import Prices, Tariff
+
+
+@dataclass(frozen=True)
+class Site:
+    """A unit with all that the folder says of it. `row` has its names, and `ids` its IDs."""
+
+    row: UnitRow
+    ids: Belonging
+    path: Path
+    options: FileOptions
+    file: MeterFile
+    sign: Sign
+    prices: dict[str, Prices] = field(default_factory=dict)
+    windows: list[Window] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+    unavailability: list[Unavailability] = field(default_factory=list)
+
+    @property
+    def id(self) -> str:
+        return self.ids["unit"]
+
+    @property
+    def bookings(self) -> list[Window | Event]:
+        return [*self.windows, *self.events]
+
+    @property
+    def capacity_w(self) -> int:
+        return watts(self.row.capacity_mw)
+
+    @property
+    def agreed_w(self) -> int | None:
+        agreed_kw = self.row.baseline_kw
+        return None if agreed_kw is None else FACTOR[self.sign] * watts(agreed_kw, 1000)
+
+
+@dataclass(frozen=True)
+class Folder:
+    month: Month
+    tariff: Tariff
+    sites: list[Site]

@@ -1,0 +1,139 @@
+"""Reads a folder's tables and meter files."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from flexdesk.folder import checking
+from flexdesk.folder.model import Folder, Site
+from flexdesk.folder.tables import EventRow, PriceRow, UnavailableRow, UnitRow, WindowRow
+from flexdesk_metering.files import signs
+from flexdesk_metering.files.models import FileOptions
+from flexdesk_metering.files.reader import Context, MeterFile, read_meter_file
+from flexdesk_shared.errors import BadInput, ManyFaults, Unclear, placed
+from flexdesk_shared.fields import Model
+from flexdesk_shared.gbtime import WEEK, Month, Span
+from flexdesk_shared.messages.register import Belonging
+from flexdesk_shared.tables import files
+from flexdesk_shared.tables.dates import DateHints, DateOrder
+from flexdesk_shared.tables.records import Conventions, Row, read_file
+from flexdesk_shared.tables.zones import zone_named
+from flexdesk_shared.tariff import DEFAULT_TARIFF, Tariff
+from flexdesk_shared.validation import refusals
+
+M = TypeVar("M", bound=BaseModel)
+
+IN_A_FOLDER = Context(unit="kW", step=1)
+UNITS_COLUMNS = ("column", "meter", "timezone", "sign")
+
+
+class FolderOptions(Model):
+    dates: DateOrder | None = None
+
+
+def read_folder(folder: Path, month: Month, options: FolderOptions) -> Folder:
+    conventions = Conventions(dates=DateHints(options.dates, near=month.span))
+
+    def rows_of(stem: str, model: type[M], *, needed: bool = False) -> list[Row[M]]:
+        path = files.needed_table_in(folder, stem) if needed else files.table_in(folder, stem)
+        return read_file(path, model, conventions) if path else []
+
+    units = rows_of("units", UnitRow, needed=True)
+    tables = checking.Tables(
+        windows=rows_of("windows", WindowRow, needed=True),
+        events=rows_of("events", EventRow, needed=True),
+        unavailable=rows_of("unavailable", UnavailableRow),
+        prices=rows_of("prices", PriceRow),
+    )
+    tariff, sites = _tariff(folder), _sites(folder, units, month, options)
+    checking.fill(sites, tables, tariff)
+    return Folder(month, tariff, [_for_month(site, month) for site in sites])
+
+
+def _tariff(folder: Path) -> Tariff:
+    path = folder / "tariff.json"
+    if not path.exists():
+        return DEFAULT_TARIFF
+    try:
+        tariff = Tariff.model_validate_json(files.load(path), extra="forbid")
+    except ValidationError as error:
+        with placed(path.name):
+            raise ManyFaults(refusals(error.errors())) from error
+    return tariff.but(month=DEFAULT_TARIFF.month)
+
+
+def _sites(
+    folder: Path, rows: list[Row[UnitRow]], month: Month, options: FolderOptions
+) -> list[Site]:
+    read = cache(_read_meter)
+    units = _ids(row.value.unit for row in rows)
+    participants = _ids(row.value.participant for row in rows)
+    zones = _ids(row.value.zone for row in rows)
+    sites: dict[str, Site] = {}
+    for row in rows:
+        unit, path = row.value, folder / row.value.readings.replace("\\", "/")
+        if unit.unit in sites:
+            raise BadInput(f'the unit "{unit.unit}" is listed twice', where=row.place)
+        if unit.timezone:
+            zone_named(unit.timezone, where=f"{row.place} timezone")
+        if not path.is_file():
+            raise BadInput(f"there is no meter file {unit.readings}", where=row.place)
+        given = unit.model_dump(include={"column", "meter", "timezone", "multiplier"})
+        try:
+            file, used = read(path, FileOptions(**given, dates=options.dates), month)
+            if unit.sign is None and signs.covers_a_day(file):
+                signs.check_sign(file, unit.kind, int(unit.capacity_mw * 10**6))
+        except Unclear as doubt:
+            if doubt.option in UNITS_COLUMNS:
+                doubt.cause += f", which in a folder is `{doubt.option}` in {row.place}"
+            raise
+        ids = Belonging(
+            unit=units[unit.unit], participant=participants[unit.participant], zone=zones[unit.zone]
+        )
+        sites[unit.unit] = Site(
+            unit, ids, path, used, file, unit.sign or signs.usual_sign(unit.kind)
+        )
+    return list(sites.values())
+
+
+def _read_meter(path: Path, options: FileOptions, month: Month) -> tuple[MeterFile, FileOptions]:
+    """Also returns the options with which an upload is understood in the same way."""
+    data = files.load(path)
+    try:
+        file = read_meter_file(data, path.name, options, IN_A_FOLDER)
+    except Unclear as doubt:
+        if doubt.option != "dates":
+            raise
+        # The month settles the order of day and month, if only one order puts readings in it.
+        either = [_read_meter(path, options.but(dates=order), month) for order in ("dmy", "mdy")]
+        counts = [len(each.series().within(month.span)) for each, _ in either]
+        if counts[0] == counts[1]:
+            raise
+        return either[counts.index(max(counts))]
+    return file, options.but(unit=file.summary.unit, step=file.summary.step_minutes)
+
+
+def _ids(names: Iterable[str]) -> dict[str, str]:
+    """An ID for each name, which is the name itself where that is fit to be one."""
+    ids: dict[str, str] = {}
+    taken = set()
+    for name in dict.fromkeys(names):
+        stem = re.sub(r"[^A-Za-z0-9._-]+", "-", name).strip("-._")[:56] or "unnamed"
+        ids[name] = stem if stem not in taken else f"{stem}-{len(ids)}"
+        taken.add(ids[name])
+    return ids
+
+
+def _for_month(site: Site, month: Month) -> Site:
+    """Leaves out what cannot bear on the month, or on its baseline."""
+    reach = Span(month.plus(-1).span.start, month.span.end)
+    events = [e for e in site.events if Span(e.start, e.recovered_at).overlaps(reach)]
+    around = Span(month.span.start - WEEK, month.span.end)
+    used = {leg.window for event in events for leg in event.legs}
+    windows = [each for each in site.windows if each.span.overlaps(around) or each.id in used]
+    return replace(site, windows=windows, events=events)

@@ -1,0 +1,1 @@
+"""Running the services: all in one process, or one in each."""

@@ -1,0 +1,150 @@
+"""Serves some of the services at one address."""
+
+import asyncio
+import os
+import signal
+import socket
+import threading
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import asyncpg
+import uvicorn
+import uvloop
+from starlette.types import ASGIApp
+
+from flexdesk.hosting.catalogue import service_called
+from flexdesk_shared.db.pool import PASSING_FAULTS
+from flexdesk_shared.errors import BadInput, Unavailable
+from flexdesk_shared.runtime import Runtime, running
+from flexdesk_shared.settings import Settings
+from flexdesk_shared.web.app import Gateway, create_app
+
+T = TypeVar("T")
+
+LOOPBACK = "127.0.0.1"
+FINISH_WITHIN_S = 10
+
+
+@dataclass(frozen=True)
+class Serving:
+    url: str
+    runtimes: dict[str, Runtime]
+    loop: asyncio.AbstractEventLoop
+
+    def call(self, work: Coroutine[Any, Any, T]) -> T:
+        """Runs something on the services' event loop, from another thread."""
+        return asyncio.run_coroutine_threadsafe(work, self.loop).result()
+
+
+class _Server(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """Whoever starts it stops it, so that the services close in order."""
+        yield
+
+
+def listening_socket(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family, backlog=2048)
+    except (OSError, OverflowError) as error:
+        cause = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else error
+        raise BadInput(f"cannot listen there: {cause}", where=f"{host}:{port}") from error
+
+
+@asynccontextmanager
+async def database_needed() -> AsyncIterator[None]:
+    try:
+        yield
+    except asyncpg.ClientConfigurationError as error:
+        raise BadInput(f"not a PostgreSQL address: {error}", where="database") from error
+    except (
+        *PASSING_FAULTS,
+        asyncpg.InvalidAuthorizationSpecificationError,
+        asyncpg.InvalidCatalogNameError,
+    ) as error:
+        raise Unavailable(f"cannot open the database: {error}") from error
+
+
+@asynccontextmanager
+async def serving(
+    names: Sequence[str], settings: Settings, listener: socket.socket
+) -> AsyncIterator[Serving]:
+    async with AsyncExitStack() as stack:
+        apps: dict[str, ASGIApp] = {}
+        runtimes = {}
+        for name in names:
+            service = service_called(name)
+            async with database_needed():
+                runtimes[name] = await stack.enter_async_context(running(service, settings))
+            app = apps[name] = create_app(service)
+            app.state.runtime = runtimes[name]
+        config = uvicorn.Config(
+            Gateway(apps),
+            lifespan="off",
+            ws="none",
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            timeout_keep_alive=75,
+            timeout_graceful_shutdown=FINISH_WITHIN_S,
+        )
+        server = _Server(config)
+        task = asyncio.create_task(server.serve([listener]))
+        host, port = listener.getsockname()[:2]
+        try:
+            url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+            yield Serving(url, runtimes, asyncio.get_running_loop())
+        finally:
+            server.should_exit = True
+            await task
+
+
+def serve_until_stopped(
+    names: Sequence[str],
+    settings: Settings,
+    listener: socket.socket,
+    ready: Callable[[Serving], Awaitable[None]],
+) -> None:
+    async def serve() -> None:
+        stop = asyncio.Event()
+        async with serving(names, settings, listener) as platform:
+            for number in (signal.SIGINT, signal.SIGTERM):
+                platform.loop.add_signal_handler(number, stop.set)
+            await ready(platform)
+            await stop.wait()
+
+    uvloop.run(serve())
+
+
+@contextmanager
+def serving_in_a_thread(
+    names: Sequence[str], settings: Settings, listener: socket.socket | None = None
+) -> Iterator[Serving]:
+    """On a free port of the loopback address, unless it is given a socket."""
+    started: Future[Serving] = Future()
+    stop: Future[None] = Future()
+
+    async def serve() -> None:
+        try:
+            async with serving(
+                names, settings, listener or listening_socket(LOOPBACK, 0)
+            ) as platform:
+                started.set_result(platform)
+                await asyncio.wrap_future(stop)
+        except Exception as fault:
+            if started.done():
+                raise
+            started.set_exception(fault)
+
+    thread = threading.Thread(target=lambda: uvloop.run(serve()), name="flexdesk", daemon=True)
+    thread.start()
+    try:
+        yield started.result()
+    finally:
+        stop.set_result(None)
+        thread.join()

@@ -1,0 +1,60 @@
+"""What an operator does straight on the database, with or without the services running."""
+
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
+from datetime import datetime
+
+import asyncpg
+
+from flexdesk.hosting.catalogue import service_called
+from flexdesk.hosting.server import database_needed
+from flexdesk_declarations.identity import actions, store
+from flexdesk_declarations.identity.models import IssuedCredential, NewCredential
+from flexdesk_shared.bus import outbox
+from flexdesk_shared.clock import Clock
+from flexdesk_shared.db.migrate import SPINE, migrate
+from flexdesk_shared.db.pool import close_pool, open_pool
+from flexdesk_shared.db.transaction import Database, Tx
+from flexdesk_shared.errors import NotAllowed
+
+
+async def first_admin(db: Database) -> IssuedCredential | None:
+    """Only on a platform that has no admin."""
+    async with db.transaction() as tx:
+        await tx.lock("admins")
+        return None if await store.has_an_admin(tx) else await new_admin(tx, "The first admin")
+
+
+async def new_admin(tx: Tx, name: str) -> IssuedCredential:
+    return await actions.issue_credential(tx, NewCredential(role="admin", name=name))
+
+
+async def migrate_schemas(address: str, names: Sequence[str]) -> None:
+    for service in map(service_called, names):
+        async with database_needed():
+            await migrate(address, service.name, [SPINE, service.migrations])
+
+
+async def add_admin(address: str, name: str) -> IssuedCredential:
+    await migrate_schemas(address, ["declarations"])
+    async with _transaction(address, "declarations") as tx:
+        return await new_admin(tx, name)
+
+
+async def republish(address: str, service: str, since: datetime | None) -> int:
+    async with _transaction(address, service) as tx:
+        return await outbox.republish(tx, since, None)
+
+
+@asynccontextmanager
+async def _transaction(address: str, service: str) -> AsyncIterator[Tx]:
+    async with database_needed():
+        pool = await open_pool(address, service, 1)
+    try:
+        # A sandbox's clock reads the real time until it is moved, so it serves for both.
+        async with Database(pool, service, Clock(sandbox=True), address).transaction() as tx:
+            yield tx
+    except asyncpg.UndefinedTableError as error:
+        raise NotAllowed(f"{service} has never run on this database") from error
+    finally:
+        await close_pool(pool)

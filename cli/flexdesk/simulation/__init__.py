@@ -1,0 +1,1 @@
+"""Living through time on a sandbox, by the public API alone."""
