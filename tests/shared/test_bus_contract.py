@@ -1,0 +1,106 @@
+"""One contract, held by the embedded bus and by Kafka."""
+
+import asyncio
+from contextlib import asynccontextmanager
+from uuid import uuid4
+
+import pytest
+
+from flexdesk_shared.bus.interface import Record
+from flexdesk_shared.runtime import open_bus
+
+
+@pytest.fixture(params=["embedded", "kafka"])
+def with_bus(request, settings):
+    if request.param == "kafka":
+        reach = request.getfixturevalue("broker") | {"kafka_prefix": f"{uuid4().hex}."}
+        settings = settings.model_copy(update=reach)
+
+    def run(scenario):
+        async def opened():
+            bus = await open_bus(settings)
+            try:
+                async with asyncio.timeout(90):
+                    await scenario(bus)
+            finally:
+                await bus.close()
+
+        asyncio.run(opened())
+
+    return run
+
+
+@asynccontextmanager
+async def reading(bus, group, topics):
+    taken = []
+
+    async def handle(records):
+        taken.extend(records)
+
+    task = asyncio.create_task(bus.consume(group, topics, handle))
+    try:
+        yield taken
+    finally:
+        task.cancel()
+        await asyncio.gather(task, return_exceptions=True)
+
+
+async def drained(bus, group, topics):
+    while await bus.lag(group, topics):  # noqa: ASYNC110
+        await asyncio.sleep(0.02)
+
+
+def test_each_group_gets_all_of_its_topics_from_the_oldest_and_each_key_in_order(with_bus):
+    records = [Record("ab"[n % 2], f"key-{n % 5}", b"%d" % n) for n in range(450)]
+    records.append(Record("a", "£ large", bytes(range(256)) * 8000))
+
+    async def scenario(bus):
+        await bus.publish(records[:300])
+        assert 0 < await bus.lag("both", ["a", "b"]) <= 300
+        async with reading(bus, "both", ["a", "b"]) as both, reading(bus, "one", ["b"]) as one:
+            await bus.publish(records[300:])
+            await drained(bus, "both", ["a", "b"])
+            await drained(bus, "one", ["b"])
+
+        def by_key(found):
+            return sorted(found, key=lambda record: (record.topic, record.key))
+
+        assert by_key(both) == by_key(records)
+        assert by_key(one) == by_key(record for record in records if record.topic == "b")
+
+    with_bus(scenario)
+
+
+def test_a_group_keeps_its_place_and_loses_nothing_that_it_failed_to_handle(with_bus):
+    first, second = Record("a", "key", b"1"), Record("a", "key", b"2")
+
+    async def scenario(bus):
+        await bus.publish([first])
+
+        async def handle(records):
+            if second in records:
+                raise ZeroDivisionError
+
+        failing = asyncio.create_task(bus.consume("group", ["a"], handle))
+        await drained(bus, "group", ["a"])
+        await bus.publish([second])
+        with pytest.raises(ZeroDivisionError):
+            await failing
+        assert await bus.lag("group", ["a"]) == 1
+        async with reading(bus, "group", ["a"]) as taken:
+            await drained(bus, "group", ["a"])
+        assert taken == [second]
+
+    with_bus(scenario)
+
+
+def test_publishers_that_race_lose_nothing(with_bus):
+    records = [Record("a", str(n), b"x") for n in range(200)]
+
+    async def scenario(bus):
+        async with reading(bus, "group", ["a"]) as taken:
+            await asyncio.gather(*(bus.publish([record]) for record in records))
+            await drained(bus, "group", ["a"])
+        assert sorted(taken, key=lambda record: int(record.key)) == records
+
+    with_bus(scenario)
