@@ -1,0 +1,1 @@
+"""Keeps the DSO's services from clashing with the ESO's."""
