@@ -7,7 +7,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from flexdesk_shared.fields import Model, Price, Share
+from flexdesk_shared.fields import Exact, Model, Price, Share
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.products import ServiceName
 
@@ -60,12 +60,36 @@ class BaselineTerms(Model):
         return self
 
 
+class FailureTerms(Model):
+    """What makes a service failure."""
+
+    deducted_share: Annotated[Share, Field(gt=0)] = Decimal("0.2")
+    """A month is poor if this much of what full delivery would have paid, or more, is deducted."""
+    months_running: Annotated[int, Field(ge=1, le=24)] = 2
+    poor_months: Annotated[int, Field(ge=1, le=24)] = 3
+    within_months: Annotated[int, Field(ge=1, le=24)] = 6
+    """So many `poor_months` within this many are a failure too."""
+    unavailable_share: Share = Decimal("0.2")
+    """More than this of a month's expected half hours unavailable is a failure."""
+
+
 class BillingTerms(Model):
     vat_rate: Share = Decimal("0.2")
     issue_after_days: Annotated[int, Field(ge=0, le=7)] = 3
     """How long after the month's end a statement waits for late readings."""
     revise_after_minutes: Annotated[int, Field(ge=0, le=24 * 60)] = 15
     """How long a revision waits for more corrections, so that one upload makes one revision."""
+    review_days: Annotated[Days, Field(gt=0)] = 14
+    """How long a participant has to approve or dispute a revision. Then silence approves it."""
+    dispute_days: Days = 14
+    """How long after the review's end a dispute must be answered."""
+    after_answer_days: Annotated[Days, Field(gt=0)] = 7
+    """The least time for review that is left once a dispute has been answered."""
+    due_days: Days = 28
+    """How long after its date an invoice is due."""
+    interest_margin_percent: Annotated[Exact, Field(ge=0, le=100, decimal_places=4)] = Decimal(4)
+    """Points over the base rate that late payment earns."""
+    failure: FailureTerms = FailureTerms()
 
 
 def _prices(fee: int, price: int) -> Prices:

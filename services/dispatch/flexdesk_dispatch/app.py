@@ -20,7 +20,7 @@ from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.metering import Baseline, ClosedEvent, LiveReadings
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit, Zone
-from flexdesk_shared.messages.settlement import StatementIssued
+from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
 from flexdesk_shared.service import Service
 
 
@@ -54,6 +54,7 @@ service = Service(
         Subscription(LiveReadings, hear),
         keep(ClosedEvent, monitoring.on_closed_event),
         keep(StatementIssued, tell.on_statement),
+        keep(ServiceFailure, tell.on_service_failure),
     ],
     jobs=[advance_events, monitoring_jobs.watch],
     workers=[sender.WebhookSender],

@@ -1,34 +1,56 @@
 from pathlib import Path
 
+from flexdesk_settlement.export import routes as export
+from flexdesk_settlement.failures import gauges as failure_gauges
+from flexdesk_settlement.failures import routes as failures
+from flexdesk_settlement.invoices import routes as invoices
+from flexdesk_settlement.ledger import gauges as ledger_gauges
+from flexdesk_settlement.ledger import routes as ledger
+from flexdesk_settlement.reports import routes as reports
+from flexdesk_settlement.review import jobs as review_jobs
+from flexdesk_settlement.review import routes as review
 from flexdesk_settlement.statements import consumers
 from flexdesk_settlement.statements import jobs as statement_jobs
 from flexdesk_settlement.statements import routes as statements
 from flexdesk_shared.bus.consumer import Subscription, keep
-from flexdesk_shared.messages.diary import Unavailability, Window
+from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
-from flexdesk_shared.messages.metering import ClosedEvent, MeasuredWindow
+from flexdesk_shared.messages.metering import Baseline, ClosedEvent, MeasuredWindow
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit
-from flexdesk_shared.messages.settlement import StatementIssued
+from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
 from flexdesk_shared.service import Service
 
 service = Service(
     name="settlement",
-    summary="Payments and statements.",
+    summary="Payments, reports, statements, disputes and invoices.",
     migrations=Path(__file__).with_name("migrations"),
     routers=[
+        reports.router,
         statements.router,
+        export.router,
+        review.router,
+        invoices.router,
+        ledger.router,
+        failures.router,
     ],
-    publishes=[StatementIssued],
+    publishes=[StatementIssued, ServiceFailure],
     subscriptions=[
         keep(Participant, consumers.on_participant),
-        keep(Unit),
+        keep(Unit, consumers.on_unit),
         keep(PublishedTariff, consumers.on_tariff),
+        keep(Declaration, consumers.on_declaration),
         keep(Window, consumers.on_window),
         keep(Unavailability, consumers.on_unavailability),
         keep(Event, consumers.on_event),
+        keep(Baseline),
         keep(MeasuredWindow, consumers.on_measured_window),
         Subscription(ClosedEvent, consumers.on_closed_event),
     ],
-    jobs=[statement_jobs.issue_statements],
-    gauges=[statement_jobs.set_gauges],
+    jobs=[statement_jobs.issue_statements, review_jobs.approve_and_invoice],
+    gauges=[
+        statement_jobs.set_gauges,
+        review_jobs.set_gauges,
+        ledger_gauges.set_gauges,
+        failure_gauges.set_gauges,
+    ],
 )

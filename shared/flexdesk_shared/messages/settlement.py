@@ -1,11 +1,18 @@
-"""Statements. Written by settlement."""
+"""Statements and service failures. Written by settlement."""
 
 from typing import Literal
 
-from flexdesk_shared.fields import Id, Model, Pounds
+from flexdesk_shared.fields import Capacity, Day, Id, Instant, Model, Period, Pounds, Text
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.base import Filing, State
 from flexdesk_shared.products import ServiceName
+
+StatementState = Literal["issued", "disputed", "approved", "invoiced", "settled", "superseded"]
+"""`settled`: nothing is left to pay. `superseded`: a later revision came before it was invoiced."""
+
+FailureState = Literal[
+    "flagged", "cleared", "notice_served", "plan", "lower_capacity", "termination", "closed"
+]
 
 
 class UnitDelivery(Model):
@@ -25,7 +32,12 @@ class StatementIssued(State):
     participant: Id
     month: Month
     revision: int
-    state: Literal["issued"]
+    state: StatementState
+    review_until: Instant | None = None
+    """When silence approves it, unless a dispute is open."""
+    open_disputes: int = 0
+    invoices: list[int] = []
+    """The numbers of the month's invoices and credit notes, from every revision."""
     net: Pounds
     vat: Pounds
     gross: Pounds
@@ -38,3 +50,49 @@ class StatementIssued(State):
     @property
     def filing(self) -> Filing:
         return Filing(f"{self.participant}/{self.month}", self.participant, self.month.span)
+
+
+class UnitPerformance(Model):
+    """A unit's month, as the tests for service failure see it."""
+
+    month: Month
+    in_full: Pounds
+    """What full delivery would have paid."""
+    deducted: Pounds
+    expected_half_hours: int
+    unavailable_half_hours: int
+    unavailable: list[Period]
+
+
+class FailureStep(Model):
+    at: Instant
+    by: str | None
+    """Null where the platform took the step."""
+    step: FailureState | Literal["response"]
+    note: Text
+    respond_by: Day | None = None
+    capacity_w: Capacity | None = None
+
+
+class ServiceFailure(State):
+    """A unit's failure in a month, with its evidence and all that has followed."""
+
+    topic = "failure.flagged"
+    writer = "settlement"
+
+    unit: Id
+    participant: Id
+    month: Month
+    state: FailureState
+    causes: list[str]
+    """Empty if corrected data has since taken them away."""
+    evidence: list[UnitPerformance]
+    steps: list[FailureStep]
+
+    @property
+    def key(self) -> str:
+        return self.unit
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(f"{self.unit}/{self.month}", self.participant, self.month.span)

@@ -5,7 +5,7 @@ from flexdesk_dispatch.notifications.models import News, NewsType
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import MINUTE
 from flexdesk_shared.messages.diary import Declaration, Unavailability, UnitState, Window
-from flexdesk_shared.messages.settlement import StatementIssued
+from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
 
 
 async def on_window(tx: Tx, window: Window, *, first_heard: bool) -> None:
@@ -31,6 +31,11 @@ async def on_unavailability(tx: Tx, entry: Unavailability) -> None:
 
 async def on_statement(tx: Tx, statement: StatementIssued) -> None:
     await store.add(tx, [News("statement.changed", statement.participant, statement)])
+
+
+async def on_service_failure(tx: Tx, failure: ServiceFailure) -> None:
+    news = News("service_failure.changed", failure.participant, failure, failure.unit)
+    await store.add(tx, [news])
 
 
 async def _tell(tx: Tx, kind: NewsType, state: UnitState) -> None:

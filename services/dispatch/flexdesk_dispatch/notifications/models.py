@@ -21,6 +21,7 @@ NewsType = Literal[
     "unit.unavailable",
     "unit.available",
     "statement.changed",
+    "service_failure.changed",
 ]
 URGENT: frozenset[NewsType] = frozenset(
     ("event.reminder", "event.start", "event.changed", "event.stop", "event.cancelled")

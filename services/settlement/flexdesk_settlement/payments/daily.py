@@ -37,12 +37,13 @@ def event_pay(legs: Sequence[PaidLeg], terms: ServiceTerms) -> EventPay:
 
 def month_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
     """Each local day that a window touches earns the fee once, on its lowest capacity."""
-    terms, periods, total = facts.tariff.services[service], [], ZERO
+    terms, periods, total, in_full = facts.tariff.services[service], [], ZERO, ZERO
     for day, group in groupby(facts.half_hours(service), lambda each: local_date(each[1].start)):
         halves, span = list(group), day_span(day)
         window = min((window for window, _ in halves), key=lambda window: window.capacity_w)
+        unavailable = next(filter(None, (facts.unavailable_because(h) for _, h in halves)), None)
         cause = (
-            next(filter(None, (facts.unavailable_because(half) for _, half in halves)), None)
+            unavailable
             or _too_few_readings(facts, halves, terms)
             or next(
                 (c for e, _ in events if e.event.start in span and (c := _failed(e, terms))), None
@@ -52,7 +53,8 @@ def month_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
         pounds = ZERO if cause else megawatts(window.capacity_w) * Fraction(fee)
         periods.append(fee_period(span, window.capacity_w, fee, pounds, cause))
         total += pounds
-    return MonthPay(availability=total, periods=periods)
+        in_full += ZERO if unavailable else megawatts(window.capacity_w) * Fraction(fee)
+    return MonthPay(availability=total, periods=periods, in_full=in_full)
 
 
 def _too_few_readings(

@@ -51,6 +51,8 @@ class Line(Model):
     """The month's figure, where the service has one."""
     availability: Pounds = NOTHING
     utilisation: Pounds = NOTHING
+    in_full: Pounds | None = None
+    """What full delivery would have paid, where the service asks for delivery."""
     events: list[EventLine] = []
     periods: list[FeePeriod] = []
     items: list[Item] = []

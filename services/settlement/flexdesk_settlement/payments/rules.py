@@ -11,8 +11,9 @@ from flexdesk_settlement.payments import daily, minutes, standard, weekly
 from flexdesk_settlement.payments.facts import Held, UnitMonth
 from flexdesk_settlement.payments.models import EventLine, Line, MinutePay, Totals
 from flexdesk_settlement.payments.scheme import EventPay, Scheme
+from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.metering import ClosedEvent
-from flexdesk_shared.money import to_penny, total
+from flexdesk_shared.money import WATTS_PER_MW, to_penny, total
 from flexdesk_shared.products import PRODUCTS
 from flexdesk_shared.tariff import Tariff
 
@@ -70,6 +71,7 @@ def line_of(facts: UnitMonth, service: str, closed: Iterable[ClosedEvent]) -> Li
         delivery=None if month.delivery is None else _shown(month.delivery),
         availability=to_penny(month.availability),
         utilisation=total(each.payment for each in event_lines) + to_penny(month.utilisation),
+        in_full=total(in_full(each.event) for each, _ in events) + to_penny(month.in_full),
         events=event_lines,
         periods=list(month.periods),
         workings=list(month.workings),
@@ -79,6 +81,12 @@ def line_of(facts: UnitMonth, service: str, closed: Iterable[ClosedEvent]) -> Li
 def event_pay(closed: ClosedEvent, tariff: Tariff) -> EventPay:
     scheme, terms = SCHEMES[closed.event.service], tariff.services[closed.event.service]
     return scheme.event(minutes.paid_legs(closed, scheme.minute, terms.curve), terms)
+
+
+def in_full(event: Event) -> Decimal:
+    """What the event pays if every minute delivers what was called."""
+    watt_pounds = sum(leg.capacity_w * leg.span.minutes * leg.price_per_mwh for leg in event.legs)
+    return to_penny(Fraction(watt_pounds) / (60 * WATTS_PER_MW))
 
 
 def minutes_of(closed: ClosedEvent, tariff: Tariff) -> list[MinutePay]:

@@ -32,6 +32,8 @@ class MonthPay:
     utilisation: Fraction = ZERO
     periods: Sequence[FeePeriod] = ()
     workings: Sequence[str] = ()
+    in_full: Fraction = ZERO
+    """The fees that full delivery would have earned."""
 
 
 PaidEvents = Sequence[tuple[ClosedEvent, EventPay]]
@@ -77,6 +79,11 @@ def fee_periods(
         total += pounds
         periods.append(fee_period(span, window.capacity_w, fee, pounds, cause))
     return periods, total
+
+
+def hourly_fee(period: FeePeriod) -> Fraction:
+    """What the period earns if it is paid."""
+    return megawatts(period.capacity_w) * Fraction(period.fee) * period.span.minutes / 60
 
 
 def fee_period(

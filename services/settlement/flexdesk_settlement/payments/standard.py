@@ -51,7 +51,7 @@ def availability_pay(facts: UnitMonth, service: str, events: PaidEvents) -> Mont
         for window, half in facts.half_hours(service)
     )
     delivery = with_grace(mean_delivery(events), facts.tariff.services[service])
-    return MonthPay(delivery=delivery, availability=fees * delivery, periods=periods)
+    return MonthPay(delivery, fees * delivery, periods=periods, in_full=fees)
 
 
 def scheduled_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
@@ -64,7 +64,7 @@ def peak_reduction_pay(facts: UnitMonth, service: str, events: PaidEvents) -> Mo
     periods, fees = fee_periods((window, half, None) for window, half in halves)
     live = [(w, half) for w, half in halves if any(span.covers(half) for span in w.live_spans)]
     if not live:
-        return MonthPay(delivery=ONE, utilisation=fees, periods=periods)
+        return MonthPay(delivery=ONE, utilisation=fees, periods=periods, in_full=fees)
     (peak_w, peak_at), baseline_w = _peak(facts, live, terms), _baseline_peak(facts, live)
     capacity_w = Fraction(sum(window.capacity_w for window, _ in live), len(live))
     delivery = (peak_w - baseline_w) / capacity_w
@@ -77,7 +77,7 @@ def peak_reduction_pay(facts: UnitMonth, service: str, events: PaidEvents) -> Mo
         f"{float(delivery):.4%} of {show_mw(round_half_away(capacity_w))}, and pays "
         f"{float(paid):.4%} of the fees."
     )
-    return MonthPay(between_0_and_1(delivery), ZERO, fees * paid, periods, [working])
+    return MonthPay(between_0_and_1(delivery), ZERO, fees * paid, periods, [working], fees)
 
 
 def _peak(

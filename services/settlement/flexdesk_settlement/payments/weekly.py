@@ -16,6 +16,7 @@ from flexdesk_settlement.payments.scheme import (
     between_0_and_1,
     events_only,
     fee_periods,
+    hourly_fee,
     mean_delivery,
     with_grace,
 )
@@ -24,6 +25,8 @@ from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.products import PRODUCTS
 from flexdesk_shared.tariff import Curve, ServiceTerms
+
+NO_RESPONSE = "the unit was called, and did not respond"
 
 
 def delivered_percent(delivery_w: Integers, capacity_w: int) -> Integers:
@@ -61,7 +64,8 @@ def month_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
     """The fee for each half hour that was available, scaled by the month's delivery."""
     periods, fees = fee_periods(_half_hours(facts, service))
     delivery = mean_delivery(events)
-    return MonthPay(delivery=delivery, availability=fees * delivery, periods=periods)
+    lost = sum((hourly_fee(each) for each in periods if each.unpaid_because == NO_RESPONSE), ZERO)
+    return MonthPay(delivery, fees * delivery, periods=periods, in_full=fees + lost)
 
 
 def _half_hours(facts: UnitMonth, service: str) -> Iterator[tuple[Window, Span, str | None]]:
@@ -112,7 +116,7 @@ def _no_response(facts: UnitMonth, half: Span, events: Sequence[Event]) -> str |
             if (percents[part.indices_in(event.span)] > 0).any():
                 return None
             called = True
-    return "the unit was called, and did not respond" if called else None
+    return NO_RESPONSE if called else None
 
 
 CONSTRAINT = Scheme(constraint_minute, event_pay, month_pay)

@@ -1,12 +1,14 @@
 """News only marks statements to be looked at. Each is then worked out whole, in any order."""
 
+from flexdesk_settlement.review import store as reviews
 from flexdesk_settlement.statements import pending, store
+from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import ALL_TIME, FOREVER, MINUTE, Span
-from flexdesk_shared.messages.diary import Unavailability, Window
+from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.metering import ClosedEvent, MeasuredWindow
-from flexdesk_shared.messages.register import Participant, PublishedTariff
+from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit
 from flexdesk_shared.products import PRODUCTS
 
 
@@ -34,7 +36,24 @@ async def on_unavailability(tx: Tx, entry: Unavailability) -> None:
     await pending.touch(tx, entry.participant, Span(entry.start, FOREVER), earns=False)
 
 
+async def on_declaration(tx: Tx, declaration: Declaration) -> None:
+    """A unit that declares nothing earns nothing, and may still fail its expected windows."""
+    unit = await copies.get(tx, Unit, declaration.unit)
+    if unit and unit.contract.expected_windows:
+        await pending.touch(tx, unit.participant, declaration.filing.span, earns=True)
+
+
+async def on_unit(tx: Tx, unit: Unit) -> None:
+    """For its declarations that were heard before it was, or before it had expected windows."""
+    if unit.contract.expected_windows:
+        since = ALL_TIME if unit.version == 1 else Span(tx.now, FOREVER)
+        for declaration in await copies.find(tx, Declaration, since, key=unit.id):
+            await on_declaration(tx, declaration)
+
+
 async def on_participant(tx: Tx, participant: Participant) -> None:
+    await store.hold(tx, participant.id)
+    await reviews.stop_waiting(tx, participant.id)
     await pending.touch(tx, participant.id, ALL_TIME, earns=False)
 
 

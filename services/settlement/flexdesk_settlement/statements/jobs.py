@@ -1,5 +1,7 @@
 from prometheus_client import Gauge
 
+from flexdesk_settlement.failures import actions as failures
+from flexdesk_settlement.review import actions as review
 from flexdesk_settlement.statements import pending, rules, sources, store
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
@@ -12,6 +14,7 @@ HELD = Gauge("flexdesk_held_statements", "Statements that are due and must wait"
 
 async def _issue(tx: Tx, item: tuple[str, str]) -> None:
     participant, month = item[0], Month(item[1])
+    await store.hold(tx, participant)
     entry = await pending.held(tx, participant, month)
     if entry is None:
         return
@@ -21,14 +24,17 @@ async def _issue(tx: Tx, item: tuple[str, str]) -> None:
     if tx.now < ready_at:
         await pending.put_off(tx, entry, ready_at)
         return
-    draft = await sources.draft(tx, participant, month)
+    units = await sources.unit_months(tx, participant, month, tariff)
+    draft = await sources.draft_from(tx, participant, month, tariff, units)
     known = await copies.get(tx, Participant, participant)
     if draft.waiting_for or known is None:
         await pending.put_off(tx, entry, None, draft.waiting_for or ["the participant's details"])
         return
     if statement := rules.next_revision(last, draft, known.name, tx.now):
-        await store.add(tx, statement)
-        await copies.publish_if_changed(tx, rules.as_message(statement))
+        await review.catch_up(tx, participant, month)
+        await store.add(tx, statement, await sources.grounds_of(tx, draft, tariff, units))
+        await review.begin(tx, statement, tariff.billing)
+    await failures.assess(tx, draft, units)
     await pending.remove(tx, entry)
 
 

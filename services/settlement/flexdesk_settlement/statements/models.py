@@ -1,11 +1,29 @@
 from datetime import datetime
+from decimal import Decimal
+from typing import Annotated
+from uuid import UUID
 
-from flexdesk_settlement.payments.models import Line, Totals
-from flexdesk_shared.fields import Id, Model
+from pydantic import AfterValidator, Field
+
+from flexdesk_settlement.payments.models import FeePeriod, Line, Totals
+from flexdesk_settlement.reports.models import EarningsReport
+from flexdesk_shared.fields import Id, Instant, Model, Pounds, Reason
 from flexdesk_shared.gbtime import Month
+from flexdesk_shared.messages.settlement import StatementState
 
 
-class StatementSummary(Totals):
+def _not_nothing(amount: Decimal) -> Decimal:
+    if not amount:
+        raise ValueError("must not be 0")
+    return amount
+
+
+Amount = Annotated[
+    Pounds, Field(gt=-(10**12), lt=10**12, decimal_places=2), AfterValidator(_not_nothing)
+]
+
+
+class Heading(Totals):
     participant: Id
     participant_name: str
     month: Month
@@ -13,10 +31,72 @@ class StatementSummary(Totals):
     issued_at: datetime
 
 
-class Statement(StatementSummary):
-    """One revision, which never changes."""
+class Change(Model):
+    """How a line differs from the revision before."""
+
+    unit: Id
+    service: str
+    was: Pounds
+    now: Pounds
+    details: list[str]
+
+
+class Revision(Heading):
+    """What was stated, which never changes."""
 
     lines: list[Line]
+    """A line's number is its place here, from 1."""
+    changes: list[Change] = []
+
+
+class Review(Model):
+    """Where a revision stands."""
+
+    participant: Id
+    month: Month
+    revision: int
+    state: StatementState
+    review_until: Instant
+    """When silence approves it, unless a dispute is open."""
+    approved_at: Instant | None = None
+    approved_by: str | None = None
+    """Null if silence approved it."""
+    invoice_waits_for: str | None = None
+
+
+class StatementSummary(Review, Heading):
+    pass
+
+
+class ReportLinks(Model):
+    """The reports of an event, at the revision on which the statement rests."""
+
+    line: int
+    event: UUID
+    performance: str
+    earnings: str
+
+
+class Statement(Review, Revision):
+    """One revision, and where it stands."""
+
+    reports: list[ReportLinks] = []
+    invoices: list[int] = []
+    """The numbers of the month's invoices and credit notes, up to this revision."""
+
+
+class Explanation(Model):
+    participant: Id
+    month: Month
+    revision: int
+    number: int
+    line: Line
+    net: Pounds
+    sums: list[str]
+    """How the parts come to the line's amounts."""
+    events: list[EarningsReport]
+    fees: list[FeePeriod]
+    """Each half hour, or each day, with the reason for any that is unpaid."""
 
 
 class Draft(Totals):
@@ -37,3 +117,18 @@ class Pending(Model):
     due_at: datetime | None
     """Null while it waits."""
     waiting_for: list[str]
+
+
+class NewAdjustment(Reason):
+    unit: Id
+    amount: Amount
+    """In pounds before VAT. Negative where the participant is paid less."""
+
+
+class Adjustment(NewAdjustment):
+    """A sum that no data can give. Only another adjustment undoes it."""
+
+    participant: Id
+    month: Month
+    made_at: datetime
+    made_by: str

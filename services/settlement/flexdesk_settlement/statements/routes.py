@@ -1,18 +1,55 @@
 from typing import Annotated
 
-from fastapi import Query
+from fastapi import Path, Query, Response
 
-from flexdesk_settlement.statements import pending, sources, store
-from flexdesk_settlement.statements.models import Draft, Pending, Statement, StatementSummary
+from flexdesk_settlement.documents.answers import IN_ANY_FORMAT, Format, answer
+from flexdesk_settlement.invoices import store as invoices
+from flexdesk_settlement.statements import (
+    adjustments,
+    explaining,
+    papers,
+    pending,
+    rules,
+    sources,
+    store,
+)
+from flexdesk_settlement.statements.models import (
+    Adjustment,
+    Draft,
+    Explanation,
+    NewAdjustment,
+    Pending,
+    Statement,
+    StatementSummary,
+)
+from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.paging import Page
+from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import NotFound
 from flexdesk_shared.fields import Id
 from flexdesk_shared.gbtime import Month
-from flexdesk_shared.web.access import OwnerOrStaff
+from flexdesk_shared.messages.settlement import StatementState
+from flexdesk_shared.web.access import OwnerOrStaff, SettlementTeam
 from flexdesk_shared.web.params import Paged
 from flexdesk_shared.web.route import Transaction, new_router
 
 router = new_router("statements")
+
+AnyRevision = Annotated[int | None, Query(ge=1, lt=2**31, description="Left out, the latest.")]
+
+
+async def own_statement(
+    tx: Tx, caller: Caller, participant: str, month: Month, revision: int | None
+) -> Statement:
+    if found := await store.statement(tx, caller.acting_for(participant), month, revision):
+        issued = await invoices.of_month(tx, participant, month)
+        numbers = [each.number for each in issued if each.revision <= found.revision]
+        return found.but(reports=rules.report_links(found), invoices=numbers)
+    waits = await pending.entry(tx, participant, month)
+    refusal = NotFound("statement for", month if revision is None else f"{month}/{revision}")
+    if waits and waits.waiting_for:
+        refusal.cause += f" yet; it waits for this: {'; '.join(waits.waiting_for)}"
+    raise refusal
 
 
 @router.get("/statements")
@@ -22,9 +59,11 @@ async def list_statements(
     paging: Paged,
     participant: Id | None = None,
     month: Month | None = None,
+    state: StatementState | None = None,
 ) -> Page[StatementSummary]:
     """The latest revision of each."""
-    return await store.page(tx, paging, participant=caller.narrowed(participant), month=month)
+    participant = caller.narrowed(participant)
+    return await store.page(tx, paging, participant=participant, month=month, state=state)
 
 
 @router.get("/pending-statements")
@@ -39,22 +78,45 @@ async def list_pending_statements(
     return await pending.page(tx, paging, participant=caller.narrowed(participant), month=month)
 
 
-@router.get("/statements/{participant}/{month}")
+@router.get("/statements/{participant}/{month}", response_model=Statement, responses=IN_ANY_FORMAT)
 async def read_statement(
     participant: Id,
     month: Month,
     caller: OwnerOrStaff,
     tx: Transaction,
-    revision: Annotated[int | None, Query(ge=1, lt=2**31)] = None,
-) -> Statement:
+    revision: AnyRevision = None,
+    format: Format = "json",
+) -> Response:
     """The latest revision, unless one is named."""
-    if found := await store.statement(tx, caller.acting_for(participant), month, revision):
-        return found
-    waits = await pending.entry(tx, participant, month)
-    refusal = NotFound("statement for", month if revision is None else f"{month}/{revision}")
-    if waits and waits.waiting_for:
-        refusal.cause += f" yet; it waits for this: {'; '.join(waits.waiting_for)}"
-    raise refusal
+    found = await own_statement(tx, caller, participant, month, revision)
+    name = f"statement-{participant}-{month}-r{found.revision}"
+    return await answer(found, format, name, papers.statement_csv, papers.statement_paper)
+
+
+@router.get(
+    "/statements/{participant}/{month}/lines/{line}",
+    response_model=Explanation,
+    responses=IN_ANY_FORMAT,
+)
+async def explain_line(
+    participant: Id,
+    month: Month,
+    line: Annotated[int, Path(ge=1, description="Its place on the statement, from 1.")],
+    caller: OwnerOrStaff,
+    tx: Transaction,
+    revision: AnyRevision = None,
+    format: Format = "json",
+) -> Response:
+    """Every penny of a line: each minute of its events, and each half hour of its windows."""
+    found = await own_statement(tx, caller, participant, month, revision)
+    if line > len(found.lines):
+        raise NotFound("line", line)
+    grounds, unit = await store.grounds(tx, found), found.lines[line - 1].unit
+    grounds = grounds.but(units=[each for each in grounds.units if each.unit == unit])
+    closed = await store.closed_at(tx, grounds.units[0].closed if grounds.units else {})
+    explained = explaining.explain(found, line, next(iter(grounds.facts(month, closed)), None))
+    name = f"statement-{participant}-{month}-r{found.revision}-line-{line}"
+    return await answer(explained, format, name, papers.line_csv, papers.line_paper)
 
 
 @router.get("/statements/{participant}/{month}/revisions")
@@ -68,3 +130,18 @@ async def list_revisions(
 async def read_draft(participant: Id, month: Month, caller: OwnerOrStaff, tx: Transaction) -> Draft:
     """The month as it stands now. Accepted windows that lie ahead count as if they were kept."""
     return await sources.draft(tx, caller.acting_for(participant), month)
+
+
+@router.post("/statements/{participant}/{month}/adjustments", status_code=201)
+async def adjust_statement(
+    participant: Id, month: Month, new: NewAdjustment, caller: SettlementTeam, tx: Transaction
+) -> Adjustment:
+    """Adds a sum that no data can give. It comes out in the month's next revision."""
+    return await adjustments.add(tx, participant, month, new, caller.name)
+
+
+@router.get("/statements/{participant}/{month}/adjustments")
+async def list_adjustments(
+    participant: Id, month: Month, caller: OwnerOrStaff, tx: Transaction
+) -> list[Adjustment]:
+    return await adjustments.of_month(tx, caller.acting_for(participant), month)

@@ -3,9 +3,12 @@
 from datetime import datetime
 
 from flexdesk_settlement.payments.models import Line
-from flexdesk_settlement.statements.models import Draft, Statement
+from flexdesk_settlement.reports.models import report_path
+from flexdesk_settlement.statements import changes
+from flexdesk_settlement.statements.models import Draft, ReportLinks, Revision
 from flexdesk_shared.gbtime import DAY, Month, london
 from flexdesk_shared.messages.settlement import StatementIssued, UnitDelivery
+from flexdesk_shared.products import PRODUCTS
 from flexdesk_shared.tariff import Tariff
 
 
@@ -13,13 +16,11 @@ def first_issue_at(month: Month, tariff: Tariff) -> datetime:
     return london(month.plus(1).first_day + tariff.billing.issue_after_days * DAY)
 
 
-def next_revision(
-    last: Statement | None, draft: Draft, name: str, now: datetime
-) -> Statement | None:
+def next_revision(last: Revision | None, draft: Draft, name: str, now: datetime) -> Revision | None:
     """None if there is nothing to state, or nothing that the last revision does not say."""
     if (last.lines if last else []) == draft.lines and (last.vat if last else 0) == draft.vat:
         return None
-    return Statement(
+    return Revision(
         participant=draft.participant,
         participant_name=name,
         month=draft.month,
@@ -29,10 +30,25 @@ def next_revision(
         vat=draft.vat,
         gross=draft.gross,
         lines=draft.lines,
+        changes=changes.between(last.lines, draft.lines) if last else [],
     )
 
 
-def as_message(statement: Statement) -> StatementIssued:
+def report_links(statement: Revision) -> list[ReportLinks]:
+    return [
+        ReportLinks(
+            line=number,
+            event=event.id,
+            performance=report_path(event.id, "performance", event.revision),
+            earnings=report_path(event.id, "earnings", event.revision),
+        )
+        for number, line in enumerate(statement.lines, 1)
+        for event in line.events
+    ]
+
+
+def as_message(statement: Revision) -> StatementIssued:
+    called = (line for line in statement.lines if line.events and line.service in PRODUCTS)
     return StatementIssued(
         participant=statement.participant,
         month=statement.month,
@@ -41,7 +57,7 @@ def as_message(statement: Statement) -> StatementIssued:
         net=statement.net,
         vat=statement.vat,
         gross=statement.gross,
-        deliveries=[_delivery(line) for line in statement.lines if line.events],
+        deliveries=[_delivery(line) for line in called],
     )
 
 

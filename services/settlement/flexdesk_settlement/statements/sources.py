@@ -5,13 +5,16 @@ from collections.abc import Awaitable, Callable, Sequence
 from flexdesk_settlement.payments import rules
 from flexdesk_settlement.payments.facts import Held, UnitMonth
 from flexdesk_settlement.payments.models import Line
-from flexdesk_settlement.statements import store
+from flexdesk_settlement.statements import adjustments, store
+from flexdesk_settlement.statements.grounds import Grounds, UnitGrounds
 from flexdesk_settlement.statements.models import Draft
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import WEEK, Month, Span
 from flexdesk_shared.messages.diary import Unavailability, Window, by_unit
-from flexdesk_shared.messages.metering import MeasuredWindow
+from flexdesk_shared.messages.dispatch import Event
+from flexdesk_shared.messages.metering import Baseline, MeasuredWindow
+from flexdesk_shared.messages.register import Unit
 from flexdesk_shared.tariff import Tariff
 
 Source = Callable[[Tx, str, Month, Tariff], Awaitable[tuple[list[Line], list[Held]]]]
@@ -48,27 +51,39 @@ async def unit_months(tx: Tx, participant: str, month: Month, tariff: Tariff) ->
     ]
 
 
-async def _units(
-    tx: Tx, participant: str, month: Month, tariff: Tariff
-) -> tuple[list[Line], list[Held]]:
-    results = [rules.lines_of(facts) for facts in await unit_months(tx, participant, month, tariff)]
-    return [line for lines, _ in results for line in lines], [
-        h for _, held in results for h in held
-    ]
-
-
-SOURCES: Sequence[Source] = (_units,)
+SOURCES: Sequence[Source] = (adjustments.lines,)
 
 
 async def draft(tx: Tx, participant: str, month: Month) -> Draft:
     tariff = await copies.tariff(tx, month)
-    lines: list[Line] = []
-    waiting_for: list[str] = []
-    for source in SOURCES:
-        more, holds = await source(tx, participant, month, tariff)
-        lines += more
-        waiting_for += map(str, holds)
+    units = await unit_months(tx, participant, month, tariff)
+    return await draft_from(tx, participant, month, tariff, units)
+
+
+async def draft_from(
+    tx: Tx, participant: str, month: Month, tariff: Tariff, units: Sequence[UnitMonth]
+) -> Draft:
+    results = [rules.lines_of(facts) for facts in units]
+    results += [await source(tx, participant, month, tariff) for source in SOURCES]
+    lines = [line for more, _ in results for line in more]
+    waiting_for = [str(hold) for _, holds in results for hold in holds]
     totals = rules.totals_of((line.net for line in lines), tariff)
     return Draft(
         **dict(totals), participant=participant, month=month, lines=lines, waiting_for=waiting_for
+    )
+
+
+async def grounds_of(tx: Tx, draft: Draft, tariff: Tariff, units: Sequence[UnitMonth]) -> Grounds:
+    participant, before = draft.participant, draft.month.plus(-1).span
+    stated = {line.unit for line in draft.lines}
+    called = []
+    if tariff.baseline.leave_out_events:
+        called = await copies.find(tx, Event, before, participant=participant)
+    both = Span(before.start, draft.month.span.end)
+    return Grounds(
+        tariff=tariff,
+        units=[UnitGrounds.of(facts) for facts in units if facts.unit in stated],
+        register_entries=list((await copies.get_many(tx, Unit, stated)).values()),
+        baselines=await copies.find(tx, Baseline, both, participant=participant),
+        sample_events=[event for event in called if event.is_called],
     )

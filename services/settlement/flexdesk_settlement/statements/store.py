@@ -1,4 +1,8 @@
-from flexdesk_settlement.statements.models import Statement, StatementSummary
+from collections.abc import Mapping
+from uuid import UUID
+
+from flexdesk_settlement.statements.grounds import Grounds
+from flexdesk_settlement.statements.models import Revision, Statement, StatementSummary
 from flexdesk_shared.db.paging import Page, Paging, matching, page_of
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import DAY, Month, Span
@@ -6,6 +10,13 @@ from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.metering import ClosedEvent
 
 LONGEST_AFTERMATH = 367 * DAY
+REVIEWED = "statements join reviews using (participant, month, revision)"
+SUMMARY = "body - 'lines' - 'changes' || to_jsonb(reviews) as body"
+
+
+async def hold(tx: Tx, participant: str) -> None:
+    """Whatever changes a participant's statements, invoices or payments takes this lock first."""
+    await tx.lock("billing", participant)
 
 
 async def add_closed_event(tx: Tx, closed: ClosedEvent) -> bool:
@@ -32,28 +43,47 @@ async def events_bearing_on(tx: Tx, participant: str, span: Span) -> list[Event]
     return await tx.all(Event, sql, Event.topic, participant, since, span.start, span.end)
 
 
-async def add(tx: Tx, statement: Statement) -> None:
-    sql = "insert into statements values ($1, $2, $3, $4)"
-    await tx.run(sql, statement.participant, statement.month, statement.revision, statement)
+async def closed_at(tx: Tx, versions: Mapping[UUID, int]) -> list[ClosedEvent]:
+    sql = """select body from closed_events
+             join unnest($1::uuid[], $2::integer[]) as wanted (id, version) using (id, version)
+             order by start"""
+    return await tx.all(ClosedEvent, sql, list(versions), list(versions.values()))
+
+
+async def add(tx: Tx, statement: Revision, grounds: Grounds) -> None:
+    key = statement.participant, statement.month, statement.revision
+    await tx.run("insert into statements values ($1, $2, $3, $4)", *key, statement)
+    await tx.run("insert into grounds values ($1, $2, $3, $4)", *key, grounds)
 
 
 async def statement(
     tx: Tx, participant: str, month: Month, revision: int | None = None
 ) -> Statement | None:
     """The latest revision, unless one is named."""
-    sql = """select body from statements where participant = $1 and month = $2
-             and revision = coalesce($3::bigint, revision) order by revision desc limit 1"""
+    sql = f"""select body || to_jsonb(reviews) as body from (
+                  select * from statements where participant = $1 and month = $2
+                  and revision = coalesce($3::bigint, revision) order by revision desc limit 1
+              ) as {REVIEWED}"""
     return await tx.first(Statement, sql, participant, month, revision)
 
 
+async def grounds(tx: Tx, statement: Revision) -> Grounds:
+    sql = "select body from grounds where participant = $1 and month = $2 and revision = $3"
+    (found,) = await tx.all(
+        Grounds, sql, statement.participant, statement.month, statement.revision
+    )
+    return found
+
+
 async def revisions(tx: Tx, participant: str, month: Month) -> list[StatementSummary]:
-    sql = """select body - 'lines' as body from statements
-             where participant = $1 and month = $2 order by revision"""
+    sql = f"""select {SUMMARY} from {REVIEWED}
+              where participant = $1 and month = $2 order by revision"""
     return await tx.all(StatementSummary, sql, participant, month)
 
 
 async def page(tx: Tx, paging: Paging, **filters: str | None) -> Page[StatementSummary]:
     narrowed, values = matching(filters)
-    sql = f"""select distinct on (month, participant) month, participant, body - 'lines' as body
-              from statements where {narrowed} order by month, participant, revision desc"""
+    sql = f"""select month, participant, {SUMMARY} from {REVIEWED} where {narrowed}
+              and not exists (select from reviews as later where later.revision > reviews.revision
+                  and (later.participant, later.month) = (reviews.participant, reviews.month))"""
     return await page_of(tx, StatementSummary, paging, sql, *values, by=("month", "participant"))

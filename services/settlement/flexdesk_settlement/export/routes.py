@@ -1,0 +1,46 @@
+import asyncio
+import io
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+
+from fastapi import Response
+
+from flexdesk_settlement.documents.answers import also_as, download
+from flexdesk_settlement.export import rules
+from flexdesk_settlement.statements import store
+from flexdesk_settlement.statements.routes import AnyRevision, own_statement
+from flexdesk_shared.fields import Id
+from flexdesk_shared.gbtime import Month
+from flexdesk_shared.web.access import OwnerOrStaff
+from flexdesk_shared.web.route import Transaction, new_router
+
+router = new_router("statements")
+
+
+@router.get(
+    "/statements/{participant}/{month}/export", response_class=Response, responses=also_as("zip")
+)
+async def export_statement(
+    participant: Id,
+    month: Month,
+    caller: OwnerOrStaff,
+    tx: Transaction,
+    revision: AnyRevision = None,
+) -> Response:
+    """A zipped folder from which `flexdesk settle` works the same statement out again."""
+    found = await own_statement(tx, caller, participant, month, revision)
+    grounds = await store.grounds(tx, found)
+    versions = {key: version for unit in grounds.units for key, version in unit.closed.items()}
+    closed = await store.closed_at(tx, versions)
+    packed = await asyncio.to_thread(lambda: _zipped(rules.files_of(found, grounds, closed)))
+    return download(packed, f"{participant}-{month}-r{found.revision}", "zip")
+
+
+def _zipped(files: dict[str, bytes]) -> bytes:
+    """With no time in it, so that a revision's export is always the same bytes."""
+    packed = io.BytesIO()
+    with ZipFile(packed, "w") as archive:
+        for name, content in sorted(files.items()):
+            entry = ZipInfo(name)
+            entry.external_attr = 0o100644 << 16
+            archive.writestr(entry, content, ZIP_DEFLATED)
+    return packed.getvalue()

@@ -1,0 +1,1 @@
+"""Service failures: the tests, the evidence, the notice and what follows."""

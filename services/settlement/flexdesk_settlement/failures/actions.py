@@ -1,0 +1,70 @@
+from collections import defaultdict
+from collections.abc import Sequence
+
+from flexdesk_settlement.failures import measuring, rules, store
+from flexdesk_settlement.failures.models import Assessment
+from flexdesk_settlement.payments.facts import UnitMonth
+from flexdesk_settlement.payments.models import Line
+from flexdesk_settlement.statements import store as statements
+from flexdesk_settlement.statements.models import Draft
+from flexdesk_shared.bus import copies
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.gbtime import ALL_TIME, Month
+from flexdesk_shared.messages.diary import Declaration, Unavailability, by_unit
+from flexdesk_shared.messages.register import PublishedTariff, Unit
+from flexdesk_shared.messages.settlement import FailureStep, ServiceFailure
+from flexdesk_shared.tariff import in_force
+
+REACH_MONTHS = 24
+"""The most that a tariff's tests may look back."""
+
+
+async def assess(tx: Tx, draft: Draft, units: Sequence[UnitMonth]) -> None:
+    """Records each unit's month, and tests it and the later ones. The participant must be held."""
+    participant, month = draft.participant, draft.month
+    history: dict[str, dict[Month, Assessment]] = defaultdict(dict)
+    reach = month.plus(-REACH_MONTHS), month.plus(REACH_MONTHS)
+    for each in await store.assessments(tx, participant, *reach):
+        history[each.unit][each.month] = each
+    before = {unit: months[month] for unit, months in history.items() if month in months}
+    made = await _measure(tx, draft, units, before)
+    changed = [each for each in made if each != before.get(each.unit)]
+    await store.save(tx, changed)
+    tariffs = await copies.find(tx, PublishedTariff)
+    known = {e.filing.id: e for e in await copies.find(tx, ServiceFailure, participant=participant)}
+    for each in changed:
+        months = history[each.unit] | {month: each}
+        for this in (months[later] for later in sorted(months) if later >= month):
+            terms = in_force(tariffs, this.month).billing.failure
+            was = known.get(f"{this.unit}/{this.month}")
+            if failure := rules.reassessed(was, this, months, terms, tx.now):
+                await copies.publish_if_changed(tx, failure)
+
+
+async def _measure(
+    tx: Tx, draft: Draft, units: Sequence[UnitMonth], before: dict[str, Assessment]
+) -> list[Assessment]:
+    participant, month = draft.participant, draft.month
+    register = {each.id: each for each in await copies.find(tx, Unit, participant=participant)}
+    slots = {key: unit.contract.expected_windows for key, unit in register.items()}
+    slots |= {key: each.expected_windows for key, each in before.items()}
+    lines: dict[str, list[Line]] = defaultdict(list)
+    for line in draft.lines:
+        lines[line.unit].append(line)
+    facts = {each.unit: each for each in units}
+    away = by_unit(await copies.find(tx, Unavailability, month.span, participant=participant))
+    tariff, made = await copies.tariff(tx, month), []
+    for key in sorted({*facts, *before, *(key for key in slots if slots[key])}):
+        own = facts.get(key) or UnitMonth(key, month, tariff, unavailability=away[key])
+        contract = register[key].contract.span if key in register else ALL_TIME
+        declared = await copies.find(tx, Declaration, month.span, key=key) if slots.get(key) else []
+        made.append(
+            measuring.assess(own, participant, lines[key], slots.get(key), contract, declared)
+        )
+    return made
+
+
+async def take_step(tx: Tx, failure: ServiceFailure, step: FailureStep) -> ServiceFailure:
+    await statements.hold(tx, failure.participant)
+    latest = await copies.get(tx, ServiceFailure, failure.filing.id) or failure
+    return await copies.publish_if_changed(tx, rules.after(latest, step)) or latest

@@ -1,0 +1,97 @@
+"""A unit's month in the two figures that a service failure rests on."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from itertools import groupby
+
+from flexdesk_settlement.failures.models import Assessment
+from flexdesk_settlement.payments.facts import UnitMonth
+from flexdesk_settlement.payments.models import Line
+from flexdesk_shared.fields import Period
+from flexdesk_shared.gbtime import (
+    DAY,
+    EPOCH,
+    HALF_HOUR,
+    Span,
+    local_date,
+    london,
+    week_span,
+)
+from flexdesk_shared.messages.diary import Declaration
+from flexdesk_shared.messages.register import WeeklySlot
+from flexdesk_shared.money import NOTHING, total
+from flexdesk_shared.products import PRODUCTS
+
+HalfHours = set[int]
+"""Each by its number since 1970."""
+
+
+def assess(
+    facts: UnitMonth,
+    participant: str,
+    lines: Sequence[Line],
+    slots: list[WeeklySlot] | None,
+    contract: Span,
+    declarations: Sequence[Declaration],
+) -> Assessment:
+    span = facts.month.span
+    paying = [(line.in_full, line.net) for line in lines if line.in_full is not None]
+    accepted = [
+        part for w in facts.windows if not PRODUCTS[w.service].standing for part in w.live_spans
+    ]
+    ended = [each.span for each in facts.unavailability if each.source == "contract_ended"]
+    expected = _touched(accepted if slots is None else _slots(slots, span), span)
+    expected &= _touched(contract.without(ended), span)
+    unpaid = _touched((p.span for line in lines for p in line.periods if p.unpaid_because), span)
+    lost = _touched((each.span for each in facts.unavailability), span)
+    lost |= unpaid | (_undeclared(declarations, span) - _touched(accepted, span))
+    return Assessment(
+        unit=facts.unit,
+        participant=participant,
+        month=facts.month,
+        in_full=total(in_full for in_full, _ in paying),
+        deducted=total(max(NOTHING, in_full - paid) for in_full, paid in paying),
+        expected_windows=slots,
+        expected_half_hours=len(expected),
+        unavailable_half_hours=len(expected & lost),
+        unavailable=list(_periods(expected & lost)),
+    )
+
+
+def _touched(spans: Iterable[Span], month: Span) -> HalfHours:
+    parts = filter(None, (span.shared_with(month) for span in spans))
+    return {
+        number
+        for part in parts
+        for number in range((part.start - EPOCH) // HALF_HOUR, -((EPOCH - part.end) // HALF_HOUR))
+    }
+
+
+def _slots(slots: Sequence[WeeklySlot], month: Span) -> Iterator[Span]:
+    day = local_date(month.start) - DAY
+    while london(day) < month.end:
+        for slot in slots:
+            if day.isoweekday() in slot.weekdays:
+                last = day if slot.from_time < slot.to_time else day + DAY
+                yield Span(london(day, slot.from_time), london(last, slot.to_time))
+        day += DAY
+
+
+def _undeclared(declarations: Sequence[Declaration], month: Span) -> HalfHours:
+    """In the weeks that locked. A standing service counts only where the unit has no other."""
+    missed: HalfHours = set()
+    for week in {each.week for each in declarations}:
+        locked = [each for each in declarations if each.week == week]
+        counted = [each for each in locked if not PRODUCTS[each.service].standing] or locked
+        offered = (period.span for each in counted for period in each.periods)
+        missed |= _touched(week_span(week).without(offered), month)
+    return missed
+
+
+def _periods(half_hours: HalfHours) -> Iterator[Period]:
+    def moment(number: int) -> datetime:
+        return EPOCH + number * HALF_HOUR
+
+    for _, run in groupby(enumerate(sorted(half_hours)), lambda each: each[1] - each[0]):
+        numbers = [number for _, number in run]
+        yield Period(start=moment(numbers[0]), end=moment(numbers[-1] + 1))

@@ -1,0 +1,1 @@
+"""Invoices and credit notes, and who they are between."""

@@ -1,0 +1,34 @@
+from flexdesk_settlement.invoices import rules, store
+from flexdesk_settlement.invoices.models import Submission
+from flexdesk_settlement.statements.models import Revision
+from flexdesk_shared.bus import copies
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.errors import NotAllowed
+from flexdesk_shared.messages.register import Participant, Unit
+
+
+async def issue(tx: Tx, statement: Revision, given: Submission | None) -> str | None:
+    """Invoices an approved revision, or says what that waits for. The participant must be held."""
+    participant, month = statement.participant, statement.month
+    numbers = [each.number for each in await store.of_month(tx, participant, month)]
+    earlier = await store.whole(tx, numbers)
+    due, method = rules.still_to_invoice(statement, earlier), await store.method(tx, participant)
+    if not due.gross:
+        return None
+    if given:
+        rules.check_submission(given, due, method)
+        if number := await store.with_reference(tx, participant, given.reference):
+            raise NotAllowed(f"invoice {number} has that reference", where="reference")
+    await store.hold_numbers(tx)
+    operator, known = await store.operator(tx), await copies.get(tx, Participant, participant)
+    if operator is None or known is None:
+        return f"the {'participant' if operator else 'operator'}'s details"
+    units = {each.id: each for each in await copies.find(tx, Unit, participant=participant)}
+    parties = rules.Parties(operator, known, method, units)
+    if waits := rules.waits_for(due, parties, given):
+        return waits
+    terms, number = (await copies.tariff(tx, month)).billing, await store.next_number(tx)
+    await store.add(
+        tx, rules.invoice_for(statement, earlier, parties, terms, number, tx.now, given)
+    )
+    return None

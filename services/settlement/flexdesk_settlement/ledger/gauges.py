@@ -1,0 +1,12 @@
+from prometheus_client import Gauge
+
+from flexdesk_settlement.invoices import store
+from flexdesk_shared.db.transaction import Tx
+
+INVOICES = Gauge("flexdesk_invoices", "Invoices and credit notes", ["service", "standing"])
+WATCHED: tuple[store.Standing, ...] = ("outstanding", "overdue", "not_batched")
+
+
+async def set_gauges(tx: Tx) -> None:
+    for standing in WATCHED:
+        INVOICES.labels(tx.service, standing).set(await store.count(tx, standing))

@@ -1,0 +1,1 @@
+"""Performance and earnings reports, worked out on request from closed events."""

@@ -1,0 +1,1 @@
+"""Approval, silence and disputes."""

@@ -1,0 +1,154 @@
+"""Moves a statement from issue to invoice, and says so on the bus at each step."""
+
+from flexdesk_settlement.invoices import actions as invoicing
+from flexdesk_settlement.invoices import store as invoices
+from flexdesk_settlement.invoices.models import Submission
+from flexdesk_settlement.review import rules, store
+from flexdesk_settlement.review.models import Answer, Dispute, NewDispute
+from flexdesk_settlement.statements import adjustments, pending
+from flexdesk_settlement.statements import store as statements
+from flexdesk_settlement.statements.models import NewAdjustment, Review, Revision
+from flexdesk_settlement.statements.rules import as_message
+from flexdesk_shared.bus import copies
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.errors import NotAllowed, NotFound
+from flexdesk_shared.gbtime import Month
+from flexdesk_shared.messages.settlement import StatementIssued
+from flexdesk_shared.tariff import BillingTerms
+
+
+async def begin(tx: Tx, statement: Revision, terms: BillingTerms) -> None:
+    participant, month = statement.participant, statement.month
+    await store.supersede(tx, participant, month)
+    disputed = bool(await store.open_disputes(tx, participant, month))
+    await _record(tx, rules.begun(statement, terms, disputed=disputed), as_message(statement))
+
+
+async def catch_up(tx: Tx, participant: str, month: Month) -> Review | None:
+    """Holds the participant, does all that has fallen due, and returns the latest review."""
+    await statements.hold(tx, participant)
+    review = await store.latest(tx, participant, month)
+    if review and (silent := rules.after_silence(review, tx.now)) != review:
+        review = await _record(tx, silent)
+    if review and review.state == "approved" and not review.invoice_waits_for:
+        return await _invoice(tx, review)
+    return review
+
+
+async def approve(tx: Tx, participant: str, month: Month, revision: int, by: str) -> None:
+    """To approve is to withdraw any dispute that is open. To approve again does nothing."""
+    review = await _current(tx, participant, month)
+    rules.check_latest(review, revision)
+    if review.state in rules.UNDER_REVIEW:
+        for each in await store.open_disputes(tx, participant, month):
+            await _close(tx, each, "withdrawn", "The statement was approved.", by)
+        approved = review.but(state="approved", approved_at=tx.now, approved_by=by)
+        await _invoice(tx, await _record(tx, approved))
+
+
+async def submit_invoice(tx: Tx, participant: str, month: Month, given: Submission) -> None:
+    review = await _current(tx, participant, month)
+    rules.check_latest(review, given.revision)
+    if review.state != "approved":
+        raise NotAllowed(f"only an approved statement is invoiced, and this one is {review.state}")
+    if waits := (await _invoice(tx, review, given)).invoice_waits_for:
+        raise NotAllowed(f"the invoice waits for {waits}")
+
+
+async def dispute(tx: Tx, participant: str, month: Month, new: NewDispute, by: str) -> Dispute:
+    review = await _current(tx, participant, month)
+    statement = await _stated(tx, review)
+    terms = (await copies.tariff(tx, month)).billing
+    raised = rules.raised(new, statement, review, terms, by, tx.now)
+    await store.save_dispute(tx, raised)
+    await _record(tx, review.but(state="disputed"))
+    return raised
+
+
+async def answer(tx: Tx, asked: Dispute, given: Answer, by: str) -> Dispute:
+    participant, month = asked.participant, asked.month
+    review = await _still_open(tx, asked)
+    if given.adjustment:
+        new = NewAdjustment(unit=asked.unit, amount=given.adjustment, reason=given.reason)
+        await adjustments.add(tx, participant, month, new, by)
+    mended = review.revision > asked.revision or await pending.entry(tx, participant, month)
+    if given.outcome == "upheld" and not mended:
+        cause = "nothing has changed since it was raised; correct the data, or give an adjustment"
+        raise NotAllowed(cause, where="outcome")
+    return await _go_on(tx, review, await _close(tx, asked, given.outcome, given.reason, by))
+
+
+async def withdraw(tx: Tx, asked: Dispute, by: str) -> Dispute:
+    review = await _still_open(tx, asked)
+    return await _go_on(tx, review, await _close(tx, asked, "withdrawn", None, by))
+
+
+async def note_balance(tx: Tx, participant: str, month: Month) -> None:
+    """After a change to what is outstanding. The participant must be held."""
+    review = await store.latest(tx, participant, month)
+    if review and review.state in ("invoiced", "settled"):
+        await _record_invoiced(tx, review)
+
+
+async def _current(tx: Tx, participant: str, month: Month) -> Review:
+    if review := await catch_up(tx, participant, month):
+        return review
+    raise NotFound("statement for", month)
+
+
+async def _stated(tx: Tx, review: Review) -> Revision:
+    found = await statements.statement(tx, review.participant, review.month, review.revision)
+    assert found, "a review has its statement"
+    return found
+
+
+async def _still_open(tx: Tx, asked: Dispute) -> Review:
+    review = await _current(tx, asked.participant, asked.month)
+    if (now := await store.dispute(tx, asked.id) or asked).state != "open":
+        raise NotAllowed(f"the dispute has been {now.state}")
+    return review
+
+
+async def _close(tx: Tx, asked: Dispute, state: str, words: str | None, by: str) -> Dispute:
+    closed = asked.but(state=state, answer=words, closed_at=tx.now, closed_by=by)
+    await store.save_dispute(tx, closed)
+    return closed
+
+
+async def _go_on(tx: Tx, review: Review, closed: Dispute) -> Dispute:
+    terms = (await copies.tariff(tx, review.month)).billing
+    others = await store.open_disputes(tx, review.participant, review.month)
+    review = rules.after_closing(review, closed, terms, tx.now)
+    await _record(tx, review.but(state="disputed" if others else "issued"))
+    await catch_up(tx, review.participant, review.month)
+    return closed
+
+
+async def _invoice(tx: Tx, review: Review, given: Submission | None = None) -> Review:
+    if waits := await invoicing.issue(tx, await _stated(tx, review), given):
+        return await _record(tx, review.but(invoice_waits_for=waits))
+    return await _record_invoiced(tx, review.but(invoice_waits_for=None))
+
+
+async def _record_invoiced(tx: Tx, review: Review) -> Review:
+    issued = await invoices.of_month(tx, review.participant, review.month)
+    owing = any(each.outstanding for each in issued)
+    return await _record(tx, review.but(state="invoiced" if owing else "settled"))
+
+
+async def _record(tx: Tx, review: Review, message: StatementIssued | None = None) -> Review:
+    participant, month = review.participant, review.month
+    await store.save(tx, review)
+    message = (
+        message
+        or await copies.get(tx, StatementIssued, f"{participant}/{month}")
+        or as_message(await _stated(tx, review))
+    )
+    news = message.but(
+        state=review.state,
+        review_until=review.review_until,
+        open_disputes=len(await store.open_disputes(tx, participant, month)),
+        invoices=[each.number for each in await invoices.of_month(tx, participant, month)],
+    )
+    await copies.publish_if_changed(tx, news)
+    return review

@@ -1,0 +1,78 @@
+"""A revision's review. Each deadline holds by the clock, whether or not a job has run."""
+
+from datetime import datetime
+from uuid import uuid4
+
+from flexdesk_settlement.review.models import Dispute, NewDispute
+from flexdesk_settlement.statements.models import Review, Revision
+from flexdesk_shared.errors import NotAllowed, NotFound
+from flexdesk_shared.gbtime import DAY, LONDON, london, show
+from flexdesk_shared.tariff import BillingTerms
+
+UNDER_REVIEW = ("issued", "disputed")
+
+
+def days_after(moment: datetime, days: int) -> datetime:
+    """The same London clock time, so many days on."""
+    local = moment.astimezone(LONDON)
+    return london(local.date() + days * DAY, local.time())
+
+
+def begun(statement: Revision, terms: BillingTerms, *, disputed: bool) -> Review:
+    """A dispute outlives the revision on which it was raised, since a new one may not mend it."""
+    return Review(
+        participant=statement.participant,
+        month=statement.month,
+        revision=statement.revision,
+        state="disputed" if disputed else "issued",
+        review_until=days_after(statement.issued_at, terms.review_days),
+    )
+
+
+def after_silence(review: Review, now: datetime) -> Review:
+    if review.state == "issued" and review.review_until <= now:
+        return review.but(state="approved", approved_at=review.review_until)
+    return review
+
+
+def check_latest(review: Review, revision: int) -> None:
+    if revision != review.revision:
+        cause = f"the statement is at revision {review.revision}; read that one first"
+        raise NotAllowed(cause, where="revision")
+
+
+def raised(
+    new: NewDispute,
+    statement: Revision,
+    review: Review,
+    terms: BillingTerms,
+    by: str,
+    now: datetime,
+) -> Dispute:
+    check_latest(review, new.revision)
+    if review.review_until <= now:
+        raise NotAllowed(f"it is too late: the review ended at {show(review.review_until)}")
+    if review.approved_at:
+        raise NotAllowed(f"the statement was approved at {show(review.approved_at)}")
+    if new.line > len(statement.lines):
+        raise NotFound("line", new.line, where="line")
+    line = statement.lines[new.line - 1]
+    if new.event and all(event.id != new.event for event in line.events):
+        raise NotFound(f"event on line {new.line} called", new.event, where="event")
+    return Dispute(
+        **dict(new),
+        id=uuid4(),
+        participant=review.participant,
+        month=review.month,
+        unit=line.unit,
+        service=line.service,
+        raised_at=now,
+        raised_by=by,
+        answer_by=days_after(review.review_until, terms.dispute_days),
+    )
+
+
+def after_closing(review: Review, closed: Dispute, terms: BillingTerms, now: datetime) -> Review:
+    """An answer always leaves time to read it: the operator cannot approve its own figures."""
+    days = 0 if closed.state == "withdrawn" else terms.after_answer_days
+    return review.but(review_until=max(review.review_until, days_after(now, days)))

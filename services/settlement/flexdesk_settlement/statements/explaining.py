@@ -1,0 +1,62 @@
+"""A line opened down to its minutes and half hours."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from flexdesk_settlement.payments import rules as payments
+from flexdesk_settlement.payments.facts import UnitMonth
+from flexdesk_settlement.payments.models import FeePeriod, Line
+from flexdesk_settlement.payments.scheme import fee_period, hourly_fee
+from flexdesk_settlement.reports import rules as reports
+from flexdesk_settlement.statements.models import Explanation, Revision
+from flexdesk_shared.money import show_pounds, to_places, total
+from flexdesk_shared.products import PRODUCTS
+
+
+def explain(statement: Revision, number: int, facts: UnitMonth | None) -> Explanation:
+    """A line of a scheme with no windows needs no facts: its items and workings explain it."""
+    line = statement.lines[number - 1]
+    events, sums, fees = [], [], line.periods
+    if facts and line.service in PRODUCTS:
+        events = [reports.earnings(facts.closed[each.id], facts.tariff) for each in line.events]
+        sums = list(_sums(line, facts))
+        if PRODUCTS[line.service].fee == "fee_per_mw_h":
+            fees = [half for period in line.periods for half in _half_hours(period)]
+    return Explanation(
+        participant=statement.participant,
+        month=statement.month,
+        revision=statement.revision,
+        number=number,
+        line=line,
+        net=line.net,
+        sums=[*sums, *line.workings],
+        events=events,
+        fees=fees,
+    )
+
+
+def _half_hours(period: FeePeriod) -> Iterator[FeePeriod]:
+    cause = period.unpaid_because
+    pounds = Fraction(0) if cause else hourly_fee(period) * 30 / period.span.minutes
+    for half in period.span.half_hours():
+        yield fee_period(half, period.capacity_w, period.fee, pounds, cause)
+
+
+def _sums(line: Line, facts: UnitMonth) -> Iterator[str]:
+    closed = [facts.closed[each.id] for each in line.events]
+    paid = [(each, payments.event_pay(each, facts.tariff)) for each in closed]
+    month = payments.SCHEMES[line.service].month(facts, line.service, paid)
+    if line.events:
+        amount = show_pounds(total(each.payment for each in line.events))
+        yield f"The events' payments, each rounded to the penny, add up to {amount}."
+    if not line.periods:
+        return
+    fees = sum(Fraction(period.amount) for period in line.periods)
+    yield f"The fees that were earned add up to £{reports.exactly(Fraction(fees))}."
+    if month.delivery is not None and PRODUCTS[line.service].dispatch != "never":
+        basis = "the mean of its events', after any grace" if paid else "as it has no event"
+        share = to_places(month.delivery, 12).normalize()
+        yield f"They are scaled by the month's delivery, which is {share:f}, {basis}."
+    exact = month.availability + month.utilisation
+    rounded = line.net - total(each.payment for each in line.events)
+    yield f"That pays £{reports.exactly(exact)}, which is rounded to {show_pounds(rounded)}."

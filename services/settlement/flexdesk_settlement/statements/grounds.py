@@ -1,0 +1,71 @@
+"""All that a revision rested on, kept beside it so that it can always be explained and exported."""
+
+from collections.abc import Iterable, Sequence
+from typing import Self
+from uuid import UUID
+
+from flexdesk_settlement.payments.facts import UnitMonth
+from flexdesk_shared.fields import Id, Model
+from flexdesk_shared.gbtime import Month
+from flexdesk_shared.messages.diary import Unavailability, Window, by_unit
+from flexdesk_shared.messages.dispatch import Event
+from flexdesk_shared.messages.metering import Baseline, ClosedEvent, MeasuredWindow
+from flexdesk_shared.messages.register import Unit
+from flexdesk_shared.products import PRODUCTS
+from flexdesk_shared.tariff import Tariff
+
+
+class UnitGrounds(Model):
+    unit: Id
+    windows: list[Window]
+    """Less those of standing services, whose terms are in their events' legs."""
+    closed: dict[UUID, int]
+    """The version of each closed event. Those are kept apart, and never change."""
+    other_events: list[Event]
+    """Those that bear on the month and are not, as they stand, among the closed ones."""
+    unavailability: list[Unavailability]
+    measured: list[MeasuredWindow]
+
+    @classmethod
+    def of(cls, facts: UnitMonth) -> Self:
+        known = {(key, each.event.version) for key, each in facts.closed.items()}
+        return cls(
+            unit=facts.unit,
+            windows=[each for each in facts.windows if not PRODUCTS[each.service].standing],
+            closed={e.id: facts.closed[e.id].version for e in facts.events if e.id in facts.closed},
+            other_events=[each for each in facts.events if (each.id, each.version) not in known],
+            unavailability=list(facts.unavailability),
+            measured=[facts.measured[w.id] for w in facts.windows if w.id in facts.measured],
+        )
+
+    def facts(self, month: Month, tariff: Tariff, closed: Iterable[ClosedEvent]) -> UnitMonth:
+        own = {each.event.id: each for each in closed if each.event.id in self.closed}
+        events = {key: each.event for key, each in own.items()}
+        events |= {each.id: each for each in self.other_events}
+        return UnitMonth(
+            self.unit,
+            month,
+            tariff,
+            self.windows,
+            sorted(events.values(), key=lambda event: event.start),
+            self.unavailability,
+            own,
+            {each.window: each for each in self.measured},
+        )
+
+
+class Grounds(Model):
+    tariff: Tariff
+    units: list[UnitGrounds]
+    register_entries: list[Unit] = []
+    baselines: list[Baseline] = []
+    sample_events: list[Event] = []
+    """The month before's, where the tariff leaves them out of the baseline's sample."""
+
+    def facts(self, month: Month, closed: Sequence[ClosedEvent]) -> list[UnitMonth]:
+        events = by_unit(each.event for each in closed)
+        found = {each.event.id: each for each in closed}
+        return [
+            each.facts(month, self.tariff, (found[event.id] for event in events[each.unit]))
+            for each in self.units
+        ]
