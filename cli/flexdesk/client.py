@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
+from decimal import Decimal
 from pathlib import Path
-from urllib.parse import quote
+from typing import Literal
+from urllib.parse import parse_qsl, quote
 from uuid import UUID
 
 from standardwebhooks import Webhook, WebhookVerificationError
@@ -12,13 +14,20 @@ from flexdesk.connection import ApiError, Connection
 from flexdesk_declarations.diary.models import Deadlines, DiaryWeek
 from flexdesk_dispatch.notifications.models import Notification, WebhookWithSecret
 from flexdesk_metering.readings.models import Stored
-from flexdesk_settlement.statements.models import Statement
+from flexdesk_settlement.invoices.models import Invoice, InvoiceSummary
+from flexdesk_settlement.ledger.models import Account
+from flexdesk_settlement.reports.models import EarningsReport, PerformanceReport, ReportSummary
+from flexdesk_settlement.review.models import Dispute
+from flexdesk_settlement.statements.models import Explanation, Heading, Statement, StatementSummary
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.metering import Baseline
 from flexdesk_shared.messages.register import Unit
+from flexdesk_shared.messages.settlement import ServiceFailure, StatementState
 
 __all__ = ["ApiError", "Client", "verify_webhook"]
+
+BILLING = "/settlement/v1"
 
 
 class Client(Connection):
@@ -115,9 +124,86 @@ class Client(Connection):
         path = f"{_at('metering', unit)}/baselines/{quote(month, safe='')}"
         return Baseline.model_validate(self.get(path))
 
+    def reports(
+        self, start: datetime | None = None, end: datetime | None = None
+    ) -> list[ReportSummary]:
+        found = self.items(f"{BILLING}/reports", start=start, end=end)
+        return [ReportSummary.model_validate(each) for each in found]
+
+    def performance_report(self, event: UUID, revision: int | None = None) -> PerformanceReport:
+        path = f"{BILLING}/reports/{event}/performance"
+        return PerformanceReport.model_validate(self.get(path, revision=revision))
+
+    def earnings_report(self, event: UUID, revision: int | None = None) -> EarningsReport:
+        path = f"{BILLING}/reports/{event}/earnings"
+        return EarningsReport.model_validate(self.get(path, revision=revision))
+
+    def statements(self, state: StatementState | None = None) -> list[StatementSummary]:
+        found = self.items(f"{BILLING}/statements", state=state)
+        return [StatementSummary.model_validate(each) for each in found]
+
     def statement(self, participant: str, month: str, revision: int | None = None) -> Statement:
-        path = f"/settlement/v1/statements/{quote(participant, safe='')}/{quote(month, safe='')}"
-        return Statement.model_validate(self.get(path, revision=revision))
+        return Statement.model_validate(self.get(_month(participant, month), revision=revision))
+
+    def explain(self, statement: Heading, line: int) -> Explanation:
+        """Every minute and half hour of a line. The first line is 1."""
+        path = f"{_month(statement.participant, statement.month)}/lines/{line}"
+        return Explanation.model_validate(self.get(path, revision=statement.revision))
+
+    def approve(self, statement: Heading) -> StatementSummary:
+        """Refused if a later revision has come since this one was read."""
+        path = f"{_month(statement.participant, statement.month)}/approval"
+        return StatementSummary.model_validate(self.post(path, {"revision": statement.revision}))
+
+    def dispute(
+        self, statement: Heading, line: int, reason: str, *, event: UUID | None = None
+    ) -> Dispute:
+        """The first line is 1."""
+        path = f"{_month(statement.participant, statement.month)}/disputes"
+        new = {"revision": statement.revision, "line": line, "reason": reason, "event": event}
+        return Dispute.model_validate(self.post(path, new))
+
+    def disputes(self, month: str | None = None) -> list[Dispute]:
+        found = self.items(f"{BILLING}/disputes", month=month)
+        return [Dispute.model_validate(each) for each in found]
+
+    def withdraw_dispute(self, dispute: UUID) -> Dispute:
+        return Dispute.model_validate(self.post(f"{BILLING}/disputes/{dispute}/withdrawal"))
+
+    def export(
+        self, participant: str, month: str, folder: Path, revision: int | None = None
+    ) -> None:
+        """Fills a new folder, from which `flexdesk settle` works the statement out again."""
+        from flexdesk.folder.exporting import save_export  # It brings the table reader with it.
+
+        save_export(self, f"{_month(participant, month)}/export", revision, folder)
+
+    def submit_invoice(self, statement: Heading, reference: str, gross: Decimal) -> InvoiceSummary:
+        """For a participant that is not self-billed, once the statement is approved."""
+        path = f"{_month(statement.participant, statement.month)}/invoice"
+        given = {"revision": statement.revision, "reference": reference, "gross": gross}
+        return InvoiceSummary.model_validate(self.post(path, given))
+
+    def invoices(self, month: str | None = None) -> list[InvoiceSummary]:
+        found = self.items(f"{BILLING}/invoices", month=month)
+        return [InvoiceSummary.model_validate(each) for each in found]
+
+    def invoice(self, number: int) -> Invoice:
+        return Invoice.model_validate(self.get(f"{BILLING}/invoices/{number}"))
+
+    def account(self, invoice: int) -> Account:
+        """An invoice's payments, set-offs and late interest."""
+        return Account.model_validate(self.get(f"{BILLING}/invoices/{invoice}/account"))
+
+    def service_failures(self) -> list[ServiceFailure]:
+        found = self.items(f"{BILLING}/service-failures")
+        return [ServiceFailure.model_validate(each) for each in found]
+
+    def download(self, path: str, format: Literal["csv", "pdf"], /, **query: object) -> bytes:
+        """A report, a statement, a line or an invoice. The path may be a statement's link."""
+        path, _, linked = path.partition("?")
+        asked = dict(parse_qsl(linked)) | query | {"format": format}
+        return self.request("GET", path, query=asked).content
 
 
 def verify_webhook(secret: str, body: bytes, headers: Mapping[str, str]) -> Notification:
@@ -130,3 +216,7 @@ def verify_webhook(secret: str, body: bytes, headers: Mapping[str, str]) -> Noti
 
 def _at(service: str, unit: str) -> str:
     return f"/{service}/v1/units/{quote(unit, safe='')}"
+
+
+def _month(participant: str, month: str) -> str:
+    return f"{BILLING}/statements/{quote(participant, safe='')}/{quote(month, safe='')}"

@@ -1,9 +1,8 @@
-import os
 from typing import Annotated
 
 import typer
 
-from flexdesk.commands.options import Json, addresses_of
+from flexdesk.commands.options import Json, from_environment
 
 app = typer.Typer()
 
@@ -22,12 +21,5 @@ def api(
     from flexdesk import remote
     from flexdesk.connection import Connection
 
-    with Connection(
-        addresses_of(os.environ.get("FLEXDESK_URL", "").split() or ["http://127.0.0.1:8000"]),
-        os.environ.get("FLEXDESK_CLIENT_ID", ""),
-        os.environ.get("FLEXDESK_CLIENT_SECRET", ""),
-        username=os.environ.get("FLEXDESK_USERNAME", ""),
-        password=os.environ.get("FLEXDESK_PASSWORD", ""),
-        retry_for_s=2,
-    ) as connection:
+    with from_environment(Connection) as connection:
         remote.run(connection, context.args, wants_help=wants_help, as_json=as_json)

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import os
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
@@ -9,8 +10,10 @@ from flexdesk_shared.errors import BadInput, ManyFaults
 if TYPE_CHECKING:
     from pydantic import BaseModel
 
+    from flexdesk.connection import Connection
     from flexdesk_shared.gbtime import Month
 
+C = TypeVar("C", bound="Connection")
 M = TypeVar("M", bound="BaseModel")
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
@@ -38,6 +41,18 @@ def addresses_of(urls: list[str]) -> str | dict[str, str]:
     if len(urls) > 1:
         raise BadInput("give one address, or NAME=ADDRESS for each service", where="--url")
     return urls[0]
+
+
+def from_environment(kind: type[C]) -> C:
+    """A connection to the platform that FLEXDESK_URL names, with the credentials beside it."""
+    return kind(
+        addresses_of(os.environ.get("FLEXDESK_URL", "").split() or ["http://127.0.0.1:8000"]),
+        os.environ.get("FLEXDESK_CLIENT_ID", ""),
+        os.environ.get("FLEXDESK_CLIENT_SECRET", ""),
+        username=os.environ.get("FLEXDESK_USERNAME", ""),
+        password=os.environ.get("FLEXDESK_PASSWORD", ""),
+        retry_for_s=2,
+    )
 
 
 def checked(model: type[M], **flags: object) -> M:

@@ -1,3 +1,4 @@
+import shlex
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,6 +13,7 @@ from flexdesk.commands.options import (
     MonthOption,
     addresses_of,
     checked,
+    from_environment,
     month_of,
 )
 
@@ -36,13 +38,32 @@ def demo(as_json: Json = False) -> None:
 
 @app.command(rich_help_panel="Work it out")
 def settle(folder: Path, month: MonthOption, dates: Dates = None, as_json: Json = False) -> None:
-    """Work out a month's statements from a folder of tables, with no server."""
+    """Work out a month's statements from a folder of tables, or its zip file, with no server."""
+    from flexdesk.folder.notes import notes_on
+    from flexdesk.folder.packing import opened
     from flexdesk.folder.reading import FolderOptions, read_folder
     from flexdesk.folder.results import print_statements
     from flexdesk.folder.settling import settle_folder
 
-    case = read_folder(folder, month_of(month), checked(FolderOptions, dates=dates))
-    print_statements(case.month, settle_folder(case), as_json=as_json)
+    with opened(folder) as path:
+        case = read_folder(path, month_of(month), checked(FolderOptions, dates=dates))
+    statements = settle_folder(case)
+    print_statements(case.month, statements, notes_on(case, statements), as_json=as_json)
+
+
+@app.command(rich_help_panel="Use a running platform")
+def export(
+    participant: str,
+    folder: Path,
+    month: MonthOption,
+    revision: Annotated[int | None, typer.Option(help="Left out, the latest.")] = None,
+) -> None:
+    """Save a statement, with all that it rests on, as a new folder for `flexdesk settle`."""
+    from flexdesk.client import Client
+
+    with from_environment(Client) as client:
+        client.export(participant, month_of(month), folder, revision)
+    print(f"Saved. To check it: flexdesk settle {shlex.quote(str(folder))} --month {month}")
 
 
 @app.command(rich_help_panel="Try it")
@@ -56,15 +77,20 @@ def replay(
     as_json: Json = False,
 ) -> None:
     """Live the same folder through the services, and print the statements that they issue."""
+    from flexdesk.folder.notes import notes_on
+    from flexdesk.folder.packing import opened
     from flexdesk.folder.reading import FolderOptions, read_folder
-    from flexdesk.folder.replaying import replay_folder
+    from flexdesk.folder.replaying import check_it_can_be_lived, replay_folder
     from flexdesk.folder.results import print_statements
     from flexdesk.simulation.sandbox import connected
 
-    case = read_folder(folder, month_of(month), checked(FolderOptions, dates=dates))
-    with connected(addresses_of(url), client_id, client_secret) if url else _throwaway() as sandbox:
-        statements = replay_folder(sandbox, case)
-    print_statements(case.month, statements, as_json=as_json)
+    with opened(folder) as path:
+        case = read_folder(path, month_of(month), checked(FolderOptions, dates=dates))
+        check_it_can_be_lived(case)
+        platform = connected(addresses_of(url), client_id, client_secret) if url else _throwaway()
+        with platform as sandbox:
+            statements = replay_folder(sandbox, case)
+    print_statements(case.month, statements, notes_on(case, statements), as_json=as_json)
 
 
 def _throwaway() -> "AbstractContextManager[Sandbox]":

@@ -6,7 +6,6 @@ from uuid import UUID
 
 from flexdesk.folder.model import Folder, Site
 from flexdesk.simulation.timeline import Timeline
-from flexdesk_metering.files.signs import FACTOR
 from flexdesk_shared import limits
 from flexdesk_shared.errors import NotAllowed
 from flexdesk_shared.gbtime import MINUTE, at_minute
@@ -90,8 +89,8 @@ class Calling:
     def _send_readings(self, call: _Call) -> None:
         """Minute readings go live. The meter file brings them again later, with the rest."""
         site = call.site
-        series = site.file.series(FACTOR[site.sign]).within(call.event.span)
-        if site.file.summary.step_minutes == 1 and 0 < len(series) <= limits.BATCH_READINGS:
+        series = site.series.within(call.event.span)
+        if site.step_minutes == 1 and 0 < len(series) <= limits.BATCH_READINGS:
             pairs = zip(series.minutes.tolist(), series.watts.tolist(), strict=True)
             readings = [(site.id, at_minute(minute), power_w) for minute, power_w in pairs]
             self._sandbox.participant(site.ids["participant"]).send_readings(readings)

@@ -1,12 +1,18 @@
 """A folder once it has been read and checked, in the platform's own terms."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 
-from flexdesk.folder.tables import UnitRow, watts
+import numpy as np
+
+from flexdesk.folder.tables import BaselineRow, MeasuredRow, StatedRow, UnitRow, watts
 from flexdesk_metering.files.models import FileOptions, Sign
 from flexdesk_metering.files.reader import MeterFile
 from flexdesk_metering.files.signs import FACTOR
+from flexdesk_metering.readings.series import Series
+from flexdesk_settlement.statements.models import Revision
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.diary import Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
@@ -22,12 +28,25 @@ class Site:
     ids: Belonging
     path: Path
     options: FileOptions
-    file: MeterFile
+    file: MeterFile | None
+    """None for an export's file that holds no readings."""
     sign: Sign
     prices: dict[str, Prices] = field(default_factory=dict)
     windows: list[Window] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     unavailability: list[Unavailability] = field(default_factory=list)
+    baselines: list[BaselineRow] = field(default_factory=list)
+    measured: dict[tuple[str, datetime], MeasuredRow] = field(default_factory=dict)
+    """By service and start."""
+
+    @cached_property
+    def series(self) -> Series:
+        nothing = np.empty(0, np.int64)
+        return self.file.series(FACTOR[self.sign]) if self.file else Series(nothing, nothing)
+
+    @property
+    def step_minutes(self) -> int:
+        return self.file.summary.step_minutes if self.file else 1
 
     @property
     def id(self) -> str:
@@ -52,3 +71,8 @@ class Folder:
     month: Month
     tariff: Tariff
     sites: list[Site]
+    stated: list[StatedRow] = field(default_factory=list)
+    issued: Revision | None = None
+    """The statement that an export came with."""
+    beyond_replay: list[str] = field(default_factory=list)
+    """The places that state an outcome, which no calls to the API are sure to bring about."""

@@ -1,5 +1,6 @@
 """Reads a folder's tables and meter files."""
 
+import codecs
 import re
 from collections.abc import Iterable
 from dataclasses import replace
@@ -11,17 +12,33 @@ from pydantic import BaseModel, ValidationError
 
 from flexdesk.folder import checking
 from flexdesk.folder.model import Folder, Site
-from flexdesk.folder.tables import EventRow, PriceRow, UnavailableRow, UnitRow, WindowRow
+from flexdesk.folder.tables import (
+    BaselineRow,
+    EventRow,
+    LegRow,
+    LimitRow,
+    MeasuredRow,
+    PriceRow,
+    StatedRow,
+    UnavailableRow,
+    UnitRow,
+    WindowRow,
+    WithdrawnRow,
+)
 from flexdesk_metering.files import signs
 from flexdesk_metering.files.models import FileOptions
 from flexdesk_metering.files.reader import Context, MeterFile, read_meter_file
+from flexdesk_settlement.export.rules import READINGS
+from flexdesk_settlement.statements.models import Revision
 from flexdesk_shared.errors import BadInput, ManyFaults, Unclear, placed
 from flexdesk_shared.fields import Model
 from flexdesk_shared.gbtime import WEEK, Month, Span
+from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.register import Belonging
 from flexdesk_shared.tables import files
 from flexdesk_shared.tables.dates import DateHints, DateOrder
 from flexdesk_shared.tables.records import Conventions, Row, read_file
+from flexdesk_shared.tables.writing import write_csv
 from flexdesk_shared.tables.zones import zone_named
 from flexdesk_shared.tariff import DEFAULT_TARIFF, Tariff
 from flexdesk_shared.validation import refusals
@@ -29,7 +46,9 @@ from flexdesk_shared.validation import refusals
 M = TypeVar("M", bound=BaseModel)
 
 IN_A_FOLDER = Context(unit="kW", step=1)
-UNITS_COLUMNS = ("column", "meter", "timezone", "sign")
+UNITS_COLUMNS = ("column", "meter", "timezone", "sign", "step")
+NO_READINGS = write_csv(READINGS, [])
+"""An export's file for a unit with no readings. Any other empty meter file is a mistake."""
 
 
 class FolderOptions(Model):
@@ -49,22 +68,37 @@ def read_folder(folder: Path, month: Month, options: FolderOptions) -> Folder:
         events=rows_of("events", EventRow, needed=True),
         unavailable=rows_of("unavailable", UnavailableRow),
         prices=rows_of("prices", PriceRow),
+        withdrawn=rows_of("withdrawn", WithdrawnRow),
+        legs=rows_of("legs", LegRow),
+        limits=rows_of("limits", LimitRow),
+        baselines=rows_of("baselines", BaselineRow),
+        measured=rows_of("measured", MeasuredRow),
     )
-    tariff, sites = _tariff(folder), _sites(folder, units, month, options)
+    stated, issued = rows_of("stated", StatedRow), _from_json(folder / "statement.json", Revision)
+    if issued and issued.month != month:
+        raise BadInput(f"this folder is the export of {issued.month}", where="--month")
+    given = _from_json(folder / "tariff.json", Tariff, strictly=True) or DEFAULT_TARIFF
+    tariff, sites = given.but(month=DEFAULT_TARIFF.month), _sites(folder, units, month, options)
     checking.fill(sites, tables, tariff)
-    return Folder(month, tariff, [_for_month(site, month) for site in sites])
+    return Folder(
+        month,
+        tariff,
+        [_for_month(site, month) for site in sites],
+        [row.value for row in stated],
+        issued,
+        [*tables.beyond_replay(), *(row.file for row in stated[:1])],
+    )
 
 
-def _tariff(folder: Path) -> Tariff:
-    path = folder / "tariff.json"
+def _from_json(path: Path, model: type[M], *, strictly: bool = False) -> M | None:
     if not path.exists():
-        return DEFAULT_TARIFF
+        return None
+    text = files.load(path).removeprefix(codecs.BOM_UTF8)
     try:
-        tariff = Tariff.model_validate_json(files.load(path), extra="forbid")
+        return model.model_validate_json(text, extra="forbid" if strictly else "ignore")
     except ValidationError as error:
         with placed(path.name):
             raise ManyFaults(refusals(error.errors())) from error
-    return tariff.but(month=DEFAULT_TARIFF.month)
 
 
 def _sites(
@@ -83,10 +117,10 @@ def _sites(
             zone_named(unit.timezone, where=f"{row.place} timezone")
         if not path.is_file():
             raise BadInput(f"there is no meter file {unit.readings}", where=row.place)
-        given = unit.model_dump(include={"column", "meter", "timezone", "multiplier"})
+        given = unit.model_dump(include={"column", "meter", "timezone", "multiplier", "step"})
         try:
             file, used = read(path, FileOptions(**given, dates=options.dates), month)
-            if unit.sign is None and signs.covers_a_day(file):
+            if file and unit.sign is None and signs.covers_a_day(file):
                 signs.check_sign(file, unit.kind, int(unit.capacity_mw * 10**6))
         except Unclear as doubt:
             if doubt.option in UNITS_COLUMNS:
@@ -101,9 +135,13 @@ def _sites(
     return list(sites.values())
 
 
-def _read_meter(path: Path, options: FileOptions, month: Month) -> tuple[MeterFile, FileOptions]:
+def _read_meter(
+    path: Path, options: FileOptions, month: Month
+) -> tuple[MeterFile | None, FileOptions]:
     """Also returns the options with which an upload is understood in the same way."""
     data = files.load(path)
+    if data == NO_READINGS:
+        return None, options
     try:
         file = read_meter_file(data, path.name, options, IN_A_FOLDER)
     except Unclear as doubt:
@@ -111,7 +149,7 @@ def _read_meter(path: Path, options: FileOptions, month: Month) -> tuple[MeterFi
             raise
         # The month settles the order of day and month, if only one order puts readings in it.
         either = [_read_meter(path, options.but(dates=order), month) for order in ("dmy", "mdy")]
-        counts = [len(each.series().within(month.span)) for each, _ in either]
+        counts = [len(each.series().within(month.span)) for each, _ in either if each]
         if counts[0] == counts[1]:
             raise
         return either[counts.index(max(counts))]
@@ -132,8 +170,12 @@ def _ids(names: Iterable[str]) -> dict[str, str]:
 def _for_month(site: Site, month: Month) -> Site:
     """Leaves out what cannot bear on the month, or on its baseline."""
     reach = Span(month.plus(-1).span.start, month.span.end)
-    events = [e for e in site.events if Span(e.start, e.recovered_at).overlaps(reach)]
+    events = [e for e in site.events if _with_aftermath(e).overlaps(reach)]
     around = Span(month.span.start - WEEK, month.span.end)
     used = {leg.window for event in events for leg in event.legs}
     windows = [each for each in site.windows if each.span.overlaps(around) or each.id in used]
     return replace(site, windows=windows, events=events)
+
+
+def _with_aftermath(event: Event) -> Span:
+    return Span(event.start, max([event.recovered_at, *(e.until for e in event.spent_limits)]))

@@ -33,7 +33,14 @@ from flexdesk_shared.tariff import DEFAULT_TARIFF
 REGISTER = "/declarations/v1"
 
 
+def check_it_can_be_lived(folder: Folder) -> None:
+    cause = "replay cannot bring this about through the API; use `flexdesk settle` for this folder"
+    if folder.beyond_replay:
+        raise ManyFaults([BadInput(cause, where=place) for place in folder.beyond_replay])
+
+
 def replay_folder(sandbox: Sandbox, folder: Folder) -> list[NamedStatement]:
+    check_it_can_be_lived(folder)
     timeline = Timeline(sandbox)
     Replay(timeline, folder).plan()
     timeline.run()
@@ -120,14 +127,14 @@ class Replay:
             "zone": site.ids["zone"],
             "kind": site.row.kind,
             "capacity_w": max([site.capacity_w, *(window.capacity_w for window in site.windows)]),
-            "reading_minutes": site.file.summary.step_minutes,
+            "reading_minutes": site.step_minutes,
             "derating": site.row.derating,
             "prices": site.prices,
             "contract": {
                 "start": week_of(self._span[0].start),
                 "end": last_day,
                 "recovery_hours": site.row.recovery_hours,
-                "directions": sorted({"demand_down", *(event.direction for event in site.events)}),
+                "directions": sorted({"demand_down", *(each.direction for each in site.bookings)}),
             },
         }
 
@@ -154,7 +161,8 @@ class Replay:
     def _accept(self, week: date) -> None:
         """Standing services are left to be accepted by default."""
         wanted = [
-            {"unit": site.id, "service": window.service, "start": part.start, "end": part.end}
+            {"unit": site.id, "service": window.service, "direction": window.direction}
+            | {"start": part.start, "end": part.end}
             for site in self._folder.sites
             for window in site.windows
             if not PRODUCTS[window.service].standing
@@ -171,7 +179,8 @@ class Replay:
             self._give_notices(site, during_events=True)
             options = site.options.model_dump(mode="json") | {"sign": site.sign, "end": until}
             path = f"/metering/v1/units/{site.id}/files"
-            self._owner(site).post(path, load(site.path), name=site.path.name, **options)
+            if site.file:
+                self._owner(site).post(path, load(site.path), name=site.path.name, **options)
 
 
 def _weeks_of(span: Span) -> Iterator[date]:

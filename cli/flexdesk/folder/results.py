@@ -18,15 +18,19 @@ class NamedStatement:
     participant: str
     totals: Totals
     lines: Sequence[Line]
+    stated: int = 0
+    """How many of the lines, at the end, were taken as stated and not worked out."""
 
 
 def statements_json(month: Month, statements: Sequence[NamedStatement]) -> dict[str, object]:
     return {"month": month, "statements": [_statement(each) for each in statements]}
 
 
-def print_statements(month: Month, statements: Sequence[NamedStatement], *, as_json: bool) -> None:
+def print_statements(
+    month: Month, statements: Sequence[NamedStatement], notes: Sequence[str] = (), *, as_json: bool
+) -> None:
     if as_json:
-        print_json(statements_json(month, statements))
+        print_json(statements_json(month, statements) | ({"notes": notes} if notes else {}))
         return
     if not statements:
         print(f"Nothing was accepted or called in {month}.")
@@ -39,6 +43,8 @@ def print_statements(month: Month, statements: Sequence[NamedStatement], *, as_j
             figures=HEADER[2:],
             totals=[(name, "", "", "", show_pounds(amount)) for name, amount in totals.items()],
         )
+    if notes:
+        print_table("Checks", [""], ([note] for note in notes))
 
 
 def _rows(line: Line) -> Iterator[tuple[str, ...]]:
@@ -65,7 +71,11 @@ def _statement(statement: NamedStatement) -> dict[str, object]:
     return {
         "participant": statement.participant,
         **statement.totals.model_dump(mode="json", include={"net", "vat", "gross"}),
-        "lines": [_line(line) for line in statement.lines],
+        "lines": [
+            _line(line)
+            | ({"stated": True} if at >= len(statement.lines) - statement.stated else {})
+            for at, line in enumerate(statement.lines)
+        ],
     }
 
 

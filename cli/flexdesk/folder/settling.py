@@ -1,13 +1,12 @@
 """Works a folder's month out with the very rules that metering and settlement apply."""
 
-from itertools import groupby
+from collections import defaultdict
 
+from flexdesk.folder import stated
 from flexdesk.folder.model import Folder, Site
 from flexdesk.folder.results import NamedStatement
 from flexdesk_metering.baselines import rules as baselines
-from flexdesk_metering.files.signs import FACTOR
 from flexdesk_metering.measuring import rules as measuring
-from flexdesk_metering.readings.series import Series
 from flexdesk_settlement.payments import rules as payments
 from flexdesk_settlement.payments.facts import Held, UnitMonth
 from flexdesk_settlement.payments.models import Line
@@ -19,25 +18,31 @@ from flexdesk_shared.tariff import Tariff
 
 
 def settle_folder(folder: Folder) -> list[NamedStatement]:
-    statements: list[NamedStatement] = []
+    lines: dict[str, list[Line]] = defaultdict(list)
     holds: list[Refusal] = []
-    in_order = sorted(folder.sites, key=lambda site: (site.row.participant, site.row.unit))
-    for participant, sites in groupby(in_order, lambda site: site.row.participant):
-        lines: list[Line] = []
-        for site in sites:
-            paid, held = payments.lines_of(facts_of(site, folder))
-            lines += [line.but(unit=site.row.unit) for line in paid]
-            holds += [Held(site.row.unit, hold.cause) for hold in held]
-        if lines:
-            totals = payments.totals_of((line.net for line in lines), folder.tariff)
-            statements.append(NamedStatement(participant, totals, lines))
+    for site in sorted(folder.sites, key=lambda site: site.row.unit):
+        paid, held = payments.lines_of(facts_of(site, folder))
+        lines[site.row.participant] += [line.but(unit=site.row.unit) for line in paid]
+        holds += [Held(site.row.unit, hold.cause) for hold in held]
     if holds:
         raise ManyFaults(holds)
-    return statements
+    as_stated: dict[str, list[Line]] = defaultdict(list)
+    for row in folder.stated:
+        as_stated[row.participant].append(row.line)
+    return [
+        NamedStatement(
+            participant,
+            payments.totals_of((line.net for line in own), folder.tariff),
+            own,
+            len(as_stated[participant]),
+        )
+        for participant in sorted({*lines, *as_stated})
+        if (own := lines[participant] + as_stated[participant])
+    ]
 
 
 def facts_of(site: Site, folder: Folder) -> UnitMonth:
-    series, month = site.file.series(FACTOR[site.sign]), folder.month
+    series, month = site.series, folder.month
     events = [event for event in site.events if event.span.overlaps(month.span)]
     windows = [
         window
@@ -46,7 +51,9 @@ def facts_of(site: Site, folder: Folder) -> UnitMonth:
     ]
     spans = [event.span for event in events] + [window.span for window in windows]
     months = {each for span in spans for each in Month.touched_by(span)}
-    known = {each: _baseline(site, series, each, folder.tariff) for each in months}
+    known = {each: _baseline(site, each, folder.tariff) for each in months}
+    closed = [measuring.closed(each, series.over(each.span), known) for each in events]
+    measured = [(w, measuring.measured(w, series.over(w.span), known)) for w in windows]
     return UnitMonth(
         site.id,
         month,
@@ -54,18 +61,23 @@ def facts_of(site: Site, folder: Folder) -> UnitMonth:
         site.windows,
         site.events,
         site.unavailability,
-        {event.id: measuring.closed(event, series.over(event.span), known) for event in events},
-        {each.id: measuring.measured(each, series.over(each.span), known) for each in windows},
+        {each.event.id: stated.over_event(site, each) for each in closed},
+        {window.id: stated.over_window(site, window, each) for window, each in measured},
     )
 
 
-def _baseline(site: Site, series: Series, month: Month, tariff: Tariff) -> Baseline:
+def usual_baseline(site: Site, month: Month, tariff: Tariff) -> baselines.Figure:
+    """What its kind and its meter file give, whatever was agreed."""
+    sample = site.series.over(baselines.sample_span(month, tariff.baseline))
+    called = [event.span for event in site.events]
+    return baselines.default_baseline(
+        site.row.kind, site.row.derating, month, tariff.baseline, sample, called
+    )
+
+
+def _baseline(site: Site, month: Month, tariff: Tariff) -> Baseline:
     if site.agreed_w is not None:
         figure = baselines.Figure("agreed", site.agreed_w)
     else:
-        sample = series.over(baselines.sample_span(month, tariff.baseline))
-        called = [event.span for event in site.events]
-        figure = baselines.default_baseline(
-            site.row.kind, site.row.derating, month, tariff.baseline, sample, called
-        )
+        figure = usual_baseline(site, month, tariff)
     return Baseline(unit=site.id, participant=site.ids["participant"], month=month, **vars(figure))
