@@ -1,0 +1,1 @@
+"""Prices: the curtailment market, tenders and the economics of reinforcement."""

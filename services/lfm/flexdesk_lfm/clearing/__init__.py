@@ -1,0 +1,1 @@
+"""Who is curtailed and who pays, as pure functions."""

@@ -1,0 +1,1 @@
+"""Constraints, and the resources behind them."""

@@ -1,0 +1,1 @@
+"""The running market: relief is asked for, and each period clears."""

@@ -1,0 +1,1 @@
+"""When to build, and who pays."""

@@ -1,0 +1,1 @@
+"""Sealed bids, the auction and its awards."""

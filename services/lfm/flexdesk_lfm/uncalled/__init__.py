@@ -1,0 +1,1 @@
+"""Offers that a clearing left, for the ESO or the operator to buy."""

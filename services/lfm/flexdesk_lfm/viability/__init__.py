@@ -1,0 +1,1 @@
+"""Whether a zone is worth buying flexibility in, and at what price."""
