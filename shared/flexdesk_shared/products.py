@@ -22,6 +22,8 @@ class Product:
     """Which of the prices it pays in advance."""
     part_dispatch: bool = False
     """Whether an event may call for less than its window's power."""
+    on_request: bool = False
+    """Whether its windows are fixed in the contract, or requested at any time and for any power."""
     measures_windows: bool = False
     """Whether its pay rests on the readings of its whole windows, and not only of its events."""
 
@@ -30,7 +32,9 @@ PRODUCTS: dict[str, Product] = {
     "secure": Product("Secure", "scheduled"),
     "dynamic": Product("Dynamic", "instructed"),
     "restore": Product("Restore", "instructed", standing=True, fee=None),
-    "daily": Product("Daily", "instructed", fee="fee_per_mw_day", measures_windows=True),
+    "daily": Product(
+        "Daily", "instructed", fee="fee_per_mw_day", on_request=True, measures_windows=True
+    ),
     "su": Product("Scheduled Utilisation", "scheduled", fee=None, part_dispatch=True),
     "saou": Product(
         "Scheduled Availability with Operational Utilisation", "instructed", part_dispatch=True

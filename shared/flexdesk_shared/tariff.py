@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import time
 from decimal import Decimal
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -51,6 +51,10 @@ class BaselineTerms(Model):
     weeks: Annotated[int, Field(ge=1, le=3)] = 3
     least_coverage: Annotated[Share, Field(gt=0)] = Decimal("0.9")
     leave_out_events: bool = False
+    recent_days: Annotated[int, Field(ge=1, le=30)] = 10
+    """How many working days the method `recent_history` takes."""
+    holidays: Literal["ENG", "WLS", "SCT"] = "ENG"
+    """Whose bank holidays are not working days for that method."""
 
     @model_validator(mode="after")
     def _has_whole_minutes(self) -> Self:

@@ -27,7 +27,9 @@ def cause_of(error: ErrorDetails) -> str:
 
 
 def place_of(steps: Sequence[int | str]) -> str:
-    written = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in steps)
+    """A step in round brackets is the tag of a union, which means nothing to the sender."""
+    named = (step for step in steps if not str(step).startswith("("))
+    written = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in named)
     return "".join(written).removeprefix(".")
 
 

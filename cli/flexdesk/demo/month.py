@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from flexdesk.demo import weekly
+from flexdesk.demo import homes, weekly
 from flexdesk.demo.calendar import MONTH
 from flexdesk.folder.replaying import issued_statements
 from flexdesk.folder.results import print_statements
@@ -16,7 +16,10 @@ Report = Callable[[], None]
 Story = Callable[[Timeline, Path], Report | None]
 """Puts its steps on the timeline, with a scratch folder for any files. It may add to the report."""
 
-STORIES: Sequence[Story] = (weekly.story,)
+STORIES: Sequence[Story] = (
+    weekly.story,
+    homes.story,
+)
 
 
 def live_the_month(sandbox: Sandbox) -> list[Report]:

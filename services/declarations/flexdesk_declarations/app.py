@@ -5,12 +5,18 @@ from flexdesk_declarations.availability import routes as availability
 from flexdesk_declarations.diary import routes as diary
 from flexdesk_declarations.diary.jobs import lock_and_decide
 from flexdesk_declarations.diary.timetable import Timetable
+from flexdesk_declarations.homes import routes as portfolios
+from flexdesk_declarations.homes import season_routes as seasons
 from flexdesk_declarations.identity import routes as identity
 from flexdesk_declarations.identity import tokens
+from flexdesk_declarations.needs import routes as needs
 from flexdesk_declarations.register import price_routes as prices
 from flexdesk_declarations.register import routes as register
+from flexdesk_shared.bus.consumer import keep
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
+from flexdesk_shared.messages.homes import Portfolio
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit, Zone
+from flexdesk_shared.messages.settlement import StatementIssued
 from flexdesk_shared.service import Service
 
 service = Service(
@@ -24,7 +30,10 @@ service = Service(
         prices.router,
         diary.router,
         acceptance.router,
+        needs.router,
         availability.router,
+        seasons.router,
+        portfolios.router,
     ],
     publishes=[
         Participant,
@@ -34,6 +43,10 @@ service = Service(
         Declaration,
         Window,
         Unavailability,
+        Portfolio,
+    ],
+    subscriptions=[
+        keep(StatementIssued),
     ],
     jobs=[lock_and_decide],
     settings=[Timetable, tokens.TokenSettings],

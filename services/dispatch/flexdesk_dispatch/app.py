@@ -18,6 +18,7 @@ from flexdesk_shared.bus.consumer import Subscription, keep
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
+from flexdesk_shared.messages.homes import HomeAudit
 from flexdesk_shared.messages.metering import Baseline, ClosedEvent, LiveReadings
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit, Zone
 from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
@@ -53,6 +54,7 @@ service = Service(
         keep(Baseline),
         Subscription(LiveReadings, hear),
         keep(ClosedEvent, monitoring.on_closed_event),
+        keep(HomeAudit, tell.on_home_audit),
         keep(StatementIssued, tell.on_statement),
         keep(ServiceFailure, tell.on_service_failure),
     ],

@@ -1,7 +1,9 @@
 from pathlib import Path
 
 from flexdesk_metering.baselines import routes as baselines
+from flexdesk_metering.baselines.models import NominationSettings
 from flexdesk_metering.files import routes as files
+from flexdesk_metering.homes import routes as portfolios
 from flexdesk_metering.measuring import consumers, jobs
 from flexdesk_metering.measuring import routes as measuring
 from flexdesk_metering.measuring.store import MeasuringSettings
@@ -10,6 +12,7 @@ from flexdesk_metering.readings.jobs import pack_days
 from flexdesk_shared.bus.consumer import keep
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.dispatch import Event
+from flexdesk_shared.messages.homes import HomeAudit, Portfolio, PortfolioDemand
 from flexdesk_shared.messages.metering import Baseline, ClosedEvent, LiveReadings, MeasuredWindow
 from flexdesk_shared.messages.register import PublishedTariff, Unit
 from flexdesk_shared.service import Service
@@ -23,11 +26,20 @@ service = Service(
         files.router,
         baselines.router,
         measuring.router,
+        portfolios.router,
     ],
-    publishes=[LiveReadings, Baseline, ClosedEvent, MeasuredWindow],
+    publishes=[
+        LiveReadings,
+        Baseline,
+        ClosedEvent,
+        MeasuredWindow,
+        PortfolioDemand,
+        HomeAudit,
+    ],
     subscriptions=[
         keep(Unit, consumers.on_unit),
         keep(PublishedTariff, consumers.on_tariff),
+        keep(Portfolio),
         keep(Window, consumers.on_window),
         keep(Event, consumers.on_event),
     ],
@@ -37,5 +49,5 @@ service = Service(
         jobs.measure_windows,
         pack_days,
     ],
-    settings=[MeasuringSettings],
+    settings=[MeasuringSettings, NominationSettings],
 )

@@ -3,6 +3,7 @@ from pathlib import Path
 from flexdesk_settlement.export import routes as export
 from flexdesk_settlement.failures import gauges as failure_gauges
 from flexdesk_settlement.failures import routes as failures
+from flexdesk_settlement.homes import source as homes
 from flexdesk_settlement.invoices import routes as invoices
 from flexdesk_settlement.ledger import gauges as ledger_gauges
 from flexdesk_settlement.ledger import routes as ledger
@@ -15,6 +16,7 @@ from flexdesk_settlement.statements import routes as statements
 from flexdesk_shared.bus.consumer import Subscription, keep
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
+from flexdesk_shared.messages.homes import Portfolio, PortfolioDemand
 from flexdesk_shared.messages.metering import Baseline, ClosedEvent, MeasuredWindow
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit
 from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
@@ -44,6 +46,8 @@ service = Service(
         keep(Event, consumers.on_event),
         keep(Baseline),
         keep(MeasuredWindow, consumers.on_measured_window),
+        keep(Portfolio, homes.on_portfolio),
+        keep(PortfolioDemand, homes.on_demand),
         Subscription(ClosedEvent, consumers.on_closed_event),
     ],
     jobs=[statement_jobs.issue_statements, review_jobs.approve_and_invoice],

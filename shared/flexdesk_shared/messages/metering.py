@@ -7,12 +7,14 @@ from uuid import UUID
 from pydantic import model_validator
 
 from flexdesk_shared.fields import Id, Text
-from flexdesk_shared.gbtime import Month
+from flexdesk_shared.gbtime import HALF_HOUR, Month
 from flexdesk_shared.messages.base import Filing, Message, State
 from flexdesk_shared.messages.diary import HalfHours, UnitState
 from flexdesk_shared.messages.dispatch import Event
 
-BaselineMethod = Literal["sampled", "zero", "agreed"]
+BaselineMethod = Literal[
+    "sampled", "agreed", "zero", "asset_capacity", "fixed", "profile", "nominated", "recent_history"
+]
 
 
 class LiveReadings(Message):
@@ -51,10 +53,15 @@ class Baseline(State):
     method: BaselineMethod
     power_w: int | None
     cause: Text | None = None
-    """Why `power_w` is null."""
+    """Why there is no value, wherever there is none."""
+    half_hours_w: list[int | None] | None = None
+    """In place of `power_w`, for a method that varies: one for each half hour of the month."""
 
     def at(self, moment: datetime) -> int | None:
-        return self.power_w
+        if self.half_hours_w is None:
+            return self.power_w
+        span = self.month.span
+        return self.half_hours_w[(moment - span.start) // HALF_HOUR] if moment in span else None
 
     @property
     def key(self) -> str:

@@ -1,5 +1,6 @@
 """Who is contracted, and on what terms. Written by declarations."""
 
+from collections.abc import Iterator
 from datetime import time, timedelta
 from decimal import Decimal
 from typing import Annotated, Literal, Self, TypedDict
@@ -7,7 +8,7 @@ from typing import Annotated, Literal, Self, TypedDict
 from pydantic import Field, StringConstraints, model_validator
 
 from flexdesk_shared.fields import Capacity, Day, Exact, Id, Minutes, Model, Name, Text
-from flexdesk_shared.gbtime import FOREVER, Span, london
+from flexdesk_shared.gbtime import DAY, FOREVER, Span, local_date, london
 from flexdesk_shared.messages.base import Filing, State
 from flexdesk_shared.mpan import Mpan
 from flexdesk_shared.products import Direction, ServiceName
@@ -95,6 +96,15 @@ class WeeklySlot(Model):
                 raise ValueError("give London clock times on the hour or the half hour")
         return self
 
+    def spans_in(self, span: Span) -> Iterator[Span]:
+        day = local_date(span.start) - DAY
+        while london(day) < span.end:
+            end_day = day if self.to_time > self.from_time else day + DAY
+            whole = Span(london(day, self.from_time), london(end_day, self.to_time))
+            if day.isoweekday() in self.weekdays and (part := whole.shared_with(span)):
+                yield part
+            day += DAY
+
 
 class RunLengths(Model):
     min_run_minutes: Minutes | None = None
@@ -120,6 +130,8 @@ class Contract(RunLengths):
     monthly_limit_minutes: Minutes | None = None
     annual_limit_hours: Annotated[int, Field(ge=0, le=366 * 24)] | None = None
     recovery_hours: RecoveryHours = Decimal(0)
+    fixed_windows: Annotated[list[WeeklySlot], Field(max_length=50)] = []
+    """For the service `daily`: accepted each week at the contracted power."""
     expected_windows: list[WeeklySlot] | None = None
     """When the unit is expected to be available. Left out, it is all accepted windows."""
 

@@ -59,6 +59,8 @@ def _encoding_of(data: bytes) -> str:
     head = data[:1000]
     if head.count(0) > len(head) // 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if 0 in data:
+        return "latin-1"
     # Windows-1252 is what a British spreadsheet saves. Detection is only for what it cannot be.
     for encoding in ("utf-8", "cp1252"):
         try:

@@ -136,7 +136,7 @@ def _places(header: list[str], fields: dict[str, FieldInfo], file: str) -> dict[
         raise BadInput(f"there are two columns called {twice[0]}", where=file)
     absent = [key for key in wanted if key not in keys]
     for cell, key in zip(header, keys, strict=True):
-        if key not in wanted and (meant := get_close_matches(key, absent, 1, cutoff=0.85)):
+        if key not in wanted and (meant := get_close_matches(key, absent, 1, cutoff=0.8)):
             cause = f"the column {quoted(cell)} is unknown; is it {wanted[meant[0]]}?"
             raise BadInput(cause, where=file)
     return {name: keys.index(key) for key, name in wanted.items() if key in keys}

@@ -39,8 +39,7 @@ async def declaration_for(tx: Tx, choice: Choice) -> Declaration:
     if not week_span(week).covers(choice.span):
         ends = show(week_span(week).end)
         raise BadInput(f"the week ends at {ends}, and each week is decided apart", where="end")
-    if tx.now < (lock := Timetable.current().locks_at(week)):
-        raise NotAllowed(f"the diary for the week of {week} is open until {show(lock)}")
+    Timetable.current().check_locked(week, tx.now)
     if found := (await declarations.of_week(tx, choice.unit, week)).get(choice.service):
         return found
     raise NotAllowed(f"{choice.unit} declared nothing for {choice.service} in the week of {week}")

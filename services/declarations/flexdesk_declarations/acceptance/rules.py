@@ -8,7 +8,7 @@ from flexdesk_declarations.acceptance.models import WantedWindow
 from flexdesk_declarations.diary.rules import joined, period_of
 from flexdesk_declarations.register.rules import PriceList
 from flexdesk_shared.errors import NotAllowed
-from flexdesk_shared.gbtime import HALF_HOUR, Span, floor_to, show
+from flexdesk_shared.gbtime import HALF_HOUR, Span, floor_to, merged, show, week_span
 from flexdesk_shared.messages.diary import Declaration, HalfHours, OfferedPeriod, Window, Withdrawal
 from flexdesk_shared.messages.register import Unit
 from flexdesk_shared.money import show_mw
@@ -16,16 +16,24 @@ from flexdesk_shared.products import PRODUCTS, Direction
 
 
 def open_to_acceptance(declaration: Declaration, now: datetime) -> list[OfferedPeriod]:
-    """All of it until the decision; after that, only new availability that has yet to start."""
+    """All of it until the decision; after that, only new availability that has yet to start.
+
+    A service whose windows are requested has no such deadline.
+    """
     if declaration.state == "locked":
         return declaration.periods
-    ahead = [part.span.without([Span(part.start, now)]) for part in declaration.late]
+    late = declaration.periods if PRODUCTS[declaration.service].on_request else declaration.late
+    ahead = [part.span.without([Span(part.start, now)]) for part in late]
     return joined(
         period_of(half, period.capacity_w)
         for period in declaration.periods
         for half in period.span.half_hours()
         if any(span.covers(half) for spans in ahead for span in spans)
     )
+
+
+def is_divisible(declaration: Declaration) -> bool:
+    return declaration.divisible or PRODUCTS[declaration.service].on_request
 
 
 def parts_of(
@@ -43,7 +51,7 @@ def parts_of(
     if clash := next((span for span in taken if span.overlaps(wanted.span)), None):
         raise NotAllowed(f"it overlaps the window accepted for {clash}")
     return joined(
-        period_of(span, _capacity(wanted, period, divisible=declaration.divisible))
+        period_of(span, _capacity(wanted, period, divisible=is_divisible(declaration)))
         for period in periods
         if (span := period.span.shared_with(wanted.span))
     )
@@ -86,6 +94,15 @@ def accepted_by_default(declaration: Declaration, taken: Sequence[Span]) -> list
         for period in declaration.periods
         for span in period.span.without(decided)
     ]
+
+
+def fixed_in_contract(unit: Unit, declaration: Declaration) -> list[OfferedPeriod]:
+    """They need no declaration and no acceptance."""
+    week = week_span(declaration.week).shared_with(unit.contract.span)
+    if not (week and PRODUCTS[declaration.service].on_request):
+        return []
+    spans = merged(span for slot in unit.contract.fixed_windows for span in slot.spans_in(week))
+    return [period_of(span, unit.capacity_w) for span in spans]
 
 
 def default_windows(

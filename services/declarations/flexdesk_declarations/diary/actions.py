@@ -9,7 +9,7 @@ from flexdesk_declarations.diary.timetable import Timetable
 from flexdesk_declarations.register import store as register
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import WEEK, week_of, week_span
-from flexdesk_shared.messages.diary import Declaration
+from flexdesk_shared.messages.diary import Declaration, OfferedPeriod
 from flexdesk_shared.messages.register import Unit
 
 
@@ -27,6 +27,7 @@ async def catch_up(tx: Tx, unit: Unit) -> None:
         locked += WEEK
         for declaration in await drafts(tx, unit, locked):
             await store.save(tx, declaration.but(state="locked"))
+            await _accept(tx, unit, declaration, acceptance.fixed_in_contract(unit, declaration))
     while decided < timetable.last_decided(tx.now):
         decided += WEEK
         await _decide(tx, unit, decided)
@@ -60,7 +61,13 @@ async def drafts(tx: Tx, unit: Unit, week: date) -> list[Declaration]:
 async def _decide(tx: Tx, unit: Unit, week: date) -> None:
     for service, declaration in (await store.of_week(tx, unit.id, week)).items():
         taken = await windows.spans(tx, unit.id, service, week_span(week))
-        if parts := acceptance.accepted_by_default(declaration, taken):
-            prices = await register.price_list(tx, unit)
-            await windows.save(tx, *acceptance.default_windows(unit, service, parts, prices))
+        await _accept(tx, unit, declaration, acceptance.accepted_by_default(declaration, taken))
         await store.save(tx, declaration.revised(state="decided"))
+
+
+async def _accept(tx: Tx, unit: Unit, declaration: Declaration, parts: list[OfferedPeriod]) -> None:
+    if parts:
+        prices = await register.price_list(tx, unit)
+        await windows.save(
+            tx, *acceptance.default_windows(unit, declaration.service, parts, prices)
+        )

@@ -52,6 +52,12 @@ class Timetable(Environment):
             week -= WEEK
         return week
 
+    def check_locked(self, week: date, now: datetime) -> None:
+        if now < self.locks_at(week):
+            raise NotAllowed(
+                f"the diary for the week of {week} is open until {show(self.locks_at(week))}"
+            )
+
     def check_open(self, week: date, now: datetime) -> None:
         if now < self.opens_at(week):
             cause = f"the diary for the week of {week} opens at {show(self.opens_at(week))}"

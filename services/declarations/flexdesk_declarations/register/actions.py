@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from flexdesk_declarations.diary import actions as diary
+from flexdesk_declarations.homes import store as homes
 from flexdesk_declarations.register import rules, store
 from flexdesk_declarations.register.models import NewUnit, NewZone, PriceChange
 from flexdesk_shared.db.transaction import Tx
@@ -22,6 +23,7 @@ async def add_unit(tx: Tx, new: NewUnit) -> Unit:
     await store.participant(tx, new.participant)
     await store.zone(tx, new.zone)
     unit = Unit.model_validate(dict(new))
+    await homes.refuse_enrolled(tx, unit)
     await store.add(tx, unit)
     await _add_first_prices(tx, new.prices, unit=unit.id)
     await diary.start(tx, unit)

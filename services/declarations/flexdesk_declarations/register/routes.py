@@ -1,4 +1,5 @@
 from flexdesk_declarations.availability import actions as availability
+from flexdesk_declarations.homes import store as homes
 from flexdesk_declarations.register import actions, rules, store
 from flexdesk_declarations.register.models import (
     NewParticipant,
@@ -107,6 +108,7 @@ async def amend_unit(unit: Id, details: UnitDetails, caller: Admin, tx: Transact
     found = await store.held_unit(tx, unit, caller)
     rules.check_amendment(found, details, terminated=bool(await store.terminations(tx, unit)))
     amended = found.revised(**dict(details))
+    await homes.refuse_enrolled(tx, amended)
     await store.save(tx, amended)
     return amended
 

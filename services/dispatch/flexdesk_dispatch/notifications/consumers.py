@@ -5,6 +5,7 @@ from flexdesk_dispatch.notifications.models import News, NewsType
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import MINUTE
 from flexdesk_shared.messages.diary import Declaration, Unavailability, UnitState, Window
+from flexdesk_shared.messages.homes import HomeAudit
 from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
 
 
@@ -36,6 +37,10 @@ async def on_statement(tx: Tx, statement: StatementIssued) -> None:
 async def on_service_failure(tx: Tx, failure: ServiceFailure) -> None:
     news = News("service_failure.changed", failure.participant, failure, failure.unit)
     await store.add(tx, [news])
+
+
+async def on_home_audit(tx: Tx, audit: HomeAudit) -> None:
+    await store.add(tx, [News("portfolio.audit_changed", audit.participant, audit)])
 
 
 async def _tell(tx: Tx, kind: NewsType, state: UnitState) -> None:

@@ -22,6 +22,7 @@ NewsType = Literal[
     "unit.available",
     "statement.changed",
     "service_failure.changed",
+    "portfolio.audit_changed",
 ]
 URGENT: frozenset[NewsType] = frozenset(
     ("event.reminder", "event.start", "event.changed", "event.stop", "event.cancelled")

@@ -20,6 +20,7 @@ class Figure:
     method: BaselineMethod
     power_w: int | None
     cause: str | None = None
+    half_hours_w: list[int | None] | None = None
 
 
 def sample_periods(month: Month, terms: BaselineTerms) -> list[Span]:

@@ -1,5 +1,6 @@
 """From a meter file's bytes to its readings."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from zoneinfo import ZoneInfo
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from flexdesk_metering.files import headings, layouts, matrices, timing
 from flexdesk_metering.files.layouts import Listing
 from flexdesk_metering.files.models import FileOptions, FileSummary, MeterUnit
-from flexdesk_metering.files.sheet import dated_sheet
+from flexdesk_metering.files.sheet import Sheet, dated_sheet, each_meter
 from flexdesk_metering.readings.series import Integers, Series
 from flexdesk_shared import limits
 from flexdesk_shared.errors import BadInput, ManyFaults, TooLarge, Unclear
@@ -58,7 +59,24 @@ class MeterFile:
 def read_meter_file(
     data: bytes, name: str, options: FileOptions, context: Context = NO_CONTEXT
 ) -> MeterFile:
-    grid, listing, titles = _listing_in(grids_in(data, name), options, DateHints(options.dates))
+    found = _listing_in(grids_in(data, name), options, DateHints(options.dates))
+    return _readings(*found, options, context)
+
+
+def read_each_meter(
+    data: bytes, name: str, options: FileOptions, context: Context = NO_CONTEXT
+) -> Iterator[tuple[str, MeterFile]]:
+    """Every series of a file that has a column of MPANs, or of other names for its meters."""
+    grid = max(grids_in(data, name), key=len)
+    for meter, sheet in each_meter(_dated(grid)):
+        listing = _listing_on(sheet, options, DateHints(options.dates))
+        yield meter, _readings(grid, listing, sheet.titles, options, context)
+
+
+def _readings(
+    grid: Grid, listing: Listing, titles: list[str], options: FileOptions, context: Context
+) -> MeterFile:
+    name = grid.file
     numbers = _numbers(listing.values, grid, options)
     valued = numbers.text.is_not_null().to_numpy()
     if not valued.any():
@@ -119,13 +137,21 @@ def _listing_in(
 def _listing_of(grid: Grid, options: FileOptions, hints: DateHints) -> tuple[Listing, list[str]]:
     if across := matrices.days_across(grid, hints):
         return across
+    sheet = _dated(grid)
+    return _listing_on(sheet, options, hints), sheet.titles
+
+
+def _dated(grid: Grid) -> Sheet:
     sheet = dated_sheet(grid)
     if sheet is None or not len(sheet.body):
         cause = "there are no readings in it: no column holds dates such as 2026-01-31 17:30"
         raise BadInput(cause, where=grid.place(min(1, len(grid) - 1)))
-    listing = matrices.days_down(sheet, options, hints) or layouts.listed(sheet, options, hints)
     _refuse_spills(sheet.header, sheet.body)
-    return listing, sheet.titles
+    return sheet
+
+
+def _listing_on(sheet: Sheet, options: FileOptions, hints: DateHints) -> Listing:
+    return matrices.days_down(sheet, options, hints) or layouts.listed(sheet, options, hints)
 
 
 def _refuse_spills(header: list[str], body: Grid) -> None:

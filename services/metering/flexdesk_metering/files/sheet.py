@@ -1,7 +1,7 @@
 """Finds the header and the rows of readings among a file's titles and totals."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Self
@@ -10,7 +10,7 @@ import polars as pl
 
 from flexdesk_metering.files import headings
 from flexdesk_metering.files.models import FileOptions
-from flexdesk_shared.errors import Unclear
+from flexdesk_shared.errors import BadInput, Unclear
 from flexdesk_shared.tables.grid import (
     HEADER_WITHIN_ROWS,
     NO_VALUE,
@@ -164,6 +164,19 @@ def one_meter(sheet: Sheet, columns: list[int], options: FileOptions) -> Sheet:
             doubt = f"{sheet.name_of(column)} holds the meters {listed}{absent}"
             raise Unclear(doubt, "meter", "ID", where=sheet.body.file)
     return sheet
+
+
+def each_meter(sheet: Sheet) -> Iterator[tuple[str, Sheet]]:
+    body = sheet.body
+    column = next((at for at, name in enumerate(sheet.header) if names_something(name)), None)
+    if column is None:
+        raise BadInput("there is no column of MPANs", where=body.file)
+    names = body.column(column)
+    if len(blank := names.text.is_null().arg_true()):
+        raise BadInput(f"{sheet.name_of(column)} is missing", where=names.place(blank[0]))
+    groups = names.text.to_frame("name").with_row_index().group_by("name", maintain_order=True)
+    for name, rows in groups.agg("index").iter_rows():
+        yield name, replace(sheet, body=replace(body, cells=body.cells[rows], rows=body.rows[rows]))
 
 
 def names_something(heading: str) -> bool:

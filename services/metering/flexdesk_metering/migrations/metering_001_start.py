@@ -57,8 +57,7 @@ def upgrade() -> None:
         create table baseline_terms (
             unit text,
             month text,
-            kind text not null,
-            derating numeric not null,
+            terms jsonb not null,
             primary key (unit, month)
         );
 

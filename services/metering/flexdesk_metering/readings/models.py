@@ -1,13 +1,20 @@
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Annotated, Self
+from typing import Annotated, Self, TypeVar
 
-from pydantic import Field, Strict, model_validator
+from pydantic import Discriminator, Field, Strict, Tag, model_validator
 
 from flexdesk_shared import limits
 from flexdesk_shared.fields import Id, Minute, Model, Text, Watts
 
+T = TypeVar("T")
+
 Reading = Annotated[Watts, Strict()]
+ColumnOrOne = Annotated[
+    Annotated[list[T], Field(max_length=limits.BATCH_READINGS), Tag("(column)")]
+    | Annotated[T, Tag("(one)")],
+    Discriminator(lambda value: "(column)" if isinstance(value, list) else "(one)"),
+]
 
 
 class Meter(Model):
@@ -31,8 +38,8 @@ class OneReading(Correcting):
 class Batch(Correcting):
     """Readings as columns of equal length. Where all share a unit or a time, give it once."""
 
-    unit: Annotated[list[Id], Field(max_length=limits.BATCH_READINGS)] | Id
-    start: Annotated[list[Minute], Field(max_length=limits.BATCH_READINGS)] | Minute
+    unit: ColumnOrOne[Id]
+    start: ColumnOrOne[Minute]
     power_w: Annotated[list[Reading], Field(min_length=1, max_length=limits.BATCH_READINGS)]
     """The mean over each minute, in whole watts. Export is positive and import negative."""
 

@@ -52,6 +52,13 @@ def with_nulls(watts: Integers) -> list[int | None]:
     return [None if each == MISSING else each for each in watts.tolist()]
 
 
+def by_half_hour(watts: Integers) -> tuple[list[int], list[int]]:
+    """For each half hour, how many of its minutes have a reading, and their sum."""
+    halves = watts.reshape(-1, 30)
+    present = halves != MISSING
+    return present.sum(axis=1).tolist(), np.where(present, halves, 0).sum(axis=1).tolist()
+
+
 def pack(day: Integers) -> bytes:
     """The step, the width of a value, a bit for each period, and the values that are present."""
     step = next(s for s in STEPS if s == 1 or (day.reshape(-1, s) == day[::s, None]).all())

@@ -2,6 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Sequence
 
+from flexdesk_settlement.homes import source as homes
 from flexdesk_settlement.payments import rules
 from flexdesk_settlement.payments.facts import Held, UnitMonth
 from flexdesk_settlement.payments.models import Line
@@ -51,7 +52,10 @@ async def unit_months(tx: Tx, participant: str, month: Month, tariff: Tariff) ->
     ]
 
 
-SOURCES: Sequence[Source] = (adjustments.lines,)
+SOURCES: Sequence[Source] = (
+    homes.lines,
+    adjustments.lines,
+)
 
 
 async def draft(tx: Tx, participant: str, month: Month) -> Draft:

@@ -1,0 +1,1 @@
+"""Sustain-H: seasons, portfolios of homes and their contracts."""

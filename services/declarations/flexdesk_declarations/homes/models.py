@@ -1,0 +1,141 @@
+from datetime import time
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from flexdesk_shared.fields import Day, Exact, Id, Model, Name, Pounds
+from flexdesk_shared.gbtime import Month, Span, london
+from flexdesk_shared.messages.homes import Metering, PayTerms, PeriodContract, PeriodName
+from flexdesk_shared.mpan import Mpan
+
+Technology = Literal["home", "ev_charger", "heat_pump", "hybrid_heat_pump"]
+HalfOfYear = Literal["winter", "summer"]
+
+
+def _on_half_hour(clock: time) -> time:
+    if clock.tzinfo or clock.minute % 30 or clock.second or clock.microsecond:
+        raise ValueError("give a London clock time on the hour or the half hour")
+    return clock
+
+
+def _as_key(text: object) -> object:
+    """`EV charger` is `ev_charger`."""
+    return "_".join(text.lower().replace("-", " ").split()) if isinstance(text, str) else text
+
+
+AsKey = BeforeValidator(_as_key)
+HalfHourOfDay = Annotated[time, AfterValidator(_on_half_hour)]
+Postcode = Annotated[Name, AfterValidator(lambda text: "".join(text.upper().split()))]
+Count = Annotated[int, Field(ge=0, le=1000)]
+Total = Annotated[int, Field(ge=0, le=10**9)]
+Kw = Annotated[Exact, Field(ge=-(10**8), le=10**8, decimal_places=15)]
+
+
+class Hours(Model):
+    morning_starts_at: Annotated[HalfHourOfDay, Field(ge=time(2), le=time(12))] = time(8)
+    evening_starts_at: Annotated[HalfHourOfDay, Field(ge=time(16), le=time(20))] = time(16)
+
+    def start_of(self, period: PeriodName) -> time:
+        return self.morning_starts_at if period == "morning" else self.evening_starts_at
+
+
+class Season(Hours):
+    id: Id
+    name: Name
+    start: Day
+    end: Day
+    """The day after its last."""
+    enrol_by: Day
+    """The last day on which homes and targets can be set for its start."""
+    change_notice_days: Annotated[int, Field(ge=0, le=27)] = 7
+    """How long before a month the homes for it must be sent."""
+    terms: PayTerms = PayTerms()
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if not self.enrol_by < self.start < self.end or (self.end - self.start).days > 366:
+            raise ValueError("enrol_by, start and end must follow in order, a year apart at most")
+        return self
+
+    @property
+    def months(self) -> list[Month]:
+        return Month.touched_by(Span(london(self.start), london(self.end)))
+
+
+class PostcodeRow(Model):
+    postcode: Postcode
+
+
+class PostcodeGroup(Model):
+    season: Id
+    zone: Id
+    postcodes: list[str]
+
+
+class ProfilePoint(Model):
+    season: Annotated[HalfOfYear, AsKey]
+    technology: Annotated[Technology, AsKey]
+    time: HalfHourOfDay
+    """The start of the half hour."""
+    kw: Kw
+
+
+class Home(Model):
+    mpan: Mpan
+    postcode: Postcode
+    ev_chargers: Count = 0
+    heat_pumps: Count = 0
+    hybrid_heat_pumps: Count = 0
+    batteries: Count = 0
+
+
+class Counts(Model):
+    homes: Total
+    ev_chargers: Total = 0
+    heat_pumps: Total = 0
+    hybrid_heat_pumps: Total = 0
+    batteries: Total = 0
+
+
+class NewPortfolio(Model):
+    id: Id
+    name: Name
+    season: Id
+    zone: Id
+    metering: Metering
+    participant: Id | None = None
+    """A participant may leave out its own."""
+
+
+class RefusedHome(Model):
+    row: int
+    reason: str
+
+
+class Enrolment(Model):
+    month: Month
+    """From when these homes count."""
+    qualified: int
+    refused: list[RefusedHome]
+    contracts: list[PeriodContract]
+    """As they stand with these homes."""
+
+
+class Target(Model):
+    target_kw: Kw
+    """Total demand is to stay at or under this. It may be negative."""
+
+
+class EstimateRequest(Counts, Target):
+    metering: Metering
+    period: PeriodName
+
+
+class Estimate(Model):
+    baseline_kw: Exact
+    capacity_kw: Exact
+    best_month: Pounds
+    """What a month pays if every day scores 1."""
+    months: int
+    best_season: Pounds
+    warnings: list[str]

@@ -1,0 +1,1 @@
+"""Sustain-H: a portfolio's monthly data, and the check that it adds up."""

@@ -1,0 +1,1 @@
+"""Sustain-H: daily scores, and the payment for a month."""

@@ -1,0 +1,140 @@
+"""Sustain-H. Power is in kW and demand is positive, as the scheme speaks of it."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, time
+from decimal import Decimal
+from typing import Literal
+
+from flexdesk_shared.fields import Day, Exact, Id, Model, Name, Price, Share, Text
+from flexdesk_shared.gbtime import DAY, HOUR, Month, Span, london
+from flexdesk_shared.messages.base import Filing, State
+from flexdesk_shared.tariff import Curve
+
+PeriodName = Literal["morning", "evening"]
+Metering = Literal["smart", "asset"]
+DELIVERY_PERIOD = 4 * HOUR
+
+
+class PayTerms(Model):
+    price_per_kw: Price = Decimal("1.80")
+    """In pounds a month, for each period."""
+    data_derating: Share = Decimal(1)
+    curve: Curve = Curve()
+
+
+class PeriodContract(Model):
+    """A portfolio's promise for one delivery period, in one month."""
+
+    month: Month
+    period: PeriodName
+    starts_at: time
+    first_day: Day
+    end_day: Day
+    """The day after its last."""
+    baseline_kw: Exact
+    capacity_kw: Exact
+    target_kw: Exact
+
+    def days(self) -> Iterator[tuple[date, Span]]:
+        """Every weekday, bank holidays too."""
+        for count in range((self.end_day - self.first_day).days):
+            if (day := self.first_day + count * DAY).weekday() < 5:
+                start = london(day, self.starts_at)
+                yield day, Span(start, start + DELIVERY_PERIOD)
+
+
+class Roll(Model):
+    """The homes in a portfolio from a month on."""
+
+    month: Month
+    homes: int
+    ev_chargers: int
+    heat_pumps: int
+    hybrid_heat_pumps: int
+    batteries: int
+    mpans_sha256: str
+    """Of their MPANs in order, a line each."""
+
+
+class Portfolio(State):
+    """A provider's homes in one zone for one season, with what it has promised."""
+
+    topic = "portfolio.contracted"
+    writer = "declarations"
+
+    id: Id
+    name: Name
+    participant: Id
+    zone: Id
+    location: Name | None
+    season: Id
+    start: Day
+    end: Day
+    metering: Metering
+    terms: PayTerms
+    rolls: list[Roll] = []
+    contracts: list[PeriodContract] = []
+
+    @property
+    def key(self) -> str:
+        return self.id
+
+    @property
+    def span(self) -> Span:
+        return Span(london(self.start), london(self.end))
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(self.id, self.participant, self.span)
+
+    @property
+    def delivery_periods(self) -> list[tuple[Span, int]]:
+        """Each with its capacity in watts."""
+        return [
+            (span, round(contract.capacity_kw * 1000))
+            for contract in self.contracts
+            for _, span in contract.days()
+        ]
+
+    def roll_in(self, month: Month) -> Roll | None:
+        begun = (roll for roll in self.rolls if roll.month <= month)
+        return max(begun, key=lambda roll: roll.month, default=None)
+
+
+class PortfolioMonth(State):
+    portfolio: Id
+    participant: Id
+    month: Month
+
+    @property
+    def key(self) -> str:
+        return self.portfolio
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(f"{self.portfolio}/{self.month}", self.participant, self.month.span)
+
+
+class PortfolioDemand(PortfolioMonth):
+    """A portfolio's demand. Each list has an item for every half hour of the month."""
+
+    topic = "portfolio.measured"
+    writer = "metering"
+
+    minutes_read: list[int]
+    watt_minutes: list[int]
+    """The sum of the demand in those minutes."""
+
+
+class HomeAudit(PortfolioMonth):
+    """The operator's request for a month's data home by home, and whether it adds up."""
+
+    topic = "portfolio.audited"
+    writer = "metering"
+
+    reason: Text
+    state: Literal["requested", "adds_up", "does_not_add_up"]
+    homes_expected: int
+    homes_received: int = 0
+    findings: list[str] = []
+    requested_at: datetime
