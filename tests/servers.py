@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from uuid import uuid4
 
 import asyncpg
 import httpx
+import pytest
 
 from flexdesk.hosting.postgres import embedded_postgres
 
@@ -160,3 +162,10 @@ def _is_ready(url, child, log):
     except httpx.TransportError:
         time.sleep(0.2)
         return False
+
+
+def program(*names):
+    """The path of a system program. Without it a test is skipped, except in CI, where it fails."""
+    if found := next(filter(None, map(shutil.which, names)), None):
+        return found
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
