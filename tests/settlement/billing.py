@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pypdfium2
 
-from flexdesk_settlement.payments.models import Line, Totals
+from flexdesk_settlement.payments.models import Line
 from flexdesk_settlement.statements import pending, sources
 from flexdesk_shared.gbtime import MINUTE, Month
 from tests.world import at
@@ -62,11 +62,6 @@ class Scheme:
 
 def market_line(pounds, **more):
     return Line(unit="solar", service="market", utilisation=Decimal(pounds), **more)
-
-
-def totals(net):
-    net = Decimal(net)
-    return Totals(net=net, vat=round(net / 5, 2), gross=net + round(net / 5, 2))
 
 
 def rows_of(content):
