@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated
 
 from flexdesk.display import print_facts, print_table
-from flexdesk.folder.meters import read_meter
+from flexdesk.folder.meters import path_of, read_meter
 from flexdesk.folder.reading import FolderOptions
 from flexdesk_declarations.homes import rules
 from flexdesk_declarations.homes.models import (
@@ -88,9 +88,8 @@ def settle_portfolio(
             baseline = rules.baseline_kw(roll, given.metering, month, starts_at, profiles)
             capacity = rules.capacity_kw(baseline, given.target_kw)
         stated = given.model_dump(include={"column", "timezone", "multiplier"})
-        _, file, _ = read_meter(
-            folder,
-            given.readings,
+        file, _ = read_meter(
+            path_of(folder, given.readings, row.place),
             FileOptions(**stated, dates=options.dates),
             month,
             row.place,

@@ -1,5 +1,7 @@
 """The meter file that a row of a folder's table names."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 
@@ -10,33 +12,37 @@ from flexdesk_shared.gbtime import Month
 from flexdesk_shared.tables import files
 from flexdesk_shared.tables.zones import zone_named
 
-COLUMNS = ("column", "meter", "timezone", "sign")
+COLUMNS = ("column", "meter", "timezone", "sign", "step")
+
+
+def path_of(folder: Path, named: str, place: str) -> Path:
+    path = folder / named.replace("\\", "/")
+    if not path.is_file():
+        raise BadInput(f"there is no meter file {named}", where=place)
+    return path
 
 
 def read_meter(
-    folder: Path, named: str, options: FileOptions, month: Month, place: str, step: int
-) -> tuple[Path, MeterFile, FileOptions]:
+    path: Path, options: FileOptions, month: Month, place: str, step: int
+) -> tuple[MeterFile, FileOptions]:
     """Also returns the options with which an upload of it is understood in the same way.
 
     `step` is for a file whose times do not show one. A file that names no unit is in kW.
     """
-    path = folder / named.replace("\\", "/")
     if options.timezone:
         zone_named(options.timezone, where=f"{place} timezone")
+    with options_as_columns(place):
+        return _read(files.load(path), path.name, options, month, step)
+
+
+@contextmanager
+def options_as_columns(place: str) -> Iterator[None]:
     try:
-        data = files.load(path)
-    except BadInput as error:
-        raise BadInput(f"{named}: {error.cause}", where=place) from error
-    try:
-        return path, *_read(data, path.name, options, month, step)
+        yield
     except Unclear as doubt:
-        raise as_a_column(doubt, place) from None
-
-
-def as_a_column(doubt: Unclear, place: str) -> Unclear:
-    if doubt.option in COLUMNS:
-        doubt.cause += f", which in a folder is `{doubt.option}` in {place}"
-    return doubt
+        if doubt.option in COLUMNS:
+            doubt.cause += f", which in a folder is `{doubt.option}` in {place}"
+        raise
 
 
 @lru_cache(maxsize=4)

@@ -4,13 +4,12 @@ import codecs
 import re
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from flexdesk.folder import checking
+from flexdesk.folder import checking, meters
 from flexdesk.folder.model import Folder, Site
 from flexdesk.folder.tables import (
     BaselineRow,
@@ -27,10 +26,9 @@ from flexdesk.folder.tables import (
 )
 from flexdesk_metering.files import signs
 from flexdesk_metering.files.models import FileOptions
-from flexdesk_metering.files.reader import Context, MeterFile, read_meter_file
 from flexdesk_settlement.export.rules import READINGS
 from flexdesk_settlement.statements.models import Revision
-from flexdesk_shared.errors import BadInput, ManyFaults, Unclear, placed
+from flexdesk_shared.errors import BadInput, ManyFaults, placed
 from flexdesk_shared.fields import Model
 from flexdesk_shared.gbtime import WEEK, Month, Span
 from flexdesk_shared.messages.dispatch import Event
@@ -39,14 +37,11 @@ from flexdesk_shared.tables import files
 from flexdesk_shared.tables.dates import DateHints, DateOrder
 from flexdesk_shared.tables.records import Conventions, Row, read_file
 from flexdesk_shared.tables.writing import write_csv
-from flexdesk_shared.tables.zones import zone_named
 from flexdesk_shared.tariff import DEFAULT_TARIFF, Tariff
 from flexdesk_shared.validation import refusals
 
 M = TypeVar("M", bound=BaseModel)
 
-IN_A_FOLDER = Context(unit="kW", step=1)
-UNITS_COLUMNS = ("column", "meter", "timezone", "sign", "step")
 NO_READINGS = write_csv(READINGS, [])
 """An export's file for a unit with no readings. Any other empty meter file is a mistake."""
 
@@ -104,28 +99,22 @@ def _from_json(path: Path, model: type[M], *, strictly: bool = False) -> M | Non
 def _sites(
     folder: Path, rows: list[Row[UnitRow]], month: Month, options: FolderOptions
 ) -> list[Site]:
-    read = cache(_read_meter)
     units = _ids(row.value.unit for row in rows)
     participants = _ids(row.value.participant for row in rows)
     zones = _ids(row.value.zone for row in rows)
     sites: dict[str, Site] = {}
     for row in rows:
-        unit, path = row.value, folder / row.value.readings.replace("\\", "/")
+        unit = row.value
         if unit.unit in sites:
             raise BadInput(f'the unit "{unit.unit}" is listed twice', where=row.place)
-        if unit.timezone:
-            zone_named(unit.timezone, where=f"{row.place} timezone")
-        if not path.is_file():
-            raise BadInput(f"there is no meter file {unit.readings}", where=row.place)
         given = unit.model_dump(include={"column", "meter", "timezone", "multiplier", "step"})
-        try:
-            file, used = read(path, FileOptions(**given, dates=options.dates), month)
-            if file and unit.sign is None and signs.covers_a_day(file):
-                signs.check_sign(file, unit.kind, int(unit.capacity_mw * 10**6))
-        except Unclear as doubt:
-            if doubt.option in UNITS_COLUMNS:
-                doubt.cause += f", which in a folder is `{doubt.option}` in {row.place}"
-            raise
+        used, file = FileOptions(**given, dates=options.dates), None
+        path = meters.path_of(folder, unit.readings, row.place)
+        if files.load(path) != NO_READINGS:
+            file, used = meters.read_meter(path, used, month, row.place, step=1)
+            if unit.sign is None and signs.covers_a_day(file):
+                with meters.options_as_columns(row.place):
+                    signs.check_sign(file, unit.kind, int(unit.capacity_mw * 10**6))
         ids = Belonging(
             unit=units[unit.unit], participant=participants[unit.participant], zone=zones[unit.zone]
         )
@@ -133,27 +122,6 @@ def _sites(
             unit, ids, path, used, file, unit.sign or signs.usual_sign(unit.kind)
         )
     return list(sites.values())
-
-
-def _read_meter(
-    path: Path, options: FileOptions, month: Month
-) -> tuple[MeterFile | None, FileOptions]:
-    """Also returns the options with which an upload is understood in the same way."""
-    data = files.load(path)
-    if data == NO_READINGS:
-        return None, options
-    try:
-        file = read_meter_file(data, path.name, options, IN_A_FOLDER)
-    except Unclear as doubt:
-        if doubt.option != "dates":
-            raise
-        # The month settles the order of day and month, if only one order puts readings in it.
-        either = [_read_meter(path, options.but(dates=order), month) for order in ("dmy", "mdy")]
-        counts = [len(each.series().within(month.span)) for each, _ in either if each]
-        if counts[0] == counts[1]:
-            raise
-        return either[counts.index(max(counts))]
-    return file, options.but(unit=file.summary.unit, step=file.summary.step_minutes)
 
 
 def _ids(names: Iterable[str]) -> dict[str, str]:
