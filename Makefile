@@ -28,7 +28,7 @@ format: .venv/.dev ## Mend what ruff can
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
 
-api-docs: .venv/.dev ## Write the OpenAPI and AsyncAPI documents and the table of settings
+api-docs: .venv/.dev ## Write the OpenAPI and AsyncAPI documents, and the pages of topics and settings
 	$(BIN)/flexdesk describe docs
 
 lock: .venv/.dev ## Pin what pyproject.toml asks for, keeping the pins that still fit

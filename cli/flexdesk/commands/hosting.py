@@ -144,7 +144,7 @@ def republish(
 
 @app.command(hidden=True)
 def describe(folder: Path) -> None:
-    """Write the OpenAPI and AsyncAPI documents, and the table of settings."""
+    """Write the OpenAPI and AsyncAPI documents, and the pages of topics and settings."""
     from flexdesk.hosting.describe import documents
 
     for name, text in documents().items():

@@ -1,4 +1,4 @@
-"""Writes the documents that are made from the code: OpenAPI, AsyncAPI and the settings."""
+"""Writes the documents that are made from the code: OpenAPI, AsyncAPI, topics, settings."""
 
 import inspect
 import json
@@ -24,6 +24,7 @@ def documents() -> dict[str, str]:
     written = {
         path: json.dumps(each, indent=1, ensure_ascii=False) for path, each in described.items()
     }
+    written["topics.md"] = "\n".join(_topics_page(services))
     written["settings.md"] = "\n".join(_settings_page(services))
     return {path: text + "\n" for path, text in written.items()}
 
@@ -64,6 +65,22 @@ def asyncapi(services: Sequence[Service]) -> dict[str, JsonValue]:
         "operations": operations,
         "components": {"schemas": schemas["$defs"]},
     }
+
+
+def _topics_page(services: Sequence[Service]) -> Iterator[str]:
+    yield "# Topics\n"
+    yield "`make api-docs` writes this page from the code. The messages' fields are in"
+    yield "[the AsyncAPI document](api/asyncapi.json).\n"
+    yield "| Topic | Written by | Read by | Says |\n|---|---|---|---|"
+    for service in services:
+        for kind in service.publishes:
+            readers = ", ".join(
+                reader.name
+                for reader in services
+                if any(each.kind.topic == kind.topic for each in reader.subscriptions)
+            )
+            says = (inspect.getdoc(kind) or "").partition("\n")[0]
+            yield f"| `{kind.topic}` | {service.name} | {readers} | {says} |"
 
 
 def _settings_page(services: Sequence[Service]) -> Iterator[str]:
