@@ -1,6 +1,6 @@
 """Money is a `Fraction` of pounds until it is rounded, once, to a `Decimal` of whole pence."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from math import floor
@@ -28,6 +28,17 @@ def to_penny(pounds: Fraction) -> Decimal:
 
 def total(amounts: Iterable[Decimal]) -> Decimal:
     return sum(amounts, NOTHING)
+
+
+def share_out(amount: Decimal, weights: Mapping[str, Fraction]) -> dict[str, Decimal]:
+    """Whole pence in proportion to the weights, by largest remainder, with ties by name."""
+    pence, whole = int(amount * 100), sum(weights.values())
+    exact = {name: pence * weight / whole for name, weight in weights.items()}
+    shares = {name: floor(value) for name, value in exact.items()}
+    ranked = sorted(exact, key=lambda name: (-(exact[name] % 1), name))
+    for name in ranked[: pence - sum(shares.values())]:
+        shares[name] += 1
+    return {name: Decimal(share).scaleb(-2) for name, share in shares.items()}
 
 
 def megawatts(watts: int) -> Fraction:

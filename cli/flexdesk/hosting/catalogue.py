@@ -12,6 +12,7 @@ NAMES = (
     "declarations",
     "dispatch",
     "metering",
+    "lfm",
     "settlement",
 )
 

@@ -1,6 +1,23 @@
 """The curtailment market. Written by lfm."""
 
-from flexdesk_shared.fields import Id, Model, Name, Period
+from decimal import Decimal
+from typing import Annotated, Literal
+from uuid import UUID
+
+from pydantic import Field
+
+from flexdesk_shared.fields import (
+    Capacity,
+    Exact,
+    Id,
+    Minute,
+    Model,
+    Name,
+    Period,
+    Pounds,
+    Price,
+    Watts,
+)
 from flexdesk_shared.messages.base import Filing, State
 
 
@@ -35,3 +52,84 @@ class Constraint(State):
     @property
     def filing(self) -> Filing:
         return Filing(self.id)
+
+
+Technology = Literal["demand", "thermal", "wind", "solar", "battery"]
+Buyer = Literal["market", "eso", "control_room"]
+Fallback = Literal["stale_readings", "too_few_participants", "failed_clearing"]
+
+
+class CurvePoint(Model):
+    weather: Annotated[Exact, Field(ge=0, le=100_000, decimal_places=6)]
+    """Wind speed in m/s, or irradiance in W/m²."""
+    power_w: Annotated[Watts, Field(ge=0)]
+
+
+class Plant(Model):
+    """What a resource's baseline rests on."""
+
+    technology: Technology
+    storage_wh: Capacity | None = None
+    """A battery's size."""
+    power_curve: Annotated[list[CurvePoint], Field(max_length=200)] = []
+    """For wind or solar, in rising order of weather."""
+
+
+class Observation(Model):
+    """A resource's last reading before it was curtailed."""
+
+    minute: Minute
+    power_w: int
+
+
+class Fees(Model):
+    fee_per_month: Price = Decimal(0)
+    """In pounds, from each resource that traded in the month."""
+    fee_per_mwh: Price = Decimal(0)
+    """On what a resource sold or was spared."""
+    penalty_per_mwh: Price = Decimal(0)
+    """On what it sold and did not deliver."""
+
+
+class Position(Period, State):
+    """One resource's set-point for one period, and its part in the trade."""
+
+    topic = "market.cleared"
+    writer = "lfm"
+
+    clearing: UUID
+    """Or the purchase, where an uncalled offer was bought."""
+    positions: int
+    """How many the clearing has in all."""
+    unit: Id
+    participant: Id
+    constraints: list[Id]
+    buyer: Buyer = "market"
+    fallback: Fallback | None = None
+    """Why it is business as usual."""
+    limit_w: int | None
+    """The set-point: the most that it may export. Negative to import. Null if it may run free."""
+    constrained: bool
+    bau_w: int
+    curtailed_w: int
+    sold_w: int
+    """The part of its curtailment that is paid for."""
+    payment: Pounds
+    """For full delivery."""
+    charge: Pounds
+    price: Exact | None
+    """The effective clearing price, in £/MWh. Null with no trade."""
+    price_at_resource: Exact | None
+    """What one more MWh from this resource would cost the market."""
+    fees: Fees
+    plant: Plant
+    capacity_w: int
+    observed: Observation | None
+
+    @property
+    def key(self) -> str:
+        return self.unit
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(f"{self.clearing}/{self.unit}", self.participant, self.span)

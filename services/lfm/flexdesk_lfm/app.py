@@ -1,0 +1,47 @@
+from pathlib import Path
+
+from flexdesk_lfm.constraints import actions as constraint_actions
+from flexdesk_lfm.constraints import routes as constraints
+from flexdesk_lfm.gaming import routes as gaming
+from flexdesk_lfm.orders import routes as orders
+from flexdesk_lfm.periods import outputs
+from flexdesk_lfm.periods import routes as periods
+from flexdesk_lfm.periods.jobs import clear_periods
+from flexdesk_lfm.reinforcement import routes as reinforcement
+from flexdesk_lfm.reinforcement.jobs import propose_reinforcements
+from flexdesk_lfm.tenders import routes as tenders
+from flexdesk_lfm.uncalled import routes as uncalled
+from flexdesk_lfm.viability import routes as viability
+from flexdesk_shared.bus.consumer import Subscription, keep
+from flexdesk_shared.messages.market import Constraint, Position
+from flexdesk_shared.messages.market_metering import MeasuredPosition
+from flexdesk_shared.messages.metering import LiveReadings
+from flexdesk_shared.messages.network import Sensitivities
+from flexdesk_shared.messages.register import Unit, Zone
+from flexdesk_shared.messages.tenders import Award
+from flexdesk_shared.service import Service
+
+service = Service(
+    name="lfm",
+    summary="The curtailment market, tenders and the economics of reinforcement.",
+    migrations=Path(__file__).with_name("migrations"),
+    routers=[
+        viability.router,
+        tenders.router,
+        constraints.router,
+        orders.router,
+        periods.router,
+        uncalled.router,
+        gaming.router,
+        reinforcement.router,
+    ],
+    publishes=[Award, Constraint, Position],
+    subscriptions=[
+        keep(Zone, constraint_actions.on_zone),
+        keep(Unit, constraint_actions.on_unit),
+        keep(Sensitivities),
+        Subscription(LiveReadings, outputs.hear),
+        keep(MeasuredPosition, outputs.on_measured),
+    ],
+    jobs=[clear_periods, propose_reinforcements],
+)

@@ -1,0 +1,64 @@
+"""Checking and announcing a constraint, whenever something about it has changed."""
+
+from collections.abc import Sequence
+
+from flexdesk_lfm.constraints import rules, store
+from flexdesk_lfm.constraints.models import Connection, ConnectionInUse, Market
+from flexdesk_lfm.periods import needs
+from flexdesk_shared.bus import copies
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.fields import Period
+from flexdesk_shared.gbtime import WEEK, merged
+from flexdesk_shared.messages.market import Constraint, Member
+from flexdesk_shared.messages.network import Sensitivities
+from flexdesk_shared.messages.register import Unit, Zone
+
+
+async def check(tx: Tx, market: Market) -> None:
+    connections = await store.connections(tx, market.id)
+    resources = await store.resources(tx, [each.unit for each in connections])
+    for each in connections:
+        rules.check_connection(market, each, resources[each.unit])
+    rules.check_sharing(await store.linked(tx, market.id))
+
+
+async def in_use(tx: Tx, market: Market, some: Sequence[Connection]) -> list[ConnectionInUse]:
+    model = await copies.get(tx, Sensitivities, market.id) if market.branch else None
+    return rules.in_use(some, model)
+
+
+async def announce(tx: Tx, market: Market) -> None:
+    """The market must be held."""
+    names = [each.unit for each in await store.connections(tx, market.id)]
+    units = await copies.get_many(tx, Unit, names)
+    zones = await copies.get_many(tx, Zone, {unit.zone for unit in units.values()})
+    places = {name: zone.location for name, zone in zones.items()}
+    managed = merged(await needs.managed(tx, market.id, since=tx.now - WEEK))
+    constraint = Constraint(
+        id=market.id,
+        name=market.name,
+        location=market.location,
+        branch=market.branch,
+        resources=[
+            Member(unit=name, location=units[name].location or places.get(units[name].zone))
+            for name in names
+        ],
+        managed=[Period(start=span.start, end=span.end) for span in managed],
+    )
+    await copies.publish_if_changed(tx, constraint)
+
+
+async def on_unit(tx: Tx, unit: Unit) -> None:
+    await _announce_again(tx, [unit])
+
+
+async def on_zone(tx: Tx, zone: Zone) -> None:
+    await _announce_again(tx, await copies.find(tx, Unit, zone=zone.id))
+
+
+async def _announce_again(tx: Tx, moved: Sequence[Unit]) -> None:
+    await store.hold(tx)
+    resources = await store.resources(tx, [unit.id for unit in moved])
+    markets = {each.id: each for unit in resources for each in await store.markets_of(tx, unit)}
+    for market in markets.values():
+        await announce(tx, market)

@@ -1,0 +1,121 @@
+"""Clears each period as it starts."""
+
+import asyncio
+from collections.abc import Collection, Sequence
+from datetime import datetime
+from uuid import uuid4
+
+from prometheus_client import Counter, Histogram
+
+from flexdesk_lfm.clearing import rules as clearing_rules
+from flexdesk_lfm.clearing.models import Inputs, Result
+from flexdesk_lfm.constraints import actions as constraint_actions
+from flexdesk_lfm.constraints import store as constraints
+from flexdesk_lfm.constraints.models import Market
+from flexdesk_lfm.orders import store as orders
+from flexdesk_lfm.periods import needs, outputs, rules, store
+from flexdesk_lfm.periods.models import Clearing, Need, Site
+from flexdesk_shared.bus import copies
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.gbtime import MINUTE, Span, floor_to
+from flexdesk_shared.jobs import Job
+from flexdesk_shared.logs import log
+from flexdesk_shared.messages.market import Fallback
+from flexdesk_shared.messages.register import Unit
+
+CLEARINGS = Counter("flexdesk_clearings", "Periods of a constraint", ["service", "outcome"])
+FALLBACKS = Counter("flexdesk_clearing_fallbacks", "To business as usual", ["service", "reason"])
+UNRELIEVED = Counter("flexdesk_unrelieved_periods", "With relief left unmet", ["service"])
+SECONDS = Histogram("flexdesk_clearing_seconds", "Time to work a clearing out", ["service"])
+
+
+async def _clear(tx: Tx, item: tuple[datetime, str]) -> None:
+    start, name = item
+    await constraints.hold(tx)
+    linked = {market.id: market for market in await constraints.linked(tx, name)}
+    wanted = await needs.waiting(tx, linked, start)
+    if not wanted:
+        return
+    if wanted[0].end <= tx.now:
+        for need in wanted:
+            await needs.save(tx, need.but(state="missed"))
+            CLEARINGS.labels(tx.service, "missed").inc()
+        return
+    clearing = await _work_out(tx, [(linked[need.constraint], need) for need in wanted])
+    entries = {entry.name: entry for book in clearing.inputs.books for entry in book.entries}
+    await store.add(tx, clearing)
+    await store.add_positions(tx, rules.positions_of(clearing), entries)
+    for need in wanted:
+        await needs.save(tx, need.but(state="cleared", clearing=clearing.id))
+    _count(tx.service, clearing)
+
+
+async def _work_out(tx: Tx, wanted: Sequence[tuple[Market, Need]]) -> Clearing:
+    markets, period = [market for market, _ in wanted], wanted[0][1]
+    span = Span(max(period.start, floor_to(tx.now, MINUTE)), period.end)
+    behind = [
+        await constraint_actions.in_use(tx, market, await constraints.connections(tx, market.id))
+        for market in markets
+    ]
+    units = {each.unit for connections in behind for each in connections}
+    sites = await _sites(tx, units, min(market.stale_after_minutes for market in markets))
+    quotes = await orders.standing(tx, units, span.start)
+    books = [
+        rules.book_of(market, need.relief_w, connections, sites, quotes)
+        for (market, need), connections in zip(wanted, behind, strict=True)
+    ]
+    reasons = (rules.reason_to_fall_back(m, b, sites) for m, b in zip(markets, books, strict=True))
+    fallback: Fallback | None = next((each for each in reasons if each), None)
+    inputs = Inputs(minutes=span.minutes, books=books, trading=fallback is None)
+    try:
+        result = await _run(tx, inputs)
+    except Exception:  # Whatever went wrong, the constraint must still be managed.
+        log.exception("clearing failed", constraints=[market.id for market in markets])
+        fallback, inputs = "failed_clearing", inputs.but(trading=False)
+        result = await _run(tx, inputs)
+    return Clearing(
+        id=uuid4(),
+        start=span.start,
+        end=span.end,
+        cleared_at=tx.now,
+        constraints=result.constraints,
+        fallback=fallback,
+        notes=sorted({note for each in behind for note in rules.notes_on(each, sites)}),
+        fees=markets[0].fees,
+        sites=sites,
+        inputs=inputs,
+        result=result,
+    )
+
+
+async def _run(tx: Tx, inputs: Inputs) -> Result:
+    with SECONDS.labels(tx.service).time():
+        return await asyncio.to_thread(clearing_rules.run, inputs)
+
+
+async def _sites(tx: Tx, names: Collection[str], stale_after_minutes: int) -> dict[str, Site]:
+    units, readings = await copies.get_many(tx, Unit, names), await outputs.readings(tx, names)
+    baselines = await outputs.baselines(tx, names)
+    curtailments = await store.curtailments(tx, names, tx.now - 2 * rules.FORGOTTEN_AFTER)
+    return {
+        name: rules.site_of(
+            resource,
+            units[name].capacity_w,
+            rules.History(readings.get(name), curtailments[name], baselines.get(name)),
+            tx.now,
+            stale_after_minutes,
+        )
+        for name, resource in (await constraints.resources(tx, names)).items()
+    }
+
+
+def _count(service: str, clearing: Clearing) -> None:
+    for each in clearing.constraints:
+        outcome = "no_trade" if each.price is None else "traded"
+        CLEARINGS.labels(service, "fell_back" if clearing.fallback else outcome).inc()
+        UNRELIEVED.labels(service).inc(each.unrelieved_w > 0)
+        if clearing.fallback:
+            FALLBACKS.labels(service, clearing.fallback).inc()
+
+
+clear_periods = Job("clear_periods", needs.due, _clear)

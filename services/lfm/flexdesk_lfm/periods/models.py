@@ -1,0 +1,63 @@
+from datetime import datetime
+from typing import Literal
+from uuid import UUID
+
+from flexdesk_lfm.clearing.models import ConstraintResult, Inputs, Result, Volume
+from flexdesk_shared.fields import Id, Model, Period
+from flexdesk_shared.messages.market import Fallback, Fees, Observation, Plant
+
+
+class ReliefReport(Period):
+    relief_w: Volume
+    """At the constraint, counted from what its resources would export if none were curtailed."""
+
+
+class Need(ReliefReport):
+    """One period's."""
+
+    constraint: Id
+    state: Literal["waiting", "cleared", "missed"] = "waiting"
+    """`missed`: the period passed while the service was down."""
+    clearing: UUID | None = None
+
+
+class CarriedBaseline(Model):
+    """What metering last worked out that a curtailed resource would have been exporting."""
+
+    observed: Observation
+    until: datetime
+    power_w: int
+
+
+class Site(Model):
+    """A resource as a clearing found it."""
+
+    participant: Id
+    plant: Plant
+    capacity_w: int
+    absorb_w: int
+    power_w: int | None
+    """What it would export if it ran free. Null if that is not known."""
+    observed: Observation | None
+    fresh: bool
+
+
+class ClearingSummary(Period):
+    id: UUID
+    cleared_at: datetime
+    constraints: list[ConstraintResult]
+    fallback: Fallback | None
+    """Why it fell back to business as usual."""
+
+
+class Clearing(ClearingSummary):
+    notes: list[str]
+    fees: Fees
+    sites: dict[str, Site]
+    inputs: Inputs
+    result: Result
+
+
+class Rerun(Model):
+    same: bool
+    result: Result

@@ -1,0 +1,81 @@
+import asyncio
+from uuid import UUID
+
+from flexdesk_lfm.clearing.rules import run
+from flexdesk_lfm.constraints import actions as constraint_actions
+from flexdesk_lfm.constraints import store as constraints
+from flexdesk_lfm.periods import needs, rules, store
+from flexdesk_lfm.periods.models import Clearing, ClearingSummary, Need, ReliefReport, Rerun
+from flexdesk_shared.db.paging import Page
+from flexdesk_shared.fields import Id
+from flexdesk_shared.messages.market import Position
+from flexdesk_shared.web.access import Anyone, ControlRoom, OwnerOrStaff, Staff
+from flexdesk_shared.web.params import During, Paged
+from flexdesk_shared.web.route import Transaction, new_router
+
+router = new_router("clearing")
+
+
+@router.post("/constraints/{constraint}/relief", status_code=201)
+async def report_relief(
+    constraint: Id, report: ReliefReport, caller: ControlRoom, tx: Transaction
+) -> ReliefReport:
+    """The network management scheme says what it needs; 0 for nothing.
+
+    It replaces earlier reports for the periods that it touches and that have not been cleared.
+    The answer gives those periods.
+    """
+    await constraints.hold(tx)
+    market = await constraints.market(tx, constraint)
+    linked = [each.id for each in await constraints.linked(tx, constraint)]
+    periods = rules.periods_of(report, market, await needs.cleared_until(tx, linked) or tx.now)
+    await needs.replace(tx, constraint, periods, report.relief_w)
+    await constraint_actions.announce(tx, market)
+    return report.but(start=periods[0].start, end=periods[-1].end)
+
+
+@router.get("/constraints/{constraint}/relief")
+async def list_needs(
+    constraint: Id, caller: Staff, tx: Transaction, paging: Paged, during: During
+) -> Page[Need]:
+    await constraints.market(tx, constraint)
+    return await needs.page(tx, paging, constraint, during)
+
+
+@router.get("/constraints/{constraint}/clearings")
+async def list_clearings(
+    constraint: Id, caller: Anyone, tx: Transaction, paging: Paged, during: During
+) -> Page[ClearingSummary]:
+    """Each period's price, what was left unrelieved, and any fall-back."""
+    await constraints.market(tx, constraint, caller.scope)
+    return await store.page(tx, paging, constraint, during)
+
+
+@router.get("/clearings/{clearing}")
+async def read_clearing(clearing: UUID, caller: Staff, tx: Transaction) -> Clearing:
+    """With all its inputs, from which the stacks of bids and offers can be drawn."""
+    return await store.clearing(tx, clearing)
+
+
+@router.get("/clearings/{clearing}/rerun")
+async def rerun_clearing(clearing: UUID, caller: Staff, tx: Transaction) -> Rerun:
+    """Works it out again from its stored inputs, and changes nothing."""
+    found = await store.clearing(tx, clearing)
+    result = await asyncio.to_thread(run, found.inputs)
+    return Rerun(same=result == found.result, result=result)
+
+
+@router.get("/resources/{unit}/positions")
+async def list_positions(
+    unit: Id, caller: OwnerOrStaff, tx: Transaction, paging: Paged, during: During
+) -> Page[Position]:
+    """Its set-points and trades."""
+    await constraints.resource(tx, unit, caller)
+    return await store.position_page(tx, paging, unit, during)
+
+
+@router.get("/constraints/{constraint}/set-points")
+async def list_set_points(constraint: Id, caller: Staff, tx: Transaction) -> dict[Id, int]:
+    """For the network management scheme: the export limit now on each resource that has one."""
+    await constraints.market(tx, constraint)
+    return await store.limits_in_force(tx, constraint)

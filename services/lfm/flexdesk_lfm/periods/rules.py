@@ -1,0 +1,158 @@
+"""From what is known at the start of a period to a clearing's inputs, and on to set-points."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+from flexdesk_lfm.clearing.models import ConstraintBook, Entry, Quote
+from flexdesk_lfm.constraints.models import ConnectionInUse, Market, Resource
+from flexdesk_lfm.periods.models import CarriedBaseline, Clearing, ReliefReport, Site
+from flexdesk_shared.errors import BadInput, NotAllowed
+from flexdesk_shared.gbtime import HOUR, MINUTE, WEEK, Span, ceil_to, floor_to, london, show
+from flexdesk_shared.messages.market import Fallback, Observation, Plant, Position
+
+FORGOTTEN_AFTER = HOUR
+SETTLING = 2 * MINUTE
+"""A resource is still coming back up for this long after its curtailment ends."""
+
+
+def periods_of(report: ReliefReport, market: Market, earliest: datetime) -> list[Span]:
+    """The whole periods that a report touches, from the first that can still change."""
+    step = market.period_minutes * MINUTE
+    if report.end - report.start > WEEK:
+        raise BadInput("report a week at most at a time", where="end")
+    start, end = floor_to(max(report.start, earliest), step), ceil_to(report.end, step)
+    if report.end <= earliest:
+        cause = f"it is too late; the time up to {show(earliest)} has passed or been cleared"
+        raise NotAllowed(cause, where="end")
+    return [Span(start + at * step, start + (at + 1) * step) for at in range((end - start) // step)]
+
+
+@dataclass(frozen=True)
+class History:
+    reading: Observation | None
+    curtailments: Sequence[Position]
+    """Its recent ones, earliest first."""
+    baseline: CarriedBaseline | None
+
+
+def site_of(resource: Resource, capacity_w: int, past: History, now: datetime, limit: int) -> Site:
+    """A curtailed resource's meter does not show what it would export, so that is carried on."""
+    observed, fresh = None, False
+    if past.reading and (age := now - past.reading.minute - MINUTE) <= FORGOTTEN_AFTER:
+        observed, fresh = past.reading, age <= limit * MINUTE
+        for each in past.curtailments:
+            if each.observed and each.start <= past.reading.minute < each.end + SETTLING:
+                observed = each.observed
+    power_w = observed.power_w if observed else None
+    if past.baseline and past.baseline.observed == observed != past.reading:
+        power_w = past.baseline.power_w
+    charging_w = max(0, -(power_w or 0)) if resource.technology == "battery" else 0
+    return Site(
+        participant=resource.participant,
+        plant=Plant.model_validate(dict(resource)),
+        capacity_w=capacity_w,
+        absorb_w=max(0, resource.absorb_w - charging_w),
+        power_w=power_w,
+        observed=observed,
+        fresh=fresh,
+    )
+
+
+def book_of(
+    market: Market,
+    relief_w: int,
+    connections: Sequence[ConnectionInUse],
+    sites: Mapping[str, Site],
+    orders: Mapping[str, Quote],
+) -> ConstraintBook:
+    entries = []
+    for each in connections:
+        site, quote = sites[each.unit], orders.get(each.unit, Quote())
+        if not site.fresh:
+            quote = Quote(opportunity_cost=quote.opportunity_cost)
+        if each.kind == "firm":
+            quote = quote.but(bid_price=None)
+        if each.sensitivity_in_use:
+            entry = Entry(
+                **{name: getattr(quote, name) for name in Quote.model_fields},
+                name=each.unit,
+                kind=each.kind,
+                output_w=max(0, site.power_w or 0),
+                absorb_w=site.absorb_w,
+                sensitivity=each.sensitivity_in_use,
+                connected=london(each.connected) if each.connected else None,
+            )
+            entries.append(entry)
+    return ConstraintBook(
+        constraint=market.id, rules=market.rules, relief_w=relief_w, entries=entries
+    )
+
+
+def reason_to_fall_back(
+    market: Market, book: ConstraintBook, sites: Mapping[str, Site]
+) -> Fallback | None:
+    """A firm resource with a stale reading only loses its offer, since nobody relies on it."""
+    if any(e.kind == "constrained" and not sites[e.name].fresh for e in book.entries):
+        return "stale_readings"
+    bids_count = market.rules.approach == "bid-offer"
+    taking_part = {
+        sites[e.name].participant
+        for e in book.entries
+        if e.offer_price is not None or (bids_count and e.bid_price is not None)
+    }
+    return "too_few_participants" if len(taking_part) < market.least_participants else None
+
+
+def notes_on(connections: Sequence[ConnectionInUse], sites: Mapping[str, Site]) -> list[str]:
+    notes = []
+    for each in connections:
+        if not each.sensitivity_in_use:
+            notes.append(f"{each.unit} has no sensitivity at {each.constraint}, and was left out")
+        elif sites[each.unit].power_w is None:
+            notes.append(f"{each.unit} has had no reading for an hour, and counts for no relief")
+        elif not sites[each.unit].fresh:
+            notes.append(f"{each.unit} has a stale reading")
+    return notes
+
+
+def positions_of(clearing: Clearing) -> list[Position]:
+    """One for each constrained resource, and for each firm one that sold."""
+    places: dict[str, list[tuple[str, Entry, Decimal | None]]] = {}
+    for book, found in zip(clearing.inputs.books, clearing.constraints, strict=True):
+        for entry in book.entries:
+            places.setdefault(entry.name, []).append((book.constraint, entry, found.price))
+    constrained = {name for name, own in places.items() if any(e.kind != "firm" for _, e, _ in own)}
+    rows = [r for r in clearing.result.resources if r.name in constrained or r.sold_w]
+    positions = []
+    for row in rows:
+        site, own = clearing.sites[row.name], places[row.name]
+        priced = [(price, entry.sensitivity) for _, entry, price in own if price is not None]
+        free = site.power_w is not None and not row.curtailed_w
+        positions.append(
+            Position(
+                start=clearing.start,
+                end=clearing.end,
+                clearing=clearing.id,
+                positions=len(rows),
+                unit=row.name,
+                participant=site.participant,
+                constraints=[name for name, _, _ in own],
+                fallback=clearing.fallback,
+                limit_w=None if free else (site.power_w or 0) - row.curtailed_w,
+                constrained=row.name in constrained,
+                bau_w=row.bau_w,
+                curtailed_w=row.curtailed_w,
+                sold_w=row.sold_w,
+                payment=row.payment,
+                charge=row.charge,
+                price=sum((p for p, _ in priced), Decimal(0)) if priced else None,
+                price_at_resource=sum((p * s for p, s in priced), Decimal(0)) if priced else None,
+                fees=clearing.fees,
+                plant=site.plant,
+                capacity_w=site.capacity_w,
+                observed=site.observed,
+            )
+        )
+    return positions
