@@ -2,6 +2,9 @@ from pathlib import Path
 
 from flexdesk_declarations.acceptance import routes as acceptance
 from flexdesk_declarations.availability import routes as availability
+from flexdesk_declarations.awards import routes as awards
+from flexdesk_declarations.awards.consumers import on_award
+from flexdesk_declarations.awards.jobs import apply_awards
 from flexdesk_declarations.diary import routes as diary
 from flexdesk_declarations.diary.jobs import lock_and_decide
 from flexdesk_declarations.diary.timetable import Timetable
@@ -12,11 +15,12 @@ from flexdesk_declarations.identity import tokens
 from flexdesk_declarations.needs import routes as needs
 from flexdesk_declarations.register import price_routes as prices
 from flexdesk_declarations.register import routes as register
-from flexdesk_shared.bus.consumer import keep
+from flexdesk_shared.bus.consumer import Subscription, keep
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.homes import Portfolio
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit, Zone
 from flexdesk_shared.messages.settlement import StatementIssued
+from flexdesk_shared.messages.tenders import Award
 from flexdesk_shared.service import Service
 
 service = Service(
@@ -28,6 +32,7 @@ service = Service(
         identity.router,
         register.router,
         prices.router,
+        awards.router,
         diary.router,
         acceptance.router,
         needs.router,
@@ -47,7 +52,8 @@ service = Service(
     ],
     subscriptions=[
         keep(StatementIssued),
+        Subscription(Award, on_award),
     ],
-    jobs=[lock_and_decide],
+    jobs=[apply_awards, lock_and_decide],
     settings=[Timetable, tokens.TokenSettings],
 )

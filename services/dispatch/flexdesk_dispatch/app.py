@@ -10,8 +10,8 @@ from flexdesk_dispatch.monitoring import routes as monitoring_routes
 from flexdesk_dispatch.monitoring.models import AlertSettings
 from flexdesk_dispatch.monitoring.store import hear
 from flexdesk_dispatch.notifications import consumers as tell
+from flexdesk_dispatch.notifications import market, sender
 from flexdesk_dispatch.notifications import routes as notification_routes
-from flexdesk_dispatch.notifications import sender
 from flexdesk_dispatch.notifications.addresses import WebhookSettings
 from flexdesk_shared.bus import copies
 from flexdesk_shared.bus.consumer import Subscription, keep
@@ -19,9 +19,11 @@ from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.homes import HomeAudit
+from flexdesk_shared.messages.market import Position
 from flexdesk_shared.messages.metering import Baseline, ClosedEvent, LiveReadings
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit, Zone
 from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
+from flexdesk_shared.messages.tenders import Award
 from flexdesk_shared.service import Service
 
 
@@ -54,6 +56,8 @@ service = Service(
         keep(Baseline),
         Subscription(LiveReadings, hear),
         keep(ClosedEvent, monitoring.on_closed_event),
+        keep(Position, market.on_position),
+        keep(Award, market.on_award),
         keep(HomeAudit, tell.on_home_audit),
         keep(StatementIssued, tell.on_statement),
         keep(ServiceFailure, tell.on_service_failure),

@@ -4,6 +4,8 @@ from flexdesk_metering.baselines import routes as baselines
 from flexdesk_metering.baselines.models import NominationSettings
 from flexdesk_metering.files import routes as files
 from flexdesk_metering.homes import routes as portfolios
+from flexdesk_metering.market import jobs as market_jobs
+from flexdesk_metering.market import routes as market
 from flexdesk_metering.measuring import consumers, jobs
 from flexdesk_metering.measuring import routes as measuring
 from flexdesk_metering.measuring.store import MeasuringSettings
@@ -13,6 +15,8 @@ from flexdesk_shared.bus.consumer import keep
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.homes import HomeAudit, Portfolio, PortfolioDemand
+from flexdesk_shared.messages.market import Position
+from flexdesk_shared.messages.market_metering import MeasuredPosition
 from flexdesk_shared.messages.metering import Baseline, ClosedEvent, LiveReadings, MeasuredWindow
 from flexdesk_shared.messages.register import PublishedTariff, Unit
 from flexdesk_shared.service import Service
@@ -27,6 +31,7 @@ service = Service(
         baselines.router,
         measuring.router,
         portfolios.router,
+        market.router,
     ],
     publishes=[
         LiveReadings,
@@ -35,6 +40,7 @@ service = Service(
         MeasuredWindow,
         PortfolioDemand,
         HomeAudit,
+        MeasuredPosition,
     ],
     subscriptions=[
         keep(Unit, consumers.on_unit),
@@ -42,11 +48,13 @@ service = Service(
         keep(Portfolio),
         keep(Window, consumers.on_window),
         keep(Event, consumers.on_event),
+        keep(Position, market_jobs.on_position),
     ],
     jobs=[
         jobs.publish_baselines,
         jobs.close_events,
         jobs.measure_windows,
+        market_jobs.measure_positions,
         pack_days,
     ],
     settings=[MeasuringSettings, NominationSettings],

@@ -7,6 +7,7 @@ from flexdesk_settlement.homes import source as homes
 from flexdesk_settlement.invoices import routes as invoices
 from flexdesk_settlement.ledger import gauges as ledger_gauges
 from flexdesk_settlement.ledger import routes as ledger
+from flexdesk_settlement.market import consumers as market
 from flexdesk_settlement.reports import routes as reports
 from flexdesk_settlement.review import jobs as review_jobs
 from flexdesk_settlement.review import routes as review
@@ -17,6 +18,8 @@ from flexdesk_shared.bus.consumer import Subscription, keep
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.homes import Portfolio, PortfolioDemand
+from flexdesk_shared.messages.market import Position
+from flexdesk_shared.messages.market_metering import MeasuredPosition
 from flexdesk_shared.messages.metering import Baseline, ClosedEvent, MeasuredWindow
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit
 from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
@@ -48,6 +51,8 @@ service = Service(
         keep(MeasuredWindow, consumers.on_measured_window),
         keep(Portfolio, homes.on_portfolio),
         keep(PortfolioDemand, homes.on_demand),
+        keep(Position, market.on_position),
+        keep(MeasuredPosition, market.on_measured_position),
         Subscription(ClosedEvent, consumers.on_closed_event),
     ],
     jobs=[statement_jobs.issue_statements, review_jobs.approve_and_invoice],

@@ -23,9 +23,18 @@ NewsType = Literal[
     "statement.changed",
     "service_failure.changed",
     "portfolio.audit_changed",
+    "market.set_point",
+    "tender.awarded",
 ]
 URGENT: frozenset[NewsType] = frozenset(
-    ("event.reminder", "event.start", "event.changed", "event.stop", "event.cancelled")
+    (
+        "event.reminder",
+        "event.start",
+        "event.changed",
+        "event.stop",
+        "event.cancelled",
+        "market.set_point",
+    )
 )
 DeliveryState = Literal["pending", "delivered", "failed", "stale"]
 

@@ -3,6 +3,7 @@
 from collections.abc import Awaitable, Callable, Sequence
 
 from flexdesk_settlement.homes import source as homes
+from flexdesk_settlement.market import source as market
 from flexdesk_settlement.payments import rules
 from flexdesk_settlement.payments.facts import Held, UnitMonth
 from flexdesk_settlement.payments.models import Line
@@ -54,6 +55,7 @@ async def unit_months(tx: Tx, participant: str, month: Month, tariff: Tariff) ->
 
 SOURCES: Sequence[Source] = (
     homes.lines,
+    market.lines,
     adjustments.lines,
 )
 

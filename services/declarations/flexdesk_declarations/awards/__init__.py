@@ -1,0 +1,1 @@
+"""What a tender awards becomes a contract and prices."""

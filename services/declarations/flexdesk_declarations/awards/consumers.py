@@ -1,0 +1,35 @@
+from datetime import date
+
+from flexdesk_declarations.awards import rules, store
+from flexdesk_declarations.awards.models import AwardOnRecord
+from flexdesk_declarations.diary import actions as diary
+from flexdesk_declarations.diary.timetable import Timetable
+from flexdesk_declarations.register import store as register
+from flexdesk_declarations.register.models import PriceChange
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.errors import NotAllowed
+from flexdesk_shared.gbtime import london, week_of
+from flexdesk_shared.messages.tenders import Award
+from flexdesk_shared.tariff import Prices
+
+
+async def on_award(tx: Tx, award: Award) -> None:
+    """Its prices need no month's notice, since the participant bid for them."""
+    unit = (await register.held_units(tx, [award.unit]))[award.unit]
+    opens_at = Timetable.current().opens_at(week_of(london(award.start)))
+    applies_at = rules.applies_at(unit.contract, award, opens_at, tx.now)
+    record = AwardOnRecord(tender=award.tender, unit=unit.id, award=award, applies_at=applies_at)
+    if not await store.add(tx, record):
+        return
+    if await register.terminations(tx, unit.id):
+        raise NotAllowed(f'the contract of "{unit.id}" was terminated, and no award revives it')
+    await diary.catch_up(tx, unit)
+    afterwards = (await register.price_list(tx, unit)).at(award.service, london(award.end))
+    await _set_prices(tx, award, award.prices, award.start)
+    if afterwards:
+        await _set_prices(tx, award, afterwards, award.end)
+
+
+async def _set_prices(tx: Tx, award: Award, prices: Prices, day: date) -> None:
+    change = PriceChange(**dict(prices), unit=award.unit, service=award.service, effective=day)
+    await register.add_prices(tx, change)

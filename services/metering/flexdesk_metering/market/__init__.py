@@ -1,0 +1,1 @@
+"""Baselines and readings for the curtailment market."""

@@ -1,0 +1,68 @@
+from flexdesk_metering.market import rules, store
+from flexdesk_metering.measuring import store as measurements
+from flexdesk_metering.measuring.jobs import measuring
+from flexdesk_metering.readings import store as readings
+from flexdesk_metering.readings.models import Meter
+from flexdesk_metering.readings.series import MISSING, with_nulls
+from flexdesk_shared.bus import copies
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.gbtime import MINUTE, Span, day_span, local_date
+from flexdesk_shared.messages.dispatch import Event
+from flexdesk_shared.messages.market import Position
+from flexdesk_shared.messages.market_metering import MeasuredPosition
+
+KIND = "position"
+
+
+async def on_position(tx: Tx, position: Position) -> None:
+    if position.plant.technology == "demand":
+        # Its day drops out of the baselines of later weeks.
+        await measurements.touch(tx, [position.unit], position.span)
+    await measurements.want(tx, KIND, position.filing.id, position.unit, rules.rests_on(position))
+
+
+async def _measure(tx: Tx, meter: Meter, name: str) -> None:
+    position = (await copies.get_many(tx, Position, [name]))[name]
+    try:
+        baseline_w, held_because = await _baseline(tx, meter, position), None
+    except rules.NoBaseline as refusal:
+        baseline_w, held_because = None, refusal.cause
+    measured = MeasuredPosition(
+        start=position.start,
+        end=position.end,
+        clearing=position.clearing,
+        unit=position.unit,
+        participant=position.participant,
+        observed=position.observed,
+        readings_w=with_nulls(await readings.read(tx, meter.number, position.span)),
+        baseline_w=baseline_w,
+        held_because=held_because,
+    )
+    await copies.publish_if_changed(tx, measured)
+    await measurements.done(tx, KIND, name, meter.unit, rules.rests_on(position))
+
+
+async def _baseline(tx: Tx, meter: Meter, position: Position) -> list[int]:
+    span = rules.rests_on(position)
+    if position.plant.technology == "demand":
+        weeks = [w for w in rules.earlier_weeks(position.span) if not await _called(tx, meter, w)]
+        return rules.demand_baseline([await readings.read(tx, meter.number, w) for w in weeks])
+    if observed := position.observed:
+        minute = Span(observed.minute, observed.minute + MINUTE)
+        (corrected_w,) = (await readings.read(tx, meter.number, minute)).tolist()
+        observed = observed if corrected_w == MISSING else observed.but(power_w=corrected_w)
+    known = await store.conditions(
+        tx, meter.unit, Span(span.start - rules.CONDITIONS_HOLD, span.end)
+    )
+    return rules.carried_baseline(position, observed, known)
+
+
+async def _called(tx: Tx, meter: Meter, span: Span) -> bool:
+    """Whether it was instructed that day, by the market or for any other service."""
+    day = day_span(local_date(span.start))
+    events = await copies.find(tx, Event, day, key=meter.unit)
+    positions = await copies.find(tx, Position, day, key=meter.unit)
+    return any(each.is_called for each in events) or any(each.curtailed_w for each in positions)
+
+
+measure_positions = measuring(KIND, _measure)

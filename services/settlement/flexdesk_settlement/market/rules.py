@@ -1,0 +1,156 @@
+"""From a clearing and what was delivered in it to each resource's money."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+
+from flexdesk_settlement.payments.models import Item, Line
+from flexdesk_shared.messages.market import Position
+from flexdesk_shared.messages.market_metering import MeasuredPosition
+from flexdesk_shared.money import (
+    NOTHING,
+    megawatts,
+    share_out,
+    show_pounds,
+    to_penny,
+    to_places,
+    total,
+)
+
+SERVICE = "curtailment_market"
+SELLING = {"market": "Offer", "eso": "Offer to the ESO", "control_room": "Offer to the operator"}
+
+
+@dataclass(frozen=True)
+class Trade:
+    """One resource's part in one clearing. Amounts are in pounds."""
+
+    position: Position
+    delivered_mwh: Fraction
+    excess_mwh: Fraction
+    returned: Decimal = NOTHING
+    """Its share of what others were not paid, or were charged, for falling short."""
+
+    def mwh(self, watts: int) -> Fraction:
+        return megawatts(watts) * self.position.span.minutes / 60
+
+    @property
+    def called_mwh(self) -> Fraction:
+        return self.mwh(self.position.sold_w)
+
+    @property
+    def spared_mwh(self) -> Fraction:
+        return self.mwh(max(0, self.position.bau_w - self.position.curtailed_w))
+
+    @property
+    def shortfall_mwh(self) -> Fraction:
+        return self.called_mwh - self.delivered_mwh
+
+    @property
+    def payment(self) -> Decimal:
+        share = self.delivered_mwh / self.called_mwh if self.called_mwh else 0
+        return to_penny(Fraction(self.position.payment) * share)
+
+    @property
+    def penalty(self) -> Decimal:
+        return to_penny(self.shortfall_mwh * Fraction(self.position.fees.penalty_per_mwh))
+
+    @property
+    def over_generation(self) -> Decimal:
+        return to_penny(
+            self.excess_mwh * Fraction(max(self.position.price_at_resource or NOTHING, NOTHING))
+        )
+
+
+def _measured(position: Position, measured: MeasuredPosition) -> Trade:
+    """With no baseline it counts as delivered for the others' sake, while its own line waits."""
+    if measured.baseline_w is None:
+        return Trade(position, megawatts(position.sold_w) * position.span.minutes / 60, Fraction(0))
+    pairs = zip(measured.baseline_w, measured.readings_w, strict=True)
+    read = [(baseline_w, reading_w) for baseline_w, reading_w in pairs if reading_w is not None]
+    unpaid_w = position.curtailed_w - position.sold_w
+    delivered = sum(min(max(base - got - unpaid_w, 0), position.sold_w) for base, got in read)
+    excess = sum(max(got, 0) - max(base, 0) for base, got in read) if position.constrained else 0
+    return Trade(position, megawatts(delivered) / 60, megawatts(max(excess, 0)) / 60)
+
+
+def settle(clearing: Sequence[tuple[Position, MeasuredPosition]]) -> list[Trade]:
+    """Those who were charged get back what delivery saves, so charges still equal payments."""
+    trades = [_measured(*each) for each in clearing]
+    saved = total(t.position.payment - t.payment + t.penalty + t.over_generation for t in trades)
+    charged = {t.position.unit: abs(Fraction(t.position.charge)) for t in trades}
+    shares = share_out(saved, charged) if any(charged.values()) else {}
+    return [replace(t, returned=shares.get(t.position.unit, NOTHING)) for t in trades]
+
+
+def has_traded(position: Position) -> bool:
+    return bool(position.sold_w or position.charge or position.curtailed_w < position.bau_w)
+
+
+def line_of(unit: str, trades: Sequence[Trade]) -> Line | None:
+    """The trades are a month's, earliest first."""
+    items = [item for trade in trades for item in _items(trade)] + _fees(trades)
+    if not items:
+        return None
+    called_mwh = sum(trade.called_mwh for trade in trades)
+    delivery = sum(trade.delivered_mwh for trade in trades) / called_mwh if called_mwh else None
+    revenue, bids = total(t.payment for t in trades), total(t.position.charge for t in trades)
+    return Line(
+        unit=unit,
+        service=SERVICE,
+        delivery=None if delivery is None else round(float(delivery), 6),
+        utilisation=total(item.amount or NOTHING for item in items),
+        items=items,
+        workings=[
+            f"Gross offer revenue: {show_pounds(revenue)}.",
+            f"Gross bid payment: {show_pounds(bids)}.",
+            "A price beside an offer or a bid is the clearing price, for a MWh at the constraint.",
+        ],
+    )
+
+
+def _items(trade: Trade) -> list[Item]:
+    own, items = trade.position, []
+
+    def add(what: str, amount: Decimal, mwh: Fraction | None, price: Decimal | None) -> None:
+        item = Item(
+            start=own.start,
+            end=own.end,
+            description=f"{what} at {', '.join(own.constraints)}",
+            quantity=None if mwh is None else to_places(mwh, 6),
+            measure=None if mwh is None else "MWh",
+            price=price,
+            amount=amount + NOTHING,
+        )
+        items.append(item)
+
+    if own.sold_w:
+        add(f"{SELLING[own.buyer]}, as delivered,", trade.payment, trade.delivered_mwh, own.price)
+    if own.charge or trade.spared_mwh:
+        add("Bid or share of the fund", -own.charge, trade.spared_mwh, own.price)
+    if trade.penalty:
+        add("Shortfall", -trade.penalty, trade.shortfall_mwh, own.fees.penalty_per_mwh)
+    if trade.over_generation:
+        add(
+            "Export above baseline", -trade.over_generation, trade.excess_mwh, own.price_at_resource
+        )
+    if trade.returned:
+        add("Share of shortfalls and over-generation", trade.returned, None, None)
+    return items
+
+
+def _fees(trades: Sequence[Trade]) -> list[Item]:
+    """Each is rounded once. The fixed fee is the one in force at the month's first trade."""
+    traded = [trade for trade in trades if has_traded(trade.position)]
+    if not traded:
+        return []
+    volumes = [(t.delivered_mwh + t.spared_mwh, t.position.fees.fee_per_mwh) for t in traded]
+    by_volume = to_penny(sum((mwh * Fraction(fee) for mwh, fee in volumes), Fraction(0)))
+    fixed = to_penny(Fraction(traded[0].position.fees.fee_per_month))
+    start, end = traded[0].position.start, traded[-1].position.end
+    return [
+        Item(start=start, end=end, description=what, amount=-amount)
+        for what, amount in (("Market fee for the month", fixed), ("Market fee by MWh", by_volume))
+        if amount
+    ]

@@ -1,0 +1,51 @@
+"""The market as a source of statement lines."""
+
+from collections import defaultdict
+
+from flexdesk_settlement.market import rules, store
+from flexdesk_settlement.payments.facts import Held
+from flexdesk_settlement.payments.models import Line
+from flexdesk_shared.bus import copies
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.gbtime import Month, show
+from flexdesk_shared.messages.market import Position
+from flexdesk_shared.messages.market_metering import MeasuredPosition
+from flexdesk_shared.tariff import Tariff
+
+
+async def lines(
+    tx: Tx, participant: str, month: Month, tariff: Tariff
+) -> tuple[list[Line], list[Held]]:
+    found = await copies.find(tx, Position, month.span, participant=participant)
+    own = [each for each in found if each.price is not None]
+    if not own:
+        return [], []
+    trades, holds = await _trades(tx, month, own)
+    made = (rules.line_of(unit, trades[unit]) for unit in sorted(trades) if unit not in holds)
+    return [line for line in made if line], list(holds.values())
+
+
+async def _trades(
+    tx: Tx, month: Month, own: list[Position]
+) -> tuple[dict[str, list[rules.Trade]], dict[str, Held]]:
+    """Each unit's, and the first thing that holds a unit up."""
+    clearings = await store.clearings(tx, month, {each.clearing for each in own})
+    settled = {
+        trade.position.filing.id: trade
+        for pairs in clearings.values()
+        if len(pairs) == pairs[0][0].positions
+        for trade in rules.settle(pairs)
+    }
+    measured: dict[str, MeasuredPosition] = {
+        each.filing.id: each for pairs in clearings.values() for _, each in pairs
+    }
+    trades, holds = defaultdict(list), dict[str, Held]()
+    for each in own:
+        period = f"the market's period from {show(each.start)}"
+        if each.filing.id not in settled:
+            holds.setdefault(each.unit, Held(each.unit, f"{period} has not been measured"))
+        elif cause := measured[each.filing.id].held_because:
+            holds.setdefault(each.unit, Held(each.unit, f"for {period}, {cause}"))
+        else:
+            trades[each.unit].append(settled[each.filing.id])
+    return trades, holds
