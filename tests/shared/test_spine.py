@@ -51,7 +51,7 @@ def test_a_change_that_rolls_back_sends_no_message(world):
     assert (heard(world, Zone, "ghost"), heard(world, Zone, "warwick").name) == (None, "Warwick")
 
 
-def test_a_message_that_cannot_be_handled_is_set_aside_shown_and_can_be_replayed(world, monkeypatch):
+def test_a_message_that_cannot_be_handled_is_set_aside_and_can_be_replayed(world, monkeypatch):
     runtime, letters = world.platform.runtimes["declarations"], "/dispatch/v1/dead-letters"
     with monkeypatch.context() as broken:
         broken.setattr(copies, "keep", None)
@@ -107,7 +107,11 @@ def test_a_message_may_gain_fields_and_an_older_version_never_replaces_a_newer(w
 def test_the_audit_log_says_who_did_what_and_only_grows(world, database):
     world.add_participant()
     entry = next(world.admin.items("/declarations/v1/audit-log"))
-    assert (entry["role"], entry["action"], entry["at"]) == ("admin", "add_participant", "2026-01-02T09:00:00Z")
+    assert (entry["role"], entry["action"], entry["at"]) == (
+        "admin",
+        "add_participant",
+        "2026-01-02T09:00:00Z",
+    )
     assert entry["request"] == {"id": "acme", "name": "Acme"}
     for change in ("delete from", "truncate"):
         with pytest.raises(asyncpg.RaiseError, match="never changed"):
@@ -128,7 +132,10 @@ def test_a_list_comes_in_pages_with_nothing_missed_or_repeated(world):
     first = world.admin.get(PARTICIPANTS, limit=2)
     world.add_participant("a-newcomer")
     rest = world.admin.get(PARTICIPANTS, limit=3, cursor=first["next_cursor"])
-    assert ([each["id"] for each in first["items"] + rest["items"]], rest["next_cursor"]) == (names, None)
+    assert ([each["id"] for each in first["items"] + rest["items"]], rest["next_cursor"]) == (
+        names,
+        None,
+    )
     with refused(422, "cursor"):
         world.admin.get(PARTICIPANTS, cursor="made-up")
 
@@ -149,7 +156,10 @@ def test_a_list_comes_in_pages_with_nothing_missed_or_repeated(world):
 def test_a_bad_body_gets_a_problem_document_with_the_correlation_id(world, body, status, words):
     headers = {"Content-Type": "application/json", "X-Correlation-ID": "mine-1"}
     answer = raw(world.admin, "POST", PARTICIPANTS, headers, content=body)
-    assert (answer.status_code, answer.headers["content-type"]) == (status, "application/problem+json")
+    assert (answer.status_code, answer.headers["content-type"]) == (
+        status,
+        "application/problem+json",
+    )
     assert words in answer.json()["detail"]
     assert answer.json()["correlation_id"] == answer.headers["x-correlation-id"] == "mine-1"
 

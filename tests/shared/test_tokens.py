@@ -60,7 +60,11 @@ def test_the_operators_identity_provider_is_trusted_by_its_published_keys(tmp_pa
         return jwt.encode(claims | changes, key, "ES256", {"kid": "theirs"})
 
     assert check(signed(), public, **provider) == Caller("desk", "control_room")
-    for token in (signed(aud="payroll"), signed(iss="https://example.org"), signed(flexdesk_role="root")):
+    for token in (
+        signed(aud="payroll"),
+        signed(iss="https://example.org"),
+        signed(flexdesk_role="root"),
+    ):
         with pytest.raises(Unauthenticated):
             check(token, public, **provider)
 
