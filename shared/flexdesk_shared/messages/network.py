@@ -9,7 +9,7 @@ class Sensitivity(Model):
     sensitivity: Exact | None = None
     """MW of relief on the branch for each MW that the resource is curtailed, to four places.
 
-    It is negative where curtailing the resource would add to the flow.
+    It is at most 1, and negative where the resource pushes the branch against the others.
     """
     cause: Text | None = None
     """Why there is none."""

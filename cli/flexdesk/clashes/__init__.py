@@ -1,0 +1,1 @@
+"""`flexdesk conflicts check`: the conflicts service's rules, run on files."""

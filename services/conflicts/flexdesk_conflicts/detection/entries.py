@@ -1,0 +1,124 @@
+"""A side's services as they stand, once later transactions have had their say."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import datetime
+from decimal import Decimal
+from typing import Self
+
+from flexdesk_conflicts.exchange.models import EXPORT_SIGN, Amendment, Service, term_key
+from flexdesk_conflicts.exchange.reading import Line
+from flexdesk_shared.gbtime import HALF_HOUR
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Entry:
+    """One service in one half hour."""
+
+    service: Service
+    transaction_id: int | None
+    since: datetime
+    """When its side first said that it wanted it."""
+    place: str
+    source: str | None
+    """The DSO's window, event or portfolio."""
+    start: datetime
+    asset: str
+    keys: frozenset[str]
+    sign: int
+    """1 if it raises export."""
+
+    @classmethod
+    def of(
+        cls,
+        service: Service,
+        transaction_id: int | None,
+        since: datetime,
+        place: str = "",
+        source: str | None = None,
+    ) -> Self:
+        return cls(
+            service,
+            transaction_id,
+            since,
+            place,
+            source,
+            start=service.availability_window - HALF_HOUR,
+            asset="|".join(service.asset_ids or service.mpans),
+            keys=asset_keys((*service.asset_ids, *service.mpans)),
+            sign=EXPORT_SIGN[service.service_impact],
+        )
+
+    @property
+    def power_mw(self) -> Decimal:
+        required = self.service.power_required
+        return required if required is not None else self.service.power_available or Decimal(0)
+
+
+def asset_keys(names: Iterable[str]) -> frozenset[str]:
+    return frozenset(name.strip().casefold() for name in names)
+
+
+def standing(lines: Iterable[Line]) -> list[Entry]:
+    """A later transaction replaces or cancels the same service of the same asset and half hour.
+
+    So does an amend file in which the sender, the ESO, says that it is the one to act.
+    """
+    transactions: dict[tuple[datetime, int], list[Line]] = defaultdict(list)
+    for line in lines:
+        transactions[line.sent_at, line.transaction_id].append(line)
+    book = _Book()
+    for _, held in sorted(transactions.items()):
+        services = [
+            Entry.of(line.item, line.transaction_id, line.sent_at, line.place)
+            for line in held
+            if isinstance(line.item, Service)
+        ]
+        book.replace_with([each for each in services if each.service.service_status != "cancelled"])
+        for entry in services:
+            if entry.service.service_status == "cancelled":
+                book.take_out(book.like(entry))
+        for item in (line.item for line in held):
+            if isinstance(item, Amendment) and item.must_act == "ESO":
+                start = item.availability_window - HALF_HOUR
+                book.take_out(book.on(start, asset_keys(item.eso_assets)))
+    return list(book.entries)
+
+
+class _Book:
+    def __init__(self) -> None:
+        self.entries: dict[Entry, None] = {}
+        self._by_asset: dict[tuple[datetime, str], list[Entry]] = defaultdict(list)
+
+    def on(self, start: datetime, keys: frozenset[str]) -> list[Entry]:
+        found = (entry for key in keys for entry in self._by_asset.get((start, key), ()))
+        return [entry for entry in found if entry in self.entries]
+
+    def like(self, entry: Entry) -> list[Entry]:
+        """Assets behind one meter are compared as one, but none replaces another."""
+        own_ids = asset_keys(entry.service.asset_ids)
+        return [
+            other
+            for other in self.on(entry.start, entry.keys)
+            if other.sign == entry.sign
+            and term_key(other.service.service_type) == term_key(entry.service.service_type)
+            and (not (own_ids and other.service.asset_ids) or own_ids & other.keys)
+        ]
+
+    def take_out(self, entries: Iterable[Entry]) -> None:
+        for entry in entries:
+            self.entries.pop(entry, None)
+
+    def replace_with(self, entries: list[Entry]) -> None:
+        """They are of one transaction, so a row that is repeated counts once."""
+        earlier = [self.like(entry) for entry in entries]
+        self.take_out(each for found in earlier for each in found)
+        for entry, found in zip(entries, earlier, strict=True):
+            if any(other.service == entry.service for other in self.on(entry.start, entry.keys)):
+                continue
+            if found:
+                entry = replace(entry, since=min(other.since for other in found))
+            self.entries[entry] = None
+            for key in entry.keys:
+                self._by_asset[entry.start, key].append(entry)

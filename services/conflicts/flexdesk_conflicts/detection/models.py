@@ -1,0 +1,107 @@
+"""What detection finds: a hit for each half hour, and findings made of runs of them."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+from flexdesk_conflicts.detection.entries import Entry
+from flexdesk_conflicts.detection.policy import Action, Outcome
+from flexdesk_conflicts.exchange.models import Impact
+from flexdesk_shared.fields import Exact, Model
+from flexdesk_shared.messages.conflicts import Side
+from flexdesk_shared.messages.diary import HalfHours
+
+Kind = Literal["conflict", "synergy", "headroom", "inconclusive", "unchecked"]
+"""The last three are cautions: less headroom with no breach; a study that did not converge or
+islanded load; and a service whose location or product is unknown."""
+Basis = Literal["asset", "hierarchy", "sum", "power_flow", "constraint", "amend_file", "file"]
+
+ONLY_REPORTED = Outcome("report", None, "")
+
+
+class Evidence(Model):
+    """A branch under a fault. Loadings are percentages of its rating, or of a GSP's limit."""
+
+    branch: str
+    fault: str | None
+    """Null for the intact network."""
+    alone: float | None
+    with_dso: float | None
+    with_eso: float | None
+    with_both: float | None
+    """Each is null where that study did not converge."""
+    dso_benefit: float | None
+    """The points of loading that the DSO's services take off."""
+    eso_benefit: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Hit:
+    kind: Kind
+    type: int | None
+    basis: Basis
+    start: datetime
+    location: str
+    summary: str
+    dso: Entry | None = None
+    eso: Entry | None = None
+    outcome: Outcome = ONLY_REPORTED
+    evidence: Evidence | None = None
+    constraint: str | None = None
+    among: tuple[Entry, ...] = ()
+    """The DSO's services that add up to a type 4."""
+
+    @property
+    def dso_asset(self) -> str | None:
+        return self.dso.asset if self.dso else self.constraint
+
+    @property
+    def eso_asset(self) -> str | None:
+        return self.eso.asset if self.eso else None
+
+    @property
+    def subject(self) -> str:
+        """What it is about, whatever its outcome."""
+        place = "" if self.dso and self.eso else self.location
+        cause = self.summary if self.kind == "unchecked" else self.basis == "amend_file"
+        return repr((self.kind, self.type, self.dso_asset, self.eso_asset, place, cause))
+
+
+class Party(Model):
+    """One side's service, as in the finding's first half hour."""
+
+    service_type: str
+    impact: Impact
+    location: str
+    power_mw: Exact
+    marginal_price: Exact | None
+
+
+class Claim(HalfHours):
+    """The time of one of the DSO's windows, events or portfolios that a finding is about."""
+
+    source: str
+
+
+class Finding(HalfHours):
+    kind: Kind
+    type: int | None
+    dso_asset: str | None
+    """The constraint, where it is the curtailment market's doing. Null for a type 4."""
+    eso_asset: str | None
+    action: Action
+    keeps: Side | None
+    because: str
+    """Why that is the action, or why that side keeps its service."""
+    location: str
+    summary: str
+    basis: Basis
+    emn: bool
+    dso: Party | None
+    eso: Party | None
+    dso_assets: list[str] = []
+    """Those that add up to a type 4."""
+    eso_transactions: list[int] = []
+    evidence: Evidence | None = None
+    """From its most heavily loaded half hour."""
+    claims: list[Claim] = []

@@ -1,0 +1,79 @@
+"""Half hours that follow each other with the same outcome are one finding."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from flexdesk_conflicts.detection.entries import Entry
+from flexdesk_conflicts.detection.models import Claim, Finding, Hit, Party
+from flexdesk_conflicts.detection.policy import under_emn
+from flexdesk_shared.gbtime import HALF_HOUR, Span, merged
+
+
+def runs_of(hits: Iterable[Hit]) -> list[list[Hit]]:
+    alike: dict[object, list[Hit]] = defaultdict(list)
+    for hit in hits:
+        alike[hit.subject, hit.outcome.action, hit.outcome.keeps].append(hit)
+    runs: list[list[Hit]] = []
+    for group in alike.values():
+        group.sort(key=lambda hit: hit.start)
+        runs.append([])
+        for hit in group:
+            if runs[-1] and hit.start > runs[-1][-1].start + HALF_HOUR:
+                runs.append([])
+            runs[-1].append(hit)
+    return sorted(runs, key=lambda run: (run[0].start, run[0].subject))
+
+
+def findings_of(hits: Iterable[Hit]) -> list[Finding]:
+    return [finding_of(run) for run in runs_of(hits)]
+
+
+def finding_of(run: list[Hit]) -> Finding:
+    first = run[0]
+    studied = [hit.evidence for hit in run if hit.evidence]
+    quoted = {hit.eso.transaction_id for hit in run if hit.eso}
+    return Finding(
+        start=first.start,
+        end=run[-1].start + HALF_HOUR,
+        kind=first.kind,
+        type=first.type,
+        dso_asset=first.dso_asset,
+        eso_asset=first.eso_asset,
+        action=first.outcome.action,
+        keeps=first.outcome.keeps,
+        because=first.outcome.because,
+        location=first.location,
+        summary=first.summary,
+        basis=first.basis,
+        emn=any(under_emn(hit.dso, hit.eso) for hit in run),
+        dso=_party(first.dso),
+        eso=_party(first.eso),
+        dso_assets=sorted({entry.asset for hit in run for entry in hit.among}),
+        eso_transactions=sorted(each for each in quoted if each is not None),
+        evidence=max(studied, key=lambda each: each.with_both or 0, default=None),
+        claims=_claims(run),
+    )
+
+
+def _party(entry: Entry | None) -> Party | None:
+    if entry is None:
+        return None
+    return Party(
+        service_type=entry.service.service_type,
+        impact=entry.service.service_impact,
+        location=entry.service.network_location,
+        power_mw=entry.power_mw,
+        marginal_price=entry.service.marginal_price_of_alternative,
+    )
+
+
+def _claims(run: list[Hit]) -> list[Claim]:
+    spans: dict[str, list[Span]] = defaultdict(list)
+    for hit in run:
+        if hit.dso and hit.dso.source:
+            spans[hit.dso.source].append(Span(hit.start, hit.start + HALF_HOUR))
+    return [
+        Claim(source=source, start=span.start, end=span.end)
+        for source, halves in sorted(spans.items())
+        for span in merged(halves)
+    ]

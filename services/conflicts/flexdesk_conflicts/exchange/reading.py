@@ -1,0 +1,173 @@
+"""Reads an INT-009 or amend file: CSV, xlsx or JSON. A fault anywhere refuses the whole."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from decimal import Decimal
+from typing import get_args
+from zoneinfo import ZoneInfo
+
+from pydantic import ConfigDict, Field, ValidationError
+
+from flexdesk_conflicts.exchange.models import (
+    AMEND_FILE,
+    HEADERS,
+    AmendFile,
+    AmendHeading,
+    Amendment,
+    DsoType,
+    Service,
+    ServicesFile,
+    ServicesHeading,
+    term_key,
+)
+from flexdesk_shared.errors import BadInput, ManyFaults, Refusal
+from flexdesk_shared.fields import Model
+from flexdesk_shared.messages.conflicts import Side
+from flexdesk_shared.tables import files
+from flexdesk_shared.tables.dates import DateHints, DateOrder
+from flexdesk_shared.tables.grid import HEADER_WITHIN_ROWS, heading_key, quoted
+from flexdesk_shared.tables.numbers import DecimalMark
+from flexdesk_shared.tables.records import Conventions, RowFault, sift_rows
+from flexdesk_shared.validation import refusals
+
+UTC_ZONE = ZoneInfo("UTC")
+_BY_HEADER = ConfigDict(alias_generator=HEADERS.__getitem__)
+
+
+class ServiceRow(Service, ServicesHeading):
+    model_config = _BY_HEADER
+
+
+class AmendRow(Amendment, AmendHeading):
+    model_config = _BY_HEADER
+
+
+class _WrittenTime(Model):
+    text: str = Field(alias=HEADERS["transaction_datetime"])
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """One item of a file, with its transaction and its place."""
+
+    item: Service | Amendment
+    transaction_id: int
+    sent_at: datetime
+    place: str
+
+
+def read_lines(
+    data: bytes,
+    file: str,
+    sender: Side,
+    dates: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
+) -> list[Line]:
+    """A table may hold several transactions, and a JSON file holds one."""
+    if (text := json_text(data)) is not None:
+        lines = _json_lines(text, file)
+        faults: list[Refusal] = [
+            BadInput(cause, where=line.place)
+            for line in lines
+            for cause in _wrong_for(sender, line.item)
+        ]
+        if faults:
+            raise ManyFaults(faults)
+        return lines
+    return _table_lines(data, file, sender, Conventions(UTC_ZONE, DateHints(dates), decimal))
+
+
+def json_text(data: bytes) -> str | None:
+    """The text, if the file sets out to be JSON."""
+    text = data.decode(json.detect_encoding(data), errors="replace")
+    return text if text.lstrip().startswith(("{", "[")) else None
+
+
+def parsed_json(text: str, file: str, *, exact: bool = False) -> object:
+    try:
+        return json.loads(text, parse_float=Decimal if exact else float)
+    except json.JSONDecodeError as error:
+        raise BadInput(f"not valid JSON: {error.msg}", where=f"{file} line {error.lineno}") from None
+    except (RecursionError, ValueError) as error:
+        raise BadInput(f"not valid JSON: {error}", where=file) from None
+
+
+def headings_in(data: bytes, file: str) -> set[str]:
+    """The keys of every cell that could be a heading, to tell one layout from another."""
+    return {
+        heading_key(cell)
+        for grid in files.grids_in(data, file)
+        for index in range(min(len(grid), HEADER_WITHIN_ROWS))
+        for cell in grid.row(index)
+    }
+
+
+def transaction_ids_in(text: str) -> list[int]:
+    """What can be made out in a faulty file, so that its refusal can quote them."""
+    marks = r'(?im)(?:"transaction_id"\s*:|services file"?[,;\t])\s*"?([0-9]{1,10})\b'
+    return sorted({int(found) for found in re.findall(marks, text)})
+
+
+def _json_lines(text: str, file: str) -> list[Line]:
+    document = parsed_json(text, file, exact=True)
+    if not isinstance(document, dict):
+        raise BadInput("it must be one JSON object", where=file)
+    amends = term_key(str(document.get("transaction_type"))) == term_key(AMEND_FILE)
+    model: type[AmendFile | ServicesFile] = AmendFile if amends else ServicesFile
+    try:
+        whole = model.model_validate(document, extra="forbid")
+    except ValidationError as error:
+        faults = refusals(error.errors())
+        for fault in faults:
+            fault.where = f"{file} {fault.where or ''}".strip()
+        raise ManyFaults(faults) from error
+    items = whole.amendments if isinstance(whole, AmendFile) else whole.services
+    name = "amendments" if amends else "services"
+    return [
+        Line(item, whole.transaction_id, whole.transaction_datetime, f"{file} {name}[{index}]")
+        for index, item in enumerate(items)
+    ]
+
+
+def _table_lines(data: bytes, file: str, sender: Side, conventions: Conventions) -> list[Line]:
+    amends = heading_key(HEADERS["must_act"]) in headings_in(data, file)
+    model: type[AmendRow | ServiceRow] = AmendRow if amends else ServiceRow
+    rows, faults = sift_rows(data, file, model, conventions)
+    faults += [
+        RowFault(cause, file, row.number) for row in rows for cause in _wrong_for(sender, row.value)
+    ]
+    if faults:
+        raise ManyFaults(list[Refusal](sorted(faults, key=lambda fault: fault.number)))
+    written = {row.number: row.value.text for row in sift_rows(data, file, _WrittenTime)[0]}
+    return [
+        Line(
+            row.value,
+            row.value.transaction_id,
+            row.value.transaction_datetime + _lost_in_rounding(written[row.number]),
+            row.place,
+        )
+        for row in rows
+    ]
+
+
+def _lost_in_rounding(stamp: str) -> timedelta:
+    """Tables are read to the second, and hundredths can settle who came first."""
+    found = re.search(r":[0-9]{2}:([0-9]{2}[.,][0-9]+)", stamp)
+    seconds = float(found[1].replace(",", ".")) if found else 0
+    return timedelta(seconds=seconds - round(seconds))
+
+
+def _wrong_for(sender: Side, item: Service | Amendment) -> Iterator[str]:
+    if not isinstance(item, Service):
+        return
+    ours = item.service_type in get_args(DsoType)
+    if sender == "dso" and not ours:
+        yield (
+            f"Service Type: {quoted(item.service_type)} is not a DSO service; choose from "
+            + ", ".join(get_args(DsoType))
+        )
+    if sender == "eso" and ours:
+        yield f"Service Type: {quoted(item.service_type)} is a DSO service, in the ESO's file"

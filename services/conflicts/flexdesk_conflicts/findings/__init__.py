@@ -1,0 +1,1 @@
+"""Findings as they are kept, decided and reported."""

@@ -1,0 +1,1 @@
+"""The hierarchy that both sides share, and the network model."""

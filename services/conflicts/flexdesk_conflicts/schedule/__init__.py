@@ -1,0 +1,1 @@
+"""The DSO's own services, half hour by half hour."""

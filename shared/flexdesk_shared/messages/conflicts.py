@@ -1,0 +1,60 @@
+"""The exchange with the ESO, and what comes of it. Written by conflicts."""
+
+from typing import Literal
+from uuid import UUID
+
+from flexdesk_shared.fields import Model, Name, Text
+from flexdesk_shared.messages.base import Filing, Message, State
+from flexdesk_shared.messages.diary import HalfHours
+
+Side = Literal["dso", "eso"]
+
+
+class FileRefusal(Model):
+    """Why a file from the topic was not taken. None of it was."""
+
+    transaction_ids: list[int] = []
+    """Those that could be read from it."""
+    faults: list[str]
+
+
+class ExchangedFile(Message):
+    """An INT-009 or amend file, or the refusal of one. The ESO's gateway writes here too."""
+
+    topic = "flex-services-file"
+    writer = "conflicts"
+
+    sender: Side
+    name: Name
+    content: str | None = None
+    """The file's text, as CSV or JSON. Flexdesk sends JSON."""
+    refusal: FileRefusal | None = None
+    """In place of content: the file of this name was refused."""
+
+    @property
+    def key(self) -> str:
+        return self.sender
+
+
+class GivenUp(HalfHours):
+    window: UUID
+
+
+class Resolution(State):
+    """The DSO gave way in a conflict, so these parts of its windows are to be withdrawn."""
+
+    topic = "conflict.resolved"
+    writer = "conflicts"
+
+    finding: UUID
+    reason: Text
+    """For the participant. It names nothing of the ESO's service."""
+    given_up: list[GivenUp]
+
+    @property
+    def key(self) -> str:
+        return str(self.finding)
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(str(self.finding))
