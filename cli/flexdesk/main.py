@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from flexdesk.commands import api, homes, hosting, market, meter, settling, viability
+from flexdesk.commands import api, conflicts, homes, hosting, market, meter, settling, viability
 from flexdesk_shared.errors import Refusal
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -17,6 +17,7 @@ app.add_typer(meter.app, name="meter")
 app.add_typer(market.app, name="market")
 app.add_typer(viability.app)
 app.add_typer(homes.app)
+app.add_typer(conflicts.app, name="conflicts", rich_help_panel="Work it out")
 app.add_typer(api.app)
 
 

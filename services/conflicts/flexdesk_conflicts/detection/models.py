@@ -36,6 +36,14 @@ class Evidence(Model):
 
 
 @dataclass(frozen=True, slots=True)
+class Request:
+    """The ESO's amend file that a hit comes from."""
+
+    transaction_id: int
+    eso_asset: str | None
+
+
+@dataclass(frozen=True, slots=True)
 class Hit:
     kind: Kind
     type: int | None
@@ -50,6 +58,7 @@ class Hit:
     constraint: str | None = None
     among: tuple[Entry, ...] = ()
     """The DSO's services that add up to a type 4."""
+    request: Request | None = None
 
     @property
     def dso_asset(self) -> str | None:
@@ -57,7 +66,12 @@ class Hit:
 
     @property
     def eso_asset(self) -> str | None:
-        return self.eso.asset if self.eso else None
+        return self.eso.asset if self.eso else self.request.eso_asset if self.request else None
+
+    @property
+    def eso_transaction(self) -> int | None:
+        said = self.eso or self.request
+        return said.transaction_id if said else None
 
     @property
     def subject(self) -> str:
@@ -83,6 +97,12 @@ class Claim(HalfHours):
     source: str
 
 
+class Quote(HalfHours):
+    """The time for which one of the ESO's transactions is quoted."""
+
+    transaction_id: int
+
+
 class Finding(HalfHours):
     kind: Kind
     type: int | None
@@ -101,7 +121,7 @@ class Finding(HalfHours):
     eso: Party | None
     dso_assets: list[str] = []
     """Those that add up to a type 4."""
-    eso_transactions: list[int] = []
+    eso_transactions: list[Quote] = []
     evidence: Evidence | None = None
     """From its most heavily loaded half hour."""
     claims: list[Claim] = []

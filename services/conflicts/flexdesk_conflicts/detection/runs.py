@@ -1,12 +1,15 @@
 """Half hours that follow each other with the same outcome are one finding."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 from flexdesk_conflicts.detection.entries import Entry
-from flexdesk_conflicts.detection.models import Claim, Finding, Hit, Party
+from flexdesk_conflicts.detection.models import Claim, Finding, Hit, Party, Quote
 from flexdesk_conflicts.detection.policy import under_emn
 from flexdesk_shared.gbtime import HALF_HOUR, Span, merged
+
+K = TypeVar("K")
 
 
 def runs_of(hits: Iterable[Hit]) -> list[list[Hit]]:
@@ -31,7 +34,6 @@ def findings_of(hits: Iterable[Hit]) -> list[Finding]:
 def finding_of(run: list[Hit]) -> Finding:
     first = run[0]
     studied = [hit.evidence for hit in run if hit.evidence]
-    quoted = {hit.eso.transaction_id for hit in run if hit.eso}
     return Finding(
         start=first.start,
         end=run[-1].start + HALF_HOUR,
@@ -49,9 +51,10 @@ def finding_of(run: list[Hit]) -> Finding:
         dso=_party(first.dso),
         eso=_party(first.eso),
         dso_assets=sorted({entry.asset for hit in run for entry in hit.among}),
-        eso_transactions=sorted(each for each in quoted if each is not None),
+        eso_transactions=[
+ Quote(transaction_id=number, start=span.start, end=span.end) for number, span in _spans(run, lambda hit: hit.eso_transaction)],
         evidence=max(studied, key=lambda each: each.with_both or 0, default=None),
-        claims=_claims(run),
+        claims=[Claim(source=source, start=span.start, end=span.end) for source, span in _spans(run, lambda hit: hit.dso.source if hit.dso else None)],
     )
 
 
@@ -67,13 +70,9 @@ def _party(entry: Entry | None) -> Party | None:
     )
 
 
-def _claims(run: list[Hit]) -> list[Claim]:
-    spans: dict[str, list[Span]] = defaultdict(list)
+def _spans(run: list[Hit], of: Callable[[Hit], K | None]) -> list[tuple[K, Span]]:
+    halves: dict[K, list[Span]] = defaultdict(list)
     for hit in run:
-        if hit.dso and hit.dso.source:
-            spans[hit.dso.source].append(Span(hit.start, hit.start + HALF_HOUR))
-    return [
-        Claim(source=source, start=span.start, end=span.end)
-        for source, halves in sorted(spans.items())
-        for span in merged(halves)
-    ]
+        if (key := of(hit)) is not None:
+            halves[key].append(Span(hit.start, hit.start + HALF_HOUR))
+    return [(key, span) for key, spans in halves.items() for span in merged(spans)]

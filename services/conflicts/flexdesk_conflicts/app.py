@@ -1,0 +1,42 @@
+from pathlib import Path
+
+from flexdesk_conflicts.exchange import routes as files
+from flexdesk_conflicts.exchange.actions import on_file
+from flexdesk_conflicts.findings import jobs as finding_jobs
+from flexdesk_conflicts.findings import routes as findings
+from flexdesk_conflicts.network import routes as network
+from flexdesk_conflicts.network.jobs import compute_sensitivities
+from flexdesk_conflicts.schedule import routes as rules
+from flexdesk_conflicts.schedule.consumers import background, on_constraint, scheduled
+from flexdesk_shared.bus.consumer import Subscription, keep
+from flexdesk_shared.messages.conflicts import ExchangedFile, Resolution
+from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
+from flexdesk_shared.messages.dispatch import Event
+from flexdesk_shared.messages.homes import Portfolio
+from flexdesk_shared.messages.market import Constraint
+from flexdesk_shared.messages.network import Sensitivities
+from flexdesk_shared.messages.register import Unit, Zone
+from flexdesk_shared.messages.settlement import StatementIssued
+from flexdesk_shared.service import Service
+
+service = Service(
+    name="conflicts",
+    summary="INT-009 files, and the conflicts and synergies with the ESO's services.",
+    migrations=Path(__file__).with_name("migrations"),
+    routers=[files.router, findings.router, network.router, rules.router],
+    publishes=[ExchangedFile, Resolution, Sensitivities],
+    subscriptions=[
+        Subscription(ExchangedFile, on_file),
+        scheduled(Window),
+        scheduled(Event),
+        background(Zone),
+        background(Unit),
+        background(Declaration),
+        background(Unavailability),
+        background(Portfolio),
+        Subscription(Constraint, on_constraint),
+        keep(StatementIssued),
+    ],
+    jobs=[finding_jobs.check_days, compute_sensitivities],
+    gauges=[finding_jobs.set_gauges],
+)

@@ -1,0 +1,116 @@
+"""Checking a day, and acting on what is found."""
+
+import asyncio
+from datetime import date
+
+from prometheus_client import Counter, Histogram
+
+from flexdesk_conflicts.exchange import actions as exchange
+from flexdesk_conflicts.exchange import store as files
+from flexdesk_conflicts.findings import rules, store
+from flexdesk_conflicts.findings.checking import Day
+from flexdesk_conflicts.findings.models import FindingRecord
+from flexdesk_conflicts.network import store as network
+from flexdesk_conflicts.schedule import store as schedule
+from flexdesk_conflicts.schedule.days import day_of, span_of
+from flexdesk_conflicts.schedule.rules import changes
+from flexdesk_shared.bus import copies
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.errors import NotAllowed
+from flexdesk_shared.messages.conflicts import Side
+from flexdesk_shared.messages.diary import HalfHours
+from flexdesk_shared.messages.market import Constraint
+from flexdesk_shared.messages.settlement import StatementIssued
+from flexdesk_shared.reliability import Reliability, looking_back
+
+FOUND = Counter("flexdesk_findings", "New findings", ["service", "kind", "type", "action"])
+RESOLVED = Counter("flexdesk_conflicts_resolved", "By who keeps", ["service", "keeps", "by"])
+CHECK_SECONDS = Histogram("flexdesk_conflict_check_seconds", "Detection of one day", ["service"])
+
+
+async def facts_of(tx: Tx, day: date) -> Day:
+    return Day(
+        now=tx.now,
+        diary=await schedule.diary(tx, day),
+        rules=await schedule.rules(tx),
+        network=await network.network(tx),
+        constraints=await copies.find(tx, Constraint),
+        eso_lines=await files.eso_lines(tx, span_of(day)),
+        last_planned=await schedule.planned(tx, day),
+    )
+
+
+async def check(tx: Tx, day: date) -> None:
+    """No lock is held during the studies, so the control room and the ESO never wait for them."""
+    await schedule.take_touches(tx, day)
+    facts = await facts_of(tx, day)
+    with CHECK_SECONDS.labels(tx.service).time():
+        hits = await asyncio.to_thread(facts.hits)
+    news = await asyncio.to_thread(lambda: changes(facts.last_planned, facts.planned, tx.now))
+    await store.hold(tx, day)
+    await exchange.send_services(tx, news)
+    await schedule.save_planned(tx, day, facts.planned)
+    before = {record.id: record for record in await store.of_day(tx, day)}
+    records = await asyncio.to_thread(rules.reconciled, list(before.values()), hits, tx.now)
+    records = [await _acted_on(tx, each, facts) for each in await _proposing(tx, records, facts)]
+    await store.save(tx, [each for each in records if each != before.get(each.id)])
+    await store.remove(tx, [each.id for each in records if _is_spent(each)])
+    for new in (each for each in records if each.id not in before):
+        FOUND.labels(tx.service, new.kind, new.type or "", new.action).inc()
+
+
+def _is_spent(record: FindingRecord) -> bool:
+    """A caution that has been put right is not worth keeping, unless someone wrote on it."""
+    is_caution = record.kind not in ("conflict", "synergy")
+    return is_caution and record.state == "cleared" and not record.notes
+
+
+async def _proposing(tx: Tx, records: list[FindingRecord], facts: Day) -> list[FindingRecord]:
+    def wants_one(record: FindingRecord) -> bool:
+        step = rules.step_for(record, tx.now, confirm=False)
+        return step in ("ask", "resolve") and record.keeps != "dso"
+
+    if not any(map(wants_one, records)):
+        return records
+    proven = Reliability(await copies.find(tx, StatementIssued, looking_back(tx.now)))
+    return [
+        each.but(alternatives=facts.alternatives_to(each, proven)) if wants_one(each) else each
+        for each in records
+    ]
+
+
+async def _acted_on(tx: Tx, record: FindingRecord, facts: Day) -> FindingRecord:
+    match rules.step_for(record, tx.now, confirm=facts.rules.confirm):
+        case "notify":
+            return (await _told(tx, record)).but(alert=True)
+        case "ask" if record.state != "waiting":
+            return record.but(state="waiting", alert=True)
+        case "resolve":
+            return (await _resolved(tx, record, None)).but(alert=record.action == "dso-first")
+    return record
+
+
+async def _told(tx: Tx, record: FindingRecord) -> FindingRecord:
+    sent_in = await exchange.send_amendments(tx, rules.amendments_of(record, tx.now))
+    whole = HalfHours(start=record.start, end=record.end)
+    return record.but(amend_transaction_id=sent_in, outstanding=[whole])
+
+
+async def _resolved(tx: Tx, record: FindingRecord, by: str | None) -> FindingRecord:
+    if record.keeps == "eso" and (resolution := rules.resolution_of(record)).given_up:
+        await tx.publish(resolution)
+    RESOLVED.labels(tx.service, record.keeps, "control_room" if by else "policy").inc()
+    told = await _told(tx, record)
+    return told.but(state="resolved", alert=False, decided_at=tx.now, decided_by=by)
+
+
+async def decide(tx: Tx, record: FindingRecord, keeps: Side, by: str) -> FindingRecord:
+    """The record's day must be held."""
+    if record.kind != "conflict" or not (record.dso or record.eso) or record.basis == "constraint":
+        raise NotAllowed("this finding is only reported; there is nothing in it to decide")
+    if record.state not in ("reported", "waiting"):
+        raise NotAllowed(f"this conflict is already {record.state}")
+    if record.end <= tx.now:
+        raise NotAllowed("its time has passed")
+    await schedule.touch(tx, [day_of(record.start)])
+    return await _resolved(tx, record.but(keeps=keeps, because="the control room decided"), by)

@@ -1,0 +1,92 @@
+from datetime import datetime
+from typing import Annotated, Literal
+from uuid import UUID
+
+from pydantic import Field
+
+from flexdesk_conflicts.detection.models import Finding, Kind
+from flexdesk_conflicts.detection.policy import Action
+from flexdesk_conflicts.schedule.models import Alternative
+from flexdesk_shared import limits
+from flexdesk_shared.fields import Capacity, Id, Model, Text
+from flexdesk_shared.messages.conflicts import Side
+from flexdesk_shared.messages.diary import HalfHours
+from flexdesk_shared.products import Direction, ServiceName
+
+FindingState = Literal["reported", "waiting", "resolved", "cleared"]
+"""`waiting` is for the control room's decision. `cleared` went away before anyone acted."""
+
+
+class Note(Model):
+    by: str
+    at: datetime
+    text: Text
+
+
+class FindingRecord(Finding):
+    id: UUID
+    fingerprint: str
+    """The same for findings of one kind between the same services, whatever their time."""
+    state: FindingState = "reported"
+    alert: bool = False
+    """The control room has yet to see it."""
+    found_at: datetime
+    decided_at: datetime | None = None
+    decided_by: str | None = None
+    """Null where the policy decided."""
+    amend_transaction_id: int | None = None
+    """The amend file in which the ESO was told."""
+    outstanding: list[HalfHours] = []
+    """Once the ESO has been told: the time in which the schedules still clash."""
+    alternatives: list[Alternative] = []
+    """Where the DSO is to give way: what it could use instead, in merit order."""
+    notes: list[Note] = []
+
+
+class Decision(Model):
+    keeps: Side
+    note: Text | None = None
+
+
+class NewNote(Model):
+    text: Text
+
+
+class ProposedWindow(HalfHours):
+    unit: Id
+    service: ServiceName
+    capacity_w: Capacity | None = None
+    """Left out, it is all that was declared."""
+    direction: Direction | None = None
+    """Left out, it is the first in the unit's contract."""
+
+
+class Proposal(Model):
+    """The same body as declarations takes to accept windows."""
+
+    windows: Annotated[list[ProposedWindow], Field(min_length=1, max_length=limits.BATCH_ITEMS)]
+
+
+class Clash(Finding):
+    windows: list[int]
+    """The proposed windows that it is about, counted from 0."""
+
+
+class Tally(Model):
+    kind: Kind
+    type: int | None
+    action: Action
+    state: FindingState
+    keeps: Side | None
+    findings: int
+    hours: float
+    """Within the period."""
+
+
+class Report(Model):
+    start: datetime
+    end: datetime
+    conflicts: int
+    synergies: int
+    cautions: int
+    tallies: list[Tally]

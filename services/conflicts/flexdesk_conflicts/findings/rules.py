@@ -1,0 +1,143 @@
+"""Brings a day's records into line with what was just found, and says what each calls for."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Literal
+from uuid import UUID, uuid4
+
+from flexdesk_conflicts.detection.models import Finding, Hit
+from flexdesk_conflicts.detection.policy import under_emn
+from flexdesk_conflicts.detection.runs import finding_of, runs_of
+from flexdesk_conflicts.exchange.models import Amendment, MustAct
+from flexdesk_conflicts.findings.models import FindingRecord
+from flexdesk_conflicts.schedule.rules import RESTORATION
+from flexdesk_shared.gbtime import HALF_HOUR, Span, merged
+from flexdesk_shared.messages.conflicts import GivenUp, Resolution
+from flexdesk_shared.messages.diary import HalfHours
+
+Step = Literal["nothing", "notify", "ask", "resolve"]
+WITHDRAWAL_REASON = "It conflicts with a service of the national system operator."
+
+
+def fingerprint(hit: Hit) -> str:
+    return hashlib.sha256(hit.subject.encode()).hexdigest()[:24]
+
+
+def is_told(record: FindingRecord) -> bool:
+    return record.amend_transaction_id is not None
+
+
+def reconciled(
+    records: Sequence[FindingRecord], hits: Iterable[Hit], now: datetime
+) -> list[FindingRecord]:
+    """Every record as it should now be, and a new one for each finding that had none."""
+    told = [record for record in records if is_told(record)]
+    outstanding, fresh = _less_what_was_told(told, hits)
+    result = [record.but(outstanding=outstanding[record.id]) for record in told]
+    open_: dict[object, list[FindingRecord]] = defaultdict(list)
+    for record in records:
+        if not is_told(record) and record.state != "cleared":
+            open_[record.fingerprint, record.action, record.keeps].append(record)
+    for run in runs_of(fresh):
+        finding, mark = finding_of(run), fingerprint(run[0])
+        alike = open_[mark, finding.action, finding.keeps]
+        if same := next((each for each in alike if each.span.overlaps(finding.span)), None):
+            alike.remove(same)
+            result.append(same.but(**dict(finding)))
+        else:
+            new = FindingRecord(**dict(finding), id=uuid4(), fingerprint=mark, found_at=now)
+            result.append(new.but(alert=finding.kind == "unchecked"))
+    gone = (record for alike in open_.values() for record in alike)
+    return result + [record.but(state="cleared", alert=False) for record in gone]
+
+
+def _less_what_was_told(
+    told: list[FindingRecord], hits: Iterable[Hit]
+) -> tuple[dict[UUID, list[HalfHours]], list[Hit]]:
+    """A decision stands though prices move, or both sides might end by giving way."""
+    by_mark: dict[str, list[FindingRecord]] = defaultdict(list)
+    for record in told:
+        by_mark[record.fingerprint].append(record)
+    still: dict[UUID, list[Span]] = {record.id: [] for record in told}
+    fresh = []
+    for hit in hits:
+        covering = [each for each in by_mark.get(fingerprint(hit), ()) if _covers(each, hit)]
+        for record in covering:
+            still[record.id].append(Span(hit.start, hit.start + HALF_HOUR))
+        if not covering:
+            fresh.append(hit)
+    return {
+        key: [HalfHours(start=span.start, end=span.end) for span in merged(spans)]
+        for key, spans in still.items()
+    }, fresh
+
+
+def _covers(record: FindingRecord, hit: Hit) -> bool:
+    overruled = under_emn(hit.dso, hit.eso) and record.keeps == "dso" and not record.emn
+    is_claimed = not hit.dso or any(claim.source == hit.dso.source for claim in record.claims)
+    return is_claimed and not overruled and any(hit.start in p.span for p in record.outstanding)
+
+
+def step_for(record: FindingRecord, now: datetime, *, confirm: bool) -> Step:
+    is_open = not is_told(record) and record.state != "cleared"
+    if record.kind != "conflict" or not is_open or record.end <= now:
+        return "nothing"
+    if record.type == 4 and record.basis != "amend_file":
+        return "notify"
+    if record.keeps is None:
+        return "ask" if record.action == "control-room" else "nothing"
+    if record.keeps == "eso" and (confirm or not _can_give_way_unasked(record)):
+        return "ask"
+    return "resolve"
+
+
+def _can_give_way_unasked(finding: Finding) -> bool:
+    """Only a person stops a restoration, or deals with a service that has no window to cut."""
+    restores = finding.dso is not None and finding.dso.service_type == RESTORATION
+    return not restores and all(claim.source.startswith("window:") for claim in finding.claims)
+
+
+def resolution_of(record: FindingRecord) -> Resolution:
+    return Resolution(
+        finding=record.id,
+        reason=WITHDRAWAL_REASON,
+        given_up=[
+            GivenUp(window=UUID(claim.source.removeprefix("window:")), start=claim.start, end=claim.end)
+            for claim in record.claims
+            if claim.source.startswith("window:")
+        ],
+    )
+
+
+def amendments_of(record: FindingRecord, now: datetime) -> list[Amendment]:
+    """A row for each half hour that is not over, and for each transaction that it quotes."""
+    ours = [record.dso_asset] if record.dso_asset else record.dso_assets
+    return [
+        Amendment(
+            related_transaction_id=related,
+            conflict_type=record.type or 3,
+            network_location=record.location,
+            dso_assets=tuple(name for asset in ours for name in asset.split("|")),
+            eso_assets=tuple(record.eso_asset.split("|") if record.eso_asset else ()),
+            availability_window=half.end,
+            must_act=_must_act(record),
+            reason="; ".join(filter(None, (record.summary, record.because)))[:2000],
+        )
+        for half in record.span.half_hours()
+        if half.end > now
+        for related in _quoted(record, half)
+    ]
+
+
+def _quoted(record: FindingRecord, half: Span) -> Sequence[int | None]:
+    ids = [each.transaction_id for each in record.eso_transactions if each.span.covers(half)]
+    return ids or [None]
+
+
+def _must_act(record: FindingRecord) -> MustAct:
+    """Where one side has no asset in it, that side cannot be told to give one up."""
+    if record.keeps == "dso" and record.eso_asset:
+        return "ESO"
+    return "DSO" if record.keeps == "eso" and record.dso_asset else "both"
