@@ -14,6 +14,7 @@ NAMES = (
     "metering",
     "lfm",
     "settlement",
+    "conflicts",
 )
 
 

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from flexdesk_declarations.acceptance import routes as acceptance
+from flexdesk_declarations.acceptance.consumers import on_resolution
 from flexdesk_declarations.availability import routes as availability
 from flexdesk_declarations.awards import routes as awards
 from flexdesk_declarations.awards.consumers import on_award
@@ -16,6 +17,7 @@ from flexdesk_declarations.needs import routes as needs
 from flexdesk_declarations.register import price_routes as prices
 from flexdesk_declarations.register import routes as register
 from flexdesk_shared.bus.consumer import Subscription, keep
+from flexdesk_shared.messages.conflicts import Resolution
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.homes import Portfolio
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit, Zone
@@ -53,6 +55,7 @@ service = Service(
     subscriptions=[
         keep(StatementIssued),
         Subscription(Award, on_award),
+        Subscription(Resolution, on_resolution),
     ],
     jobs=[apply_awards, lock_and_decide],
     settings=[Timetable, tokens.TokenSettings],

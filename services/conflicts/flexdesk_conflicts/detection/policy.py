@@ -29,12 +29,13 @@ def _row(*actions: Action) -> dict[DsoType, Action]:
     return dict(zip(get_args(DsoType), actions, strict=True))
 
 
+_OUT_OF_REACH = _row("control-room", "control-room", "control-room", "control-room")
 # The columns: scheduled, pre-fault, post-fault, restoration.
 MATRIX: dict[EsoType, dict[DsoType, Action]] = {
     "pre-fault": _row("resolve", "resolve", "report", "dso-first"),
     "post-fault locational": _row("resolve", "resolve", "report", "control-room"),
-    "post-fault non-locational": _row(*["control-room"] * 4),
-    "balancing mechanism": _row(*["control-room"] * 4),
+    "post-fault non-locational": _OUT_OF_REACH,
+    "balancing mechanism": _OUT_OF_REACH,
 }
 
 

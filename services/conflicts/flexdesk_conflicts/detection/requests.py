@@ -30,7 +30,9 @@ def requested(
     for line, item in _still_wanted(lines):
         start, keys = item.availability_window - HALF_HOUR, asset_keys(item.dso_assets)
         summary = item.reason or "the ESO has reported a conflict"
-        hit = Hit("conflict", item.conflict_type, "amend_file", start, item.network_location, summary)
+        hit = Hit(
+            "conflict", item.conflict_type, "amend_file", start, item.network_location, summary
+        )
         hit = replace(hit, request=Request(line.transaction_id, "|".join(item.eso_assets) or None))
         if item.must_act == "both":
             yield hit
@@ -43,14 +45,23 @@ def requested(
 
 
 def _still_wanted(lines: Sequence[Line]) -> Iterator[tuple[Line, Amendment]]:
-    """A request lapses when the ESO goes on to cancel the service that it was for."""
-    cancelled: dict[tuple[datetime, str], datetime] = {}
-    for line in sorted(lines, key=lambda line: line.sent_at):
-        if isinstance(item := line.item, Service) and item.service_status == "cancelled":
-            for key in asset_keys((*item.asset_ids, *item.mpans)):
-                cancelled[item.availability_window, key] = line.sent_at
+    """A request lapses when the ESO goes on to give up the service that it was for."""
+    given_up: dict[tuple[datetime, str], tuple[datetime, int]] = {}
+    for line in sorted(lines, key=_order):
+        for key in _given_up_in(line.item):
+            given_up[line.item.availability_window, key] = _order(line)
     for line in lines:
         if isinstance(item := line.item, Amendment) and item.must_act != "ESO":
-            ended = (cancelled.get((item.availability_window, k)) for k in asset_keys(item.eso_assets))
-            if not any(at and at > line.sent_at for at in ended):
+            ended = (given_up.get((item.availability_window, k)) for k in asset_keys(item.eso_assets))
+            if not any(at and at >= _order(line) for at in ended):
                 yield line, item
+
+
+def _order(line: Line) -> tuple[datetime, int]:
+    return line.sent_at, line.transaction_id
+
+
+def _given_up_in(item: Service | Amendment) -> frozenset[str]:
+    if isinstance(item, Amendment):
+        return asset_keys(item.eso_assets if item.must_act == "ESO" else ())
+    return asset_keys((*item.asset_ids, *item.mpans) if item.service_status == "cancelled" else ())

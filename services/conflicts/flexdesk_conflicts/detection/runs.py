@@ -52,9 +52,14 @@ def finding_of(run: list[Hit]) -> Finding:
         eso=_party(first.eso),
         dso_assets=sorted({entry.asset for hit in run for entry in hit.among}),
         eso_transactions=[
- Quote(transaction_id=number, start=span.start, end=span.end) for number, span in _spans(run, lambda hit: hit.eso_transaction)],
+            Quote(transaction_id=number, start=span.start, end=span.end)
+            for number, span in _spans(run, lambda hit: hit.eso_transaction)
+        ],
         evidence=max(studied, key=lambda each: each.with_both or 0, default=None),
-        claims=[Claim(source=source, start=span.start, end=span.end) for source, span in _spans(run, lambda hit: hit.dso.source if hit.dso else None)],
+        claims=[
+            Claim(source=source, start=span.start, end=span.end)
+            for source, span in _spans(run, lambda hit: hit.dso.source if hit.dso else None)
+        ],
     )
 
 

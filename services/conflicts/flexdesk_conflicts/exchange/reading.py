@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -90,7 +90,9 @@ def parsed_json(text: str, file: str, *, exact: bool = False) -> object:
     try:
         return json.loads(text, parse_float=Decimal if exact else float)
     except json.JSONDecodeError as error:
-        raise BadInput(f"not valid JSON: {error.msg}", where=f"{file} line {error.lineno}") from None
+        raise BadInput(
+            f"not valid JSON: {error.msg}", where=f"{file} line {error.lineno}"
+        ) from None
     except (RecursionError, ValueError) as error:
         raise BadInput(f"not valid JSON: {error}", where=file) from None
 
@@ -124,6 +126,7 @@ def _json_lines(text: str, file: str) -> list[Line]:
         for fault in faults:
             fault.where = f"{file} {fault.where or ''}".strip()
         raise ManyFaults(faults) from error
+    items: Sequence[Service | Amendment]
     items = whole.amendments if isinstance(whole, AmendFile) else whole.services
     name = "amendments" if amends else "services"
     return [
@@ -140,17 +143,24 @@ def _table_lines(data: bytes, file: str, sender: Side, conventions: Conventions)
         RowFault(cause, file, row.number) for row in rows for cause in _wrong_for(sender, row.value)
     ]
     if faults:
-        raise ManyFaults(list[Refusal](sorted(faults, key=lambda fault: fault.number)))
+        faults.sort(key=lambda fault: fault.number)
+        raise ManyFaults([*faults])
     written = {row.number: row.value.text for row in sift_rows(data, file, _WrittenTime)[0]}
     return [
         Line(
-            row.value,
+            _item_in(row.value),
             row.value.transaction_id,
             row.value.transaction_datetime + _lost_in_rounding(written[row.number]),
             row.place,
         )
         for row in rows
     ]
+
+
+def _item_in(row: AmendRow | ServiceRow) -> Service | Amendment:
+    """Less its heading, so that it is the same value as the JSON form gives."""
+    kind: type[Service | Amendment] = Service if isinstance(row, Service) else Amendment
+    return kind.model_construct(**{name: getattr(row, name) for name in kind.model_fields})
 
 
 def _lost_in_rounding(stamp: str) -> timedelta:

@@ -67,7 +67,13 @@ async def add_lines(tx: Tx, file: int, digests: dict[int, str], lines: Sequence[
         "eso_lines",
         columns=["transaction_id", "sent_at", "place", "ends", "item"],
         records=[
-            (line.transaction_id, line.sent_at, line.place, line.item.availability_window, line.item)
+            (
+                line.transaction_id,
+                line.sent_at,
+                line.place,
+                line.item.availability_window,
+                line.item,
+            )
             for line in lines
         ],
     )

@@ -77,7 +77,10 @@ class Day:
             return {number[source] for source in sources if source in number}
 
         return [
-            Clash(**dict(finding_of(run).but(claims=[])), windows=sorted(set().union(*map(about, run))))
+            Clash(
+                **dict(finding_of(run).but(claims=[])),
+                windows=sorted(set().union(*map(about, run))),
+            )
             for run in runs_of(filter(about, detect(ours, theirs, self.setting)))
         ]
 
@@ -126,7 +129,9 @@ class Day:
 
 
 def _keys(units: Iterable[Unit]) -> frozenset[str]:
-    return asset_keys(name for unit in units for name in (*(unit.asset_ids or [unit.id]), *unit.mpans))
+    return asset_keys(
+        name for unit in units for name in (*(unit.asset_ids or [unit.id]), *unit.mpans)
+    )
 
 
 def _entries(rows: Iterable[Planned]) -> list[Entry]:

@@ -104,7 +104,9 @@ def resolution_of(record: FindingRecord) -> Resolution:
         finding=record.id,
         reason=WITHDRAWAL_REASON,
         given_up=[
-            GivenUp(window=UUID(claim.source.removeprefix("window:")), start=claim.start, end=claim.end)
+            GivenUp(
+                window=UUID(claim.source.removeprefix("window:")), start=claim.start, end=claim.end
+            )
             for claim in record.claims
             if claim.source.startswith("window:")
         ],

@@ -52,7 +52,7 @@ def _native(document: dict[str, Any]) -> tuple[Dataset, Labels]:
         for row in rows
         if isinstance(row, dict)
     }
-    dataset: Dataset = dict(json_deserialize(json.dumps(document)))  # type: ignore[arg-type]
+    dataset: Dataset = dict(json_deserialize(json.dumps(document)))
     labels = {
         number: (given.get(number, ""), "bus" if kind == "node" else kind.replace("_", " "), number)
         for kind in ("node", *CIRCUITS)

@@ -7,7 +7,7 @@ from flexdesk_conflicts.network.models import Imported, NetworkParts, Part
 from flexdesk_shared.db.transaction import Tx
 
 _last_loaded: dict[frozenset[UUID], Network] = {}
-"""By the stamps of its parts. A network holds the results of its studies, so it is worth keeping."""
+"""By the stamps of its parts. A network holds the results of its studies, so it is kept."""
 
 
 async def network(tx: Tx) -> Network:

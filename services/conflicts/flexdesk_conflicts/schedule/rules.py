@@ -146,7 +146,9 @@ class _Rows:
         is_away = not half.without(each.span for each in self.away[window.unit])
         return is_away or (called_off and PRODUCTS[window.service].dispatch == "scheduled")
 
-    def _row(self, of: Window | Event, half: Span, capacity_w: int, called_w: int | None) -> Service:
+    def _row(
+        self, of: Window | Event, half: Span, capacity_w: int, called_w: int | None
+    ) -> Service:
         unit, figures = self.diary.units[of.unit], self.rules.figures_in(of.zone)
         free = self.alternatives.during(of.zone, of.service, of.direction, half)
         others = [each for each in free if each.unit != unit.id]

@@ -1,0 +1,76 @@
+"""The ESO wants a battery to charge while the DSO wants it to export, and the DSO gives way."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from flexdesk.clashes.results import print_findings
+from flexdesk.demo.calendar import on
+from flexdesk.simulation.timeline import Timeline
+from flexdesk_conflicts.exchange.models import SERVICES_FILE, Service, ServicesFile
+from flexdesk_conflicts.findings.models import FindingRecord
+from flexdesk_shared.gbtime import week_of
+from flexdesk_shared.tables.writing import write_csv
+
+REGISTER, CONFLICTS = "/declarations/v1", "/conflicts/v1"
+OWNER, UNIT, ZONE, GSP = "elm-storage", "elm-battery", "Southam", "Berkswell"
+DAY, CAPACITY_W = 21, 2_000_000
+
+
+def story(timeline: Timeline, scratch: Path) -> Callable[[], None]:
+    sandbox = timeline.sandbox
+    start, end = on(DAY, "17:00"), on(DAY, "18:00")
+
+    def register() -> None:
+        admin = sandbox.admin
+        admin.post(f"{REGISTER}/participants", {"id": OWNER, "name": "Elm Storage"})
+        admin.post(f"{REGISTER}/zones", {"id": ZONE, "name": ZONE, "services": ["secure"]})
+        unit = {"id": UNIT, "name": UNIT, "participant": OWNER, "zone": ZONE, "kind": "standby"}
+        terms = {"capacity_w": CAPACITY_W, "contract": {"start": on(1).date()}}
+        admin.post(f"{REGISTER}/units", unit | terms)
+        sandbox.participant(OWNER).declare(
+            UNIT, week_of(start), "secure", [(start, end, CAPACITY_W)]
+        )
+
+    def accept() -> None:
+        admin = sandbox.admin
+        zones = admin.items(f"{REGISTER}/zones")
+        nodes = [(GSP, ""), *((zone["location"] or zone["name"], GSP) for zone in zones)]
+        hierarchy = write_csv(["node", "parent"], nodes)
+        admin.put(f"{CONFLICTS}/network/hierarchy", hierarchy, name="hierarchy.csv")
+        admin.put(f"{CONFLICTS}/rules", {"marginal_price": 260})
+        window = {"unit": UNIT, "service": "secure", "start": start, "end": end}
+        sandbox.control_room.post(f"{REGISTER}/windows", {"windows": [window]})
+        sandbox.rest()
+        sandbox.client("eso").post(f"{CONFLICTS}/files", _eso_file(), name="eso-5001.json")
+
+    def report() -> None:
+        listed = sandbox.control_room.items(f"{CONFLICTS}/findings", state="resolved")
+        print_findings([FindingRecord.model_validate(each) for each in listed])
+
+    timeline.at(on(-20), "registering a battery", register)
+    timeline.at(on(15, "11:00"), "exchanging files with the ESO", accept)
+    return report
+
+
+def _eso_file() -> bytes:
+    rows = [
+        Service.model_validate(
+            {
+                "service_type": "pre-fault",
+                "service_impact": "load turn up",
+                "asset_ids": [UNIT],
+                "network_location": ZONE,
+                "availability_window": on(DAY, end),
+                "power_required": 2,
+                "marginal_price_of_alternative": 410,
+            }
+        )
+        for end in ("17:30", "18:00")
+    ]
+    file = ServicesFile(
+        transaction_type=SERVICES_FILE,
+        transaction_id=5001,
+        transaction_datetime=on(15, "11:00"),
+        services=rows,
+    )
+    return file.model_dump_json().encode()
