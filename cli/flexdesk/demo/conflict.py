@@ -25,7 +25,7 @@ def story(timeline: Timeline, scratch: Path) -> Callable[[], None]:
         admin.post(f"{REGISTER}/participants", {"id": OWNER, "name": "Elm Storage"})
         admin.post(f"{REGISTER}/zones", {"id": ZONE, "name": ZONE, "services": ["secure"]})
         unit = {"id": UNIT, "name": UNIT, "participant": OWNER, "zone": ZONE, "kind": "standby"}
-        terms = {"capacity_w": CAPACITY_W, "contract": {"start": on(1).date()}}
+        terms = {"capacity_w": CAPACITY_W, "contract": {"start": week_of(start)}}
         admin.post(f"{REGISTER}/units", unit | terms)
         sandbox.participant(OWNER).declare(
             UNIT, week_of(start), "secure", [(start, end, CAPACITY_W)]
@@ -47,7 +47,7 @@ def story(timeline: Timeline, scratch: Path) -> Callable[[], None]:
         listed = sandbox.control_room.items(f"{CONFLICTS}/findings", state="resolved")
         print_findings([FindingRecord.model_validate(each) for each in listed])
 
-    timeline.at(on(-20), "registering a battery", register)
+    timeline.at(on(14), "registering a battery", register)
     timeline.at(on(15, "11:00"), "exchanging files with the ESO", accept)
     return report
 

@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from flexdesk.demo import homes, market, weekly
+from flexdesk.demo import conflict, homes, market, weekly
 from flexdesk.demo.calendar import MONTH
 from flexdesk.folder.replaying import issued_statements
 from flexdesk.folder.results import print_statements
@@ -20,6 +20,7 @@ STORIES: Sequence[Story] = (
     weekly.story,
     homes.story,
     market.story,
+    conflict.story,
 )
 
 

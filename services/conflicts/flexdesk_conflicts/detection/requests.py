@@ -52,7 +52,9 @@ def _still_wanted(lines: Sequence[Line]) -> Iterator[tuple[Line, Amendment]]:
             given_up[line.item.availability_window, key] = _order(line)
     for line in lines:
         if isinstance(item := line.item, Amendment) and item.must_act != "ESO":
-            ended = (given_up.get((item.availability_window, k)) for k in asset_keys(item.eso_assets))
+            ended = (
+                given_up.get((item.availability_window, k)) for k in asset_keys(item.eso_assets)
+            )
             if not any(at and at >= _order(line) for at in ended):
                 yield line, item
 

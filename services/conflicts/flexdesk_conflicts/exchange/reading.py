@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -126,8 +126,9 @@ def _json_lines(text: str, file: str) -> list[Line]:
         for fault in faults:
             fault.where = f"{file} {fault.where or ''}".strip()
         raise ManyFaults(faults) from error
-    items: Sequence[Service | Amendment]
-    items = whole.amendments if isinstance(whole, AmendFile) else whole.services
+    items: list[Service | Amendment] = (
+        [*whole.amendments] if isinstance(whole, AmendFile) else [*whole.services]
+    )
     name = "amendments" if amends else "services"
     return [
         Line(item, whole.transaction_id, whole.transaction_datetime, f"{file} {name}[{index}]")
