@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flexdesk.commands.options import Json
-from flexdesk.hosting.catalogue import NAMES, service_called
+from flexdesk.hosting.catalogue import NAMES, PORTAL, service_called
 
 if TYPE_CHECKING:
     from flexdesk.hosting.server import Serving
@@ -59,28 +59,33 @@ def up(
         data_folder.opened(data, database, kafka=kafka, sandbox=sandbox or None) as settings,
     ):
         logs.configure(settings.log_level, sys.stderr)
-        server.serve_until_stopped(NAMES, settings, listener, ready)
+        server.serve_until_stopped([*NAMES, PORTAL], settings, listener, ready)
 
 
 @app.command(rich_help_panel=PANEL)
 def serve(
-    name: Annotated[str, typer.Argument(help=", ".join(NAMES))],
+    name: Annotated[str, typer.Argument(help=", ".join([*NAMES, PORTAL]))],
     host: Host = "127.0.0.1",
     port: Port = 8000,
     database: DatabaseAddress = None,
     kafka: Kafka = None,
     sandbox: Sandbox = False,
 ) -> None:
-    """Run one service, with its settings from the environment."""
+    """Run one service, or the portal, with its settings from the environment."""
     from flexdesk.hosting import server
+    from flexdesk_portal.settings import PortalSettings
     from flexdesk_shared import logs
     from flexdesk_shared.settings import Settings
 
     async def ready(platform: "Serving") -> None:
         print(f"{name} is running at {platform.url}", flush=True)
 
-    service_called(name)
-    settings = Settings.given(database=database, kafka=kafka, sandbox=sandbox or None)
+    settings: Settings | PortalSettings
+    if name == PORTAL:
+        settings = PortalSettings.given()
+    else:
+        service_called(name)
+        settings = Settings.given(database=database, kafka=kafka, sandbox=sandbox or None)
     logs.configure(settings.log_level, sys.stderr)
     with server.listening_socket(host, port) as listener:
         server.serve_until_stopped([name], settings, listener, ready)

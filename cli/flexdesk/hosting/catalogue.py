@@ -16,6 +16,8 @@ NAMES = (
     "settlement",
     "conflicts",
 )
+PORTAL = "portal"
+"""Served like a service, though it has no database and no topics."""
 
 
 def service_called(name: str) -> "Service":

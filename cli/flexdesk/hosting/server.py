@@ -7,21 +7,29 @@ import socket
 import threading
 from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
+from contextlib import (
+    AbstractAsyncContextManager,
+    AsyncExitStack,
+    asynccontextmanager,
+    contextmanager,
+)
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import asyncpg
 import uvicorn
 import uvloop
 from starlette.types import ASGIApp
 
-from flexdesk.hosting.catalogue import service_called
+from flexdesk.hosting.catalogue import PORTAL, service_called
 from flexdesk_shared.db.pool import PASSING_FAULTS
 from flexdesk_shared.errors import BadInput, Unavailable
 from flexdesk_shared.runtime import Runtime, running
 from flexdesk_shared.settings import Settings
 from flexdesk_shared.web.app import Gateway, create_app
+
+if TYPE_CHECKING:
+    from flexdesk_portal.settings import PortalSettings
 
 T = TypeVar("T")
 
@@ -72,12 +80,18 @@ async def database_needed() -> AsyncIterator[None]:
 
 @asynccontextmanager
 async def serving(
-    names: Sequence[str], settings: Settings, listener: socket.socket
+    names: Sequence[str], settings: "Settings | PortalSettings", listener: socket.socket
 ) -> AsyncIterator[Serving]:
+    """The portal alone takes its own settings. Beside services, it calls them at this address."""
+    host, port = listener.getsockname()[:2]
     async with AsyncExitStack() as stack:
         apps: dict[str, ASGIApp] = {}
         runtimes = {}
         for name in names:
+            if name == PORTAL:
+                apps[name] = await stack.enter_async_context(_portal(settings, host, port))
+                continue
+            assert isinstance(settings, Settings), "a service needs a database"
             service = service_called(name)
             async with database_needed():
                 runtimes[name] = await stack.enter_async_context(running(service, settings))
@@ -95,18 +109,32 @@ async def serving(
         )
         server = _Server(config)
         task = asyncio.create_task(server.serve([listener]))
-        host, port = listener.getsockname()[:2]
         try:
-            url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-            yield Serving(url, runtimes, asyncio.get_running_loop())
+            yield Serving(_url(host, port), runtimes, asyncio.get_running_loop())
         finally:
             server.should_exit = True
             await task
 
 
+def _portal(
+    settings: "Settings | PortalSettings", host: str, port: int
+) -> AbstractAsyncContextManager[ASGIApp]:
+    from flexdesk_portal.app import opened
+    from flexdesk_portal.settings import PortalSettings
+
+    if isinstance(settings, Settings):
+        own = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host)
+        settings = PortalSettings.given(services_url=_url(own, port))
+    return opened(settings)
+
+
+def _url(host: str, port: int) -> str:
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
 def serve_until_stopped(
     names: Sequence[str],
-    settings: Settings,
+    settings: "Settings | PortalSettings",
     listener: socket.socket,
     ready: Callable[[Serving], Awaitable[None]],
 ) -> None:
@@ -123,7 +151,9 @@ def serve_until_stopped(
 
 @contextmanager
 def serving_in_a_thread(
-    names: Sequence[str], settings: Settings, listener: socket.socket | None = None
+    names: Sequence[str],
+    settings: "Settings | PortalSettings",
+    listener: socket.socket | None = None,
 ) -> Iterator[Serving]:
     """On a free port of the loopback address, unless it is given a socket."""
     started: Future[Serving] = Future()

@@ -7,7 +7,7 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
+from fastapi.responses import JSONResponse, RedirectResponse
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
@@ -42,7 +42,7 @@ def create_app(service: Service) -> FastAPI:
     )
     for router in (*service.routers, operations.router, operations.probes):
         app.include_router(router, prefix=prefix)
-    app.add_middleware(_Observed, service=service.name)
+    app.add_middleware(Observed, service=service.name)
     return app
 
 
@@ -72,7 +72,7 @@ class _DescribedApp(FastAPI):
         return document
 
 
-class _Observed:
+class Observed:
     """Gives each request a correlation ID, a log line and a metric, and each error its document."""
 
     def __init__(self, app: ASGIApp, service: str) -> None:
@@ -130,6 +130,8 @@ class Gateway:
         elif path in PROBES:
             first, answer = next(iter(self.apps.items()))
             scope = {**scope, "path": f"/{first}{path}"}
+        elif path == "/" and "portal" in self.apps:
+            answer = RedirectResponse("/portal/")
         elif path == "/":
             answer = JSONResponse({name: f"/{name}/docs" for name in self.apps})
         else:

@@ -1,0 +1,1 @@
+"""The web pages: a client of the REST API, and nothing more."""

@@ -1,0 +1,131 @@
+"""The geometry of charts. Places are percentages, so that text keeps its size at any width."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from flexdesk_portal.api import Json
+from flexdesk_portal.showing import figure, instant, local
+from flexdesk_shared.gbtime import HALF_HOUR, MINUTE, Span, ceil_to
+from flexdesk_shared.money import WATTS_PER_MW
+
+Step = tuple[float, float, float | None]
+"""From, to, and the value between them, if there is one."""
+
+TICK_MINUTES = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080)
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    look: str
+    """A class in the style sheet."""
+    steps: Sequence[Step]
+    filled: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    series: Sequence[Series]
+    width: float
+    x_ticks: Sequence[tuple[float, str]]
+    x_title: str
+    y_title: str
+    from_zero: bool = False
+
+    @property
+    def y_ticks(self) -> list[float]:
+        values = [value for each in self.series for *_, value in each.steps if value is not None]
+        values += [0] if self.from_zero or not values else []
+        return round_ticks(min(values), max(values))
+
+    def x(self, value: float) -> float:
+        return round(100 * value / self.width, 3)
+
+    def gridlines(self) -> Iterator[tuple[float, str]]:
+        ticks = self.y_ticks
+        return ((_height(tick, ticks), figure(tick)) for tick in ticks)
+
+    def path(self, series: Series) -> str:
+        """A gap in the values is a gap in the line."""
+        ticks, moves, reached = self.y_ticks, [], None
+        for start, end, value in series.steps:
+            if value is None:
+                continue
+            left, right, y = self.x(start), self.x(end), _height(value, ticks)
+            if series.filled:
+                moves.append(f"M{left} {_height(0, ticks)}V{y}H{right}V{_height(0, ticks)}Z")
+            else:
+                moves.append(f"V{y}H{right}" if start == reached else f"M{left} {y}H{right}")
+            reached = end
+        return "".join(moves)
+
+
+def _height(value: float, ticks: Sequence[float]) -> float:
+    return round(100 * (ticks[-1] - value) / (ticks[-1] - ticks[0]), 3)
+
+
+def round_ticks(least: float, most: float, count: int = 4) -> list[float]:
+    """Round numbers, evenly spaced, that take both in."""
+    if most - least < 1e-6:
+        most = least + 1
+    rough = (most - least) / count
+    power = 10 ** math.floor(math.log10(rough))
+    step = next(power * each for each in (1, 2, 2.5, 5, 10, 20) if power * each >= rough)
+    numbers = range(math.floor(least / step), math.ceil(most / step) + 1)
+    return [round(number * step, 10) for number in numbers]
+
+
+def _time_ticks(span: Span) -> Iterator[tuple[float, str]]:
+    every = next((each for each in TICK_MINUTES if span.minutes / each <= 7), TICK_MINUTES[-1])
+    moment = ceil_to(span.start, 5 * MINUTE)
+    while moment <= span.end:
+        clock = local(moment)
+        if (clock.toordinal() * 1440 + clock.hour * 60 + clock.minute) % every == 0:
+            label = "%a %-d" if every >= 1440 or (every > 180 and not clock.hour) else "%H:%M"
+            yield (moment - span.start) / MINUTE, clock.strftime(label)
+        moment += 5 * MINUTE
+
+
+def _over_time(span: Span, series: Sequence[Series], y_title: str, *, from_zero: bool) -> Chart:
+    zones = dict.fromkeys(f"{local(moment):%Z}" for moment in (span.start, span.end))
+    title = f"London time, {' then '.join(zones)}"
+    return Chart(series, span.minutes, list(_time_ticks(span)), title, y_title, from_zero)
+
+
+def _steps(rows: Iterable[Json], name: str, origin: datetime, each: timedelta) -> list[Step]:
+    found: list[Step] = []
+    for row in rows:
+        start, watts = (instant(row.start) - origin) / MINUTE, getattr(row, name)
+        found.append(
+            (start, start + each / MINUTE, None if watts is None else watts / WATTS_PER_MW)
+        )
+    return found
+
+
+def delivery(minutes: Sequence[Json], least_minutes: int = 10) -> Chart:
+    start = instant(minutes[0].start)
+    end = max(instant(minutes[-1].start) + MINUTE, start + least_minutes * MINUTE)
+    series = [
+        Series(look.title(), look, _steps(minutes, f"{look}_w", start, MINUTE))
+        for look in ("baseline", "target", "reading")
+    ]
+    return _over_time(Span(start, end), series, "MW, export positive", from_zero=False)
+
+
+def cover(coverage: Sequence[Json]) -> Chart:
+    """A need against what was declared, accepted before, and proposed."""
+    span = Span(instant(coverage[0].start) - HALF_HOUR, instant(coverage[-1].end) + HALF_HOUR)
+
+    def stacked(*names: str) -> list[Step]:
+        parts = zip(*(_steps(coverage, name, span.start, HALF_HOUR) for name in names), strict=True)
+        return [(each[0][0], each[0][1], sum(step[2] or 0 for step in each)) for each in parts]
+
+    series = [
+        Series("Declared", "declared", stacked("accepted_w", "declared_w"), filled=True),
+        Series("Proposed", "proposed", stacked("accepted_w", "proposed_w"), filled=True),
+        Series("Accepted before", "accepted", stacked("accepted_w"), filled=True),
+        Series("Need", "need", stacked("needed_w")),
+    ]
+    return _over_time(span, series, "MW", from_zero=True)

@@ -1,0 +1,61 @@
+"""What a person sees when a whole page cannot be shown."""
+
+from http import HTTPStatus
+
+from fastapi import Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from flexdesk_portal.api import Down, Refused, SignedOut
+from flexdesk_portal.rendering import url
+from flexdesk_portal.visit import Visit
+from flexdesk_shared import logs
+from flexdesk_shared.logs import log
+
+TITLES = {403: "You cannot do that", 404: "Nothing here", 503: "Not available just now"}
+NO_PAGE = "there is no page at this address"
+
+
+async def page_for(request: Request, fault: Exception) -> Response:
+    visit: Visit = getattr(request.state, "visit", None) or Visit(request)
+    if isinstance(fault, SignedOut):
+        back = None if visit.is_sending or visit.is_partial else visit.here()
+        ended = "Your session has ended. Sign in again." if visit.session.token else ""
+        response = visit.go(url("sign-in", next=back), ended)
+        visit.cookies.set(response, "session", "")
+        return response
+    status, cause = _status_and_cause(fault)
+    title = TITLES.get(status, HTTPStatus(status).phrase)
+    return visit.show("fault", status, title=title, cause=cause)
+
+
+def _status_and_cause(fault: Exception) -> tuple[int, str]:
+    if isinstance(fault, Down):
+        return 503, f"{fault} The rest of Flexdesk may still work. Try again in a moment."
+    if isinstance(fault, Refused):
+        return fault.status, str(fault)
+    if isinstance(fault, RequestValidationError):
+        return 404, NO_PAGE
+    if isinstance(fault, HTTPException):
+        return (
+            (404, NO_PAGE) if fault.status_code in (404, 405) else (fault.status_code, fault.detail)
+        )
+    log.error("page failed", exc_info=fault)
+    return 500, f"something went wrong; if you report it, quote {logs.correlation_id()}"
+
+
+class AsPages:
+    """Catches what FastAPI has no handler for."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await self.app(scope, receive, send)
+        except ClientDisconnect:
+            raise
+        except Exception as fault:
+            await (await page_for(Request(scope), fault))(scope, receive, send)

@@ -1,0 +1,120 @@
+"""A form as it was sent, with what was wrong with it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from types import SimpleNamespace, TracebackType
+from typing import Self
+
+from starlette.datastructures import UploadFile
+
+from flexdesk_portal.api import Down, Json, Refused
+from flexdesk_portal.fields import Field, TwiceThatNight
+from flexdesk_portal.showing import sentence
+
+MAY_HAVE_HAPPENED = "This may not have been done. It is safe to send it again."
+
+
+class _Mistyped(Exception):
+    pass
+
+
+@dataclass
+class Form:
+    """In `with form:`, a slip or a refusal is noted and ends the block, so the page can say so."""
+
+    typed: dict[str, list[str]] = field(default_factory=dict)
+    files: dict[str, UploadFile] = field(default_factory=dict)
+    errors: dict[str, str] = field(default_factory=dict)
+    other_errors: list[str] = field(default_factory=list)
+    labels: dict[str, str] = field(default_factory=dict)
+    needs_zone: set[str] = field(default_factory=set)
+    status: int = 200
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, fault: BaseException | None, _: TracebackType | None
+    ) -> bool:
+        if isinstance(fault, Refused):
+            for where, cause in fault.faults:
+                self._note(where, cause)
+            self.status = fault.status if fault.status in (403, 404, 413, 429) else 422
+        elif isinstance(fault, Down):
+            self.other_errors.append(f"{fault} {MAY_HAVE_HAPPENED}")
+            self.status = 503
+        elif isinstance(fault, _Mistyped):
+            self.status = 422
+        return isinstance(fault, Refused | Down | _Mistyped)
+
+    @property
+    def confirmed(self) -> bool:
+        return "confirmed" in self.typed
+
+    def text(self, name: str) -> str:
+        return "".join(self.typed.get(name, [])[:1])
+
+    def read(self, fields: Iterable[Field], over: Json = None) -> dict[str, Json]:
+        """A body for the API. A blank field is left out, or cleared from the record `over`."""
+        body: dict[str, Json] = _as_dict(over) if over else {}
+        for each in fields:
+            self.labels[each.name] = each.label
+            try:
+                value = self._value(each)
+            except ValueError as slip:
+                self.errors[each.name] = sentence(str(slip))
+                if isinstance(slip, TwiceThatNight):
+                    self.needs_zone.add(each.name)
+            else:
+                _put(body, each.name.split("."), value)
+        if self.errors:
+            raise _Mistyped
+        return body
+
+    def refuse(self, name: str, cause: str) -> Exception:
+        """To be raised."""
+        self._note(name, cause)
+        return _Mistyped()
+
+    def _value(self, wanted: Field) -> object:
+        if wanted.kind != "file":
+            return wanted.read(self.typed.get(wanted.name, []))
+        if (file := self.files.get(wanted.name)) and file.filename:
+            return file
+        raise ValueError("choose a file")
+
+    def _note(self, where: str | None, cause: str) -> None:
+        name = (where or "").partition("[")[0]
+        if name in self.labels and name not in self.errors:
+            self.errors[name] = sentence(cause)
+        else:
+            # A place with a space in it is a row of a file. Others mean something only in the API.
+            place = self.labels.get(name) or (where if where and " " in where else None)
+            self.other_errors.append(f"{place}: {cause}" if place else sentence(cause))
+
+    def shown_in(self, wanted: Field, record: Json = None) -> list[str]:
+        """What was typed, if this form was sent; or else the record's value, or the default."""
+        if self.typed:
+            return [] if wanted.kind == "password" else self.typed.get(wanted.name, [])
+        value = record
+        for step in wanted.name.split("."):
+            value = value.get(step) if isinstance(value, Mapping) else getattr(value, step, None)
+        return wanted.written(wanted.default if value is None else value)
+
+
+def _as_dict(value: Json) -> Json:
+    if isinstance(value, SimpleNamespace):
+        return {key: _as_dict(each) for key, each in vars(value).items()}
+    return value
+
+
+def _put(body: dict[str, Json], steps: list[str], value: object) -> None:
+    first, *rest = steps
+    if rest:
+        inner = body.get(first) or {}
+        _put(inner, rest, value)
+        value = inner or None
+    if value is None:
+        body.pop(first, None)
+    else:
+        body[first] = value

@@ -1,0 +1,66 @@
+"""Signing in and out, and a person's own password."""
+
+import re
+from urllib.parse import urlencode
+
+from fastapi import Response
+
+from flexdesk_portal.api import DECLARATIONS, Api
+from flexdesk_portal.fields import Field
+from flexdesk_portal.navigation import FIRST_PAGE, ROOT
+from flexdesk_portal.rendering import url
+from flexdesk_portal.showing import words
+from flexdesk_portal.visit import SHOWN_AND_SENT, Anyone, SignedIn, new_router
+
+router = new_router()
+
+SIGN_IN = (Field("username", "Username"), Field("password", "Password", "password"))
+PASSWORD = (
+    Field("current_password", "Current password", "password"),
+    Field("new_password", "New password", "password", hint="At least 12 characters."),
+    Field("new_again", "New password again", "password"),
+)
+OWN_PAGE = re.compile(rf"{ROOT}/[a-z][\w\-.~%@/?=&+]*", re.ASCII)
+
+
+@router.get("")
+@router.get("/")
+async def first_page(visit: SignedIn) -> Response:
+    return visit.go(url(FIRST_PAGE[visit.person.role]))
+
+
+@router.api_route("/sign-in", methods=SHOWN_AND_SENT)
+async def sign_in(visit: Anyone, next: str = "") -> Response:
+    if visit.is_sending:
+        with visit.form as form:
+            grant = urlencode(form.read(SIGN_IN) | {"grant_type": "password"}).encode()
+            kind = {"Content-Type": "application/x-www-form-urlencoded"}
+            nobody = Api(visit.api.services)
+            answer = await nobody.send("POST", f"{DECLARATIONS}/token", {}, grant, kind)
+            response = visit.go(next if OWN_PAGE.fullmatch(next) else url())
+            visit.cookies.set(response, "session", answer.json()["access_token"])
+            return response
+    return visit.show("sign_in", fields=SIGN_IN)
+
+
+@router.post("/sign-out")
+async def sign_out(visit: Anyone) -> Response:
+    response = visit.go(url("sign-in"), "You have signed out.")
+    visit.cookies.set(response, "session", "")
+    return response
+
+
+@router.api_route("/account", methods=SHOWN_AND_SENT)
+async def change_password(visit: SignedIn) -> Response:
+    if visit.is_sending:
+        with visit.form as form:
+            change = form.read(PASSWORD)
+            if change.pop("new_again") != change["new_password"]:
+                raise form.refuse("new_again", "the two new passwords differ")
+            # An idempotency key is made from the body, and this one must leave no trace.
+            visit.api.once = None
+            await visit.api.post(f"{DECLARATIONS}/me/password", change)
+            return visit.go(url("account"), "Your password has been changed.")
+    person = visit.person
+    facts = {"Username": person.name, "Role": words(person.role), "Participant": person.scope}
+    return visit.ask("Your account", PASSWORD, "Change password", url(), facts=facts)

@@ -1,0 +1,45 @@
+"""The templates' environment. Everything is escaped, and a name that is missing is an error."""
+
+import hashlib
+from functools import cache
+from pathlib import Path
+from urllib.parse import quote, urlencode
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from flexdesk_portal import charts, navigation, showing
+from flexdesk_portal.api import Down
+from flexdesk_portal.navigation import ROOT
+
+STATIC = Path(__file__).with_name("static")
+FILTERS = (
+    *("clock", "when", "day", "month", "lasting", "counted", "instant"),
+    *("figure", "pounds", "mw", "kw", "percent", "words", "sentence"),
+)
+
+
+def url(*steps: object, **query: object) -> str:
+    """The address of a page."""
+    given = urlencode({key: value for key, value in query.items() if value not in (None, "")})
+    path = "/".join(quote(str(step), safe="@") for step in steps)
+    return f"{ROOT}/{path}{'?' if given else ''}{given}"
+
+
+@cache
+def asset(name: str) -> str:
+    """Its address changes with its content, so that browsers may keep it for good."""
+    digest = hashlib.sha256((STATIC / name).read_bytes()).hexdigest()
+    return f"{ROOT}/static/{name}?v={digest[:10]}"
+
+
+templates = Environment(
+    loader=PackageLoader("flexdesk_portal"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+templates.filters |= {name: getattr(showing, name) for name in FILTERS}
+templates.filters["span"] = lambda period: showing.span(period.start, period.end)
+templates.tests["down"] = lambda value: isinstance(value, Down)
+templates.globals |= {"url": url, "asset": asset, "charts": charts, "menu_for": navigation.menu_for}

@@ -1,0 +1,115 @@
+"""Times, money and power as people read them. Each is also a filter in the templates."""
+
+from datetime import date, datetime, timedelta
+from decimal import ROUND_HALF_UP, Decimal
+
+from flexdesk_shared.gbtime import DAY, HOUR, LONDON, MINUTE
+from flexdesk_shared.products import PRODUCTS
+
+NOTHING = "–"
+Number = Decimal | str | int | float
+WORDS = {
+    "sustain": "Sustain-H",
+    "sustain_h": "Sustain-H",
+    "demand_down": "Demand down",
+    "demand_up": "Demand up",
+    "eso": "ESO",
+    "dso": "DSO",
+    "lfm": "Market",
+}
+
+
+def instant(value: datetime | str) -> datetime:
+    return datetime.fromisoformat(value) if isinstance(value, str) else value
+
+
+def local(value: datetime | str) -> datetime:
+    return instant(value).astimezone(LONDON)
+
+
+def clock(value: datetime | str) -> str:
+    return f"{local(value):%H:%M %Z}"
+
+
+def when(value: datetime | str | None) -> str:
+    return f"{local(value):%a %-d %b %Y, %H:%M %Z}" if value else NOTHING
+
+
+def span(start: datetime | str, end: datetime | str | None) -> str:
+    first = local(start)
+    if end is None:
+        return f"From {first:%a %-d %b, %H:%M %Z}"
+    last = local(end)
+    zone = "" if first.tzname() == last.tzname() else f" {first:%Z}"
+    if first.date() == last.date():
+        return f"{first:%a %-d %b, %H:%M}{zone}–{last:%H:%M %Z}"
+    return f"{first:%a %-d %b, %H:%M}{zone} to {last:%a %-d %b, %H:%M %Z}"
+
+
+def day(value: date | str | None) -> str:
+    return f"{date.fromisoformat(str(value)):%-d %b %Y}" if value else NOTHING
+
+
+def month(value: str) -> str:
+    return f"{date.fromisoformat(f'{value}-01'):%B %Y}"
+
+
+def lasting(time: timedelta) -> str:
+    """Its two largest parts, rounded down, so that a deadline is never nearer than it looks."""
+    parts = ((time // DAY, "day"), (time % DAY // HOUR, "hour"), (time % HOUR // MINUTE, "minute"))
+    first = next((at for at, (number, _) in enumerate(parts) if number), None)
+    if first is None or time < MINUTE:
+        return "under a minute"
+    return " ".join(counted(*part) for part in parts[first : first + 2] if part[0])
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def plain(value: Number) -> str:
+    return f"{Decimal(str(value)).normalize():f}"
+
+
+def figure(value: Number | None, least: int = 0, most: int = 6) -> str:
+    """With thousands parted, a true minus sign, and between so many decimal places."""
+    if value is None:
+        return NOTHING
+    rounded = Decimal(str(value)).quantize(Decimal(1).scaleb(-most), ROUND_HALF_UP)
+    places = max(least, len(plain(rounded).partition(".")[2]))
+    return f"{'−' if rounded < 0 else ''}{abs(rounded):,.{places}f}"
+
+
+def pounds(value: Number | None, least: int = 2) -> str:
+    """A price, or a minute's pay, may have more places than two, and keeps them."""
+    return NOTHING if value is None else f"£{figure(value, least)}".replace("£−", "−£")
+
+
+def mw(watts: Number | None, most: int = 6) -> str:
+    return NOTHING if watts is None else f"{figure(Decimal(str(watts)).scaleb(-6), 2, most)} MW"
+
+
+def kw(watts: Number | None) -> str:
+    """For a column whose heading names the unit. It keeps every watt."""
+    return NOTHING if watts is None else figure(Decimal(str(watts)).scaleb(-3), 3, 3)
+
+
+def percent(share: Number | None, places: int = 1) -> str:
+    return NOTHING if share is None else f"{figure(Decimal(str(share)) * 100, 0, places)}%"
+
+
+def words(code: str | None) -> str:
+    """One of the API's names, such as `carried_over` or `saou`."""
+    if code in PRODUCTS:
+        return PRODUCTS[code].title
+    return WORDS.get(code, code.replace("_", " ").capitalize()) if code else NOTHING
+
+
+def sentence(text: str) -> str:
+    text = text[:1].upper() + text[1:]
+    return text if text.endswith((".", "?", "!")) else f"{text}."
+
+
+def named(*codes: str) -> dict[str, str]:
+    """The choices of a field."""
+    return {code: words(code) for code in codes}

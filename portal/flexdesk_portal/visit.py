@@ -1,0 +1,159 @@
+"""One request for a page: who asks, what they sent, and the ways to answer."""
+
+import secrets
+from collections.abc import AsyncIterator, Mapping, Sequence
+from functools import cached_property
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Request, Response
+from fastapi.responses import HTMLResponse, RedirectResponse
+
+from flexdesk_portal.api import SLOW_WORK_S, Api, Json, Refused, Services, SignedOut
+from flexdesk_portal.fields import Field
+from flexdesk_portal.forms import Form
+from flexdesk_portal.navigation import ROOT
+from flexdesk_portal.rendering import templates, url
+from flexdesk_portal.sessions import LONGEST_NEWS, Cookies, Session
+from flexdesk_shared.auth.caller import Caller
+from flexdesk_shared.clock import real_time
+
+STALE_FORM = "that form is out of date, or came from another site; open its page again"
+NOT_TYPED = ("csrf_token", "once")
+
+
+class Visit:
+    def __init__(self, request: Request) -> None:
+        services: Services = request.app.state.services
+        self.request = request
+        self.cookies = Cookies(request, plain_http=services.settings.portal_plain_http)
+        self.session = Session.of(self.cookies)
+        self.someone = self.session.person
+        self.api = Api(services, self.session.token if self.someone else None)
+        self.form = Form()
+        self.now, self.sandbox = real_time(), False
+
+    @property
+    def person(self) -> Caller:
+        if self.someone is None:
+            raise SignedOut
+        return self.someone
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether htmx asks, for a part of a page."""
+        return "hx-request" in self.request.headers
+
+    @property
+    def section(self) -> str:
+        return self.request.url.path.removeprefix(f"{ROOT}/").partition("/")[0]
+
+    @cached_property
+    def once(self) -> str:
+        """A form that met a service that was down keeps its key, so that it is safe to resend."""
+        return (self.form.status == 503 and self.api.once) or secrets.token_urlsafe(12)
+
+    def form_at(self, action: str) -> Form:
+        return self.form if action.partition("?")[0] == self.path else Form()
+
+    @property
+    def path(self) -> str:
+        return url(*self.request.url.path.removeprefix(f"{ROOT}/").split("/"))
+
+    def here(self, **changes: object) -> str:
+        """This page, with another query."""
+        steps = self.request.url.path.removeprefix(f"{ROOT}/").split("/")
+        return url(*steps, **(dict(self.request.query_params) | changes))
+
+    def show(self, template: str, /, status: int | None = None, **values: object) -> Response:
+        news = "" if self.is_partial else self.cookies.get("news")
+        text = templates.get_template(f"{template}.html").render(visit=self, news=news, **values)
+        response = HTMLResponse(text, status or self.form.status)
+        if news:
+            self.cookies.set(response, "news", "")
+        if not self.cookies.get("seed"):
+            self.cookies.set(response, "seed", self.session.seed)
+        return response
+
+    def ask(
+        self,
+        title: str,
+        fields: Sequence[Field],
+        button: str,
+        back: str,
+        *,
+        about: str = "",
+        facts: Mapping[str, object] | None = None,
+        record: Json = None,
+    ) -> Response:
+        """A page that is one form, which is sent to the same address."""
+        values = {"about": about, "facts": facts, "record": record}
+        return self.show(
+            "ask", None, title=title, fields=fields, button=button, back=back, **values
+        )
+
+    def confirm(
+        self, title: str, facts: Mapping[str, object], button: str, back: str, warning: str = ""
+    ) -> Response:
+        """Asks for the same form again, with `confirmed`."""
+        values = {"button": button, "back": back, "warning": warning}
+        return self.show("confirm", None, title=title, facts=facts, **values)
+
+    def go(self, address: str, news: str = "") -> Response:
+        response: Response = RedirectResponse(address, 303)
+        if self.is_partial:
+            response = Response(status_code=204, headers={"HX-Redirect": address})
+        if news:
+            self.cookies.set(response, "news", news[:LONGEST_NEWS])
+        return response
+
+    async def download(self, path: str, **query: object) -> Response:
+        answer = await self.api.send("GET", path, query, wait_s=SLOW_WORK_S)
+        kept = ("Content-Type", "Content-Disposition")
+        return Response(answer.content, headers={name: answer.headers[name] for name in kept})
+
+    @property
+    def is_sending(self) -> bool:
+        return self.request.method == "POST"
+
+    async def take_form(self) -> None:
+        sent = await self.request.form(max_files=1 if self.someone else 0)
+        if not self.session.sent_by_us(self.request, str(sent.get("csrf_token", ""))):
+            raise Refused(403, STALE_FORM, [])
+        self.api.once = str(sent.get("once", "")) or None
+        self.form.typed["sent"] = []
+        for name, value in sent.multi_items():
+            if not isinstance(value, str):
+                self.form.files[name] = value
+            elif name not in NOT_TYPED:
+                self.form.typed.setdefault(name, []).append(value)
+
+
+async def _anyone(request: Request) -> AsyncIterator[Visit]:
+    visit = request.state.visit = Visit(request)
+    try:
+        if visit.is_sending:
+            await visit.take_form()
+        yield visit
+    finally:
+        await request.close()
+
+
+async def _needs_a_person(request: Request) -> None:
+    if Visit(request).someone is None:
+        raise SignedOut
+
+
+async def _signed_in(
+    _: Annotated[None, Depends(_needs_a_person)], visit: Annotated[Visit, Depends(_anyone)]
+) -> Visit:
+    visit.now, visit.sandbox = await visit.api.clock()
+    return visit
+
+
+Anyone = Annotated[Visit, Depends(_anyone)]
+SignedIn = Annotated[Visit, Depends(_signed_in)]
+SHOWN_AND_SENT = ["GET", "POST"]
+
+
+def new_router(section: str = "") -> APIRouter:
+    return APIRouter(prefix=f"{ROOT}/{section}".rstrip("/"))
