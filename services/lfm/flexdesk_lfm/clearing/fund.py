@@ -17,26 +17,27 @@ from flexdesk_lfm.clearing.book import (
     pence,
 )
 from flexdesk_lfm.clearing.exact import Column, Integers, Mask
-from flexdesk_lfm.clearing.stack import Stack, effective_order
+from flexdesk_lfm.clearing.stack import Stack, effective_order, ranked
 from flexdesk_lfm.clearing.usual import business_as_usual, curtail
 
 
 def clear(book: Book, rules: Rules, relief_w: int, minutes: int) -> Outcome:
     usual = business_as_usual(book, rules.access, relief_w)
     (keys,) = effective_order(book.sensitivity, book.offer_price)
+    order = ranked(keys, book.offers & (volumes(book) > 0))
     in_market, curtailed_as_usual = book.offers, usual.bau_w.positive()
     while (funders := in_market & curtailed_as_usual).any():
         outside_w, funders_w = usual.bau_w.where(~in_market), usual.bau_w.where(funders)
         need = relief_w * MILLIONTHS - book.relief_from(outside_w)
         offered_w = volumes(book) * in_market
-        stack = Stack(keys, Column.of(offered_w), book.sensitivity, offered_w > 0)
+        stack = Stack(keys, Column.of(offered_w), book.sensitivity, order)
         sold_w, bought = stack.take(need), min(need, stack.total)
         price = book.effective(book.offer_price, stack.last_taken(bought)) if bought else None
         owed = earnings(book, rules, sold_w, price or Fraction(0), minutes)
         if rules.cap == "exclude":
             rate = owed.total() / pence(funders_w, minutes).total()
             if (over := funders & _under(book.offer_price, rate)).any():
-                in_market = in_market & ~over
+                in_market, order = in_market & ~over, order[~over[order]]
                 continue
         rest_w, unrelieved = Column(len(book)), Fraction(0)
         if bought < need:

@@ -8,7 +8,7 @@ import numpy as np
 
 from flexdesk_lfm.clearing.book import NO_LIMIT, Book, Outcome, Relief, Rules, earnings
 from flexdesk_lfm.clearing.exact import Column, Mask
-from flexdesk_lfm.clearing.stack import Stack, effective_order
+from flexdesk_lfm.clearing.stack import Stack, effective_order, ranked
 from flexdesk_lfm.clearing.usual import business_as_usual
 
 
@@ -18,8 +18,8 @@ def clear(book: Book, rules: Rules, relief_w: int, minutes: int) -> Outcome:
         return usual
     offer_keys, bid_keys = effective_order(book.sensitivity, book.offer_price, book.bid_price)
     bid_w = usual.bau_w.where(book.bids).at_most(book.bid_w, book.bid_w != NO_LIMIT)
-    offers = Stack(offer_keys, usual.offered_w, book.sensitivity, book.offers)
-    bids = Stack(-bid_keys, bid_w, book.sensitivity, book.bids)
+    offers = Stack(offer_keys, usual.offered_w, book.sensitivity, ranked(offer_keys, book.offers))
+    bids = Stack(-bid_keys, bid_w, book.sensitivity, ranked(-bid_keys, book.bids))
     if not (traded := _where_they_meet(offers, bids)):
         return usual
     price = book.effective(book.offer_price, offers.last_taken(traded))

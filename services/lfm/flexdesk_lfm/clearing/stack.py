@@ -4,8 +4,11 @@ from bisect import bisect_left, bisect_right
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 
 from flexdesk_lfm.clearing.exact import Column, Floats, Integers, Mask
+
+Order = NDArray[np.intp]
 
 
 def effective_order(sensitivity: Integers, *prices: Integers) -> list[Floats]:
@@ -19,18 +22,21 @@ def effective_order(sensitivity: Integers, *prices: Integers) -> list[Floats]:
     return list(ranks.reshape(whole.shape).astype(np.float64))
 
 
+def ranked(keys: Floats, present: Mask) -> Order:
+    members = np.flatnonzero(present)
+    return members[np.argsort(keys[members])]
+
+
 class Stack:
     """Lowest key first. Equal keys share pro rata by volume."""
 
-    def __init__(self, keys: Floats, volumes: Column, weights: Integers, present: Mask) -> None:
-        """Amounts are volume × weight. Volumes must be zero where they are not `present`."""
-        self._all_keys, self._volumes = keys, volumes
-        members = np.flatnonzero(present)
-        self._order = members[np.argsort(keys[members])]
+    def __init__(self, keys: Floats, volumes: Column, weights: Integers, order: Order) -> None:
+        """Amounts are volume × weight. Volumes must be zero for those that `order` leaves out."""
+        self._all_keys, self._volumes, self._order = keys, volumes, order
         self.keys = keys[self._order]
         self._first = volumes.pick(self._order).times(weights[self._order]).running_total()
-        self._counts = range(1, len(members) + 1)
-        self.total = self._first(len(members))
+        self._counts = range(1, len(order) + 1)
+        self.total = self._first(len(order))
 
     def below(self, key: float) -> Fraction:
         return self._first(int(np.searchsorted(self.keys, key, "left")))

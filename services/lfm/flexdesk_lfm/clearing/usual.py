@@ -6,14 +6,15 @@ import numpy as np
 
 from flexdesk_lfm.clearing.book import MILLIONTHS, NO_LIMIT, Access, Book, Outcome, Relief
 from flexdesk_lfm.clearing.exact import Column, Integers
-from flexdesk_lfm.clearing.stack import Stack
+from flexdesk_lfm.clearing.stack import Stack, ranked
 
 
 def curtail(book: Book, access: Access, watts: Integers, need: Fraction) -> tuple[Column, Fraction]:
     """How much of those watts the need takes, and what is left unrelieved."""
     output = Column.of(watts)
     if access == "lifo":
-        stack = Stack(-book.connected.astype(np.float64), output, book.sensitivity, watts > 0)
+        latest_first = -book.connected.astype(np.float64)
+        stack = Stack(latest_first, output, book.sensitivity, ranked(latest_first, watts > 0))
         return stack.take(need), max(need - stack.total, Fraction(0))
     most = book.relief_from(output)
     return (output, need - most) if need >= most else (output.scaled(need / most), Fraction(0))

@@ -68,6 +68,7 @@ def upgrade() -> None:
             unit text not null references resources,
             participant text not null,
             placed_at timestamptz not null,
+            repriced boolean not null,
             start timestamptz not null,
             "end" timestamptz not null,
             offer_price numeric,

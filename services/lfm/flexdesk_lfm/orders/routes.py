@@ -22,8 +22,8 @@ async def place_orders(unit: Id, new: NewOrders, caller: Owner, tx: Transaction)
     rules.check_orders(new.orders, tx.now, constrained=await constraints.is_constrained(tx, unit))
     await tx.lock("orders", unit)
     wait = max(market.price_change_minutes for market in markets) * MINUTE
-    rules.check_price_change(new.orders, await store.last_priced(tx, unit), wait, tx.now)
-    return await store.add(tx, resource, new.orders)
+    repriced = rules.changes_prices(new.orders, await store.last_repriced(tx, unit), wait, tx.now)
+    return await store.add(tx, resource, new.orders, repriced=repriced)
 
 
 @router.get("/resources/{unit}/orders")

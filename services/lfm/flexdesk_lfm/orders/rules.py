@@ -24,23 +24,24 @@ def check_orders(orders: Sequence[NewOrder], now: datetime, *, constrained: bool
             )
 
 
-def check_price_change(
+def changes_prices(
     orders: Sequence[NewOrder], last: Sequence[Order], wait: timedelta, now: datetime
-) -> None:
-    """`last` is the latest batch that had a price. Leaving, or changing a volume, need not wait."""
-    if not last or now >= last[0].placed_at + wait:
-        return
-    for at, order in enumerate(orders):
-        if not any(_keeps_prices(order, old) for old in last):
-            raise NotAllowed(
-                f"prices may change once in {wait // MINUTE} minutes, so next at "
-                f"{show(last[0].placed_at + wait)}",
-                where=f"orders[{at}]",
-            )
+) -> bool:
+    """Refuses a change too soon after the `last`. Leaving, or changing a volume, is no change."""
+    changed = [at for at, order in enumerate(orders) if not _keeps_prices(order, last)]
+    if changed and last and now < last[0].placed_at + wait:
+        raise NotAllowed(
+            f"prices may change once in {wait // MINUTE} minutes, so next at "
+            f"{show(last[0].placed_at + wait)}",
+            where=f"orders[{changed[0]}]",
+        )
+    return bool(changed)
 
 
-def _keeps_prices(order: NewOrder, old: Order) -> bool:
-    if order.offer_price is None and order.bid_price is None:
-        return True
-    same = order.offer_price in (None, old.offer_price) and order.bid_price in (None, old.bid_price)
-    return same and old.span.covers(order.span)
+def _keeps_prices(order: NewOrder, last: Sequence[Order]) -> bool:
+    return (order.offer_price is None and order.bid_price is None) or any(
+        order.offer_price in (None, old.offer_price)
+        and order.bid_price in (None, old.bid_price)
+        and old.span.covers(order.span)
+        for old in last
+    )

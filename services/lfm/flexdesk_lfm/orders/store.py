@@ -8,20 +8,20 @@ from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Span
 
 
-async def add(tx: Tx, resource: Resource, orders: Sequence[NewOrder]) -> list[Order]:
-    sql = """insert into orders (unit, participant, placed_at, start, "end",
+async def add(tx: Tx, resource: Resource, orders: Sequence[NewOrder], *, repriced: bool) -> list[Order]:
+    sql = """insert into orders (unit, participant, placed_at, repriced, start, "end",
                                  offer_price, offer_w, bid_price, bid_w, opportunity_cost)
-             select $1, $2, $3, * from jsonb_to_recordset($4) as new (
+             select $1, $2, $3, $4, * from jsonb_to_recordset($5) as new (
                  start timestamptz, "end" timestamptz, offer_price numeric, offer_w bigint,
                  bid_price numeric, bid_w bigint, opportunity_cost numeric)
              returning *"""
-    return await tx.all(Order, sql, resource.unit, resource.participant, tx.now, list(orders))
+    whose = resource.unit, resource.participant
+    return await tx.all(Order, sql, *whose, tx.now, repriced, list(orders))
 
 
-async def last_priced(tx: Tx, unit: str) -> list[Order]:
-    sql = """select * from orders where unit = $1 and placed_at = (
-                 select max(placed_at) from orders
-                 where unit = $1 and coalesce(offer_price, bid_price) is not null)"""
+async def last_repriced(tx: Tx, unit: str) -> list[Order]:
+    sql = """select * from orders where unit = $1 and repriced and placed_at = (
+                 select max(placed_at) from orders where unit = $1 and repriced)"""
     return await tx.all(Order, sql, unit)
 
 

@@ -23,7 +23,7 @@ class Call(Model):
     competed: Competed
     """Which price is bid: the service's fee, by the MW-day or MW-hour, or the price of a MWh."""
     hours_per_day: Annotated[Exact, Field(gt=0, le=24, decimal_places=2)] | None = None
-    """The hours of a service day. Needed for a service whose fee is by the hour."""
+    """The hours of a service day. Needed to turn a price by the day into a fee by the hour."""
     carbon_per_tonne: Price = Decimal(0)
     """In pounds. It counts in the ranking, and is never paid."""
 

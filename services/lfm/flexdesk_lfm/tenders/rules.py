@@ -23,8 +23,8 @@ LONGEST_MONTHS = 60
 
 def opened(name: UUID, new: NewTender, basis: Assessment, zone: Zone, now: datetime) -> Tender:
     _check_call(new, basis, zone, now)
-    steps_a_day = _steps_a_day(new)
     fee = basis.valuation.availability_price or NOTHING
+    steps_a_day = _steps_a_day(new) if fee else Fraction(0)
     fee = to_penny(Fraction(fee) / steps_a_day) if steps_a_day else NOTHING
     price = basis.valuation.utilisation_price or NOTHING
     highest, other = (fee, price) if new.competed == "availability" else (price, fee)
