@@ -13,6 +13,7 @@ from flexdesk_declarations.homes import routes as portfolios
 from flexdesk_declarations.homes import season_routes as seasons
 from flexdesk_declarations.identity import routes as identity
 from flexdesk_declarations.identity import tokens
+from flexdesk_declarations.imports import routes as imports
 from flexdesk_declarations.needs import routes as needs
 from flexdesk_declarations.register import price_routes as prices
 from flexdesk_declarations.register import routes as register
@@ -34,6 +35,7 @@ service = Service(
         identity.router,
         register.router,
         prices.router,
+        imports.router,
         awards.router,
         diary.router,
         acceptance.router,

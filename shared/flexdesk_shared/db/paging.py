@@ -18,6 +18,7 @@ R = TypeVar("R", bound=BaseModel)
 class Paging(BaseModel):
     limit: int
     cursor: str | None = None
+    reverse: bool = False
 
 
 class Page(BaseModel, Generic[R]):
@@ -43,7 +44,9 @@ async def page_of(
     order = ", ".join(f'"{name}"' for name in by)
     after = _read_cursor(model, tuple(by), paging.cursor) if paging.cursor else []
     marks = ", ".join(f"${len(args) + number + 1}" for number in range(len(after)))
-    beyond = f"where ({order}) > ({marks})" if after else ""
+    beyond = f"where ({order}) {'<' if paging.reverse else '>'} ({marks})" if after else ""
+    if paging.reverse:
+        order = ", ".join(f'"{name}" desc' for name in by)
     items = await tx.all(
         model,
         f"select * from ({sql}) as listed {beyond} order by {order} limit {paging.limit + 1}",

@@ -14,8 +14,9 @@ from flexdesk_shared.gbtime import EARLIEST, FOREVER, Span
 async def _paging(
     limit: Annotated[int, Query(ge=1, le=limits.PAGE_ITEMS)] = 100,
     cursor: Annotated[str | None, Query(max_length=1000)] = None,
+    reverse: Annotated[bool, Query(description="Lists the last first.")] = False,
 ) -> Paging:
-    return Paging(limit=limit, cursor=cursor)
+    return Paging(limit=limit, cursor=cursor, reverse=reverse)
 
 
 async def _during(start: Instant | None = None, end: Instant | None = None) -> Span:

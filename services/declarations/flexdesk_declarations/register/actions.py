@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from flexdesk_declarations.diary import actions as diary
 from flexdesk_declarations.homes import store as homes
 from flexdesk_declarations.register import rules, store
-from flexdesk_declarations.register.models import NewUnit, NewZone, PriceChange
+from flexdesk_declarations.register.models import DatedPrices, NewUnit, NewZone, PriceChange
+from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import EARLIEST
 from flexdesk_shared.messages.register import Unit, Zone
@@ -28,6 +29,17 @@ async def add_unit(tx: Tx, new: NewUnit) -> Unit:
     await _add_first_prices(tx, new.prices, unit=unit.id)
     await diary.start(tx, unit)
     return unit
+
+
+async def change_prices(tx: Tx, change: PriceChange, caller: Caller) -> DatedPrices:
+    if change.unit:
+        await store.unit(tx, change.unit, caller)
+    if change.zone:
+        await store.zone(tx, change.zone)
+    if change.unit or await store.has_units(tx, change.zone):
+        rules.check_notice(change.effective, tx.now, "effective")
+    rules.check_prices(change.service, change, "service")
+    return await store.add_prices(tx, change)
 
 
 async def _add_first_prices(

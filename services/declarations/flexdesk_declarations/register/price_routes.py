@@ -1,4 +1,4 @@
-from flexdesk_declarations.register import rules, store
+from flexdesk_declarations.register import actions, rules, store
 from flexdesk_declarations.register.models import DatedPrices, PriceChange
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.fields import Day, Id
@@ -16,14 +16,7 @@ router = new_router("prices")
 @router.post("/prices", status_code=201)
 async def change_prices(change: PriceChange, caller: Admin, tx: Transaction) -> DatedPrices:
     """Needs a month's notice, unless it is for a zone with no units."""
-    if change.unit:
-        await store.unit(tx, change.unit, caller)
-    if change.zone:
-        await store.zone(tx, change.zone)
-    if change.unit or await store.has_units(tx, change.zone):
-        rules.check_notice(change.effective, tx.now, "effective")
-    rules.check_prices(change.service, change, "service")
-    return await store.add_prices(tx, change)
+    return await actions.change_prices(tx, change, caller)
 
 
 @router.get("/prices")

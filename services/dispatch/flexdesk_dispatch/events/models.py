@@ -70,6 +70,22 @@ class Candidate(Model):
     ends_because: str
 
 
+class Headroom(Model):
+    service: ServiceName
+    direction: Direction
+    available_w: int
+    units: int
+
+
+class ZoneState(Model):
+    id: Id
+    name: str
+    services: list[ServiceName]
+    """Those of its services that the control room calls."""
+    available: list[Headroom]
+    """What could be called now, where that is anything."""
+
+
 class PassedOver(Model):
     unit: Id
     cause: str

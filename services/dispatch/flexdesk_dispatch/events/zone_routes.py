@@ -1,12 +1,16 @@
+from itertools import product
+
 from flexdesk_dispatch.events import actions, jobs, merit, rules, store
 from flexdesk_dispatch.events.models import (
     Call,
     EventRecord,
+    Headroom,
     MeritOrder,
     PassedOver,
     Stop,
     ZoneDispatch,
     ZoneInstruction,
+    ZoneState,
 )
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
@@ -15,12 +19,35 @@ from flexdesk_shared.fields import Id
 from flexdesk_shared.messages.register import Zone
 from flexdesk_shared.messages.settlement import StatementIssued
 from flexdesk_shared.money import show_mw
-from flexdesk_shared.products import Direction, ServiceName
+from flexdesk_shared.products import PRODUCTS, SIGN, Direction, ServiceName
 from flexdesk_shared.reliability import Reliability, looking_back
 from flexdesk_shared.web.access import ControlRoom, Staff
 from flexdesk_shared.web.route import Transaction, new_router
 
 router = new_router("zones")
+
+
+@router.get("/zones")
+async def list_zone_states(caller: Staff, tx: Transaction) -> list[ZoneState]:
+    """Every zone, with the power that could be called now. It needs no other service."""
+    zones = sorted(await copies.find(tx, Zone), key=lambda zone: zone.name)
+    return [await _state_of(tx, zone) for zone in zones]
+
+
+async def _state_of(tx: Tx, zone: Zone) -> ZoneState:
+    situations = (await store.situations(tx, tx.now, zone=zone.id)).values()
+    services = [each for each in zone.services if PRODUCTS[each].dispatch == "instructed"]
+    available = []
+    for service, direction in product(services, SIGN):
+        call = Call(service=service, direction=direction)
+        possible, _ = merit.ranked(situations, call, Reliability([]), tx.now)
+        if power_w := sum(map(merit.power_of, possible)):
+            available.append(
+                Headroom(
+                    service=service, direction=direction, available_w=power_w, units=len(possible)
+                )
+            )
+    return ZoneState(id=zone.id, name=zone.name, services=services, available=available)
 
 
 @router.get("/zones/{zone}/merit-order")

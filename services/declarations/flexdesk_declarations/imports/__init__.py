@@ -1,0 +1,1 @@
+"""Adding to the register from a spreadsheet."""

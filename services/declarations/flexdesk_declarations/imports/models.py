@@ -1,0 +1,112 @@
+"""The rows of each table, and the entries that they stand for."""
+
+import re
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from flexdesk_declarations.register.models import NewParticipant, NewUnit, NewZone, PriceChange
+from flexdesk_shared.errors import BadInput
+from flexdesk_shared.fields import Day, Id, Model, Name, Price, Text
+from flexdesk_shared.money import WATTS_PER_MW
+from flexdesk_shared.products import PRODUCTS, ServiceName
+
+Table = Literal["participants", "zones", "units", "prices"]
+Entry = NewParticipant | NewZone | NewUnit | PriceChange
+AnyCase = BeforeValidator(lambda text: text.lower())
+
+
+def _several(cell: str | None) -> list[str]:
+    return [each.strip() for each in re.split(r"[,;\n]", cell or "") if each.strip()]
+
+
+class ParticipantRow(Model):
+    id: Id
+    name: Name
+    address: Text | None = None
+    vat_number: Name | None = None
+    account_name: Name | None = None
+    sort_code: str | None = None
+    account_number: str | None = None
+
+    def entry(self) -> Entry:
+        bank = {"name": self.account_name, "sort_code": self.sort_code}
+        bank = {key: each for key, each in (bank | {"number": self.account_number}).items() if each}
+        return NewParticipant.model_validate(dict(self) | {"bank_account": bank or None})
+
+
+class ZoneRow(Model):
+    id: Id
+    name: Name
+    services: Annotated[str, AnyCase] | None = None
+    location: Name | None = None
+
+    def entry(self) -> Entry:
+        services = {"services": _several(self.services)} if self.services else {}
+        return NewZone.model_validate(self.model_dump(exclude={"services"}) | services)
+
+
+class UnitRow(Model):
+    id: Id
+    name: Name
+    participant: Id
+    zone: Id
+    kind: Annotated[str, AnyCase]
+    capacity_mw: Annotated[Decimal, Field(gt=0, le=10**5, decimal_places=6)]
+    start: Day
+    end: Day | None = None
+    mpans: str | None = None
+    asset_ids: str | None = None
+    location: Name | None = None
+    reading_minutes: int | None = None
+    derating: Decimal | None = None
+    exclusive: bool | None = None
+    directions: Annotated[str, AnyCase] | None = None
+    response_minutes: int | None = None
+    min_run_minutes: int | None = None
+    max_run_minutes: int | None = None
+    weekly_limit_minutes: int | None = None
+    monthly_limit_minutes: int | None = None
+    annual_limit_hours: int | None = None
+    recovery_hours: Decimal | None = None
+
+    def entry(self) -> Entry:
+        given = self.model_dump(exclude_none=True)
+        given |= {k: _several(given[k]) for k in ("mpans", "asset_ids", "directions") if k in given}
+        capacity_w = int(self.capacity_mw * WATTS_PER_MW)
+        # The unit and its contract each take the columns that are theirs.
+        return NewUnit.model_validate(given | {"capacity_w": capacity_w, "contract": given})
+
+
+class PriceRow(Model):
+    service: Annotated[ServiceName, AnyCase]
+    effective: Day
+    price: Price
+    fee: Price | None = None
+    zone: Id | None = None
+    unit: Id | None = None
+
+    def entry(self) -> Entry:
+        product = PRODUCTS[self.service]
+        if product.fee and self.fee is None:
+            raise BadInput(f"{product.title} has a fee; give it, even if it is 0", where="fee")
+        if self.fee and not product.fee:
+            raise BadInput(f"{product.title} has no fee", where="fee")
+        prices = {"price_per_mwh": self.price, product.fee or "fee_per_mw_h": self.fee or 0}
+        return PriceChange.model_validate(dict(self) | prices)
+
+
+AnyRow = ParticipantRow | ZoneRow | UnitRow | PriceRow
+ROWS: dict[Table, type[AnyRow]] = {
+    "participants": ParticipantRow,
+    "zones": ZoneRow,
+    "units": UnitRow,
+    "prices": PriceRow,
+}
+
+
+class Imported(Model):
+    stored: bool
+    entries: list[Entry]
+    """How each row was understood."""
