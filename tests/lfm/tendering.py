@@ -43,4 +43,6 @@ def open_tender(world, assessment, service="daily", competed="availability", **c
 
 
 def bid(world, tender, unit, price, capacity_w=MW):
-    return world.owner(unit).put(f"{tender}/bids/{unit}", {"price": price, "capacity_w": capacity_w})
+    return world.owner(unit).put(
+        f"{tender}/bids/{unit}", {"price": price, "capacity_w": capacity_w}
+    )

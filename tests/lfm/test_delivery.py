@@ -40,7 +40,10 @@ def test_wind_follows_its_power_curve():
 
 
 def test_a_battery_carries_on_only_until_it_would_be_empty_or_full():
-    battery, charge = position(technology="battery", plant={"storage_wh": 40_000}), [("12:00", 25_000)]
+    battery, charge = (
+        position(technology="battery", plant={"storage_wh": 40_000}),
+        [("12:00", 25_000)],
+    )
     assert carried(battery, "stored_wh", charge) == [MW, MW // 2, 0, 0]
     assert carried(battery, "stored_wh", charge, -360_000) == [-360_000, -360_000, -180_000, 0]
     with pytest.raises(baselines.NoBaseline, match="stored_wh"):

@@ -31,7 +31,9 @@ def test_a_period_clears_by_itself_and_can_be_run_again(world):
     clearing = clear(world)
     assert (clearing["fallback"], Decimal(clearing["constraints"][0]["price"])) == (None, 33)
     assert column(clearing, "payment")["gas"] == "33.00"
-    assert column(clearing, "charge") == {"gas": "0.00"} | dict.fromkeys(["w1", "w2", "w3"], "11.00")
+    assert column(clearing, "charge") == {"gas": "0.00"} | dict.fromkeys(
+        ["w1", "w2", "w3"], "11.00"
+    )
     assert world.room.get(f"{GRID}/set-points") == {"gas": 100_000}
 
     world.advance("12 13:00")
@@ -99,7 +101,10 @@ def test_a_stale_reading_falls_back_to_business_as_usual_on_the_last_output(worl
     world.advance("12 11:50")
     world.send("w2", "12 11:49", [MW])
     clearing = clear(world, w2=None)
-    assert (clearing["fallback"], clearing["notes"]) == ("stale_readings", ["w2 has a stale reading"])
+    assert (clearing["fallback"], clearing["notes"]) == (
+        "stale_readings",
+        ["w2 has a stale reading"],
+    )
     assert column(clearing, "curtailed_w") == AS_USUAL
     (position,) = world.owner("w1").items("/lfm/v1/resources/w1/positions")
     assert (position["fallback"], position["limit_w"]) == ("stale_readings", 666_666)

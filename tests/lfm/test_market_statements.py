@@ -47,7 +47,10 @@ def test_shortfalls_and_over_generation_go_back_to_those_who_paid(world):
     clear(world)
     run_the_hour(world, gas=600_000, w3=1_500_000)
     world.advance("2026-02-04 00:00")
-    assert items(world, "gas") == {"Offer, as delivered, at grid": "16.50", "Shortfall at grid": "-6.00"}
+    assert items(world, "gas") == {
+        "Offer, as delivered, at grid": "16.50",
+        "Shortfall at grid": "-6.00",
+    }
     assert items(world, "w3")["Export above baseline at grid"] == "-16.50"
     assert nets(world) == {"gas": "10.50", "w1": "2.00", "w2": "2.00", "w3": "-14.50"}
 
@@ -69,7 +72,12 @@ def test_demand_waits_for_four_quiet_weeks_and_is_paid_for_turning_up(world):
     (held,) = world.settlement.items("/settlement/v1/pending-statements", participant="store")
     assert "the same weekday and time" in held["waiting_for"][0]
 
-    for day, watts in (("2025-12-15", -MW), ("2025-12-22", -MW), ("2025-12-29", -500_000), ("5", -500_000)):
+    for day, watts in (
+        ("2025-12-15", -MW),
+        ("2025-12-22", -MW),
+        ("2025-12-29", -500_000),
+        ("5", -500_000),
+    ):
         world.send("store", f"{day} 12:00", [watts] * 60)
     world.advance("2026-02-05 00:00")
     assert nets(world, ["store", "w1", "w2", "w3"]) == {

@@ -35,7 +35,11 @@ def test_with_no_interest_the_annuity_is_an_equal_part():
 
 @pytest.mark.parametrize(
     ("sharing", "amounts"),
-    [("prices", ["666.67", "333.33"]), ("capacity", ["250", "750"]), ("curtailment", ["900", "100"])],
+    [
+        ("prices", ["666.67", "333.33"]),
+        ("capacity", ["250", "750"]),
+        ("curtailment", ["900", "100"]),
+    ],
 )
 def test_each_way_of_sharing(sharing, amounts):
     years = {
@@ -74,7 +78,9 @@ def pay(world, path, name, amount):
 
 
 def firm(world):
-    return [each["unit"] for each in world.admin.items(f"{GRID}/resources") if each["kind"] == "firm"]
+    return [
+        each["unit"] for each in world.admin.items(f"{GRID}/resources") if each["kind"] == "firm"
+    ]
 
 
 def test_those_who_pay_become_firm_and_one_who_opts_out_does_not(world):

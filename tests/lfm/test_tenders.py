@@ -93,7 +93,11 @@ def test_an_award_becomes_a_contract_and_is_paid_under_the_daily_terms(world, re
     world.send("b", "26 16:00", [0] * 60)
     world.advance("2026-02-04 00:00")
     (line,) = world.statement("b")["lines"]
-    assert (line["service"], line["availability"], line["utilisation"]) == ("daily", "120.00", "25.00")
+    assert (line["service"], line["availability"], line["utilisation"]) == (
+        "daily",
+        "120.00",
+        "25.00",
+    )
 
 
 @pytest.mark.services("lfm")

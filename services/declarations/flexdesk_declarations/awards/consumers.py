@@ -8,7 +8,7 @@ from flexdesk_declarations.register import store as register
 from flexdesk_declarations.register.models import PriceChange
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import NotAllowed
-from flexdesk_shared.gbtime import london, week_of
+from flexdesk_shared.gbtime import DAY_STARTS, london, week_of
 from flexdesk_shared.messages.tenders import Award
 from flexdesk_shared.tariff import Prices
 
@@ -16,7 +16,7 @@ from flexdesk_shared.tariff import Prices
 async def on_award(tx: Tx, award: Award) -> None:
     """Its prices need no month's notice, since the participant bid for them."""
     unit = (await register.held_units(tx, [award.unit]))[award.unit]
-    opens_at = Timetable.current().opens_at(week_of(london(award.start)))
+    opens_at = Timetable.current().opens_at(week_of(london(award.start, DAY_STARTS)))
     applies_at = rules.applies_at(unit.contract, award, opens_at, tx.now)
     record = AwardOnRecord(tender=award.tender, unit=unit.id, award=award, applies_at=applies_at)
     if not await store.add(tx, record):

@@ -8,7 +8,9 @@ from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Span
 
 
-async def add(tx: Tx, resource: Resource, orders: Sequence[NewOrder], *, repriced: bool) -> list[Order]:
+async def add(
+    tx: Tx, resource: Resource, orders: Sequence[NewOrder], *, repriced: bool
+) -> list[Order]:
     sql = """insert into orders (unit, participant, placed_at, repriced, start, "end",
                                  offer_price, offer_w, bid_price, bid_w, opportunity_cost)
              select $1, $2, $3, $4, * from jsonb_to_recordset($5) as new (
