@@ -130,6 +130,7 @@ def separate(request, database, key_files, broker, tmp_path):
     ):
         world = World(sandbox, start=_starts(request))
         world.credentials = admin.client_id, admin.client_secret
+        world.kafka_prefix = settings["kafka_prefix"]
         yield world
         world.assert_nothing_failed()
 

@@ -1,7 +1,10 @@
 """The items of an INT-009 file and of an amend file. Their published schemas come from here."""
 
 import re
+import unicodedata
 from datetime import UTC, datetime
+from decimal import Decimal
+from functools import lru_cache
 from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -9,6 +12,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from flexdesk_shared.fields import Exact, Model, Name, Text
 from flexdesk_shared.gbtime import EARLIEST, FOREVER, HALF_HOUR, floor_to
 from flexdesk_shared.mpan import core_of
+from flexdesk_shared.tables.writing import unguarded
 
 SERVICES_FILE: Literal["Flexibility services file"] = "Flexibility services file"
 AMEND_FILE: Literal["Amend flexibility services file"] = "Amend flexibility services file"
@@ -34,9 +38,10 @@ EXPORT_SIGN: dict[Impact, int] = {
 }
 
 
+@lru_cache(maxsize=256)
 def term_key(text: str) -> str:
     """`Post-Fault – Locational` and `post fault locational` are one term."""
-    return re.sub(r"[\W_]+", "", text.casefold())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 def spelt_as(*terms: str) -> BeforeValidator:
@@ -48,7 +53,7 @@ def spelt_as(*terms: str) -> BeforeValidator:
 
 def _several(value: object) -> object:
     if isinstance(value, str):
-        return [part.strip() for part in value.split("|") if part.strip()]
+        return [part.strip() for part in unguarded(value).split("|") if part.strip()]
     if isinstance(value, list):
         return [str(each) if type(each) is int else each for each in value]
     return [str(value)] if type(value) is int else value
@@ -78,6 +83,11 @@ def _ends_a_half_hour(moment: datetime) -> datetime:
     return moment
 
 
+def _to_twelve_places(number: Decimal) -> Decimal:
+    """Spreadsheets leave noise beyond them, and 1e-999999 would be written out in full."""
+    return round(number, 12) if int(number.as_tuple().exponent) < -12 else number
+
+
 def _status(text: str) -> str:
     return "cancelled" if term_key(text) in ("cancelled", "canceled") else text.lower()
 
@@ -87,8 +97,8 @@ HalfHourEnd = Annotated[Stamp, AfterValidator(_ends_a_half_hour)]
 TransactionId = Annotated[int, Field(ge=0, lt=10**10)]
 Mpans = Annotated[tuple[Annotated[str, AfterValidator(_mpan)], ...], BeforeValidator(_several)]
 Names = Annotated[tuple[Name, ...], BeforeValidator(_several)]
-Megawatts = Annotated[Exact, Field(ge=0, le=100_000)]
-PerMwh = Annotated[Exact, Field(ge=-(10**9), le=10**9)]
+Megawatts = Annotated[Exact, Field(ge=0, le=100_000), AfterValidator(_to_twelve_places)]
+PerMwh = Annotated[Exact, Field(ge=-(10**9), le=10**9), AfterValidator(_to_twelve_places)]
 ConflictType = Annotated[int, Field(ge=1, le=4)]
 
 

@@ -88,13 +88,20 @@ def json_text(data: bytes) -> str | None:
 
 def parsed_json(text: str, file: str, *, exact: bool = False) -> object:
     try:
-        return json.loads(text, parse_float=Decimal if exact else float)
+        document = json.loads(text, parse_float=Decimal if exact else float)
+        if re.search(r"\\u[dD]", text):  # Half of a surrogate pair is JSON, but is not text.
+            json.dumps(document, ensure_ascii=False, default=str).encode()
     except json.JSONDecodeError as error:
         raise BadInput(
             f"not valid JSON: {error.msg}", where=f"{file} line {error.lineno}"
         ) from None
-    except (RecursionError, ValueError) as error:
-        raise BadInput(f"not valid JSON: {error}", where=file) from None
+    except UnicodeError:
+        raise BadInput("not valid JSON: an escape is half of a character", where=file) from None
+    except RecursionError:
+        raise BadInput("not valid JSON: it is nested too deeply", where=file) from None
+    except (ValueError, ArithmeticError):
+        raise BadInput("not valid JSON: a number is far too long", where=file) from None
+    return document
 
 
 def headings_in(data: bytes, file: str) -> set[str]:
