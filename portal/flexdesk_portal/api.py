@@ -88,6 +88,11 @@ class Api:
     async def post(self, path: str, body: object = None, /, **query: object) -> Json:
         return await self.write("POST", path, body, query)
 
+    async def ask(self, path: str, question: object) -> Json:
+        """A POST that changes nothing, and so is waited for no longer than a read."""
+        kind = {"Content-Type": "application/json"}
+        return _parsed(await self.send("POST", path, {}, to_json(question), kind))
+
     async def put(self, path: str, body: object, /, **query: object) -> Json:
         return await self.write("PUT", path, body, query)
 

@@ -12,7 +12,27 @@ from flexdesk_portal import faults
 from flexdesk_portal.api import Services
 from flexdesk_portal.guard import Guard
 from flexdesk_portal.navigation import ROOT
-from flexdesk_portal.pages import account
+from flexdesk_portal.pages import (
+    acceptance,
+    account,
+    audit,
+    availability,
+    conflicts,
+    connections,
+    diary,
+    dispatch,
+    disputes,
+    events,
+    home,
+    homes,
+    invoices,
+    market,
+    meter_files,
+    people,
+    register,
+    statements,
+    tenders,
+)
 from flexdesk_portal.rendering import STATIC
 from flexdesk_portal.settings import PortalSettings
 from flexdesk_portal.visit import new_router
@@ -20,7 +40,27 @@ from flexdesk_shared import metrics
 from flexdesk_shared.web.app import Observed
 
 NAME = "portal"
-PAGES = (account,)
+PAGES = (
+    acceptance,
+    account,
+    audit,
+    availability,
+    conflicts,
+    connections,
+    diary,
+    dispatch,
+    disputes,
+    events,
+    home,
+    homes,
+    invoices,
+    market,
+    meter_files,
+    people,
+    register,
+    statements,
+    tenders,
+)
 
 probes = new_router()
 

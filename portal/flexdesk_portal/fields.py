@@ -79,7 +79,7 @@ class Field:
         if self.kind == "list":
             return [", ".join(value)]
         if self.kind == "mw":
-            return [showing.plain(Decimal(value).scaleb(-6))]
+            return [str(showing.in_mw(value))]
         if self.kind == "moment":
             return [f"{showing.local(value):%Y-%m-%dT%H:%M}"]
         return [str(value)]

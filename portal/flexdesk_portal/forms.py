@@ -29,6 +29,8 @@ class Form:
     labels: dict[str, str] = field(default_factory=dict)
     needs_zone: set[str] = field(default_factory=set)
     status: int = 200
+    body_is_at: str = ""
+    """Where the fields lie in what is sent, if that is not at its top."""
 
     def __enter__(self) -> Self:
         return self
@@ -84,7 +86,7 @@ class Form:
         raise ValueError("choose a file")
 
     def _note(self, where: str | None, cause: str) -> None:
-        name = (where or "").partition("[")[0]
+        name = (where or "").removeprefix(f"{self.body_is_at}.").partition("[")[0]
         if name in self.labels and name not in self.errors:
             self.errors[name] = sentence(cause)
         else:

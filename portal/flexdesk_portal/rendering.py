@@ -10,11 +10,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from flexdesk_portal import charts, navigation, showing
 from flexdesk_portal.api import Down
 from flexdesk_portal.navigation import ROOT
+from flexdesk_portal.stacks import stacks
+from flexdesk_portal.totals import running_totals
+from flexdesk_shared.products import PRODUCTS
 
 STATIC = Path(__file__).with_name("static")
 FILTERS = (
-    *("clock", "when", "day", "month", "lasting", "counted", "instant"),
-    *("figure", "pounds", "mw", "kw", "percent", "words", "sentence"),
+    *("clock", "when", "day", "month", "lasting", "counted", "instant", "in_mw", "total", "fee"),
+    *("figure", "pounds", "mw", "kw", "percent", "words", "sentence", "as_json", "bid_measure"),
 )
 
 
@@ -41,5 +44,13 @@ templates = Environment(
 )
 templates.filters |= {name: getattr(showing, name) for name in FILTERS}
 templates.filters["span"] = lambda period: showing.span(period.start, period.end)
+templates.filters["running_totals"] = running_totals
+templates.tests["standing"] = lambda service: PRODUCTS[service].standing
 templates.tests["down"] = lambda value: isinstance(value, Down)
-templates.globals |= {"url": url, "asset": asset, "charts": charts, "menu_for": navigation.menu_for}
+templates.globals |= {
+    "url": url,
+    "asset": asset,
+    "charts": charts,
+    "stacks": stacks,
+    "menu_for": navigation.menu_for,
+}

@@ -1,8 +1,11 @@
 """Times, money and power as people read them. Each is also a filter in the templates."""
 
+import json
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 
+from flexdesk_portal.api import Json
 from flexdesk_shared.gbtime import DAY, HOUR, LONDON, MINUTE
 from flexdesk_shared.products import PRODUCTS
 
@@ -80,13 +83,35 @@ def figure(value: Number | None, least: int = 0, most: int = 6) -> str:
     return f"{'−' if rounded < 0 else ''}{abs(rounded):,.{places}f}"
 
 
-def pounds(value: Number | None, least: int = 2) -> str:
+def pounds(value: Number | None, least: int = 2, most: int = 6) -> str:
     """A price, or a minute's pay, may have more places than two, and keeps them."""
-    return NOTHING if value is None else f"£{figure(value, least)}".replace("£−", "−£")
+    return NOTHING if value is None else f"£{figure(value, least, most)}".replace("£−", "−£")
+
+
+def total(amounts: Iterable[str]) -> Decimal:
+    return sum(map(Decimal, amounts), Decimal(0))
+
+
+def fee(prices: Json) -> str | None:
+    for amount, per in ((prices.fee_per_mw_h, "h"), (prices.fee_per_mw_day, "day")):
+        if Decimal(amount):
+            return f"{pounds(amount)}/MW/{per}"
+    return None
+
+
+def bid_measure(tender: Json) -> str:
+    if tender.competed == "utilisation":
+        return "MWh"
+    return "MW/day" if PRODUCTS[tender.service].fee == "fee_per_mw_day" else "MW/h"
 
 
 def mw(watts: Number | None, most: int = 6) -> str:
     return NOTHING if watts is None else f"{figure(Decimal(str(watts)).scaleb(-6), 2, most)} MW"
+
+
+def in_mw(watts: int | None) -> str | None:
+    """As it would be typed."""
+    return None if watts is None else plain(Decimal(watts).scaleb(-6))
 
 
 def kw(watts: Number | None) -> str:
@@ -108,6 +133,10 @@ def words(code: str | None) -> str:
 def sentence(text: str) -> str:
     text = text[:1].upper() + text[1:]
     return text if text.endswith((".", "?", "!")) else f"{text}."
+
+
+def as_json(value: Json) -> str:
+    return json.dumps(value, default=vars, indent=2, ensure_ascii=False)
 
 
 def named(*codes: str) -> dict[str, str]:

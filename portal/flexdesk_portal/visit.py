@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import AsyncIterator, Mapping, Sequence
+from datetime import date
 from functools import cached_property
 from typing import Annotated
 
@@ -16,6 +17,7 @@ from flexdesk_portal.rendering import templates, url
 from flexdesk_portal.sessions import LONGEST_NEWS, Cookies, Session
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.clock import real_time
+from flexdesk_shared.gbtime import local_date
 
 STALE_FORM = "that form is out of date, or came from another site; open its page again"
 NOT_TYPED = ("csrf_token", "once")
@@ -37,6 +39,10 @@ class Visit:
         if self.someone is None:
             raise SignedOut
         return self.someone
+
+    @property
+    def today(self) -> date:
+        return local_date(self.now)
 
     @property
     def is_partial(self) -> bool:
@@ -108,8 +114,10 @@ class Visit:
 
     async def download(self, path: str, **query: object) -> Response:
         answer = await self.api.send("GET", path, query, wait_s=SLOW_WORK_S)
-        kept = ("Content-Type", "Content-Disposition")
-        return Response(answer.content, headers={name: answer.headers[name] for name in kept})
+        # Always an attachment, so that nothing anyone uploaded is shown as one of our pages.
+        name = answer.headers.get("Content-Disposition", "").partition(";")[2]
+        headers = {"Content-Disposition": f"attachment;{name}"}
+        return Response(answer.content, 200, headers, answer.headers["Content-Type"])
 
     @property
     def is_sending(self) -> bool:

@@ -1,0 +1,157 @@
+"""A zone's need against what was declared, and the windows that would cover it."""
+
+from dataclasses import replace
+from datetime import date, datetime
+from decimal import Decimal
+from uuid import UUID
+
+from fastapi import Response
+
+from flexdesk_portal import calendars, choosing, showing
+from flexdesk_portal.api import DECLARATIONS, Json, panels
+from flexdesk_portal.calendars import Calendar, Cell
+from flexdesk_portal.fields import Field
+from flexdesk_portal.pages.conflicts import clashes_of
+from flexdesk_portal.rendering import url
+from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, Visit, new_router
+from flexdesk_shared.fields import Id, Monday
+from flexdesk_shared.gbtime import week_of, week_span
+from flexdesk_shared.products import PRODUCTS, ServiceName
+
+router = new_router("acceptance")
+
+USE = Field(
+    "expected_use",
+    "Expected use",
+    "whole",
+    measure="%",
+    default=10,
+    hint="How much of a window a unit is likely to run.",
+)
+NEED = (choosing.DIRECTION, USE)
+WITHDRAWAL = (
+    Field("start", "From", "moment", optional=True, hint="Left empty, all that is left of it."),
+    Field("end", "Until", "moment", optional=True),
+    choosing.REASON,
+)
+LIKELIHOODS = showing.named("possible", "likely", "firm")
+SIGNPOST = (
+    Field("start", "From", "moment"),
+    Field("end", "Until", "moment"),
+    Field("power_w", "Power", "mw"),
+    choosing.DIRECTION,
+    Field("likelihood", "Likelihood", "choice", choices=LIKELIHOODS, default="likely"),
+    Field("note", "Note", "lines", optional=True),
+)
+
+
+@router.api_route("", methods=SHOWN_AND_SENT)
+async def acceptance(
+    visit: SignedIn,
+    zone: Id | None = None,
+    week: Monday | None = None,
+    service: ServiceName | None = None,
+) -> Response:
+    api = visit.api
+    if visit.is_sending and zone and service:
+        with visit.form:
+            return await _propose(visit, zone, service)
+    zones = await api.all(f"{DECLARATIONS}/zones")
+    if not (place := choosing.chosen(zones, zone)):
+        return visit.show("acceptance", zone=None)
+    weeks = [w for w in await api.get(f"{DECLARATIONS}/weeks") if w.state in ("locked", "decided")]
+    deadlines = choosing.chosen(weeks[::-1], str(week), "week")
+    monday = date.fromisoformat(deadlines.week)
+    services = sorted(place.services, key=lambda each: PRODUCTS[each].standing)
+    service = service if service in services else services[0]
+    span, which = week_span(monday), {"zone": place.id, "service": service}
+    offers = await api.all(f"{DECLARATIONS}/declarations", week=monday, **which)
+    windows = await api.all(f"{DECLARATIONS}/windows", start=span.start, end=span.end, **which)
+    return visit.show(
+        "acceptance",
+        zone=place,
+        zones=choosing.by_name(zones),
+        deadlines=deadlines,
+        weeks=choosing.weeks_among(weeks),
+        service=service,
+        services=services,
+        offers=offers,
+        windows=windows,
+        calendar=_calendar(visit, monday, offers, windows),
+        need=NEED,
+    )
+
+
+async def _propose(visit: Visit, zone: str, service: str) -> Response:
+    form = visit.form
+    need = form.read(NEED)
+    if need["expected_use"] > 100:
+        raise form.refuse("expected_use", "must be 100 or less")
+    need["expected_use"] = Decimal(need["expected_use"]) / 100
+    need |= {"service": service, "periods": calendars.periods_in(form, "power_w", needed=True)}
+    proposal = await visit.api.post(f"{DECLARATIONS}/zones/{zone}/proposals", need)
+    return visit.go(url("acceptance", "proposals", proposal.id))
+
+
+def _calendar(visit: Visit, monday: date, offers: list[Json], windows: list[Json]) -> Calendar:
+    span, marks = week_span(monday), calendars.marks_in(visit.form) or {}
+    declared = calendars.powers((period for each in offers for period in each.periods), span)
+    taken = calendars.accepted(windows, span)
+
+    def cell_at(start: datetime) -> Cell:
+        ahead = start >= visit.now
+        cell = Cell(start, "" if ahead else "past", marked_w=marks.get(start), editable=ahead)
+        if start in taken:
+            note = f"accepted, of {showing.mw(declared.get(start, 0))} declared"
+            return replace(cell, look="accepted", look_w=taken[start], note=note)
+        if start in declared:
+            return replace(cell, look="declared", look_w=declared[start], note="declared")
+        return cell
+
+    return calendars.week_calendar(monday, cell_at)
+
+
+@router.api_route("/proposals/{proposal}", methods=SHOWN_AND_SENT)
+async def proposal_page(visit: SignedIn, proposal: UUID) -> Response:
+    path = f"{DECLARATIONS}/proposals/{proposal}"
+    found = await visit.api.get(path)
+    week = week_of(showing.instant(found.need.periods[0].start))
+    back = url("acceptance", zone=found.zone, week=week, service=found.need.service)
+    if visit.is_sending:
+        with visit.form:
+            windows = await visit.api.post(f"{path}/accept")
+            return visit.go(back, f"Accepted {showing.counted(len(windows), 'window')}.")
+    more: dict[str, Json] = {"clashes": None}
+    if visit.person.role == "control_room":
+        more = await panels(clashes=clashes_of(visit.api, found))
+    return visit.show("proposal", proposal=found, week=week, diary=back, **more)
+
+
+@router.api_route("/windows/{window}/withdraw", methods=SHOWN_AND_SENT)
+async def withdraw_window(visit: SignedIn, window: UUID) -> Response:
+    found = await visit.api.get(f"{DECLARATIONS}/windows/{window}")
+    week = week_of(showing.instant(found.start))
+    back = url("acceptance", zone=found.zone, week=week, service=found.service)
+    if visit.is_sending:
+        with visit.form as form:
+            path = f"{DECLARATIONS}/windows/{window}/withdrawals"
+            await visit.api.post(path, form.read(WITHDRAWAL))
+            return visit.go(back, f"The window of {found.unit} has been withdrawn.")
+    facts = {"Unit": found.unit, "Window": showing.span(found.start, found.end)}
+    about = "No event runs in the part that is withdrawn. Its fee is still paid."
+    return visit.ask(
+        "Withdraw a window?", WITHDRAWAL, "Withdraw it", back, about=about, facts=facts
+    )
+
+
+@router.api_route("/signpost", methods=SHOWN_AND_SENT)
+async def post_signpost(visit: SignedIn, zone: Id, service: ServiceName) -> Response:
+    back = url("acceptance", zone=zone, service=service)
+    if visit.is_sending:
+        with visit.form as form:
+            signpost = form.read(SIGNPOST) | {"zone": zone, "service": service}
+            await visit.api.post(f"{DECLARATIONS}/signposts", signpost)
+            return visit.go(back, "Participants now see that need beside their diaries.")
+    facts = {"Zone": zone, "Service": showing.words(service)}
+    about = "Tells participants of a need that is likely. It binds nobody."
+    return visit.ask("Signpost a need", SIGNPOST, "Post it", back, about=about, facts=facts)

@@ -1,0 +1,72 @@
+"""Notices of unavailability, the manual override, and the control room's mark."""
+
+from dataclasses import replace
+from uuid import UUID
+
+from fastapi import Response
+
+from flexdesk_portal import choosing
+from flexdesk_portal.api import DECLARATIONS
+from flexdesk_portal.fields import Field
+from flexdesk_portal.rendering import url
+from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, new_router
+
+router = new_router("availability")
+
+UNIT = Field("unit", "Unit", "choice")
+NOTICE = (
+    Field("start", "From", "moment", optional=True, hint="London time. Left empty, from now."),
+    Field("end", "Until", "moment", optional=True, hint="Left empty, until it is ended."),
+    choosing.REASON,
+)
+
+
+@router.get("")
+async def availability(visit: SignedIn, cursor: str = "", unit: str = "") -> Response:
+    units = await visit.api.all(f"{DECLARATIONS}/units")
+    entries = await visit.api.page(f"{DECLARATIONS}/unavailability", reverse=True, cursor=cursor)
+    which = replace(UNIT.among(choosing.by_name(units)), default=unit)
+    return visit.show("availability", entries=entries, unit=which, notice=(which, *NOTICE))
+
+
+@router.post("")
+async def give_notice(visit: SignedIn) -> Response:
+    with visit.form as form:
+        notice = form.read((UNIT, *NOTICE))
+        unit = notice.pop("unit")
+        await visit.api.post(f"{DECLARATIONS}/units/{unit}/unavailability", notice)
+        return visit.go(url("availability"), f"{unit} is marked unavailable.")
+    return await availability(visit)
+
+
+@router.post("/override")
+async def use_override(visit: SignedIn) -> Response:
+    with visit.form as form:
+        unit = form.read([UNIT])["unit"]
+        if not form.confirmed:
+            facts = {"Unit": unit, "Unavailable": "From now, until you end it"}
+            warning = "It cannot be called, and earns no fee, while the override lasts."
+            title = "Use the manual override?"
+            return visit.confirm(title, facts, "Use the override", url("availability"), warning)
+        await visit.api.post(f"{DECLARATIONS}/units/{unit}/override")
+        return visit.go(url("availability"), f"{unit} is unavailable until you end the override.")
+    return await availability(visit)
+
+
+@router.post("/{entry}/end")
+async def end_unavailability(visit: SignedIn, entry: UUID) -> Response:
+    with visit.form:
+        ended = await visit.api.post(f"{DECLARATIONS}/unavailability/{entry}/end")
+        return visit.go(url("availability"), f"That unavailability of {ended.unit} has ended.")
+    return await availability(visit)
+
+
+@router.api_route("/{entry}/reason", methods=SHOWN_AND_SENT)
+async def explain_unavailability(visit: SignedIn, entry: UUID) -> Response:
+    if visit.is_sending:
+        with visit.form as form:
+            path = f"{DECLARATIONS}/unavailability/{entry}/reason"
+            await visit.api.put(path, form.read([choosing.REASON]))
+            return visit.go(url("availability"), "Your reason has been recorded.")
+    title = "Why was the unit unavailable?"
+    return visit.ask(title, [choosing.REASON], "Give the reason", url("availability"))

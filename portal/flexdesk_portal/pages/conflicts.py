@@ -1,0 +1,95 @@
+"""Where the operator's actions and the ESO's meet."""
+
+from uuid import UUID
+
+from fastapi import Response
+
+from flexdesk_portal import showing
+from flexdesk_portal.api import CONFLICTS, Api, Json, panels
+from flexdesk_portal.fields import Field
+from flexdesk_portal.rendering import url
+from flexdesk_portal.uploading import FILE, Upload
+from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, new_router
+
+router = new_router("conflicts")
+
+KINDS = showing.named("conflict", "synergy", "headroom", "inconclusive", "unchecked")
+STATES = showing.named("waiting", "reported", "resolved", "cleared")
+KEEPS = {"dso": "Ours, and the ESO is asked to amend", "eso": "The ESO’s, and ours is withdrawn"}
+DECISION = (
+    Field("keeps", "Which service stays", "choice", choices=KEEPS),
+    Field("note", "Note", "lines", optional=True),
+)
+NOTE = (Field("text", "Add a note", "lines"),)
+
+
+async def clashes_of(api: Api, proposal: Json) -> Json:
+    """What a proposal's windows would clash with."""
+    if not proposal.windows:
+        return []
+    windows = [{k: v for k, v in vars(each).items() if k != "cost"} for each in proposal.windows]
+    found = await api.ask(f"{CONFLICTS}/clashes", {"windows": windows})
+    return [each for each in found if each.kind != "synergy"]
+
+
+@router.get("")
+async def conflicts(visit: SignedIn, kind: str = "", state: str = "", cursor: str = "") -> Response:
+    if visit.person.role == "eso":
+        return await files(visit, cursor)
+    wanted = {"kind": kind, "state": state, "cursor": cursor}
+    found = await panels(findings=visit.api.page(f"{CONFLICTS}/findings", reverse=True, **wanted))
+    return visit.show("conflicts", kind=kind, kinds=KINDS, state=state, states=STATES, **found)
+
+
+@router.get("/files")
+async def files(visit: SignedIn, cursor: str = "") -> Response:
+    page = visit.api.page(f"{CONFLICTS}/files", reverse=True, cursor=cursor)
+    return visit.show("exchange", file=[FILE], **await panels(files=page))
+
+
+@router.post("/files")
+async def send_file(visit: SignedIn) -> Response:
+    with visit.form as form:
+        upload = await Upload.of(form)
+        taken = await visit.api.post(
+            f"{CONFLICTS}/files", upload.content, name=upload.options["name"]
+        )
+        rows = showing.counted(taken.file.rows, "row")
+        news = "That file had come before." if taken.repeated else f"Received {rows}."
+        return visit.go(url("conflicts", "files"), " ".join([news, *taken.unchecked]))
+    return await files(visit)
+
+
+@router.get("/files/{number}")
+async def download_file(visit: SignedIn, number: int) -> Response:
+    return await visit.download(f"{CONFLICTS}/files/{number}")
+
+
+@router.api_route("/{finding}", methods=SHOWN_AND_SENT)
+async def finding_page(visit: SignedIn, finding: UUID) -> Response:
+    path = f"{CONFLICTS}/findings/{finding}"
+    if visit.is_sending:
+        with visit.form as form:
+            await visit.api.post(f"{path}/notes", form.read(NOTE))
+            return visit.go(url("conflicts", finding), "The note has been added.")
+    return visit.show("finding", finding=await visit.api.get(path), note=NOTE)
+
+
+@router.api_route("/{finding}/decide", methods=SHOWN_AND_SENT)
+async def decide_conflict(visit: SignedIn, finding: UUID) -> Response:
+    path, back = f"{CONFLICTS}/findings/{finding}", url("conflicts", finding)
+    if visit.is_sending:
+        with visit.form as form:
+            await visit.api.post(f"{path}/decision", form.read(DECISION))
+            return visit.go(back, "The conflict is decided.")
+    found = await visit.api.get(path)
+    facts = {"Conflict": found.summary, "When": showing.span(found.start, found.end)}
+    return visit.ask("Decide a conflict", DECISION, "Decide it", back, facts=facts, record=found)
+
+
+@router.post("/{finding}/acknowledge")
+async def acknowledge_finding(visit: SignedIn, finding: UUID) -> Response:
+    with visit.form:
+        await visit.api.post(f"{CONFLICTS}/findings/{finding}/acknowledgement")
+        return visit.go(url("conflicts", finding), "Its alert is taken down.")
+    return await conflicts(visit)

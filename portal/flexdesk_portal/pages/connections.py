@@ -1,0 +1,128 @@
+"""A participant's own systems: credentials, webhooks and their deliveries."""
+
+from uuid import UUID
+
+from fastapi import Response
+
+from flexdesk_portal import choosing
+from flexdesk_portal.api import DECLARATIONS, DISPATCH, Down, Json, Refused, panels
+from flexdesk_portal.fields import Field
+from flexdesk_portal.rendering import url
+from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, Visit, new_router
+from flexdesk_shared.fields import Id
+
+router = new_router("connections")
+
+CREDENTIAL = (Field("name", "What it is for"),)
+WEBHOOK = (Field("url", "Endpoint", hint="An https address that the internet can reach."),)
+UNIT = Field("unit", "Unit", "choice")
+BACK = url("connections")
+
+
+@router.get("")
+async def connections(visit: SignedIn) -> Response:
+    found = await panels(
+        credentials=visit.api.all(f"{DECLARATIONS}/credentials"),
+        webhooks=visit.api.all(f"{DISPATCH}/webhooks"),
+    )
+    return visit.show("connections", **found)
+
+
+@router.api_route("/credentials", methods=SHOWN_AND_SENT)
+async def add_credential(visit: SignedIn) -> Response:
+    if visit.is_sending:
+        with visit.form as form:
+            made = await visit.api.post(f"{DECLARATIONS}/credentials", form.read(CREDENTIAL))
+            secrets = {"Client ID": made.client_id, "Client secret": made.client_secret}
+            return visit.show("secret", title="Your new credentials", secrets=secrets, onward=BACK)
+    about = "A client ID and secret, with which one of your systems calls the API."
+    return visit.ask("Make credentials", CREDENTIAL, "Make them", BACK, about=about)
+
+
+@router.post("/credentials/{client}/revoke")
+async def revoke_credential(visit: SignedIn, client: Id) -> Response:
+    with visit.form as form:
+        if not form.confirmed:
+            warning = "The system that uses them is shut out once its present token runs out."
+            facts = {"Client ID": client}
+            return visit.confirm("Revoke these credentials?", facts, "Revoke them", BACK, warning)
+        await visit.api.delete(f"{DECLARATIONS}/credentials/{client}")
+        return visit.go(BACK, "The credentials are revoked.")
+    return await connections(visit)
+
+
+@router.api_route("/webhooks", methods=SHOWN_AND_SENT)
+async def add_webhook(visit: SignedIn) -> Response:
+    if visit.is_sending:
+        with visit.form as form:
+            return _its_secret(
+                visit, await visit.api.post(f"{DISPATCH}/webhooks", form.read(WEBHOOK))
+            )
+    about = "Accepted windows, reminders, starts, stops and statements are sent to it, signed."
+    return visit.ask("Add a webhook", WEBHOOK, "Add it", BACK, about=about)
+
+
+@router.get("/webhooks/{webhook}")
+async def webhook_page(visit: SignedIn, webhook: UUID, cursor: str = "") -> Response:
+    log = f"{DISPATCH}/webhooks/{webhook}/deliveries"
+    found = await panels(
+        deliveries=visit.api.page(log, reverse=True, cursor=cursor),
+        units=visit.api.all(f"{DECLARATIONS}/units"),
+    )
+    units = {} if isinstance(found["units"], Down) else choosing.by_name(found["units"])
+    hook = await _webhook(visit, webhook)
+    return visit.show("webhook", webhook=hook, trial=[UNIT.among(units)], **found)
+
+
+@router.post("/webhooks/{webhook}/test")
+async def send_test_dispatch(visit: SignedIn, webhook: UUID) -> Response:
+    with visit.form as form:
+        await visit.api.post(f"{DISPATCH}/webhooks/{webhook}/test-dispatch", form.read([UNIT]))
+        return visit.go(
+            url("connections", "webhooks", webhook), "A test start and stop are queued."
+        )
+    return await webhook_page(visit, webhook)
+
+
+@router.post("/webhooks/{webhook}/deliveries/{delivery}")
+async def redeliver(visit: SignedIn, webhook: UUID, delivery: int) -> Response:
+    with visit.form:
+        await visit.api.post(f"{DISPATCH}/deliveries/{delivery}/redeliver")
+        return visit.go(url("connections", "webhooks", webhook), "It is being sent again.")
+    return await webhook_page(visit, webhook)
+
+
+@router.post("/webhooks/{webhook}/secret")
+async def renew_secret(visit: SignedIn, webhook: UUID) -> Response:
+    with visit.form as form:
+        if not form.confirmed:
+            facts = {"Endpoint": (await _webhook(visit, webhook)).url}
+            warning = "Your endpoint will need the new secret to check what it is sent."
+            return visit.confirm("Make a new secret?", facts, "Make it", BACK, warning)
+        return _its_secret(visit, await visit.api.post(f"{DISPATCH}/webhooks/{webhook}/secret"))
+    return await webhook_page(visit, webhook)
+
+
+@router.post("/webhooks/{webhook}/remove")
+async def remove_webhook(visit: SignedIn, webhook: UUID) -> Response:
+    with visit.form as form:
+        if not form.confirmed:
+            facts = {"Endpoint": (await _webhook(visit, webhook)).url}
+            warning = "No more instructions will be sent to it."
+            return visit.confirm("Remove this webhook?", facts, "Remove it", BACK, warning)
+        await visit.api.delete(f"{DISPATCH}/webhooks/{webhook}")
+        return visit.go(BACK, "The webhook is removed.")
+    return await connections(visit)
+
+
+async def _webhook(visit: Visit, webhook: UUID) -> Json:
+    for each in await visit.api.all(f"{DISPATCH}/webhooks"):
+        if each.id == str(webhook):
+            return each
+    raise Refused(404, "there is no such webhook", [])
+
+
+def _its_secret(visit: Visit, webhook: Json) -> Response:
+    secrets = {"Endpoint": webhook.url, "Signing secret": webhook.secret}
+    onward = url("connections", "webhooks", webhook.id)
+    return visit.show("secret", title="Your webhook’s secret", secrets=secrets, onward=onward)

@@ -1,0 +1,104 @@
+"""A unit's week, for one service."""
+
+from datetime import date, datetime
+
+from fastapi import Response
+
+from flexdesk_portal import calendars, choosing
+from flexdesk_portal.api import DECLARATIONS, Json
+from flexdesk_portal.calendars import Calendar, Cell
+from flexdesk_portal.fields import Field
+from flexdesk_portal.rendering import url
+from flexdesk_portal.showing import day, words
+from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, Visit, new_router
+from flexdesk_shared.fields import Id, Monday
+from flexdesk_shared.gbtime import WEEK, week_span
+from flexdesk_shared.products import ServiceName
+
+router = new_router("diary")
+
+LIMITS = (
+    Field("min_run_minutes", "Least run", "whole", optional=True, measure="min"),
+    Field("max_run_minutes", "Greatest run", "whole", optional=True, measure="min"),
+    Field("weekly_limit_minutes", "Week’s limit", "whole", optional=True, measure="min"),
+    Field("divisible", "Part of the MW may be taken", "tick"),
+)
+
+
+@router.api_route("", methods=SHOWN_AND_SENT)
+async def diary(
+    visit: SignedIn,
+    unit: Id | None = None,
+    week: Monday | None = None,
+    service: ServiceName | None = None,
+) -> Response:
+    api = visit.api
+    if visit.is_sending and unit and week and service:
+        with visit.form:
+            return await _declare(visit, unit, week, service)
+    units = sorted(await api.all(f"{DECLARATIONS}/units"), key=lambda u: (u.zone, u.name))
+    if not (own := choosing.chosen(units, unit)):
+        return visit.show("diary", unit=None)
+    weeks = await api.get(f"{DECLARATIONS}/weeks")
+    monday = week or date.fromisoformat(
+        next((each for each in weeks if each.state == "open"), weeks[-2]).week
+    )
+    span = week_span(monday)
+    during = {"start": span.start, "end": span.end}
+    entry = await api.get(f"{DECLARATIONS}/units/{own.id}/diary/{monday}")
+    offer = choosing.chosen(entry.declarations, service, "service")
+    away = await api.all(f"{DECLARATIONS}/unavailability", unit=own.id, **during)
+    return visit.show(
+        "diary",
+        unit=own,
+        units=units,
+        zones=choosing.by_name(await api.all(f"{DECLARATIONS}/zones")),
+        entry=entry,
+        offer=offer,
+        neighbours=(monday - WEEK, monday + WEEK),
+        calendar=offer and _calendar(visit, entry, offer, away),
+        signposts=await api.all(f"{DECLARATIONS}/signposts", zone=own.zone, **during),
+        limits=LIMITS,
+    )
+
+
+async def _declare(visit: Visit, unit: str, week: date, service: str) -> Response:
+    """The page says which it means, so that a form sent just after the lock is refused."""
+    form, path = visit.form, f"{DECLARATIONS}/units/{unit}/diary/{week}"
+    if form.text("late"):
+        periods = calendars.periods_in(form, "capacity_w", needed=True)
+        await visit.api.post(f"{path}/new-availability", {"service": service, "periods": periods})
+        news = "The new availability has been offered to the control room."
+    else:
+        offer = form.read(LIMITS)
+        offer["periods"] = calendars.periods_in(form, "capacity_w", needed=False)
+        await visit.api.put(f"{path}/{service}", offer)
+        news = f"{words(service)} is declared for the week of {day(week)}."
+    return visit.go(url("diary", unit=unit, week=week, service=service), news)
+
+
+def _calendar(visit: Visit, entry: Json, offer: Json, absences: list[Json]) -> Calendar:
+    monday = date.fromisoformat(entry.week)
+    span, is_open = week_span(monday), entry.state == "open"
+    offered = calendars.powers(offer.periods, span)
+    taken = calendars.accepted((w for w in entry.windows if w.service == offer.service), span)
+    away = {start for each in absences for start in calendars.starts_in(each, span)}
+    marks = calendars.marks_in(visit.form)
+    if marks is None:
+        marks = offered if is_open else {}
+
+    def cell_at(start: datetime) -> Cell:
+        look, look_w, note = "", None, ""
+        if start in taken:
+            look, look_w, note = "accepted", taken[start], "accepted"
+        elif start in offered and entry.state == "not_open":
+            look, look_w, note = "carried", offered[start], "will be carried over"
+        elif start in offered and not is_open:
+            look, look_w, note = "fixed", offered[start], "locked"
+        elif start < visit.now:
+            look = "past"
+        editable = is_open or (entry.state != "not_open" and not look)
+        marked_w = marks.get(start) if editable else None
+        return Cell(start, look, look_w, note, marked_w, editable, start in away)
+
+    return calendars.week_calendar(monday, cell_at)

@@ -1,0 +1,155 @@
+"""The control room's desk. It needs the dispatch service, and no other."""
+
+from dataclasses import replace
+
+from fastapi import Response
+
+from flexdesk_portal import choosing, showing
+from flexdesk_portal.api import DISPATCH, Json, Refused, panels
+from flexdesk_portal.fields import Field
+from flexdesk_portal.rendering import url
+from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, Visit, new_router
+from flexdesk_shared.fields import Id
+from flexdesk_shared.products import Direction, ServiceName
+
+router = new_router("dispatch")
+
+POWER = Field("power_w", "Power", "mw")
+MINUTES = Field(
+    "minutes", "Length", "whole", optional=True, measure="min", hint="Left empty, until stopped."
+)
+START = Field("start", "Start", "moment", optional=True, hint="Left empty, as soon as it can.")
+UNIT = Field("unit", "Unit", "choice")
+WAIVER = Field(
+    "waive_recovery",
+    "Recovery period waived because",
+    optional=True,
+    hint="Only if the participant has agreed.",
+)
+BY_POWER, BY_NAME = (POWER, MINUTES, START), (MINUTES, START, WAIVER)
+STOP = (Field("reason", "Reason", "lines", optional=True),)
+
+
+@router.get("")
+async def desk(visit: SignedIn) -> Response:
+    found = await panels(
+        zones=visit.api.get(f"{DISPATCH}/zones"),
+        live=visit.api.get(f"{DISPATCH}/live"),
+        alerts=visit.api.all(f"{DISPATCH}/alerts", reverse=True),
+    )
+    return visit.show("desk_live" if visit.is_partial else "desk", **found)
+
+
+@router.post("/alerts/{alert}/seen")
+async def take_alert(visit: SignedIn, alert: int) -> Response:
+    with visit.form:
+        await visit.api.post(f"{DISPATCH}/alerts/{alert}/seen")
+        return visit.go(url("dispatch"))
+    return await desk(visit)
+
+
+@router.get("/zones/{zone}")
+async def zone_page(
+    visit: SignedIn,
+    zone: Id,
+    service: ServiceName | None = None,
+    direction: Direction = "demand_down",
+) -> Response:
+    state = await _zone(visit, zone)
+    service = service or next(iter([e.service for e in state.available] + state.services), None)
+    if service is None:
+        return visit.show("zone", zone=state, order=None)
+    order = await _merit_order(visit, zone, service, direction)
+    units = {each.unit: each.unit for each in (*order.candidates, *order.passed_over)}
+    return visit.show(
+        "zone",
+        zone=state,
+        service=service,
+        direction=direction,
+        directions=choosing.DIRECTIONS,
+        order=order,
+        by_power=BY_POWER,
+        by_name=(UNIT.among(units), replace(POWER, optional=True), *BY_NAME),
+    )
+
+
+@router.post("/zones/{zone}/instruct")
+async def instruct_zone(
+    visit: SignedIn, zone: Id, service: ServiceName, direction: Direction
+) -> Response:
+    with visit.form as form:
+        call = form.read(BY_POWER) | {"service": service, "direction": direction}
+        if not form.confirmed:
+            name = (await _zone(visit, zone)).name
+            order = await _merit_order(visit, zone, service, direction)
+            short = call["power_w"] > order.available_w
+            warning = f"Only {showing.mw(order.available_w)} can be called now." if short else ""
+            title = f"Instruct {showing.mw(call['power_w'])} in {name}?"
+            facts = {"Zone": name, **_facts_of(call), "Units": "In merit order, until it is met"}
+            back = url("dispatch", "zones", zone, service=service, direction=direction)
+            return visit.confirm(title, facts, "Instruct now", back, warning)
+        done = await visit.api.post(f"{DISPATCH}/zones/{zone}/events", call)
+        short = f" That is {showing.mw(done.shortfall_w)} short." if done.shortfall_w else ""
+        called = showing.mw(sum(event.legs[0].capacity_w for event in done.events))
+        units = showing.counted(len(done.events), "unit")
+        return visit.go(url("dispatch"), f"Instructed {called} from {units}.{short}")
+    return await zone_page(visit, zone, service, direction)
+
+
+@router.post("/zones/{zone}/instruct-unit")
+async def instruct_unit(
+    visit: SignedIn, zone: Id, service: ServiceName, direction: Direction
+) -> Response:
+    with visit.form as form:
+        call = form.read((UNIT, replace(POWER, optional=True), *BY_NAME))
+        call |= {"service": service, "direction": direction}
+        if not form.confirmed:
+            facts = {"Unit": call["unit"], **_facts_of(call)}
+            facts["Recovery waived"] = call.get("waive_recovery")
+            back = url("dispatch", "zones", zone, service=service, direction=direction)
+            return visit.confirm(f"Instruct {call['unit']}?", facts, "Instruct now", back)
+        event = await visit.api.post(f"{DISPATCH}/events", call)
+        news = f"Instructed {event.unit} for {showing.span(event.start, event.end)}."
+        return visit.go(url("dispatch"), news)
+    return await zone_page(visit, zone, service, direction)
+
+
+@router.api_route("/zones/{zone}/stop", methods=SHOWN_AND_SENT)
+async def stop_zone(visit: SignedIn, zone: Id) -> Response:
+    if visit.is_sending:
+        with visit.form as form:
+            stopped = await visit.api.post(f"{DISPATCH}/zones/{zone}/stop", form.read(STOP))
+            return visit.go(url("dispatch"), f"Stopped {showing.counted(len(stopped), 'event')}.")
+    live = await visit.api.get(f"{DISPATCH}/live", zone=zone)
+    facts = {
+        f"{each.event.unit}, {showing.span(each.event.start, each.event.end)}": showing.mw(
+            each.event.legs[0].capacity_w
+        )
+        for each in live
+    }
+    title = f"Stop everything in {(await _zone(visit, zone)).name}?"
+    about = "All that is running stops, and all that is instructed is cancelled."
+    return visit.ask(title, STOP, "Stop everything", url("dispatch"), about=about, facts=facts)
+
+
+async def _zone(visit: Visit, zone: str) -> Json:
+    for each in await visit.api.get(f"{DISPATCH}/zones"):
+        if each.id == zone:
+            return each
+    raise Refused(404, f'there is no zone "{zone}"', [])
+
+
+async def _merit_order(visit: Visit, zone: str, service: str, direction: str) -> Json:
+    path = f"{DISPATCH}/zones/{zone}/merit-order"
+    return await visit.api.get(path, service=service, direction=direction)
+
+
+def _facts_of(call: dict[str, Json]) -> dict[str, object]:
+    minutes = call.get("minutes")
+    return {
+        "Service": showing.words(call["service"]),
+        "Direction": choosing.DIRECTIONS[call["direction"]],
+        "Power": showing.mw(call["power_w"]) if "power_w" in call else "All of its window’s",
+        "Start": showing.when(call["start"]) if "start" in call else "After the response time",
+        "Length": showing.counted(minutes, "minute") if minutes else "Until a stop or a limit",
+    }

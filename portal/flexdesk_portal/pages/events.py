@@ -1,0 +1,118 @@
+"""Events: their list, each one's chart, and what can be done to one."""
+
+from uuid import UUID
+
+from fastapi import Response
+
+from flexdesk_portal import choosing, showing
+from flexdesk_portal.api import DISPATCH, SETTLEMENT, Api, Down, Json, panels
+from flexdesk_portal.fields import Field
+from flexdesk_portal.rendering import url
+from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, new_router
+from flexdesk_shared.gbtime import Month
+
+router = new_router("events")
+
+STATES = showing.named("planned", "instructed", "running", "ended", "cancelled")
+STOP = (Field("reason", "Reason", "lines", optional=True),)
+EXTENSION = (Field("end", "New end", "moment"),)
+
+
+@router.get("")
+async def events(
+    visit: SignedIn, month: str = "", state: str = "", unit: str = "", cursor: str = ""
+) -> Response:
+    during = {}
+    with visit.form as form:
+        try:
+            span = Month.parse(month).span if month else None
+        except ValueError as slip:
+            raise form.refuse("month", str(slip)) from slip
+        during = {"start": span.start, "end": span.end} if span else {}
+    wanted = {"state": state, "unit": unit.strip(), "cursor": cursor, **during}
+    found = await panels(events=visit.api.page(f"{DISPATCH}/events", reverse=True, **wanted))
+    return visit.show("events", month=month, state=state, unit=unit, states=STATES, **found)
+
+
+@router.get("/{event}")
+async def event_page(visit: SignedIn, event: UUID, revision: int | None = None) -> Response:
+    """Dispatch has it live, and settlement once it has closed. Either can show it alone."""
+    found = await panels(
+        live=visit.api.get(f"{DISPATCH}/events/{event}/live"),
+        reports=_reports(visit.api, event, revision),
+    )
+    if isinstance(found["live"], Down) and not isinstance(found["reports"], tuple):
+        raise found["live"]
+    return visit.show("event", id=event, **found)
+
+
+async def _reports(api: Api, event: UUID, revision: int | None) -> tuple[Json, Json] | None:
+    path = f"{SETTLEMENT}/reports/{event}"
+    performance = await api.find(f"{path}/performance", revision=revision)
+    if performance is None:
+        return None
+    held = performance.held_because
+    return performance, None if held else await api.get(f"{path}/earnings", revision=revision)
+
+
+@router.get("/{event}/{report}.{format}")
+async def download_report(
+    visit: SignedIn, event: UUID, report: str, format: str, revision: int | None = None
+) -> Response:
+    path = f"{SETTLEMENT}/reports/{event}/{report}"
+    return await visit.download(path, format=format, revision=revision)
+
+
+@router.api_route("/{event}/stop", methods=SHOWN_AND_SENT)
+async def stop_event(visit: SignedIn, event: UUID) -> Response:
+    if visit.is_sending:
+        with visit.form as form:
+            done = await visit.api.post(f"{DISPATCH}/events/{event}/stop", form.read(STOP))
+            outcome = f"stops at {showing.clock(done.end)}"
+            news = f"{done.unit} {'is called off' if done.state == 'cancelled' else outcome}."
+            return visit.go(url("dispatch"), news)
+    found = await visit.api.get(f"{DISPATCH}/events/{event}")
+    about = "It ends at the end of this minute, or of its least run. If not begun, it is cancelled."
+    title, facts = f"Stop {found.unit}?", facts_of(found)
+    return visit.ask(title, STOP, "Stop the event", url("dispatch"), about=about, facts=facts)
+
+
+@router.api_route("/{event}/extend", methods=SHOWN_AND_SENT)
+async def extend_event(visit: SignedIn, event: UUID) -> Response:
+    back = url("events", event)
+    if visit.is_sending:
+        with visit.form as form:
+            done = await visit.api.post(f"{DISPATCH}/events/{event}/extend", form.read(EXTENSION))
+            return visit.go(back, f"It now ends at {showing.clock(done.end)}.")
+    found = await visit.api.get(f"{DISPATCH}/events/{event}")
+    title = f"Extend {found.unit}"
+    return visit.ask(title, EXTENSION, "Extend it", back, facts=facts_of(found), record=found)
+
+
+@router.post("/{event}/acknowledge")
+async def acknowledge_event(visit: SignedIn, event: UUID) -> Response:
+    with visit.form:
+        await visit.api.post(f"{DISPATCH}/events/{event}/acknowledge")
+        return visit.go(url("events", event), "The control room knows that you have it.")
+    return await event_page(visit, event)
+
+
+@router.api_route("/{event}/reason", methods=SHOWN_AND_SENT)
+async def explain_event(visit: SignedIn, event: UUID) -> Response:
+    back = url("events", event)
+    if visit.is_sending:
+        with visit.form as form:
+            await visit.api.put(f"{DISPATCH}/events/{event}/reason", form.read([choosing.REASON]))
+            return visit.go(back, "Your reason has been recorded.")
+    facts = facts_of(await visit.api.get(f"{DISPATCH}/events/{event}"))
+    title = "Why did the unit not respond?"
+    return visit.ask(title, [choosing.REASON], "Give the reason", back, facts=facts)
+
+
+def facts_of(event: Json) -> dict[str, object]:
+    return {
+        "Unit": f"{event.unit}, in {event.zone}",
+        "Service": showing.words(event.service),
+        "Power": showing.mw(event.legs[0].capacity_w) if event.legs else None,
+        "When": showing.span(event.start, event.end),
+    }

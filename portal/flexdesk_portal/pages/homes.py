@@ -1,0 +1,80 @@
+"""A provider's portfolios of homes, for Sustain-H."""
+
+from fastapi import Response
+
+from flexdesk_portal import choosing, showing
+from flexdesk_portal.api import DECLARATIONS, panels
+from flexdesk_portal.fields import Field
+from flexdesk_portal.rendering import url
+from flexdesk_portal.uploading import FILE, Upload
+from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, new_router
+from flexdesk_shared.fields import Id
+
+router = new_router("homes")
+
+METERS = {"smart": "Whole homes, by smart meter", "asset": "Each asset, by its own meter"}
+TARGET = (
+    Field("period", "Delivery period", "choice", choices=showing.named("morning", "evening")),
+    Field("target_kw", "Target demand", "number", measure="kW"),
+)
+
+
+@router.get("")
+async def portfolios(visit: SignedIn) -> Response:
+    return visit.show(
+        "homes", **await panels(portfolios=visit.api.all(f"{DECLARATIONS}/portfolios"))
+    )
+
+
+@router.api_route("/new", methods=SHOWN_AND_SENT)
+async def add_portfolio(visit: SignedIn) -> Response:
+    seasons, zones = [
+        choosing.by_name(await visit.api.all(f"{DECLARATIONS}/{kind}"))
+        for kind in ("seasons", "zones")
+    ]
+    fields = (
+        Field("id", "ID", "id"),
+        Field("name", "Name"),
+        Field("season", "Season", "choice", choices=seasons),
+        Field("zone", "Zone", "choice", choices=zones),
+        Field("metering", "Metering", "choice", choices=METERS),
+    )
+    if visit.is_sending:
+        with visit.form as form:
+            made = await visit.api.post(f"{DECLARATIONS}/portfolios", form.read(fields))
+            return visit.go(url("homes", made.id, "list"), "Now send its list of homes.")
+    return visit.ask("Add a portfolio", fields, "Add it", url("homes"))
+
+
+@router.get("/{portfolio}/list")
+async def list_of_homes(visit: SignedIn, portfolio: Id) -> Response:
+    found = await visit.api.get(f"{DECLARATIONS}/portfolios/{portfolio}")
+    columns = "mpan, postcode, ev_chargers, heat_pumps, hybrid_heat_pumps and batteries"
+    about = f"The whole list, with the columns {columns}. It replaces the last one."
+    title = f"Homes in {found.name}"
+    return visit.show("upload", title=title, about=about, empty="", fields=[FILE], options=())
+
+
+@router.post("/{portfolio}/list")
+async def send_homes(visit: SignedIn, portfolio: Id) -> Response:
+    answer = None
+    with visit.form as form:
+        upload, path = await Upload.of(form), f"{DECLARATIONS}/portfolios/{portfolio}/homes"
+        answer = await visit.api.put(path, upload.content, **upload.options)
+        if form.confirmed:
+            homes = showing.counted(answer.qualified, "home")
+            return visit.go(url("homes"), f"Enrolled {homes} from {showing.month(answer.month)}.")
+    return visit.show("preview_homes", answer=answer)
+
+
+@router.api_route("/{portfolio}/contract", methods=SHOWN_AND_SENT)
+async def contract(visit: SignedIn, portfolio: Id) -> Response:
+    if visit.is_sending:
+        with visit.form as form:
+            target = form.read(TARGET)
+            path = f"{DECLARATIONS}/portfolios/{portfolio}/contracts/{target.pop('period')}"
+            made = await visit.api.put(path, target)
+            news = f"Contracted for {showing.figure(made.capacity_kw)} kW."
+            return visit.go(url("homes"), " ".join([news, *map(showing.sentence, made.warnings)]))
+    about = "The capacity is the baseline less your target, and stays for the whole season."
+    return visit.ask("Contract for a period", TARGET, "Contract", url("homes"), about=about)

@@ -1,0 +1,63 @@
+"""Invoices, their payments, and the batches for accounts."""
+
+from fastapi import Response
+
+from flexdesk_portal import showing
+from flexdesk_portal.api import SETTLEMENT, panels
+from flexdesk_portal.fields import Field
+from flexdesk_portal.rendering import url
+from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, new_router
+
+router = new_router("invoices")
+
+TOWARDS = showing.named("principal", "interest")
+PAYMENT = (
+    Field("amount", "Amount", "number", measure="£"),
+    Field("day", "Paid on", "day"),
+    Field("reference", "Bank reference"),
+    Field("towards", "Towards", "choice", choices=TOWARDS, default="principal"),
+)
+BATCH = (Field("set_off", "First set off what participants owe", "tick", default=True),)
+
+
+@router.get("")
+async def invoices(visit: SignedIn, month: str = "", cursor: str = "") -> Response:
+    api = visit.api
+    wanted = {
+        "invoices": api.page(f"{SETTLEMENT}/invoices", reverse=True, month=month, cursor=cursor)
+    }
+    if visit.person.role != "participant":
+        wanted["batches"] = api.get(f"{SETTLEMENT}/batches", reverse=True, limit=12)
+    return visit.show("invoices", month=month, **await panels(**wanted))
+
+
+@router.api_route("/batches", methods=SHOWN_AND_SENT)
+async def make_batch(visit: SignedIn) -> Response:
+    if visit.is_sending:
+        with visit.form as form:
+            made = await visit.api.post(f"{SETTLEMENT}/batches", form.read(BATCH))
+            news = f"Batch {made.number} holds {showing.counted(made.count, 'invoice')}."
+            return visit.go(url("invoices"), news)
+    about = "Gathers every invoice and credit note that has yet to go to accounts."
+    return visit.ask("Make a batch", BATCH, "Make the batch", url("invoices"), about=about)
+
+
+@router.get("/batches/{batch}/batch.{format}")
+async def download_batch(visit: SignedIn, batch: int, format: str) -> Response:
+    return await visit.download(f"{SETTLEMENT}/batches/{batch}", format=format)
+
+
+@router.api_route("/{number}", methods=SHOWN_AND_SENT)
+async def invoice(visit: SignedIn, number: int) -> Response:
+    path = f"{SETTLEMENT}/invoices/{number}"
+    if visit.is_sending:
+        with visit.form as form:
+            await visit.api.post(f"{path}/payments", form.read(PAYMENT))
+            return visit.go(url("invoices", number), "The payment has been recorded.")
+    found, account = await visit.api.get(path), await visit.api.get(f"{path}/account")
+    return visit.show("invoice", invoice=found, account=account, payment=PAYMENT)
+
+
+@router.get("/{number}/invoice.{format}")
+async def download_invoice(visit: SignedIn, number: int, format: str) -> Response:
+    return await visit.download(f"{SETTLEMENT}/invoices/{number}", format=format)

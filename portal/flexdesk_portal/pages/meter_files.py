@@ -1,0 +1,88 @@
+"""A unit's meter file, and a portfolio's monthly data."""
+
+from fastapi import Response
+
+from flexdesk_portal import choosing, showing
+from flexdesk_portal.api import DECLARATIONS, METERING
+from flexdesk_portal.fields import Field
+from flexdesk_portal.rendering import url
+from flexdesk_portal.uploading import FILE, Upload
+from flexdesk_portal.visit import SignedIn, new_router
+from flexdesk_shared.fields import Id
+
+router = new_router("meter-files")
+
+
+def _one_of(name: str, label: str, choices: dict[str, str]) -> Field:
+    return Field(name, label, "choice", optional=True, choices=choices)
+
+
+SITE = Field("site", "Unit", "choice")
+MONTH = Field("month", "Month", "month")
+OPTIONS = (
+    _one_of("unit", "Values are in", {u: u for u in ("W", "kW", "MW", "Wh", "kWh", "MWh")}),
+    _one_of("sign", "A positive number is", showing.named("import", "export")),
+    _one_of("stamp", "A time marks its period’s", showing.named("start", "end")),
+    _one_of("dates", "Dates are", {"dmy": "Day first", "mdy": "Month first"}),
+    _one_of("decimal", "Decimal mark", showing.named("point", "comma")),
+    _one_of("step", "A reading lasts", {str(n): f"{n} min" for n in (1, 5, 10, 15, 30, 60)}),
+    Field("column", "Column", optional=True),
+    Field("meter", "Meter", optional=True),
+    Field("sheet", "Sheet", optional=True),
+    Field("timezone", "Time zone", optional=True, hint="Such as UTC. Left empty, London."),
+    Field("multiplier", "Multiplier", "number", optional=True),
+)
+WHY = Field("reason", "Reason", optional=True, hint="Needed only to change stored readings.")
+
+
+@router.get("")
+async def meter_files(visit: SignedIn) -> Response:
+    units = choosing.by_name(await visit.api.all(f"{DECLARATIONS}/units"))
+    return visit.show(
+        "upload",
+        title="Meter files",
+        about="Send readings as your meter saves them. You see how they were understood first.",
+        empty="" if units else "There are no units yet. The operator adds them with a contract.",
+        fields=(SITE.among(units), WHY, FILE),
+        options=OPTIONS,
+    )
+
+
+@router.post("")
+async def send_meter_file(visit: SignedIn) -> Response:
+    answer = None
+    with visit.form as form:
+        upload = await Upload.of(form, (SITE, WHY, *OPTIONS))
+        unit = upload.options.pop("site")
+        path = f"{METERING}/units/{unit}/files"
+        answer = await visit.api.post(path, upload.content, **upload.options)
+        if form.confirmed:
+            news = f"{answer.stored.new:,} new and {answer.stored.corrected:,} corrected readings"
+            return visit.go(url("meter-files"), f"Stored {news} for {unit}.")
+    return visit.show("preview_readings", answer=answer)
+
+
+@router.get("/portfolios/{portfolio}")
+async def demand_file(visit: SignedIn, portfolio: Id) -> Response:
+    found = await visit.api.get(f"{DECLARATIONS}/portfolios/{portfolio}")
+    return visit.show(
+        "upload",
+        title=f"Monthly data for {found.name}",
+        about="The demand of the portfolio as a whole. It replaces any earlier file for the month.",
+        empty="",
+        fields=(MONTH, WHY, FILE),
+        options=OPTIONS,
+    )
+
+
+@router.post("/portfolios/{portfolio}")
+async def send_demand_file(visit: SignedIn, portfolio: Id) -> Response:
+    answer = None
+    with visit.form as form:
+        upload = await Upload.of(form, (MONTH, WHY, *OPTIONS))
+        month = upload.options.pop("month")
+        path = f"{METERING}/portfolios/{portfolio}/demand/{month}"
+        answer = await visit.api.put(path, upload.content, **upload.options)
+        if form.confirmed:
+            return visit.go(url(), f"Stored the demand for {showing.month(month)}.")
+    return visit.show("preview_readings", answer=answer)

@@ -1,0 +1,68 @@
+"""Those who sign in, and resetting their passwords."""
+
+from fastapi import Response
+
+from flexdesk_portal import choosing, showing
+from flexdesk_portal.api import DECLARATIONS, Json, panels
+from flexdesk_portal.fields import Field
+from flexdesk_portal.rendering import url
+from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, Visit, new_router
+from flexdesk_shared.auth.caller import ROLES
+
+router = new_router("people")
+
+BACK = url("people")
+PERSON = (
+    Field("username", "Username", hint="An email address will do."),
+    Field("name", "Name"),
+    Field("role", "Role", "choice", choices=showing.named(*ROLES)),
+)
+PARTICIPANT = Field("participant", "Participant", "choice", optional=True, hint="For that role.")
+
+
+@router.get("")
+async def people(visit: SignedIn, cursor: str = "") -> Response:
+    page = visit.api.page(f"{DECLARATIONS}/people", cursor=cursor)
+    return visit.show("people", **await panels(people=page))
+
+
+@router.api_route("/new", methods=SHOWN_AND_SENT)
+async def add_person(visit: SignedIn) -> Response:
+    companies = choosing.by_name(await visit.api.all(f"{DECLARATIONS}/participants"))
+    fields = (*PERSON, PARTICIPANT.among(companies))
+    if visit.is_sending:
+        with visit.form as form:
+            return _password(
+                visit, await visit.api.post(f"{DECLARATIONS}/people", form.read(fields))
+            )
+    return visit.ask("Add a person", fields, "Add them", BACK, about="A password is made for them.")
+
+
+@router.post("/{username}/reset")
+async def reset_password(visit: SignedIn, username: str) -> Response:
+    with visit.form as form:
+        if not form.confirmed:
+            warning = "Their present password stops working. If disabled, they are let in again."
+            facts = {"Username": username}
+            return visit.confirm("Reset this password?", facts, "Reset it", BACK, warning)
+        return _password(
+            visit, await visit.api.post(f"{DECLARATIONS}/people/{username}/password-reset")
+        )
+    return await people(visit)
+
+
+@router.post("/{username}/disable")
+async def disable_person(visit: SignedIn, username: str) -> Response:
+    with visit.form as form:
+        if not form.confirmed:
+            warning = "They cannot sign in again. A session that is open runs to its end."
+            facts = {"Username": username}
+            return visit.confirm("Disable this person?", facts, "Disable them", BACK, warning)
+        await visit.api.delete(f"{DECLARATIONS}/people/{username}")
+        return visit.go(BACK, f"{username} is disabled.")
+    return await people(visit)
+
+
+def _password(visit: Visit, person: Json) -> Response:
+    secrets = {"Username": person.username, "Password": person.password}
+    return visit.show("secret", title=f"A password for {person.name}", secrets=secrets, onward=BACK)

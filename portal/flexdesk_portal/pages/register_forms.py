@@ -1,0 +1,80 @@
+"""The fields of the register's entries, and the columns of their spreadsheets."""
+
+from flexdesk_portal import choosing
+from flexdesk_portal.fields import Field, Kind
+from flexdesk_portal.showing import named
+
+
+def _may(name: str, label: str, kind: Kind = "text", measure: str = "", hint: str = "") -> Field:
+    return Field(name, label, kind, optional=True, measure=measure, hint=hint)
+
+
+ID = Field("id", "ID", "id", hint="Short, and never changed.")
+NAME = Field("name", "Name")
+LOCATION = _may("location", "Network node")
+BANK = (
+    _may("vat_number", "VAT number"),
+    _may("bank_account.name", "Name on the bank account"),
+    _may("bank_account.sort_code", "Sort code"),
+    _may("bank_account.number", "Account number"),
+)
+PARTICIPANT = (NAME, _may("address", "Address", "lines"), *BANK)
+OPERATOR = (
+    NAME,
+    _may("invoice_prefix", "Invoice prefix"),
+    Field("address", "Address", "lines"),
+    *BANK,
+)
+ZONE = (
+    NAME,
+    LOCATION,
+    Field(
+        "services", "Services", "choices", choices=choosing.SERVICES, default=["dynamic", "restore"]
+    ),
+)
+STEPS = {str(minutes): f"{minutes} min" for minutes in (1, 5, 10, 15, 30, 60)}
+UNIT = (
+    NAME,
+    Field("kind", "Kind", "choice", choices=named("demand", "generator", "standby")),
+    Field("capacity_w", "Contracted power", "mw"),
+    Field("reading_minutes", "A reading lasts", "choice", choices=STEPS, default=1),
+    Field("contract.start", "Contract starts", "day"),
+    _may("contract.end", "First day without it", "day"),
+    _may("mpans", "MPANs", "list", hint="Parted by commas."),
+    _may("asset_ids", "Asset IDs", "list", hint="Parted by commas."),
+    LOCATION,
+    _may("derating", "De-rating factor", "number"),
+    _may("contract.response_minutes", "Response time", "whole", "min"),
+    _may("contract.recovery_hours", "Recovery period", "number", "hours"),
+    _may("contract.min_run_minutes", "Least run", "whole", "min"),
+    _may("contract.max_run_minutes", "Greatest run", "whole", "min"),
+    _may("contract.weekly_limit_minutes", "Weekly limit", "whole", "min"),
+    _may("contract.monthly_limit_minutes", "Monthly limit", "whole", "min"),
+    _may("contract.annual_limit_hours", "Annual limit", "whole", "hours"),
+    Field(
+        "contract.directions",
+        "May be called for",
+        "choices",
+        choices=choosing.DIRECTIONS,
+        default=["demand_down"],
+    ),
+    Field("contract.exclusive", "The contract is exclusive", "tick"),
+)
+PRICES = (
+    Field("service", "Service", "choice", choices=choosing.SERVICES),
+    Field("effective", "First day", "day", hint="At least a month from today."),
+    Field("fee", "Fee", "number", measure="£/MW/h", hint="For Daily, £/MW/day. 0 if it has none."),
+    Field("price_per_mwh", "Utilisation price", "number", measure="£/MWh"),
+)
+COLUMNS = {
+    "participants": ("id name", "address vat_number account_name sort_code account_number"),
+    "zones": ("id name", "services location"),
+    "units": (
+        "id name participant zone kind capacity_mw start",
+        "end mpans asset_ids location reading_minutes derating exclusive directions "
+        "response_minutes min_run_minutes max_run_minutes weekly_limit_minutes "
+        "monthly_limit_minutes annual_limit_hours recovery_hours",
+    ),
+    "prices": ("service effective price", "fee zone unit"),
+}
+"""Those that are needed, and those that are not."""
