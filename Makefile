@@ -4,13 +4,16 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 COMPILE := $(BIN)/uv pip compile --quiet --universal --generate-hashes --python-version 3.11 \
 	--no-header --no-annotate pyproject.toml
 
-.PHONY: help demo test test-containers lint format api-docs lock
+.PHONY: help demo up test test-containers lint format api-docs lock
 
 help: ## List these commands
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-17s%s\n", $$1, $$2}' $(MAKEFILE_LIST)
 
 demo: .venv/.run ## Live a made-up month on a throwaway platform and print its statements
 	@$(BIN)/flexdesk demo
+
+up: .venv/.run ## Run the platform with the demo's data, and print a sign-in for each role
+	@$(BIN)/flexdesk demo --serve
 
 test: .venv/.dev ## Run the tests
 	$(BIN)/pytest -n 2 --dist loadfile

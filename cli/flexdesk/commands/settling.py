@@ -29,11 +29,21 @@ app = typer.Typer()
 
 
 @app.command(rich_help_panel="Try it")
-def demo(as_json: Json = False) -> None:
+def demo(
+    as_json: Json = False,
+    serve: Annotated[
+        bool, typer.Option("--serve", help="Keep it running, with the portal and its sign-ins.")
+    ] = False,
+    port: Annotated[int, typer.Option(help="For --serve. 0 takes any free one.")] = 8000,
+) -> None:
     """Live a made-up month on a throwaway platform, and print its statements."""
     from flexdesk.demo.month import run_demo
+    from flexdesk.demo.serving import serve_demo
 
-    run_demo(as_json=as_json)
+    if serve:
+        serve_demo(port)
+    else:
+        run_demo(as_json=as_json)
 
 
 @app.command(rich_help_panel="Work it out")

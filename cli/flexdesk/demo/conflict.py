@@ -1,6 +1,7 @@
 """The ESO wants a battery to charge while the DSO wants it to export, and the DSO gives way."""
 
 from collections.abc import Callable
+from datetime import datetime
 from pathlib import Path
 
 from flexdesk.clashes.results import print_findings
@@ -41,7 +42,8 @@ def story(timeline: Timeline, scratch: Path) -> Callable[[], None]:
         window = {"unit": UNIT, "service": "secure", "start": start, "end": end}
         sandbox.control_room.post(f"{REGISTER}/windows", {"windows": [window]})
         sandbox.rest()
-        sandbox.client("eso").post(f"{CONFLICTS}/files", _eso_file(), name="eso-5001.json")
+        file = eso_file(5001, on(15, "11:00"), UNIT, ZONE, DAY)
+        sandbox.client("eso").post(f"{CONFLICTS}/files", file, name="eso-5001.json")
 
     def report() -> None:
         listed = sandbox.control_room.items(f"{CONFLICTS}/findings", state="resolved")
@@ -52,15 +54,16 @@ def story(timeline: Timeline, scratch: Path) -> Callable[[], None]:
     return report
 
 
-def _eso_file() -> bytes:
+def eso_file(number: int, sent_at: datetime, unit: str, zone: str, day: int) -> bytes:
+    """The ESO wants the unit to take 2 MW more from 17:00 to 18:00."""
     rows = [
         Service.model_validate(
             {
                 "service_type": "pre-fault",
                 "service_impact": "load turn up",
-                "asset_ids": [UNIT],
-                "network_location": ZONE,
-                "availability_window": on(DAY, end),
+                "asset_ids": [unit],
+                "network_location": zone,
+                "availability_window": on(day, end),
                 "power_required": 2,
                 "marginal_price_of_alternative": 410,
             }
@@ -69,8 +72,8 @@ def _eso_file() -> bytes:
     ]
     file = ServicesFile(
         transaction_type=SERVICES_FILE,
-        transaction_id=5001,
-        transaction_datetime=on(15, "11:00"),
+        transaction_id=number,
+        transaction_datetime=sent_at,
         services=rows,
     )
     return file.model_dump_json().encode()

@@ -24,10 +24,10 @@ STORIES: Sequence[Story] = (
 )
 
 
-def live_the_month(sandbox: Sandbox) -> list[Report]:
+def live_the_month(sandbox: Sandbox, stories: Sequence[Story] = STORIES) -> list[Report]:
     timeline = Timeline(sandbox)
     with tempfile.TemporaryDirectory(prefix="flexdesk-") as scratch:
-        reports = [story(timeline, Path(scratch)) for story in STORIES]
+        reports = [story(timeline, Path(scratch)) for story in stories]
         timeline.run()
     return [report for report in reports if report]
 

@@ -1,5 +1,6 @@
 """A sandbox in this process, which leaves nothing behind."""
 
+import socket
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -11,20 +12,22 @@ import httpx
 from flexdesk.client import Client
 from flexdesk.connection import TIMEOUT_S
 from flexdesk.hosting import data_folder, upkeep
-from flexdesk.hosting.catalogue import NAMES
+from flexdesk.hosting.catalogue import NAMES, PORTAL
 from flexdesk.hosting.server import Serving, serving_in_a_thread
 from flexdesk.simulation.sandbox import Sandbox
 from flexdesk_shared import logs
 
 
 @contextmanager
-def throwaway_sandbox() -> Iterator[Sandbox]:
+def throwaway_sandbox(listener: socket.socket | None = None) -> Iterator[Sandbox]:
+    """Given a socket, it is for people too, and so has the portal."""
     logs.configure("error", sys.stderr)
+    names = [*NAMES, PORTAL] if listener else NAMES
     with (
         tempfile.TemporaryDirectory(prefix="flexdesk-") as folder,
         # Whatever Kafka the environment names, made-up messages must never reach it.
         data_folder.opened(Path(folder), durable=False, sandbox=True, kafka="") as settings,
-        serving_in_a_thread(NAMES, settings) as platform,
+        serving_in_a_thread(names, settings, listener) as platform,
         sandbox_on(platform) as sandbox,
     ):
         yield sandbox
