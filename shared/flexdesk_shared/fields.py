@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from flexdesk_shared import limits
-from flexdesk_shared.gbtime import EARLIEST, FOREVER, HALF_HOUR, MINUTE, Span, floor_to
+from flexdesk_shared.gbtime import EARLIEST, FOREVER, Span
 
 
 class Model(BaseModel):
@@ -31,7 +31,7 @@ class Model(BaseModel):
 
 def _written_out(value: object) -> object:
     # pydantic would read a bare number as seconds since 1970, or as milliseconds, by its size.
-    if isinstance(value, date) or (isinstance(value, str) and value[4:5] == "-"):
+    if value[4:5] == "-" if isinstance(value, str) else isinstance(value, date):
         return value
     raise ValueError("write it in ISO 8601, such as 2026-01-12 or 2026-01-12T17:00:00Z")
 
@@ -39,7 +39,8 @@ def _written_out(value: object) -> object:
 def _in_utc(moment: datetime) -> datetime:
     if moment.tzinfo is None:
         raise ValueError("a time needs its offset, such as 2026-01-12T17:00:00Z")
-    _in_range(moment.date())
+    if not EARLIEST.year <= moment.year < FOREVER.year:
+        _in_range(moment.date())
     return moment.astimezone(UTC)
 
 
@@ -50,13 +51,13 @@ def _in_range(day: date) -> date:
 
 
 def _on_minute(moment: datetime) -> datetime:
-    if moment != floor_to(moment, MINUTE):
+    if moment.second or moment.microsecond:
         raise ValueError("must be a whole minute")
     return moment
 
 
 def _on_half_hour(moment: datetime) -> datetime:
-    if moment != floor_to(moment, HALF_HOUR):
+    if moment.minute % 30 or moment.second or moment.microsecond:
         raise ValueError("must be on the hour or the half hour")
     return moment
 

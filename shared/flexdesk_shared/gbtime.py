@@ -1,9 +1,11 @@
 """British clock time. Rules run on London time; every `datetime` that crosses an edge is UTC."""
 
 import re
-from collections.abc import Iterable, Iterator
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
+from functools import cache
 from typing import Self
 from zoneinfo import ZoneInfo
 
@@ -43,7 +45,17 @@ class Span:
         return self.start <= other.start and other.end <= self.end
 
     def overlaps(self, other: "Span") -> bool:
-        return max(self.start, other.start) < min(self.end, other.end)
+        return (
+            self.start < other.end
+            and other.start < self.end
+            and self.start < self.end
+            and other.start < other.end
+        )
+
+    def overlaps_any(self, others: Sequence["Span"]) -> bool:
+        """The others must be in order and apart, as `merged` leaves them."""
+        at = bisect_right(others, self.start, key=lambda other: other.end)
+        return at < len(others) and self.overlaps(others[at])
 
     def shared_with(self, other: "Span") -> "Span | None":
         start, end = max(self.start, other.start), min(self.end, other.end)
@@ -154,7 +166,7 @@ class Month(str):
 
     @classmethod
     def of_day(cls, day: date) -> Self:
-        return cls(f"{day:%Y-%m}")
+        return cls(f"{day.year:04}-{day.month:02}")
 
     @classmethod
     def of(cls, moment: datetime) -> Self:
@@ -173,7 +185,7 @@ class Month(str):
 
     @property
     def span(self) -> Span:
-        return Span(london(self.first_day), london(self.plus(1).first_day))
+        return _month_span(self)
 
     def plus(self, count: int) -> Self:
         year, index = divmod(int(self[:4]) * 12 + int(self[5:]) - 1 + count, 12)
@@ -183,3 +195,8 @@ class Month(str):
     def __get_pydantic_core_schema__(cls, source: object, handler: object) -> CoreSchema:
         text = core_schema.str_schema(pattern=cls.PATTERN)
         return core_schema.no_info_after_validator_function(cls, text)
+
+
+@cache
+def _month_span(month: Month) -> Span:
+    return Span(london(month.first_day), london(month.plus(1).first_day))

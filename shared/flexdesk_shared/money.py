@@ -19,7 +19,8 @@ def round_half_away(value: Fraction) -> int:
 
 def to_places(value: Fraction, places: int) -> Decimal:
     """Halves go upward."""
-    return Decimal(f"{round_half_up(value * 10**places)}e-{places}")
+    over, under = value.as_integer_ratio()
+    return Decimal(f"{(2 * over * 10**places + under) // (2 * under)}e-{places}")
 
 
 def to_penny(pounds: Fraction) -> Decimal:

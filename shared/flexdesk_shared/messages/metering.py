@@ -88,8 +88,12 @@ class ClosedEvent(State):
 
     @model_validator(mode="after")
     def _has_every_minute(self) -> Self:
+        event = self.event
+        starts, ends = [leg.start for leg in event.legs], [leg.end for leg in event.legs]
+        if [event.start, *ends] != [*starts, event.end]:
+            raise ValueError("the legs must cover the event from start to end, in order")
         for column in (self.readings_w, self.baseline_w):
-            if column is not None and len(column) != self.event.span.minutes:
+            if column is not None and len(column) != event.span.minutes:
                 raise ValueError("readings_w and baseline_w need an item for each of the minutes")
         return self
 

@@ -4,15 +4,17 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import groupby
 
+import numpy as np
+
+from flexdesk_settlement.payments.calls import Calls, Integers
 from flexdesk_settlement.payments.facts import UnitMonth
-from flexdesk_settlement.payments.minutes import Integers, PaidLeg, Shares, delivery_w
+from flexdesk_settlement.payments.minutes import PER_POUND, Legs, Shares
 from flexdesk_settlement.payments.scheme import (
     ZERO,
-    EventPay,
+    EventsPay,
     MonthPay,
     PaidEvents,
     Scheme,
-    between_0_and_1,
     fee_period,
 )
 from flexdesk_shared.gbtime import HALF_HOUR, Span, day_span, local_date
@@ -22,26 +24,27 @@ from flexdesk_shared.money import megawatts
 from flexdesk_shared.tariff import Curve, ServiceTerms
 
 
-def as_delivered(watts: Integers, capacity_w: int, curve: Curve) -> Shares:
+def as_delivered(watts: Integers, capacity_w: Integers, curve: Curve) -> Shares:
     return Shares(watts, watts, capacity_w)
 
 
-def event_pay(legs: Sequence[PaidLeg], terms: ServiceTerms) -> EventPay:
+def events_pay(legs: Legs, terms: ServiceTerms) -> EventsPay:
     """Price × energy, with the energy held between 0 and capacity × duration."""
-    delivered = sum(int(leg.shares.delivered.sum()) for leg in legs)
-    called = sum(leg.leg.capacity_w * leg.leg.span.minutes for leg in legs)
-    delivery = between_0_and_1(Fraction(delivered, called))
-    in_full = sum((leg.full_minute * leg.leg.span.minutes for leg in legs), ZERO)
-    return EventPay(delivery, in_full * delivery)
+    called = legs.by_event(legs.capacity_w * legs.calls.minutes)
+    delivered = np.minimum(called, np.maximum(0, legs.by_event(legs.counted)))
+    return EventsPay(delivered, called, legs.in_full * delivered, PER_POUND * called)
 
 
 def month_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
     """Each local day that a window touches earns the fee once, on its lowest capacity."""
     terms, periods, total, in_full = facts.tariff.services[service], [], ZERO, ZERO
+    away = facts.unavailable
     for day, group in groupby(facts.half_hours(service), lambda each: local_date(each[1].start)):
         halves, span = list(group), day_span(day)
         window = min((window for window, _ in halves), key=lambda window: window.capacity_w)
-        unavailable = next(filter(None, (facts.unavailable_because(h) for _, h in halves)), None)
+        unavailable = next(
+            (why for _, half in halves for time, why in away if time.overlaps(half)), None
+        )
         cause = (
             unavailable
             or _too_few_readings(facts, halves, terms)
@@ -77,9 +80,9 @@ def _failed(closed: ClosedEvent, terms: ServiceTerms) -> str | None:
     )
     if not called:
         return "an event has no readings"
-    if 100 * int(delivery_w(closed).sum()) < terms.curve.threshold_percent * called:
+    if 100 * int(Calls.of([closed]).delivery()[0].sum()) < terms.curve.threshold_percent * called:
         return f"an event delivered under {terms.curve.threshold_percent}% of capacity"
     return None
 
 
-DAILY = Scheme(as_delivered, event_pay, month_pay)
+DAILY = Scheme(as_delivered, events_pay, month_pay)

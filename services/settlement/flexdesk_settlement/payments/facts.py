@@ -36,12 +36,15 @@ class UnitMonth:
         found = (each for each in self.events if each.service == service and each.start in month)
         return sorted(found, key=lambda event: event.start)
 
-    def half_hours(self, service: str) -> Iterator[tuple[Window, Span]]:
-        """The accepted half hours that start in the month."""
+    def accepted(self, service: str) -> Iterator[tuple[Window, Span]]:
+        """Each window in order, with the part of it that is in the month."""
         month = self.month.span
         for window in sorted(self.windows, key=lambda window: window.start):
             if window.service == service and (part := window.span.shared_with(month)):
-                yield from ((window, half) for half in part.half_hours())
+                yield window, part
+
+    def half_hours(self, service: str) -> Iterator[tuple[Window, Span]]:
+        return ((w, half) for w, part in self.accepted(service) for half in part.half_hours())
 
     def closed_event(self, event: Event) -> ClosedEvent:
         closed = self.closed.get(event.id)
@@ -58,10 +61,11 @@ class UnitMonth:
             raise Held(self.unit, cause)
         return self.measured[window.id]
 
-    def unavailable_because(self, span: Span) -> str | None:
-        found = [entry for entry in self.unavailability if entry.span.overlaps(span)]
-        first = min(found, key=lambda entry: (entry.start, entry.source), default=None)
-        return UNAVAILABLE[first.source] if first else None
+    @property
+    def unavailable(self) -> list[tuple[Span, str]]:
+        """Each time with its cause, earliest first."""
+        entries = sorted(self.unavailability, key=lambda entry: (entry.start, entry.source))
+        return [(entry.span, UNAVAILABLE[entry.source]) for entry in entries]
 
 
 UNAVAILABLE = {

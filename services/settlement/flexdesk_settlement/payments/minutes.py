@@ -1,21 +1,25 @@
-"""An event minute by minute, in integers, so that no float ever reaches money."""
+"""Events minute by minute, in integers, so that no float ever reaches money."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from flexdesk_settlement.payments.calls import PRICE_PLACES, Calls, Integers
 from flexdesk_settlement.payments.models import MinutePay
 from flexdesk_shared.gbtime import MINUTE
-from flexdesk_shared.messages.dispatch import Leg
 from flexdesk_shared.messages.metering import ClosedEvent
-from flexdesk_shared.money import megawatts, to_places
+from flexdesk_shared.money import WATTS_PER_MW, megawatts, to_places
 from flexdesk_shared.products import SIGN
 from flexdesk_shared.tariff import Curve
 
-Integers = NDArray[np.int64]
+Wholes = NDArray[Any]
+"""Python's own integers, which cannot overflow."""
+PER_POUND = 100 * WATTS_PER_MW * 60 * 10**PRICE_PLACES
+"""Percent × watts × minutes × price, for one pound."""
 
 
 @dataclass(frozen=True)
@@ -24,63 +28,78 @@ class Shares:
 
     delivered: Integers
     paid: Integers
-    whole: int
+    whole: Integers | int
+    """It must go into 100 × the watts called."""
+    counted: Integers | None = None
+    """What counts towards the event's delivery, where that is not `delivered`."""
+
+    @property
+    def wholes(self) -> Integers:
+        return np.broadcast_to(self.whole, len(self.paid))
 
 
-MinuteRule = Callable[[Integers, int, Curve], Shares]
+MinuteRule = Callable[[Integers, Integers, Curve], Shares]
 """From each minute's delivery in watts, and the watts that were called."""
 
 
 @dataclass(frozen=True)
-class PaidLeg:
-    leg: Leg
-    shares: Shares
+class Legs:
+    """The minutes of each leg, added up."""
+
+    calls: Calls
+    counted: Wholes
+    paid: Wholes
+    whole: Wholes
+
+    def by_event(self, column: Wholes | Integers) -> Wholes:
+        added: Wholes = np.add.reduceat(column, self.calls.first_leg).astype(object, copy=False)
+        return added
 
     @property
-    def full_minute(self) -> Fraction:
-        """What a minute earns when it is paid in full."""
-        return megawatts(self.leg.capacity_w) * Fraction(self.leg.price_per_mwh) / 60
+    def capacity_w(self) -> Wholes:
+        return np.abs(self.calls.called_w).astype(object)
 
     @property
-    def pounds(self) -> Fraction:
-        return self.full_minute * Fraction(int(self.shares.paid.sum()), self.shares.whole)
+    def earned(self) -> Wholes:
+        """What each event's minutes earn, out of `PER_POUND`."""
+        return self.by_event(100 * self.capacity_w // self.whole * self.paid * self.calls.price)
+
+    @property
+    def in_full(self) -> Wholes:
+        """What they would earn if each were paid in full."""
+        return self.by_event(self.capacity_w * (100 * self.calls.minutes) * self.calls.price)
 
 
-def delivery_w(closed: ClosedEvent) -> Integers:
-    """Reading less baseline, in the direction called. A missing minute delivers nothing."""
-    pairs = zip(closed.readings_w, closed.baseline_w or (), strict=True)
-    change = [0 if reading is None else reading - baseline for reading, baseline in pairs]
-    return SIGN[closed.event.direction] * np.array(change, np.int64)
+def paid_legs(calls: Calls, rule: MinuteRule, curve: Curve) -> Legs:
+    sums = np.empty((3, len(calls.minutes)), np.int64)
+    for legs in calls.pieces():
+        shares = rule(*calls.delivery(legs), curve)
+        starts = calls.first_minute[legs] - calls.first_minute[legs.start]
+        counted = shares.delivered if shares.counted is None else shares.counted
+        added = (np.add.reduceat(column, starts) for column in (counted, shares.paid))
+        sums[:, legs] = *added, shares.wholes[starts]
+    return Legs(calls, *sums.astype(object))
 
 
-def paid_legs(closed: ClosedEvent, rule: MinuteRule, curve: Curve) -> list[PaidLeg]:
-    watts, span = delivery_w(closed), closed.event.span
-    return [
-        PaidLeg(leg, rule(watts[leg.span.indices_in(span)], leg.capacity_w, curve))
-        for leg in closed.event.legs
-    ]
-
-
-def ratchet(delivered: Integers, threshold: int, multiplier: int) -> Integers:
+def ratchet(delivered: Integers, threshold: Integers | int, multiplier: int) -> Integers:
     """Pay for delivery under the threshold: each point short costs `multiplier` points."""
     return np.maximum(0, threshold - multiplier * (threshold - delivered))
 
 
-def explained(closed: ClosedEvent, legs: list[PaidLeg]) -> Iterator[MinutePay]:
-    event = closed.event
-    for paid_leg in legs:
-        leg, shares = paid_leg.leg, paid_leg.shares
-        own = leg.span.indices_in(event.span)
-        columns = closed.readings_w[own], (closed.baseline_w or [])[own]
-        rows = zip(*columns, shares.delivered.tolist(), shares.paid.tolist(), strict=True)
-        for index, (reading_w, baseline_w, delivered, paid) in enumerate(rows):
-            yield MinutePay(
-                start=leg.start + index * MINUTE,
-                reading_w=reading_w,
-                baseline_w=baseline_w,
-                called_w=SIGN[event.direction] * leg.capacity_w,
-                delivered_percent=round(100 * delivered / shares.whole, 4),
-                paid_percent=round(100 * paid / shares.whole, 4),
-                price_per_mwh=leg.price_per_mwh,
-                amount=to_places(paid_leg.full_minute * Fraction(paid, shares.whole), 6),
-            )
+def explained(closed: ClosedEvent, rule: MinuteRule, curve: Curve) -> Iterator[MinutePay]:
+    event, shares = closed.event, rule(*Calls.of([closed]).delivery(), curve)
+    legs = [leg for leg in event.legs for _ in range(leg.span.minutes)]
+    columns = (each.tolist() for each in (shares.delivered, shares.paid, shares.wholes))
+    rows = zip(legs, closed.readings_w, closed.baseline_w or (), *columns, strict=True)
+    for index, (leg, reading_w, baseline_w, delivered, paid, whole) in enumerate(rows):
+        in_full = megawatts(leg.capacity_w) * Fraction(leg.price_per_mwh) / 60
+        yield MinutePay(
+            start=event.start + index * MINUTE,
+            reading_w=reading_w,
+            baseline_w=baseline_w,
+            called_w=SIGN[event.direction] * leg.capacity_w,
+            delivered_percent=round(100 * delivered / whole, 4),
+            paid_percent=round(100 * paid / whole, 4),
+            price_per_mwh=leg.price_per_mwh,
+            amount=to_places(in_full * Fraction(paid, whole), 6),
+        )

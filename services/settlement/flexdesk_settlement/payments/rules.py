@@ -3,14 +3,15 @@
 Money is exact until it is rounded, once for each event and once for each line's fee.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
 from flexdesk_settlement.payments import daily, minutes, standard, weekly
+from flexdesk_settlement.payments.calls import Calls
 from flexdesk_settlement.payments.facts import Held, UnitMonth
 from flexdesk_settlement.payments.models import EventLine, Line, MinutePay, Totals
-from flexdesk_settlement.payments.scheme import EventPay, Scheme
+from flexdesk_settlement.payments.scheme import EventPay, EventsPay, Scheme
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.metering import ClosedEvent
 from flexdesk_shared.money import WATTS_PER_MW, to_penny, total
@@ -61,8 +62,9 @@ def services_in(facts: UnitMonth) -> list[str]:
     ]
 
 
-def line_of(facts: UnitMonth, service: str, closed: Iterable[ClosedEvent]) -> Line:
-    events = [(each, event_pay(each, facts.tariff)) for each in closed]
+def line_of(facts: UnitMonth, service: str, closed: Sequence[ClosedEvent]) -> Line:
+    paid = events_pay(Calls.of(closed), service, facts.tariff) if closed else ()
+    events = list(zip(closed, paid, strict=True))
     month = SCHEMES[service].month(facts, service, events)
     event_lines = [event_line(each, pay) for each, pay in events]
     return Line(
@@ -78,20 +80,36 @@ def line_of(facts: UnitMonth, service: str, closed: Iterable[ClosedEvent]) -> Li
     )
 
 
+def events_pay(calls: Calls, service: str, tariff: Tariff) -> EventsPay:
+    """What each of any number of events of one service pays."""
+    return SCHEMES[service].events(_legs(calls, service, tariff), tariff.services[service])
+
+
 def event_pay(closed: ClosedEvent, tariff: Tariff) -> EventPay:
-    scheme, terms = SCHEMES[closed.event.service], tariff.services[closed.event.service]
-    return scheme.event(minutes.paid_legs(closed, scheme.minute, terms.curve), terms)
+    (pay,) = events_pay(Calls.of([closed]), closed.event.service, tariff)
+    return pay
+
+
+def sum_of_minutes(closed: ClosedEvent, tariff: Tariff) -> Fraction:
+    """In pounds. It is the event's pay, unless the service pays its energy as a whole."""
+    (earned,) = _legs(Calls.of([closed]), closed.event.service, tariff).earned
+    return Fraction(earned, minutes.PER_POUND)
+
+
+def _legs(calls: Calls, service: str, tariff: Tariff) -> minutes.Legs:
+    return minutes.paid_legs(calls, SCHEMES[service].minute, tariff.services[service].curve)
 
 
 def in_full(event: Event) -> Decimal:
     """What the event pays if every minute delivers what was called."""
     watt_pounds = sum(leg.capacity_w * leg.span.minutes * leg.price_per_mwh for leg in event.legs)
-    return to_penny(Fraction(watt_pounds) / (60 * WATTS_PER_MW))
+    over, under = watt_pounds.as_integer_ratio()
+    return to_penny(Fraction(over, under * 60 * WATTS_PER_MW))
 
 
 def minutes_of(closed: ClosedEvent, tariff: Tariff) -> list[MinutePay]:
     scheme, terms = SCHEMES[closed.event.service], tariff.services[closed.event.service]
-    return list(minutes.explained(closed, minutes.paid_legs(closed, scheme.minute, terms.curve)))
+    return list(minutes.explained(closed, scheme.minute, terms.curve))
 
 
 def event_line(closed: ClosedEvent, pay: EventPay) -> EventLine:
@@ -103,7 +121,7 @@ def event_line(closed: ClosedEvent, pay: EventPay) -> EventLine:
         baseline_w=round(sum(closed.baseline_w or ()) / len(closed.readings_w), 3),
         missing_minutes=closed.readings_w.count(None),
         delivery=_shown(pay.delivery),
-        payment=to_penny(pay.pounds),
+        payment=pay.payment,
     )
 
 

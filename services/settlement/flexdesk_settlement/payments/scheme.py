@@ -1,17 +1,19 @@
-"""What a scheme is: a rule for a minute, one for an event, and one for the month."""
+"""What a scheme is: a rule for minutes, one for events, and one for the month."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
+import numpy as np
+
 from flexdesk_settlement.payments.facts import UnitMonth
-from flexdesk_settlement.payments.minutes import MinuteRule, PaidLeg
+from flexdesk_settlement.payments.minutes import PER_POUND, Legs, MinuteRule, Wholes
 from flexdesk_settlement.payments.models import FeePeriod
 from flexdesk_shared.gbtime import Span
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.metering import ClosedEvent
-from flexdesk_shared.money import megawatts, to_places
+from flexdesk_shared.money import WATTS_PER_MW, to_places
 from flexdesk_shared.tariff import ServiceTerms
 
 ZERO, ONE = Fraction(0), Fraction(1)
@@ -21,6 +23,32 @@ ZERO, ONE = Fraction(0), Fraction(1)
 class EventPay:
     delivery: Fraction
     pounds: Fraction
+    payment: Decimal
+    """The pounds, rounded."""
+
+
+@dataclass(frozen=True)
+class EventsPay:
+    """For each event, two exact fractions: `delivered` ÷ `called`, and `earned` ÷ `per_pound`."""
+
+    delivered: Wholes
+    called: Wholes
+    earned: Wholes
+    per_pound: Wholes | int = PER_POUND
+
+    @property
+    def pence(self) -> Wholes:
+        """Halves go upward."""
+        return (200 * self.earned + self.per_pound) // (2 * self.per_pound)
+
+    def __iter__(self) -> Iterator[EventPay]:
+        per_pound = np.broadcast_to(np.array(self.per_pound, object), len(self.earned))
+        return map(
+            EventPay,
+            map(Fraction, self.delivered, self.called),
+            map(Fraction, self.earned, per_pound),
+            (Decimal(pence).scaleb(-2) for pence in self.pence),
+        )
 
 
 @dataclass(frozen=True)
@@ -42,7 +70,7 @@ PaidEvents = Sequence[tuple[ClosedEvent, EventPay]]
 @dataclass(frozen=True)
 class Scheme:
     minute: MinuteRule
-    event: Callable[[Sequence[PaidLeg], ServiceTerms], EventPay]
+    events: Callable[[Legs, ServiceTerms], EventsPay]
     month: Callable[[UnitMonth, str, PaidEvents], MonthPay]
 
 
@@ -63,19 +91,35 @@ def mean_delivery(events: PaidEvents) -> Fraction:
     return sum((pay.delivery for _, pay in events), ZERO) / len(events) if events else ONE
 
 
-def fee_periods(
-    half_hours: Iterable[tuple[Window, Span, str | None]],
-) -> tuple[list[FeePeriod], Fraction]:
-    """From each half hour and why it is unpaid, if it is: the periods, and their exact sum."""
-    runs: list[tuple[Window, Span, str | None]] = []
-    for window, half, cause in half_hours:
-        if runs and runs[-1][0] is window and (runs[-1][1].end, runs[-1][2]) == (half.start, cause):
-            half = Span(runs.pop()[1].start, half.end)
-        runs.append((window, half, cause))
+Stretch = tuple[Window, Span, str | None]
+"""Whole half hours of a window, and why they are unpaid, if they are."""
+
+
+def marked(stretches: Iterable[Stretch], causes: Sequence[tuple[Span, str]]) -> Iterator[Stretch]:
+    """Each half hour that is still paid takes the first of the causes that touches it."""
+    for window, span, cause in stretches:
+        touching = [] if cause else [each for each in causes if each[0].overlaps(span)]
+        if not touching:
+            yield window, span, cause
+        for half in span.half_hours() if touching else ():
+            yield window, half, next((why for time, why in touching if time.overlaps(half)), None)
+
+
+def accepted(facts: UnitMonth, service: str) -> Iterator[Stretch]:
+    return ((window, span, None) for window, span in facts.accepted(service))
+
+
+def fee_periods(stretches: Iterable[Stretch]) -> tuple[list[FeePeriod], Fraction]:
+    """Joins the stretches that follow each other with one outcome, and gives their exact sum."""
+    runs: list[Stretch] = []
+    for window, span, cause in stretches:
+        if runs and runs[-1][0] is window and (runs[-1][1].end, runs[-1][2]) == (span.start, cause):
+            span = Span(runs.pop()[1].start, span.end)
+        runs.append((window, span, cause))
     periods, total = [], ZERO
     for window, span, cause in runs:
         fee = window.prices.fee_per_mw_h
-        pounds = ZERO if cause else megawatts(window.capacity_w) * Fraction(fee) * span.minutes / 60
+        pounds = ZERO if cause else _by_the_hour(fee, window.capacity_w, span)
         total += pounds
         periods.append(fee_period(span, window.capacity_w, fee, pounds, cause))
     return periods, total
@@ -83,7 +127,12 @@ def fee_periods(
 
 def hourly_fee(period: FeePeriod) -> Fraction:
     """What the period earns if it is paid."""
-    return megawatts(period.capacity_w) * Fraction(period.fee) * period.span.minutes / 60
+    return _by_the_hour(period.fee, period.capacity_w, period.span)
+
+
+def _by_the_hour(fee: Decimal, capacity_w: int, span: Span) -> Fraction:
+    over, under = fee.as_integer_ratio()
+    return Fraction(over * capacity_w * span.minutes, under * WATTS_PER_MW * 60)
 
 
 def fee_period(

@@ -5,18 +5,21 @@ from fractions import Fraction
 
 import numpy as np
 
+from flexdesk_settlement.payments.calls import Integers
 from flexdesk_settlement.payments.facts import Held, UnitMonth
-from flexdesk_settlement.payments.minutes import Integers, PaidLeg, Shares, ratchet
+from flexdesk_settlement.payments.minutes import Legs, Shares, ratchet
 from flexdesk_settlement.payments.scheme import (
     ONE,
     ZERO,
-    EventPay,
+    EventsPay,
     MonthPay,
     PaidEvents,
     Scheme,
+    accepted,
     between_0_and_1,
     events_only,
     fee_periods,
+    marked,
     mean_delivery,
     with_grace,
 )
@@ -27,29 +30,28 @@ from flexdesk_shared.products import SIGN
 from flexdesk_shared.tariff import Curve, ServiceTerms
 
 
-def minute_pay(delivery_w: Integers, dispatched_w: int, curve: Curve) -> Shares:
+def minute_pay(delivery_w: Integers, dispatched_w: Integers, curve: Curve) -> Shares:
     """The methodology's PM. Delivery is not rounded, so all is counted in hundredths of a watt."""
     delivered, threshold = 100 * delivery_w, curve.threshold_percent * dispatched_w
     short = ratchet(delivered, threshold, curve.multiplier)
     paid = np.where(delivered >= threshold, curve.cap_percent * dispatched_w, short)
-    return Shares(delivered, paid, 100 * dispatched_w)
+    whole = 100 * dispatched_w
+    return Shares(delivered, paid, whole, counted=delivered.clip(0, whole))
 
 
-def event_pay(legs: Sequence[PaidLeg], terms: ServiceTerms) -> EventPay:
-    """Its delivery is the mean of its minutes, each held between 0 and 1."""
-    held = (
-        Fraction(int(s.delivered.clip(0, s.whole).sum()), s.whole) for s in (g.shares for g in legs)
-    )
-    delivery = sum(held, ZERO) / sum(leg.leg.span.minutes for leg in legs)
-    return EventPay(delivery, sum((leg.pounds for leg in legs), ZERO))
+def events_pay(legs: Legs, terms: ServiceTerms) -> EventsPay:
+    """Delivery is the mean of the minutes, each held between 0 and 1."""
+    first_leg = legs.calls.first_leg
+    # An event's legs may differ in power, so their shares are put over one denominator.
+    common = np.lcm.reduceat(legs.whole, first_leg)
+    scale = common.repeat(np.diff(first_leg, append=len(legs.whole))) // legs.whole
+    called = common * legs.by_event(legs.calls.minutes)
+    return EventsPay(legs.by_event(scale * legs.counted), called, legs.earned)
 
 
 def availability_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
     """Only unavailability loses a half hour: recovery and a failure to respond do not."""
-    periods, fees = fee_periods(
-        (window, half, facts.unavailable_because(half))
-        for window, half in facts.half_hours(service)
-    )
+    periods, fees = fee_periods(marked(accepted(facts, service), facts.unavailable))
     delivery = with_grace(mean_delivery(events), facts.tariff.services[service])
     return MonthPay(delivery, fees * delivery, periods=periods, in_full=fees)
 
@@ -61,7 +63,7 @@ def scheduled_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPa
 def peak_reduction_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
     """The month's windows are paid by how far their peak stayed under the baseline's."""
     terms, halves = facts.tariff.services[service], list(facts.half_hours(service))
-    periods, fees = fee_periods((window, half, None) for window, half in halves)
+    periods, fees = fee_periods(accepted(facts, service))
     live = [(w, half) for w, half in halves if any(span.covers(half) for span in w.live_spans)]
     if not live:
         return MonthPay(delivery=ONE, utilisation=fees, periods=periods, in_full=fees)
@@ -110,7 +112,7 @@ def _baseline_peak(facts: UnitMonth, halves: Sequence[tuple[Window, Span]]) -> i
     return min(baselines)
 
 
-SCHEDULED = Scheme(minute_pay, event_pay, scheduled_pay)
-WITH_AVAILABILITY = Scheme(minute_pay, event_pay, availability_pay)
-UTILISATION_ONLY = Scheme(minute_pay, event_pay, events_only)
-PEAK_REDUCTION = Scheme(minute_pay, event_pay, peak_reduction_pay)
+SCHEDULED = Scheme(minute_pay, events_pay, scheduled_pay)
+WITH_AVAILABILITY = Scheme(minute_pay, events_pay, availability_pay)
+UTILISATION_ONLY = Scheme(minute_pay, events_pay, events_only)
+PEAK_REDUCTION = Scheme(minute_pay, events_pay, peak_reduction_pay)

@@ -1,26 +1,27 @@
 """Secure, Dynamic and Restore. `docs/weekly-services.md` gives the reason for each ruling."""
 
-from collections.abc import Iterator, Sequence
-from fractions import Fraction
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from flexdesk_settlement.payments.calls import Calls, Integers
 from flexdesk_settlement.payments.facts import UnitMonth
-from flexdesk_settlement.payments.minutes import Integers, PaidLeg, Shares, paid_legs, ratchet
+from flexdesk_settlement.payments.minutes import Legs, Shares, ratchet
 from flexdesk_settlement.payments.scheme import (
     ZERO,
-    EventPay,
+    EventsPay,
     MonthPay,
     PaidEvents,
     Scheme,
-    between_0_and_1,
+    Stretch,
+    accepted,
     events_only,
     fee_periods,
     hourly_fee,
+    marked,
     mean_delivery,
-    with_grace,
 )
-from flexdesk_shared.gbtime import Span, week_of, week_span
+from flexdesk_shared.gbtime import HALF_HOUR, Span, at_minute, merged, week_of, week_span
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.products import PRODUCTS
@@ -29,12 +30,12 @@ from flexdesk_shared.tariff import Curve, ServiceTerms
 NO_RESPONSE = "the unit was called, and did not respond"
 
 
-def delivered_percent(delivery_w: Integers, capacity_w: int) -> Integers:
+def delivered_percent(delivery_w: Integers, capacity_w: Integers) -> Integers:
     """The contract's DP: delivery ÷ capacity as a whole percent, with halves going upward."""
     return (200 * delivery_w + capacity_w) // (2 * capacity_w)
 
 
-def constraint_minute(delivery_w: Integers, capacity_w: int, curve: Curve) -> Shares:
+def constraint_minute(delivery_w: Integers, capacity_w: Integers, curve: Curve) -> Shares:
     """Secure and Dynamic: full pay from the threshold, and the ratchet under it."""
     delivered = delivered_percent(delivery_w, capacity_w)
     short = ratchet(delivered, curve.threshold_percent, curve.multiplier)
@@ -43,7 +44,7 @@ def constraint_minute(delivery_w: Integers, capacity_w: int, curve: Curve) -> Sh
     )
 
 
-def restore_minute(delivery_w: Integers, capacity_w: int, curve: Curve) -> Shares:
+def restore_minute(delivery_w: Integers, capacity_w: Integers, curve: Curve) -> Shares:
     """Restore: paid as delivered from the threshold up to the cap, and the ratchet under it."""
     delivered = delivered_percent(delivery_w, capacity_w)
     short = ratchet(delivered, curve.threshold_percent, curve.multiplier)
@@ -53,46 +54,47 @@ def restore_minute(delivery_w: Integers, capacity_w: int, curve: Curve) -> Share
     )
 
 
-def event_pay(legs: Sequence[PaidLeg], terms: ServiceTerms) -> EventPay:
-    """Its delivery is the mean of its minutes, which have no cap or floor, held between 0 and 1."""
-    percents = np.concatenate([leg.shares.delivered for leg in legs])
-    delivery = between_0_and_1(Fraction(int(percents.sum()), 100 * len(percents)))
-    return EventPay(with_grace(delivery, terms), sum((leg.pounds for leg in legs), ZERO))
+def events_pay(legs: Legs, terms: ServiceTerms) -> EventsPay:
+    """Delivery is the mean of the minutes, which have no cap or floor, held between 0 and 1."""
+    called = 100 * legs.by_event(legs.calls.minutes)
+    delivered = np.maximum(0, legs.by_event(legs.counted))
+    enough, out_of = (1 - terms.reconciliation_grace).as_integer_ratio()
+    delivered = np.where(delivered * out_of >= called * enough, called, delivered)
+    return EventsPay(delivered, called, legs.earned)
 
 
 def month_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
     """The fee for each half hour that was available, scaled by the month's delivery."""
-    periods, fees = fee_periods(_half_hours(facts, service))
+    available = marked(accepted(facts, service), facts.unavailable)
+    rested = list(_less_rests(facts, available))
+    periods, fees = fee_periods(marked(rested, _without_response(facts, rested)))
     delivery = mean_delivery(events)
     lost = sum((hourly_fee(each) for each in periods if each.unpaid_because == NO_RESPONSE), ZERO)
     return MonthPay(delivery, fees * delivery, periods=periods, in_full=fees + lost)
 
 
-def _half_hours(facts: UnitMonth, service: str) -> Iterator[tuple[Window, Span, str | None]]:
-    last, resting, running = None, [], []
-    for window, half in facts.half_hours(service):
-        if window is not last:
-            last, span = window, window.span
-            resting = [each for each in _rests(facts, window) if each[0].overlaps(span)]
-            running = [event for event in facts.events if event.span.overlaps(span)]
-        cause = (
-            facts.unavailable_because(half)
-            or next((cause for span, cause in resting if span.overlaps(half)), None)
-            or _no_response(facts, half, running)
-        )
-        yield window, half, cause
-
-
-def _rests(facts: UnitMonth, window: Window) -> Iterator[tuple[Span, str]]:
+def _less_rests(facts: UnitMonth, stretches: Iterable[Stretch]) -> Iterator[Stretch]:
     """Recovery periods, and the time after a limit was used up."""
-    own = _as_accepted(facts, window) if PRODUCTS[window.service].dispatch == "scheduled" else None
-    for event in sorted(facts.events, key=lambda event: event.start):
-        if not (own and event.service == window.service and event.span.overlaps(own)):
-            yield event.recovery, "the unit was in its recovery period"
-        for spent in event.spent_limits:
-            if spent.service in (None, window.service):
-                limit = spent.limit.replace("_", " ")
-                yield Span(event.end, spent.until), f"the {limit} limit had been used up"
+    tiring = [
+        event for event in facts.events if event.recovered_at > event.end or event.spent_limits
+    ]
+    tiring.sort(key=lambda event: event.start)
+    for window, span, cause in stretches:
+        rests = []
+        for event in tiring:
+            if event.recovery.overlaps(span) and not _is_own(facts, window, event):
+                rests.append((event.recovery, "the unit was in its recovery period"))
+            for spent in event.spent_limits:
+                if spent.service in (None, window.service):
+                    why = f"the {spent.limit.replace('_', ' ')} limit had been used up"
+                    rests.append((Span(event.end, spent.until), why))
+        yield from marked([(window, span, cause)], rests)
+
+
+def _is_own(facts: UnitMonth, window: Window, event: Event) -> bool:
+    """A scheduled window loses nothing to the recovery from its own event."""
+    alike = PRODUCTS[window.service].dispatch == "scheduled" and event.service == window.service
+    return alike and event.span.overlaps(_as_accepted(facts, window))
 
 
 def _as_accepted(facts: UnitMonth, window: Window) -> Span:
@@ -106,18 +108,20 @@ def _as_accepted(facts: UnitMonth, window: Window) -> Span:
     return span
 
 
-def _no_response(facts: UnitMonth, half: Span, events: Sequence[Event]) -> str | None:
+def _without_response(facts: UnitMonth, stretches: Sequence[Stretch]) -> list[tuple[Span, str]]:
     """A half hour is lost if it holds minutes of events, and none of them delivered anything."""
-    called = False
-    for event in events:
-        if part := event.span.shared_with(half):
-            legs = paid_legs(facts.closed_event(event), constraint_minute, Curve())
-            percents = np.concatenate([leg.shares.delivered for leg in legs])
-            if (percents[part.indices_in(event.span)] > 0).any():
-                return None
-            called = True
-    return NO_RESPONSE if called else None
+    paid = merged(span for _, span, cause in stretches if not cause)
+    called = [facts.closed_event(each) for each in facts.events if each.span.overlaps_any(paid)]
+    if not called:
+        return []
+    calls = Calls.of(called)
+    half_hours, responded = calls.minute_numbers // 30, delivered_percent(*calls.delivery()) > 0
+    lost = [] if responded.all() else np.setdiff1d(half_hours, half_hours[responded]).tolist()
+    return [
+        (Span(start, start + HALF_HOUR), NO_RESPONSE)
+        for start in (at_minute(30 * each) for each in lost)
+    ]
 
 
-CONSTRAINT = Scheme(constraint_minute, event_pay, month_pay)
-RESTORE = Scheme(restore_minute, event_pay, events_only)
+CONSTRAINT = Scheme(constraint_minute, events_pay, month_pay)
+RESTORE = Scheme(restore_minute, events_pay, events_only)

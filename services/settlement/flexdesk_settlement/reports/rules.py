@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from flexdesk_settlement.payments import minutes
 from flexdesk_settlement.payments import rules as payments
 from flexdesk_settlement.payments.facts import Held
 from flexdesk_settlement.reports.models import (
@@ -67,7 +66,7 @@ def earnings(
     pounds = payments.event_pay(closed, tariff).pounds
     changes = list(_changes(before, closed)) if before else []
     if before and before.baseline_w:
-        was, now = to_penny(payments.event_pay(before, tariff).pounds), to_penny(pounds)
+        was, now = payments.event_pay(before, tariff).payment, to_penny(pounds)
         if was != now:
             changes.append(f"The payment went from {show_pounds(was)} to {show_pounds(now)}.")
     return EarningsReport(
@@ -89,9 +88,7 @@ def exactly(pounds: Fraction) -> str:
 
 
 def _workings(closed: ClosedEvent, tariff: Tariff, pounds: Fraction) -> Iterator[str]:
-    service = closed.event.service
-    rule, curve = payments.SCHEMES[service].minute, tariff.services[service].curve
-    added = sum((leg.pounds for leg in minutes.paid_legs(closed, rule, curve)), Fraction(0))
+    added = payments.sum_of_minutes(closed, tariff)
     yield (
         "A minute earns the MW called × the price × its paid percent ÷ 60. "
         f"The minutes add up to £{exactly(added)}."

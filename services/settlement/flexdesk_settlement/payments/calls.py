@@ -1,0 +1,96 @@
+"""Closed events as columns of integers, so that a rule is a few passes over all their minutes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, pairwise
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexdesk_shared.gbtime import minute_number
+from flexdesk_shared.messages.metering import ClosedEvent
+from flexdesk_shared.products import SIGN
+
+Integers = NDArray[np.int64]
+PRICE_PLACES = 6
+PIECE_MINUTES = 2**14
+"""Few enough that every pass over them stays in the processor's cache."""
+
+
+@dataclass(frozen=True)
+class Calls:
+    """The legs of an event follow each other, and so do the minutes of a leg."""
+
+    first_leg: Integers
+    """For each event. The next four columns are for each leg, and the last two for each minute."""
+    start: Integers
+    minutes: Integers
+    called_w: Integers
+    """Negative for demand turn-up."""
+    price: Integers
+    """In millionths of a pound for a MWh."""
+    reading_w: Integers
+    """A missing reading stands at its baseline, so that it delivers nothing."""
+    baseline_w: Integers
+
+    @classmethod
+    def of(cls, closed: Sequence[ClosedEvent]) -> Self:
+        """Each must have its baseline."""
+        legs = [
+            (
+                minute_number(leg.start),
+                leg.span.minutes,
+                SIGN[each.event.direction] * leg.capacity_w,
+                int(leg.price_per_mwh.scaleb(PRICE_PLACES)),
+            )
+            for each in closed
+            for leg in each.event.legs
+        ]
+        start, minutes, called_w, price = np.array(legs, np.int64).reshape(-1, 4).T
+        counts = np.array([len(each.event.legs) for each in closed], np.int64)
+        reading_w, baseline_w = (
+            np.fromiter(chain.from_iterable(column), np.int64, minutes.sum())
+            for column in (map(_filled, closed), (each.baseline_w or () for each in closed))
+        )
+        return cls(_firsts(counts), start, minutes, called_w, price, reading_w, baseline_w)
+
+    @cached_property
+    def first_minute(self) -> Integers:
+        """Where each leg's minutes begin."""
+        return _firsts(self.minutes)
+
+    @property
+    def minute_numbers(self) -> Integers:
+        since_leg_began = np.arange(len(self.reading_w)) - self.first_minute.repeat(self.minutes)
+        return self.start.repeat(self.minutes) + since_leg_began
+
+    def delivery(self, legs: slice = slice(None)) -> tuple[Integers, Integers]:
+        """For each minute: reading less baseline in the direction called, and the watts called."""
+        counts, called_w, first = (
+            self.minutes[legs],
+            self.called_w[legs],
+            self.first_minute[legs][0],
+        )
+        own = slice(first, first + counts.sum())
+        change_w = self.reading_w[own] - self.baseline_w[own]
+        if (called_w < 0).any():
+            change_w *= np.sign(called_w).repeat(counts)
+        return change_w, np.abs(called_w).repeat(counts)
+
+    def pieces(self) -> Iterator[slice]:
+        """Runs of whole legs."""
+        cuts = np.flatnonzero(np.diff(self.first_minute // PIECE_MINUTES)) + 1
+        return (slice(*ends) for ends in pairwise([0, *cuts.tolist(), len(self.minutes)]))
+
+
+def _firsts(counts: Integers) -> Integers:
+    return counts.cumsum() - counts
+
+
+def _filled(closed: ClosedEvent) -> Sequence[int | None]:
+    if None not in closed.readings_w:
+        return closed.readings_w
+    pairs = zip(closed.readings_w, closed.baseline_w or (), strict=True)
+    return [baseline_w if reading_w is None else reading_w for reading_w, baseline_w in pairs]
