@@ -1,5 +1,6 @@
 """JSON logs, each line with the correlation ID of the request or message that caused it."""
 
+import json
 import logging
 import re
 from collections.abc import Iterator
@@ -8,6 +9,7 @@ from typing import TextIO
 from uuid import uuid4
 
 import structlog
+from pydantic_core import PydanticSerializationError, to_json
 from structlog.contextvars import bound_contextvars, get_contextvars, merge_contextvars
 
 log: structlog.stdlib.BoundLogger = structlog.get_logger()
@@ -20,7 +22,7 @@ def configure(level: str, stream: TextIO) -> None:
         structlog.processors.TimeStamper(fmt="iso", key="time"),
         structlog.processors.format_exc_info,
     ]
-    render = structlog.processors.JSONRenderer()
+    render = structlog.processors.JSONRenderer(_as_json)
     structlog.configure(
         processors=[*stamp, render],
         wrapper_class=structlog.make_filtering_bound_logger(level),
@@ -31,6 +33,13 @@ def configure(level: str, stream: TextIO) -> None:
         structlog.stdlib.ProcessorFormatter(processor=render, foreign_pre_chain=stamp)
     )
     logging.basicConfig(handlers=[libraries], level=logging.WARNING, force=True)
+
+
+def _as_json(line: object, **_: object) -> str:
+    try:
+        return to_json(line, fallback=repr).decode()
+    except PydanticSerializationError:  # Text that is not Unicode, as a path may be.
+        return json.dumps(line, default=repr)
 
 
 @contextmanager

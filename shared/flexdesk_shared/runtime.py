@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from typing import TypeVar
 
 from flexdesk_shared import jobs
 from flexdesk_shared.auth.tokens import TokenChecker
@@ -15,9 +16,11 @@ from flexdesk_shared.db.migrate import SPINE, migrate
 from flexdesk_shared.db.pool import close_pool, open_pool
 from flexdesk_shared.db.transaction import Database
 from flexdesk_shared.loops import Alarm, keep_running
-from flexdesk_shared.service import Service
+from flexdesk_shared.service import Service, Worker
 from flexdesk_shared.settings import Settings
 from flexdesk_shared.web import idempotency
+
+W = TypeVar("W", bound=Worker)
 
 JOBS_EVERY_S = 1
 HEAR_FIRST_S = 20
@@ -34,6 +37,9 @@ class Runtime:
         self.consumer = Consumer(db, service.subscriptions)
         self._workers = [make(db) for make in service.workers]
         self._jobs_alarm = Alarm()
+
+    def worker(self, kind: type[W]) -> W:
+        return next(each for each in self._workers if isinstance(each, kind))
 
     async def lag(self) -> int:
         topics = self.consumer.topics
@@ -64,8 +70,7 @@ class Runtime:
             pause = min(1.5 * pause, 0.1)
 
     async def _take(self, records: Sequence[Record]) -> None:
-        for record in records:
-            await self.consumer.take(record)
+        await self.consumer.take(records)
         self._jobs_alarm.ring()
 
     async def _run_jobs(self) -> None:

@@ -87,9 +87,10 @@ def test_any_order_or_repetition_of_messages_gives_the_same_statement(world):
         messages = a_month_of_messages(name)
         messages += shuffler.choices(messages, k=6)
         shuffler.shuffle(messages)
-        for message in messages:
-            record = Record(message.topic, message.key, seal(message, world.sandbox.now, ""))
-            world.platform.call(consumer.take(record))
+        records = [Record(e.topic, e.key, seal(e, world.sandbox.now, "")) for e in messages]
+        size = shuffler.choice([1, 3, len(records)])
+        for first in range(0, len(records), size):
+            world.platform.call(consumer.take(records[first : first + size]))
     world.advance("2026-02-05 00:00")
     for name in names:
         (line,) = world.statement(name)["lines"]
@@ -98,3 +99,18 @@ def test_any_order_or_repetition_of_messages_gives_the_same_statement(world):
             "120.00",
             0.9,
         )
+
+
+@pytest.mark.services("settlement")
+def test_one_bad_message_in_a_batch_is_set_aside_alone(world):
+    world.advance("2026-02-04 00:00")
+    now, letters = world.sandbox.now, "/settlement/v1/dead-letters"
+    records = [Record(e.topic, e.key, seal(e, now, "")) for e in a_month_of_messages("acme")]
+    records.insert(-1, Record("event.closed", "gen", b"{"))
+    world.platform.call(world.platform.runtimes["settlement"].consumer.take(records))
+    world.advance("2026-02-05 00:00")
+
+    assert world.statement()["net"] == "147.00"
+    (letter,) = world.admin.items(letters)
+    assert letter["preview"] == "{"
+    world.admin.delete(f"{letters}/{letter['id']}")

@@ -1,6 +1,7 @@
 """Serves some of the services at one address."""
 
 import asyncio
+import gc
 import os
 import signal
 import socket
@@ -144,6 +145,9 @@ def serve_until_stopped(
             for number in (signal.SIGINT, signal.SIGTERM):
                 platform.loop.add_signal_handler(number, stop.set)
             await ready(platform)
+            # What was made at the start lives for good, and a collection need not look at it.
+            gc.freeze()
+            gc.set_threshold(20_000)
             await stop.wait()
 
     uvloop.run(serve())

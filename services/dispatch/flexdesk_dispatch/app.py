@@ -14,7 +14,7 @@ from flexdesk_dispatch.notifications import market, sender
 from flexdesk_dispatch.notifications import routes as notification_routes
 from flexdesk_dispatch.notifications.addresses import WebhookSettings
 from flexdesk_shared.bus import copies
-from flexdesk_shared.bus.consumer import Subscription, keep
+from flexdesk_shared.bus.consumer import Subscription, in_bulk, keep, keep_in_bulk
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
@@ -46,15 +46,15 @@ service = Service(
     ],
     publishes=[Event],
     subscriptions=[
-        keep(Participant),
+        keep_in_bulk(Participant),
         keep(Zone),
-        keep(Unit),
+        keep_in_bulk(Unit),
         keep(PublishedTariff),
         keep(Declaration, tell.on_declaration),
         Subscription(Window, _on_window),
         keep(Unavailability, events.on_unavailability, tell.on_unavailability),
-        keep(Baseline),
-        Subscription(LiveReadings, hear),
+        keep_in_bulk(Baseline),
+        in_bulk(LiveReadings, hear),
         keep(ClosedEvent, monitoring.on_closed_event),
         keep(Position, market.on_position),
         keep(Award, market.on_award),

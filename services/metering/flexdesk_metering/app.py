@@ -10,6 +10,7 @@ from flexdesk_metering.measuring import consumers, jobs
 from flexdesk_metering.measuring import routes as measuring
 from flexdesk_metering.measuring.store import MeasuringSettings
 from flexdesk_metering.readings import routes as readings
+from flexdesk_metering.readings.gathering import Gatherer
 from flexdesk_metering.readings.jobs import pack_days
 from flexdesk_shared.bus.consumer import keep
 from flexdesk_shared.messages.diary import Window
@@ -57,5 +58,6 @@ service = Service(
         market_jobs.measure_positions,
         pack_days,
     ],
+    workers=[Gatherer],
     settings=[MeasuringSettings, NominationSettings],
 )

@@ -14,7 +14,7 @@ from flexdesk_settlement.review import routes as review
 from flexdesk_settlement.statements import consumers
 from flexdesk_settlement.statements import jobs as statement_jobs
 from flexdesk_settlement.statements import routes as statements
-from flexdesk_shared.bus.consumer import Subscription, keep
+from flexdesk_shared.bus.consumer import in_bulk, keep, keep_in_bulk
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.homes import Portfolio, PortfolioDemand
@@ -44,16 +44,16 @@ service = Service(
         keep(Unit, consumers.on_unit),
         keep(PublishedTariff, consumers.on_tariff),
         keep(Declaration, consumers.on_declaration),
-        keep(Window, consumers.on_window),
+        keep_in_bulk(Window, consumers.on_windows),
         keep(Unavailability, consumers.on_unavailability),
-        keep(Event, consumers.on_event),
+        keep_in_bulk(Event, consumers.on_events),
         keep(Baseline),
         keep(MeasuredWindow, consumers.on_measured_window),
         keep(Portfolio, homes.on_portfolio),
         keep(PortfolioDemand, homes.on_demand),
         keep(Position, market.on_position),
         keep(MeasuredPosition, market.on_measured_position),
-        Subscription(ClosedEvent, consumers.on_closed_event),
+        in_bulk(ClosedEvent, consumers.on_closed_events),
     ],
     jobs=[statement_jobs.issue_statements, review_jobs.approve_and_invoice],
     gauges=[

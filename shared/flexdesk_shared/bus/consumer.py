@@ -1,5 +1,6 @@
-"""Takes each message into the service in a transaction of its own, or sets it aside."""
+"""Takes each message into the service in a transaction, or sets it aside."""
 
+from collections import defaultdict
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
@@ -15,6 +16,8 @@ from flexdesk_shared.messages.base import Message, State, unseal
 M = TypeVar("M", bound=Message)
 S = TypeVar("S", bound=State)
 
+MOST_TOGETHER = 1000
+
 
 @dataclass(frozen=True)
 class Subscription(Generic[M]):
@@ -22,6 +25,26 @@ class Subscription(Generic[M]):
 
     kind: type[M]
     handle: Callable[[Tx, M], Awaitable[None]]
+    handle_many: Callable[[Tx, Sequence[M]], Awaitable[None]] | None = None
+
+
+def in_bulk(kind: type[M], handle: Callable[[Tx, Sequence[M]], Awaitable[None]]) -> Subscription[M]:
+    """For a busy topic: all that has come shares a transaction. `handle` must publish nothing,
+    since its messages could carry only one correlation ID."""
+    return Subscription(kind, lambda tx, message: handle(tx, [message]), handle)
+
+
+def keep_in_bulk(
+    kind: type[S], *then: Callable[[Tx, Sequence[S]], Awaitable[None]]
+) -> Subscription[S]:
+    """As `keep`, for a busy topic."""
+
+    async def handle(tx: Tx, states: Sequence[S]) -> None:
+        news = await copies.keep_many(tx, states)
+        for react in then if news else ():
+            await react(tx, news)
+
+    return in_bulk(kind, handle)
 
 
 def keep(kind: type[S], *then: Callable[[Tx, S], Awaitable[None]]) -> Subscription[S]:
@@ -46,8 +69,39 @@ class Consumer:
     def topics(self) -> list[str]:
         return list(self._by_topic)
 
-    async def take(self, record: Record) -> None:
-        """Raises only for a passing fault, so that the bus offers the record again."""
+    async def take(self, records: Sequence[Record]) -> None:
+        """Raises only for a passing fault, so that the bus offers the records again."""
+        together: dict[str, list[Record]] = defaultdict(list)
+        for record in records:
+            if self._by_topic[record.topic].handle_many:
+                together[record.topic].append(record)
+            else:
+                await self._take_one(record)
+        for topic, alike in together.items():
+            for first in range(0, len(alike), MOST_TOGETHER):
+                await self._take_many(self._by_topic[topic], alike[first : first + MOST_TOGETHER])
+
+    async def _take_many(self, subscription: Subscription[Any], records: Sequence[Record]) -> None:
+        assert subscription.handle_many
+        try:
+            envelopes = [unseal(subscription.kind, record.value) for record in records]
+            async with self._db.transaction() as tx:
+                await subscription.handle_many(tx, [envelope.data for envelope in envelopes])
+        except Exception:
+            for record in records:  # So that only the one at fault is set aside.
+                await self._take_one(record)
+            return
+        topic, service = subscription.kind.topic, self._db.service
+        for record, envelope in zip(records, envelopes, strict=True):
+            known_by = {
+                "key": record.key,
+                "id": envelope.id,
+                "correlation_id": envelope.correlationid,
+            }
+            log.info("message handled", service=service, topic=topic, **known_by)
+        metrics.CONSUMED.labels(service, topic, "handled").inc(len(records))
+
+    async def _take_one(self, record: Record) -> None:
         try:
             async with self._db.transaction() as tx:
                 await self.apply(tx, record)

@@ -1,6 +1,6 @@
 """A service's own copies of the states on the bus, each at the highest version seen."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from flexdesk_shared.db.paging import matching
@@ -15,23 +15,40 @@ S = TypeVar("S", bound=State)
 
 async def keep(tx: Tx, state: State) -> bool:
     """False if this version, or a later one, is already held."""
-    filing = state.filing
-    changed = await tx.run(
+    return bool(await keep_many(tx, [state]))
+
+
+async def keep_many(tx: Tx, states: Sequence[S]) -> list[S]:
+    """Of one topic. Returns those that were news."""
+    filed = ((state.filing, state) for state in sorted(states, key=lambda state: state.version))
+    latest = {filing.id: (filing, state) for filing, state in filed}
+    rows = [
+        (
+            f.id,
+            state.version,
+            state.key,
+            f.participant,
+            f.span.start,
+            f.span.end,
+            state.model_dump_json(),
+        )
+        for f, state in latest.values()
+    ]
+    changed = await tx.column(
         """insert into copies (topic, id, version, key, participant, start, "end", body)
-           values ($1, $2, $3, $4, $5, $6, $7, $8)
-           on conflict (topic, id) do update
-           set version = $3, key = $4, participant = $5, start = $6, "end" = $7, body = $8
-           where copies.version < $3""",
-        state.topic,
-        filing.id,
-        state.version,
-        state.key,
-        filing.participant,
-        filing.span.start,
-        filing.span.end,
-        state,
+           select $1, id, version, key, participant, start, "end", body::jsonb
+           from unnest($2::text[], $3::bigint[], $4::text[], $5::text[], $6::timestamptz[],
+                       $7::timestamptz[], $8::text[])
+               as new (id, version, key, participant, start, "end", body)
+           order by id on conflict (topic, id) do update
+           set (version, key, participant, start, "end", body) = (
+               excluded.version, excluded.key, excluded.participant, excluded.start,
+               excluded."end", excluded.body)
+           where copies.version < excluded.version returning id""",
+        states[0].topic,
+        *zip(*rows, strict=True),
     )
-    return bool(changed)
+    return [latest[filed_as][1] for filed_as in changed]
 
 
 async def publish_if_changed(tx: Tx, state: S) -> S | None:
@@ -49,12 +66,12 @@ async def publish_if_changed(tx: Tx, state: S) -> S | None:
 
 
 async def get(tx: Tx, kind: type[S], filed_as: object) -> S | None:
-    sql = "select body from copies where topic = $1 and id = $2"
+    sql = "select body::text from copies where topic = $1 and id = $2"
     return await tx.first(kind, sql, kind.topic, str(filed_as))
 
 
 async def get_many(tx: Tx, kind: type[S], filed_as: Iterable[object]) -> dict[str, S]:
-    sql = "select body from copies where topic = $1 and id = any($2)"
+    sql = "select body::text from copies where topic = $1 and id = any($2)"
     found = await tx.all(kind, sql, kind.topic, [str(each) for each in filed_as])
     return {state.filing.id: state for state in found}
 
@@ -72,8 +89,8 @@ async def find(
     narrowed, values = matching({"key": key, "participant": participant, "zone": zone}, after=3)
     return await tx.all(
         kind,
-        f"""select body from copies where topic = $1 and "end" > $2 and start < $3 and {narrowed}
-            order by start, id""",
+        f"""select body::text from copies where topic = $1 and "end" > $2 and start < $3
+            and {narrowed} order by start, id""",
         kind.topic,
         during.start,
         during.end,

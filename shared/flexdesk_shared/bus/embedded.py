@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Self
 
-from flexdesk_shared.bus.interface import Handler, Record
+from flexdesk_shared.bus.interface import BATCH_BYTES, FLEETING_TOPICS, Handler, Record
 from flexdesk_shared.db.migrate import migrate
 from flexdesk_shared.db.pool import Pool, close_pool, listen, open_pool
 from flexdesk_shared.loops import Alarm, run_together
 
 CHANNEL = "flexdesk_bus"
-BATCH = 200
+BATCH = 500
 PRUNE_EVERY_S = 3600
 
 
@@ -77,16 +77,20 @@ class EmbeddedBus:
             # Replicas of one service take turns.
             await connection.execute("select pg_advisory_xact_lock(hashtext($1), 0)", group)
             rows = await connection.fetch(
-                """select waiting.* from places cross join lateral (
-                       select topic, key, value, position from log
-                       where topic = places.topic and position > places.position
-                       order by position limit $3
-                   ) as waiting
-                   where consumer_group = $1 and places.topic = any($2)
-                   order by waiting.position limit $3""",
+                """select * from (
+                       select waiting.*, sum(length(value)) over (order by waiting.position)
+                                         - length(value) as bytes_before
+                       from places cross join lateral (
+                           select topic, key, value, position from log
+                           where topic = places.topic and position > places.position
+                           order by position limit $3
+                       ) as waiting
+                       where consumer_group = $1 and places.topic = any($2)
+                   ) as counted where bytes_before < $4 order by position limit $3""",
                 group,
                 topics,
                 BATCH,
+                BATCH_BYTES,
             )
             if not rows:
                 return False
@@ -102,8 +106,10 @@ class EmbeddedBus:
         """Drops old records, but none that a group has yet to read."""
         self._prune_at = time.monotonic() + PRUNE_EVERY_S
         await self._pool.execute(
-            """delete from log where created_at < now() - make_interval(days => $1)
+            """delete from log where created_at < now() - interval '1 day'
+               and (topic = any($2) or created_at < now() - make_interval(days => $1))
                and not exists (
                    select from places where topic = log.topic and position < log.position)""",
             self._keep_days,
+            FLEETING_TOPICS,
         )

@@ -4,6 +4,13 @@ from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from flexdesk_shared.messages.metering import LiveReadings
+
+BATCH_BYTES = 4 * 1024 * 1024
+"""About how much is sent or fetched at a time."""
+FLEETING_TOPICS = [LiveReadings.topic]
+"""Of no use once they are old, and so kept for only a day."""
+
 
 @dataclass(frozen=True)
 class Record:

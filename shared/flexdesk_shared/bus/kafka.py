@@ -9,11 +9,10 @@ from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.errors import CommitFailedError, IllegalStateError, KafkaError
 from aiokafka.helpers import create_ssl_context
 
-from flexdesk_shared.bus.interface import Handler, Record
+from flexdesk_shared.bus.interface import BATCH_BYTES, Handler, Record
 from flexdesk_shared.settings import Settings
 
 MESSAGE_BYTES = 16 * 1024 * 1024
-FETCH_BYTES = 4 * 1024 * 1024
 TIMEOUT_S = 30
 HEADERS = [("content-type", b"application/cloudevents+json")]
 
@@ -160,7 +159,7 @@ class KafkaBus:
             auto_offset_reset="earliest",
             fetch_max_wait_ms=self._settings.kafka_fetch_wait_ms,
             max_partition_fetch_bytes=MESSAGE_BYTES,
-            fetch_max_bytes=FETCH_BYTES,
+            fetch_max_bytes=BATCH_BYTES,
             **self._connection(),
         )
 

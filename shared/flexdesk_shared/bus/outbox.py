@@ -1,14 +1,19 @@
 """The relay, which sends what `Tx.publish` committed."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime
 
 from flexdesk_shared import metrics
-from flexdesk_shared.bus.interface import Bus, Record
+from flexdesk_shared.bus.interface import BATCH_BYTES, FLEETING_TOPICS, Bus, Record
 from flexdesk_shared.db.transaction import Database, Tx, outbox_channel
 from flexdesk_shared.loops import Alarm, run_together
 
 BATCH = 500
+NEXT = """select id, topic, key, value from (
+              select *, sum(length(value)) over (order by id) - length(value) as bytes_before
+              from (select * from outbox where not sent order by id limit $1) as oldest
+          ) as counted where bytes_before < $2 order by id"""
 
 
 async def relay(db: Database, bus: Bus) -> None:
@@ -27,17 +32,15 @@ async def flush(db: Database, bus: Bus) -> None:
     while await db.pool.fetchval("select exists (select from outbox where not sent)"):
         async with db.transaction() as tx:
             await tx.lock("relay")
-            rows = await tx.rows(
-                "select id, topic, key, value from outbox where not sent order by id limit $1",
-                BATCH,
-            )
+            rows = await tx.rows(NEXT, BATCH, BATCH_BYTES)
             if rows:
                 await bus.publish([Record(row["topic"], row["key"], row["value"]) for row in rows])
+                await tx.may_be_forgotten()
                 await tx.run(
                     "update outbox set sent = true where id = any($1)", [row["id"] for row in rows]
                 )
-        for row in rows:
-            metrics.PUBLISHED.labels(db.service, row["topic"]).inc()
+        for topic, count in Counter(row["topic"] for row in rows).items():
+            metrics.PUBLISHED.labels(db.service, topic).inc(count)
 
 
 async def republish(tx: Tx, since: datetime | None, topics: Sequence[str] | None) -> int:
@@ -63,6 +66,8 @@ async def oldest_unsent_s(tx: Tx) -> float:
 
 async def prune(tx: Tx, keep_days: int) -> None:
     await tx.run(
-        "delete from outbox where sent and created_at < now() - make_interval(days => $1)",
+        """delete from outbox where sent and created_at < now() - interval '1 day'
+           and (topic = any($2) or created_at < now() - make_interval(days => $1))""",
         keep_days,
+        FLEETING_TOPICS,
     )

@@ -1,12 +1,11 @@
 """Connections to one schema."""
 
 import asyncio
-import json
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import asyncpg
-from pydantic_core import to_json
+from pydantic_core import from_json, to_json
 
 if TYPE_CHECKING:
     Pool = asyncpg.Pool[asyncpg.Record]
@@ -47,6 +46,9 @@ async def open_pool(address: str, schema: str, size: int) -> Pool:
             "search_path": schema,
             "application_name": f"flexdesk-{schema}",
             "jit": "off",
+            # A plan is kept for as long as its connection. One that was made while its table was
+            # small must not go on reading the whole of it.
+            "enable_seqscan": "off",
         },
     )
 
@@ -64,7 +66,7 @@ async def _speak_json(connection: Connection) -> None:
         schema="pg_catalog",
         format="binary",
         encoder=lambda value: b"\x01" + to_json(value),
-        decoder=lambda data: json.loads(data[1:]),
+        decoder=lambda data: from_json(data[1:]),
     )
 
 

@@ -46,11 +46,16 @@ class Tx:
         return [row[0] for row in await self.rows(sql, *args)]
 
     async def all(self, model: type[R], sql: str, *args: object) -> list[R]:
-        """A model from each row: from its columns, or from its one jsonb column `body`."""
-        return [
-            model.model_validate(row["body"] if "body" in row else dict(row))
-            for row in await self.rows(sql, *args)
-        ]
+        """A model from each row: from its columns, or from its one column `body`.
+
+        That may be jsonb, or JSON as text, which is quicker.
+        """
+        rows = await self.rows(sql, *args)
+        if not rows or "body" not in rows[0]:
+            return [model.model_validate(dict(row)) for row in rows]
+        as_text = isinstance(rows[0]["body"], str)
+        read = model.model_validate_json if as_text else model.model_validate
+        return [read(row["body"]) for row in rows]
 
     async def first(self, model: type[R], sql: str, *args: object) -> R | None:
         return next(iter(await self.all(model, sql, *args)), None)
@@ -75,6 +80,19 @@ class Tx:
         """Waits for, and holds until the end of the transaction, the lock of that name."""
         key = "/".join(map(str, (self.service, *name)))
         await self.run("select pg_advisory_xact_lock(hashtextextended($1, 0))", key)
+
+    async def share_locks(self, kind: str, names: Iterable[str]) -> None:
+        """Keeps out whoever would `lock(kind, name)`, but not others who share it."""
+        await self.run(
+            """select pg_advisory_xact_lock_shared(hashtextextended(key, 0))
+               from unnest($1::text[]) as key""",
+            sorted(f"{self.service}/{kind}/{name}" for name in names),
+        )
+
+    async def may_be_forgotten(self) -> None:
+        """Commits with no wait for the disk. Only for bookkeeping whose loss in a crash of the
+        database would mean no more than sending something twice."""
+        await self.run("set local synchronous_commit = off")
 
     async def publish(self, *messages: Message) -> None:
         """Puts messages in the outbox, so that they are sent if and only if this commits."""

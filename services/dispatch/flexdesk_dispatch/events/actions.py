@@ -39,7 +39,8 @@ async def commit(tx: Tx, changes: Iterable[Change]) -> list[EventRecord]:
         events.append(after)
     if changed:
         await store.save(tx, changed)
-        await notifications.set_stale_at(tx, stale)
+        if moved := {event.id: stale[event.id] for event in changed if event.version > 1}:
+            await notifications.set_stale_at(tx, moved)
         await notifications.add(tx, news)
         await tx.publish(*(event.message for event in changed))
     return events

@@ -2,9 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
-from flexdesk_shared.gbtime import Month, Span, local_date, london, months_after, week_of, week_span
+from flexdesk_shared.gbtime import (
+    DAY,
+    Month,
+    Span,
+    local_date,
+    london,
+    months_after,
+    week_of,
+    week_span,
+)
 from flexdesk_shared.messages.diary import Declaration
 from flexdesk_shared.messages.dispatch import Event, Limit, SpentLimit
 from flexdesk_shared.messages.register import Contract
@@ -50,6 +59,16 @@ def allowances(
         yield Allowance("monthly", contract.monthly_limit_minutes, Month.of(start).span)
     if contract.annual_limit_hours is not None:
         yield Allowance("annual", 60 * contract.annual_limit_hours, contract_year(contract, start))
+
+
+def reach(contract: Contract, declarations: Sequence[Declaration]) -> timedelta:
+    """How far back an event can lie and still count against one of the limits."""
+    if contract.annual_limit_hours is not None:
+        return 367 * DAY
+    if contract.monthly_limit_minutes is not None:
+        return 32 * DAY
+    weekly = {contract.weekly_limit_minutes, *(each.weekly_limit_minutes for each in declarations)}
+    return 8 * DAY if weekly != {None} else timedelta()
 
 
 def contract_year(contract: Contract, moment: datetime) -> Span:

@@ -2,6 +2,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from uuid import UUID
 
+from flexdesk_dispatch.events import limits
 from flexdesk_dispatch.events.models import EventRecord
 from flexdesk_dispatch.events.rules import Situation
 from flexdesk_shared.bus import copies
@@ -11,7 +12,6 @@ from flexdesk_shared.gbtime import DAY, FOREVER, MINUTE, Month, Span
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window, by_unit
 from flexdesk_shared.messages.register import Unit
 
-LONGEST_LIMIT = 367 * DAY
 LONGEST_RECOVERY = 32 * DAY
 
 
@@ -45,7 +45,7 @@ def _next_step_at(event: EventRecord) -> datetime | None:
 
 
 async def event(tx: Tx, event_id: UUID) -> EventRecord | None:
-    return await tx.first(EventRecord, "select body from events where id = $1", event_id)
+    return await tx.first(EventRecord, "select body::text from events where id = $1", event_id)
 
 
 async def zones_due(tx: Tx) -> list[str]:
@@ -57,22 +57,23 @@ async def zones_due(tx: Tx) -> list[str]:
 
 async def next_due(tx: Tx, zone: str) -> list[EventRecord]:
     """Each unit's earliest step, since a later one may depend on it."""
-    sql = """select distinct on (unit) body from events where due_at <= $1 and zone = $2
+    sql = """select distinct on (unit) body::text from events where due_at <= $1 and zone = $2
              order by unit, due_at, start"""
     return await tx.all(EventRecord, sql, tx.now, zone)
 
 
 async def find(tx: Tx, during: Span, **filters: str | None) -> list[EventRecord]:
     narrowed, values = matching(filters, after=2)
-    sql = (
-        f"""select body from events where "end" > $1 and start < $2 and {narrowed} order by start"""
-    )
+    sql = f"""select body::text from events where "end" > $1 and start < $2 and {narrowed}
+              order by start"""
     return await tx.all(EventRecord, sql, during.start, during.end, *values)
 
 
 async def unfinished(tx: Tx, **filters: str | None) -> list[EventRecord]:
     narrowed, values = matching(filters)
-    sql = f"select body from events where due_at is not null and {narrowed} order by start, id"
+    sql = (
+        f"select body::text from events where due_at is not null and {narrowed} order by start, id"
+    )
     return await tx.all(EventRecord, sql, *values)
 
 
@@ -82,6 +83,17 @@ async def page(tx: Tx, paging: Paging, during: Span, **filters: str | None) -> P
     return await page_of(
         tx, EventRecord, paging, sql, during.start, during.end, *values, by=("start", "id")
     )
+
+
+async def _bearing_on(
+    tx: Tx, since: datetime, counted_since: datetime, **filters: str | None
+) -> list[EventRecord]:
+    """Those that may count against a limit, and those whose recovery is not over."""
+    narrowed, values = matching(filters, after=3)
+    sql = f"""select body::text from events where "end" > $1 and {narrowed}
+              and ("end" > $2 or (body ->> 'recovered_at')::timestamptz > $3) order by start"""
+    earliest = min(counted_since, since - LONGEST_RECOVERY)
+    return await tx.all(EventRecord, sql, earliest, counted_since, since, *values)
 
 
 async def situations(
@@ -94,9 +106,8 @@ async def situations(
     windows = by_unit(await copies.find(tx, Window, ahead, key=unit, zone=zone))
     declarations = by_unit(await copies.find(tx, Declaration, ahead, key=unit, zone=zone))
     unavailability = by_unit(await copies.find(tx, Unavailability, ahead, key=unit, zone=zone))
-    annual = any(each.contract.annual_limit_hours is not None for each in units)
-    past = Span(since - (LONGEST_LIMIT if annual else LONGEST_RECOVERY), FOREVER)
-    events = by_unit(await find(tx, past, unit=unit, zone=zone))
+    counted = max((limits.reach(e.contract, declarations[e.id]) for e in units), default=MINUTE)
+    events = by_unit(await _bearing_on(tx, since, since - counted, unit=unit, zone=zone))
     return {
         each.id: Situation(
             each,

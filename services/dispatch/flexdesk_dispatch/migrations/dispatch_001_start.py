@@ -23,6 +23,7 @@ def upgrade() -> None:
         create index events_by_unit on events (unit, "end");
         create index events_by_zone on events (zone, "end");
         create index events_by_participant on events (participant, "end");
+        create index events_by_end on events ("end", start);
         create index events_due on events (due_at) where due_at is not null;
 
         create table feeds (participant text primary key, last_number bigint not null);

@@ -17,29 +17,32 @@ from flexdesk_shared.messages.register import Unit
 READINGS_KEPT = 8 * DAY
 
 
-async def hear(tx: Tx, readings: LiveReadings) -> None:
+async def hear(tx: Tx, batches: Sequence[LiveReadings]) -> None:
     """Notes when each unit was last heard, and keeps the readings that lie in an event."""
+    minutes = [minute for batch in batches for minute in batch.minute]
     await tx.run(
         """with new as (
-               select * from unnest($1::text[], $2::integer[], $3::bigint[])
-                   as new (unit, minute, power_w)
+               select * from unnest($1::text[], $2::integer[], $3::bigint[], $4::bigint[])
+                   as new (unit, minute, power_w, revision)
            ), heard as (
                insert into last_heard select unit, max(minute) from new group by unit order by unit
                on conflict (unit) do update set minute = excluded.minute
                where last_heard.minute < excluded.minute
            )
            insert into live_readings
-           select distinct on (unit, minute) unit, minute, power_w, $4
-           from new join events using (unit)
-           where state in ('instructed', 'running', 'ended') and "end" > to_timestamp($5 * 60.0)
+           select distinct on (unit, minute) new.* from new join events using (unit)
+           where state in ('instructed', 'running', 'ended')
+           and "end" > to_timestamp($5 * 60.0) and start <= to_timestamp($6 * 60.0)
            and to_timestamp(minute * 60.0) >= start and to_timestamp(minute * 60.0) < "end"
-           on conflict (unit, minute) do update set power_w = excluded.power_w, revision = $4
-           where live_readings.revision < $4""",
-        readings.unit,
-        readings.minute,
-        readings.power_w,
-        readings.revision,
-        min(readings.minute),
+           order by unit, minute, revision desc on conflict (unit, minute)
+           do update set power_w = excluded.power_w, revision = excluded.revision
+           where live_readings.revision < excluded.revision""",
+        [unit for batch in batches for unit in batch.unit],
+        minutes,
+        [power_w for batch in batches for power_w in batch.power_w],
+        [batch.revision for batch in batches for _ in batch.unit],
+        min(minutes),
+        max(minutes),
     )
 
 

@@ -56,6 +56,8 @@ class WebhookSender:
             async with self._db.transaction() as tx:
                 if results:
                     await deliveries.record(tx, results)
+                else:
+                    await tx.may_be_forgotten()
                 if dropped := await deliveries.drop_stale(tx):
                     ATTEMPTS.labels(tx.service, "stale").inc(dropped)
                 room = self._settings.webhook_concurrency - len(self._sending)

@@ -47,6 +47,19 @@ async def store_rows(
     return _counted(tx, len(rows), new, len(changed))
 
 
+async def store_those_that_are_new(tx: Tx, meters: Sequence[Meter], rows: Rows) -> Rows:
+    """Returns them. Any other, whether a repeat or a correction, is left for `store_rows`."""
+    by_number = {meter.number: meter for meter in meters}
+    await store.hold(tx, by_number, shared=True)
+    rows = rows.pick(await store.packed_values(tx, rows) == MISSING)
+    added = await store.add_new_rows(tx, rows)
+    keys = zip(rows.meters.tolist(), rows.minutes.tolist(), strict=True)
+    if len(new := rows.pick(np.array([key in added for key in keys], bool))):
+        await _announce(tx, by_number, new, revision=0)
+        _counted(tx, len(new), len(new), corrected=0)
+    return new
+
+
 async def store_series(
     tx: Tx, meter: Meter, series: Series, sender: Sender, place: Place
 ) -> Stored:

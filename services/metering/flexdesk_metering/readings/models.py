@@ -1,6 +1,6 @@
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Annotated, Self, TypeVar
+from typing import Annotated, NamedTuple, Self, TypeVar
 
 from pydantic import Discriminator, Field, Strict, Tag, model_validator
 
@@ -17,7 +17,7 @@ ColumnOrOne = Annotated[
 ]
 
 
-class Meter(Model):
+class Meter(NamedTuple):
     number: int
     unit: str
     participant: str

@@ -1,9 +1,10 @@
 from typing import Annotated
 
 import numpy as np
-from fastapi import Depends
+from fastapi import Depends, Request
 
 from flexdesk_metering.readings import actions, rules, store
+from flexdesk_metering.readings.gathering import Gatherer
 from flexdesk_metering.readings.models import (
     Batch,
     Correction,
@@ -23,9 +24,12 @@ from flexdesk_shared.errors import BadInput, NotFound
 from flexdesk_shared.fields import Id, Minute, Text
 from flexdesk_shared.gbtime import DAY, MINUTE, Span, at_minute, minute_number
 from flexdesk_shared.money import show_mw
+from flexdesk_shared.web import idempotency
 from flexdesk_shared.web.access import OwnerOrSettlement, OwnerOrStaff
 from flexdesk_shared.web.params import Paged
-from flexdesk_shared.web.route import Handling, Transaction, new_router
+from flexdesk_shared.web.route import Handling, Transaction, begin, new_router, runtime_of
+
+ONE_NEW = Stored(new=1, unchanged=0, corrected=0)
 
 router = new_router("readings")
 
@@ -46,10 +50,15 @@ async def own_meter(tx: Tx, unit: str, caller: Caller) -> Meter:
 @router.post("/units/{unit}/readings")
 @Handling(audited=False)
 async def send_reading(
-    unit: Id, reading: OneReading, caller: OwnerOrSettlement, tx: Transaction
+    unit: Id, reading: OneReading, caller: OwnerOrSettlement, request: Request
 ) -> Stored:
+    minute, gatherer = minute_number(reading.start), runtime_of(request).worker(Gatherer)
+    keyed = idempotency.HEADER in request.headers
+    if not keyed and await gatherer.offer(caller, unit, minute, reading.power_w):
+        return ONE_NEW
+    tx = await begin(request)
     meters = [await own_meter(tx, unit, caller)]
-    starts, watts = np.array([minute_number(reading.start)]), np.array([reading.power_w])
+    starts, watts = np.array([minute]), np.array([reading.power_w])
     rows = rules.rows_of(meters, starts, watts, tx.now, lambda _: "start")
     sender = Sender(caller.name, reading.reason)
     return await actions.store_rows(tx, meters, rows, sender, lambda _: "power_w")

@@ -20,6 +20,9 @@ from flexdesk_shared.gbtime import Span, minute_number
 
 LOCKS = 64
 LOCK_SPACE = 0x4D455452
+INSERT = """insert into readings select power_w, minute / 1440, meter, minute
+            from unnest($1::integer[], $2::integer[], $3::bigint[]) as new (meter, minute, power_w)
+            on conflict (day, meter, minute) do"""
 
 
 async def hold(tx: Tx, meters: Iterable[int], *, shared: bool = False) -> None:
@@ -41,8 +44,8 @@ async def save_meter(tx: Tx, unit: str, participant: str, reading_minutes: int) 
 
 
 async def meters(tx: Tx, units: Collection[str]) -> dict[str, Meter]:
-    found = await tx.all(Meter, "select * from meters where unit = any($1)", list(units))
-    return {meter.unit: meter for meter in found}
+    sql = "select number, unit, participant, reading_minutes from meters where unit = any($1)"
+    return {meter.unit: meter for meter in map(Meter._make, await tx.rows(sql, list(units)))}
 
 
 async def meter(tx: Tx, unit: str) -> Meter | None:
@@ -122,14 +125,17 @@ async def row_values(tx: Tx, rows: Rows, otherwise: Integers) -> Integers:
 async def add_rows(tx: Tx, rows: Rows, *, replacing: bool = False) -> int:
     """How many were stored. Unless `replacing`, a minute that has a row keeps it."""
     clash = "update set power_w = excluded.power_w" if replacing else "nothing"
-    return await tx.run(
-        f"""insert into readings select power_w, minute / 1440, meter, minute
-            from unnest($1::integer[], $2::integer[], $3::bigint[]) as new (meter, minute, power_w)
-            on conflict (day, meter, minute) do {clash}""",
-        rows.meters.tolist(),
-        rows.minutes.tolist(),
-        rows.watts.tolist(),
-    )
+    return await tx.run(f"{INSERT} {clash}", *_columns(rows))
+
+
+async def add_new_rows(tx: Tx, rows: Rows) -> set[tuple[int, int]]:
+    """As `add_rows`, but gives the meter and minute of each that was stored."""
+    added = await tx.rows(f"{INSERT} nothing returning meter, minute", *_columns(rows))
+    return {(meter, minute) for meter, minute in added}
+
+
+def _columns(rows: Rows) -> list[list[int]]:
+    return [column.tolist() for column in (rows.meters, rows.minutes, rows.watts)]
 
 
 async def days_to_pack(tx: Tx, before_day: int) -> list[tuple[int, int]]:

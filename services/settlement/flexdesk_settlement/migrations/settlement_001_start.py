@@ -12,11 +12,12 @@ def upgrade() -> None:
             id uuid,
             version integer,
             participant text not null,
+            unit text not null,
             start timestamptz not null,
             "end" timestamptz not null,
-            body jsonb not null,
+            body text not null, -- JSON that is only ever read whole, so jsonb would be a waste.
             primary key (id, version)
-        );
+        ) with (toast_tuple_target = 8160);
         create index closed_events_by_participant on closed_events (participant, "end");
         create trigger only_grows before update or delete or truncate on closed_events
             execute function refuse_change();

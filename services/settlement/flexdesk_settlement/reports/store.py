@@ -22,8 +22,7 @@ async def versions(tx: Tx, event: UUID) -> list[ClosedEvent]:
 async def page(tx: Tx, paging: Paging, during: Span, **filters: str | None) -> Page[Filed]:
     """The latest version of each."""
     narrowed, values = matching(filters, after=2)
-    sql = f"""select id, start, body as closed
-              from (select *, body #>> '{{event,unit}}' as unit from closed_events) as known
+    sql = f"""select id, start, body::jsonb as closed from closed_events as known
               where "end" > $1 and start < $2 and {narrowed} and not exists (
                   select from closed_events where id = known.id and version > known.version)"""
     return await page_of(

@@ -1,10 +1,12 @@
 """News only marks statements to be looked at. Each is then worked out whole, in any order."""
 
+from collections.abc import Sequence
+
 from flexdesk_settlement.review import store as reviews
 from flexdesk_settlement.statements import pending, store
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.gbtime import ALL_TIME, FOREVER, MINUTE, Span
+from flexdesk_shared.gbtime import ALL_TIME, FOREVER, Month, Span
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.metering import ClosedEvent, MeasuredWindow
@@ -12,24 +14,24 @@ from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit
 from flexdesk_shared.products import PRODUCTS
 
 
-async def on_window(tx: Tx, window: Window) -> None:
-    if not PRODUCTS[window.service].standing:
-        await pending.touch(tx, window.participant, window.span, earns=True)
+async def on_windows(tx: Tx, windows: Sequence[Window]) -> None:
+    paying = [(w.participant, w.span) for w in windows if not PRODUCTS[w.service].standing]
+    await pending.touch_many(tx, (), earning=paying)
 
 
 async def on_measured_window(tx: Tx, measured: MeasuredWindow) -> None:
     await pending.touch(tx, measured.participant, measured.span, earns=False)
 
 
-async def on_event(tx: Tx, event: Event) -> None:
-    await pending.touch(tx, event.participant, Span(event.start, event.start + MINUTE), earns=True)
-    # Its recovery, a limit that it used up, or its own end may lie in a later month.
-    await pending.touch(tx, event.participant, Span(event.start, FOREVER), earns=False)
+async def on_events(tx: Tx, events: Sequence[Event]) -> None:
+    """An event's recovery, a limit that it used up, or its own end may lie in a later month."""
+    months = {(event.participant, Month.of(event.start).span) for event in events}
+    onward = [(participant, Span(month.start, FOREVER)) for participant, month in months]
+    await pending.touch_many(tx, onward, earning=months)
 
 
-async def on_closed_event(tx: Tx, closed: ClosedEvent) -> None:
-    if await store.add_closed_event(tx, closed):
-        await on_event(tx, closed.event)
+async def on_closed_events(tx: Tx, closed: Sequence[ClosedEvent]) -> None:
+    await on_events(tx, [each.event for each in await store.add_closed_events(tx, closed)])
 
 
 async def on_unavailability(tx: Tx, entry: Unavailability) -> None:

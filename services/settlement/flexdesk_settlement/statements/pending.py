@@ -1,6 +1,6 @@
 """The statements that news has touched, and when each is next looked at."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from flexdesk_settlement.statements.models import Pending
@@ -14,22 +14,34 @@ async def touch(tx: Tx, participant: str | None, span: Span, *, earns: bool) -> 
 
     Unless the news `earns` something itself, it starts no statement that was not coming anyway.
     """
-    first, last = Month.of(span.start), Month.of(span.end - MINUTE)
+    everyone = "select participant from statements union select participant from pending"
+    touched = [
+        (each, span) for each in ([participant] if participant else await tx.column(everyone))
+    ]
+    await touch_many(tx, touched, earning=touched if earns else ())
+
+
+async def touch_many(
+    tx: Tx, touched: Iterable[tuple[str, Span]], earning: Iterable[tuple[str, Span]] = ()
+) -> None:
+    ranges = {(who, Month.of(span.start), Month.of(span.end - MINUTE)) for who, span in touched}
+    started = {(who, month) for who, span in earning for month in Month.touched_by(span)}
+    # A first statement that is being made now cannot be seen from here, so it must wait for us.
+    await tx.share_locks("billing", {each[0] for each in (*ranges, *started)})
     await tx.run(
         """insert into pending (participant, month, touched_at, due_at)
-            select participant, month, $4, $4 from (
-                select participant, month from statements
-                union select participant, month from pending
-                union select $1, unnest($5::text[])
-            ) as known
-            where ($1::text is null or participant = $1) and month between $2 and $3
-            order by participant, month on conflict (participant, month)
-            do update set due_at = coalesce(pending.due_at, $4)""",
-        participant,
-        first,
-        last,
+           select *, $1, $1 from (
+               select who, month from unnest($2::text[], $3::text[], $4::text[])
+                   as touched (who, first, last), lateral (
+                       select month from statements where participant = who
+                       union all select month from pending where participant = who
+                   ) as known where month between first and last
+               union select * from unnest($5::text[], $6::text[])
+           ) as wanted order by 1, 2 on conflict (participant, month)
+           do update set due_at = $1 where pending.due_at is null""",
         tx.now,
-        Month.touched_by(span) if earns else [],
+        *([each[at] for each in ranges] for at in range(3)),
+        *([each[at] for each in started] for at in range(2)),
     )
 
 

@@ -31,10 +31,8 @@ async def unit_months(tx: Tx, participant: str, month: Month, tariff: Tariff) ->
     measured = await copies.find(tx, MeasuredWindow, span, participant=participant)
     closed = {each.event.id: each for each in await store.closed_events(tx, participant, span)}
     # An event may be heard of first from metering, since topics have no order between them.
-    heard = [
-        *await store.events_bearing_on(tx, participant, span),
-        *(c.event for c in closed.values()),
-    ]
+    ended = [each.event for each in closed.values()]
+    heard = [*await store.events_bearing_on(tx, participant, span, but=ended), *ended]
     latest = {event.id: event for event in sorted(heard, key=lambda event: event.version)}
     events = by_unit(e for e in latest.values() if e.state != "cancelled")
     by_window = {each.window: each for each in measured}

@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from uuid import UUID
 
 from flexdesk_settlement.statements.grounds import Grounds
@@ -19,28 +19,41 @@ async def hold(tx: Tx, participant: str) -> None:
     await tx.lock("billing", participant)
 
 
-async def add_closed_event(tx: Tx, closed: ClosedEvent) -> bool:
-    """Keeps every version, so that an old revision can be explained. False for a repeat."""
-    event = closed.event
-    sql = "insert into closed_events values ($1, $2, $3, $4, $5, $6) on conflict do nothing"
-    values = event.id, closed.version, event.participant, event.start, event.end, closed
-    return bool(await tx.run(sql, *values))
+async def add_closed_events(tx: Tx, closed: Sequence[ClosedEvent]) -> list[ClosedEvent]:
+    """Keeps every version, so that an old revision can be explained. Returns all but repeats."""
+    given = {(each.event.id, each.version): each for each in closed}
+    rows = [
+        (*key, e.participant, e.event.unit, e.event.start, e.event.end, e.model_dump_json())
+        for key, e in given.items()
+    ]
+    added = await tx.rows(
+        """insert into closed_events
+           select * from unnest($1::uuid[], $2::integer[], $3::text[], $4::text[],
+                                $5::timestamptz[], $6::timestamptz[], $7::text[])
+           on conflict do nothing returning id, version""",
+        *zip(*rows, strict=True),
+    )
+    return [given[event, version] for event, version in added]
 
 
 async def closed_events(tx: Tx, participant: str, during: Span) -> list[ClosedEvent]:
     """The latest version of each."""
-    sql = """select distinct on (id) body from closed_events
-             where participant = $1 and "end" > $2 and start < $3 order by id, version desc"""
+    sql = """select body from closed_events as known
+             where participant = $1 and "end" > $2 and start < $3 and not exists (
+                 select from closed_events where id = known.id and version > known.version)"""
     return await tx.all(ClosedEvent, sql, participant, during.start, during.end)
 
 
-async def events_bearing_on(tx: Tx, participant: str, span: Span) -> list[Event]:
+async def events_bearing_on(
+    tx: Tx, participant: str, span: Span, but: Iterable[Event]
+) -> list[Event]:
     """Those in the span, and earlier ones whose recovery or spent limits reach into it."""
-    sql = """select body from copies where topic = $1 and participant = $2 and "end" > $3
+    sql = """select body::text from copies where topic = $1 and participant = $2 and "end" > $3
              and start < $5 and ("end" > $4 or (body ->> 'recovered_at')::timestamptz > $4
-                                 or body -> 'spent_limits' <> '[]')"""
-    since = span.start - LONGEST_AFTERMATH
-    return await tx.all(Event, sql, Event.topic, participant, since, span.start, span.end)
+                                 or body -> 'spent_limits' <> '[]')
+             and id || '/' || version not in (select unnest($6::text[]))"""
+    since, known = span.start - LONGEST_AFTERMATH, [f"{e.id}/{e.version}" for e in but]
+    return await tx.all(Event, sql, Event.topic, participant, since, span.start, span.end, known)
 
 
 async def closed_at(tx: Tx, versions: Mapping[UUID, int]) -> list[ClosedEvent]:

@@ -1,0 +1,87 @@
+"""Single readings that arrive together share one transaction, and so one wait for the disk.
+
+Each request is still answered only after its reading has been committed.
+"""
+
+import asyncio
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from flexdesk_metering.readings import actions, rules, store
+from flexdesk_shared import logs
+from flexdesk_shared.auth.caller import Caller
+from flexdesk_shared.db.transaction import Database, Tx
+from flexdesk_shared.gbtime import minute_number
+from flexdesk_shared.loops import Alarm
+
+MOST_TOGETHER = 1000
+
+
+@dataclass(frozen=True)
+class _Offered:
+    caller: Caller
+    unit: str
+    minute: int
+    power_w: int
+    correlation_id: str
+    stored: asyncio.Future[bool]
+
+
+class Gatherer:
+    def __init__(self, db: Database) -> None:
+        self._db = db
+        self._waiting: list[_Offered] = []
+        self._alarm = Alarm()
+
+    async def offer(self, caller: Caller, unit: str, minute: int, power_w: int) -> bool:
+        """True if it was plainly new, and is now stored. Otherwise nothing was done with it."""
+        stored = asyncio.get_running_loop().create_future()
+        self._waiting.append(_Offered(caller, unit, minute, power_w, logs.correlation_id(), stored))
+        self._alarm.ring()
+        return bool(await stored)
+
+    async def run(self) -> None:
+        while True:
+            while self._waiting:
+                taken, self._waiting = self._waiting[:MOST_TOGETHER], self._waiting[MOST_TOGETHER:]
+                await self._answer(taken)
+            await self._alarm.wait(seconds=60)
+
+    async def catch_up(self) -> None:
+        """Each request waits for its own."""
+
+    async def _answer(self, taken: list[_Offered]) -> None:
+        new: set[int] = set()
+        try:
+            # After a fault each goes the usual way, and meets it there if it is its own.
+            with suppress(Exception), logs.correlated(self._db.service, taken[0].correlation_id):
+                async with self._db.transaction() as tx:
+                    added = await _store(tx, taken)
+                new = added
+        finally:
+            for index, each in enumerate(taken):
+                if not each.stored.done():
+                    each.stored.set_result(index in new)
+
+
+async def _store(tx: Tx, taken: list[_Offered]) -> set[int]:
+    """Which of them it stored."""
+    known, now = await store.meters(tx, {each.unit for each in taken}), minute_number(tx.now)
+    plain = {
+        (each.unit, each.minute): index
+        for index, each in enumerate(taken)
+        if (meter := known.get(each.unit))
+        and each.caller.sees(meter.participant)
+        and meter.reading_minutes == 1
+        and each.minute <= now
+    }
+    if not plain:
+        return set()
+    indices = list(plain.values())
+    meters = [known[taken[index].unit] for index in indices]
+    starts, watts = np.array([(taken[at].minute, taken[at].power_w) for at in indices]).T
+    rows = rules.rows_of(meters, starts, watts, tx.now, str)
+    new = await actions.store_those_that_are_new(tx, meters, rows)
+    return {indices[origin] for origin in new.origins}
