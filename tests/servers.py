@@ -62,6 +62,18 @@ def postgres(folder):
 
 
 @contextmanager
+def postgres_with_passwords(folder, owner, password, rights):
+    """With a database, `flexdesk`. Yields what follows the `@` in its address."""
+    with embedded_postgres(folder, durable=False) as server:
+        sql(server.address, f"create role {owner} login {rights} password '{password}'")
+        sql(server.address, f"create database flexdesk owner {owner}")
+        (server.data / "pg_hba.conf").write_text("local all all scram-sha-256\n")
+        server.stop()
+        server.start()
+        yield server.address.partition("@")[2].replace("/postgres?", "/flexdesk?")
+
+
+@contextmanager
 def postgres_in_docker():
     from testcontainers.postgres import PostgresContainer
 

@@ -1,6 +1,7 @@
 """Prometheus metrics of the spine. No label may grow with the number of units."""
 
 from collections.abc import Iterable
+from itertools import product
 
 from prometheus_client import REGISTRY, Counter, Gauge, Histogram, Metric, generate_latest
 
@@ -16,6 +17,14 @@ LOOP_FAULTS = Counter("flexdesk_loop_faults", "Restarts of a background loop", [
 OUTBOX_AGE = Gauge("flexdesk_outbox_age_seconds", "Age of the oldest unsent message", ["service"])
 CONSUMER_LAG = Gauge("flexdesk_consumer_lag", "Messages not yet handled", ["service"])
 DEAD_LETTERS = Gauge("flexdesk_dead_letters", "Messages set aside", ["service"])
+DATABASE_UP = Gauge("flexdesk_database_up", "Whether the database answers", ["service"])
+BUS_UP = Gauge("flexdesk_bus_up", "Whether the bus answers", ["service"])
+
+
+def start_at_zero(metric: Counter | Histogram, service: str, *values: Iterable[object]) -> None:
+    """For each other label, its values. Prometheus sees no increase in a series that is new."""
+    for labels in product(*values):
+        metric.labels(service, *labels)
 
 
 class _OneService:

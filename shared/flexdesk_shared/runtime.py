@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from typing import TypeVar
 
-from flexdesk_shared import jobs
+from flexdesk_shared import jobs, metrics
 from flexdesk_shared.auth.tokens import TokenChecker
 from flexdesk_shared.bus import outbox
 from flexdesk_shared.bus.consumer import Consumer
@@ -62,6 +62,15 @@ class Runtime:
         if topics := self.consumer.topics:
             loops["consumer"] = lambda: self.bus.consume(self.service.name, topics, self._take)
         return loops | {type(worker).__name__: worker.run for worker in self._workers}
+
+    def start_metrics(self) -> None:
+        name, service = self.service.name, self.service
+        metrics.start_at_zero(metrics.PUBLISHED, name, (kind.topic for kind in service.publishes))
+        metrics.start_at_zero(metrics.CONSUMED, name, self.consumer.topics, ["handled"])
+        metrics.start_at_zero(
+            metrics.JOBS, name, (j.name for j in service.jobs), ["done", "failed"]
+        )
+        metrics.start_at_zero(metrics.LOOP_FAULTS, name, self.loops())
 
     async def _drain(self) -> None:
         pause = 0.002
@@ -121,6 +130,7 @@ async def running(service: Service, settings: Settings) -> AsyncIterator[Runtime
         bus = await open_bus(settings)
         stack.push_async_callback(bus.close)
         runtime = Runtime(service, settings, db, bus)
+        runtime.start_metrics()
         tasks = [
             asyncio.create_task(keep_running(service.name, name, loop))
             for name, loop in runtime.loops().items()

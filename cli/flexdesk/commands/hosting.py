@@ -102,15 +102,47 @@ def keys(folder: Path) -> None:
 
 
 @app.command(rich_help_panel=PANEL)
-def migrate(data: Data = DATA, database: DatabaseAddress = None, service: Services = None) -> None:
-    """Bring the database up to date. A service also does so when it starts."""
+def migrate(
+    data: Data = DATA,
+    database: DatabaseAddress = None,
+    service: Services = None,
+    roles: Annotated[
+        bool,
+        typer.Option(
+            "--roles", help="Also give each service a role, with FLEXDESK_<SERVICE>_PASSWORD."
+        ),
+    ] = False,
+) -> None:
+    """Bring the database up to date. A service also does so when it starts, if its role may."""
     import asyncio
 
     from flexdesk.hosting import upkeep
+    from flexdesk.hosting.roles import RolePasswords, grant
 
+    names = [service_called(name).name for name in service or NAMES]
+    passwords = RolePasswords.given().of(names) if roles else None
     with _address(data, database) as address:
-        asyncio.run(upkeep.migrate_schemas(address, service or NAMES))
+        asyncio.run(upkeep.migrate_schemas(address, names))
+        if passwords:
+            asyncio.run(grant(address, passwords))
     print("The database is up to date.")
+
+
+@app.command(rich_help_panel=PANEL)
+def backup(file: Path, data: Data = DATA) -> None:
+    """Save the embedded platform's database and keys in one file. It may be running."""
+    from flexdesk.hosting import backups
+
+    backups.back_up(data, file)
+    print(f"Saved {data} in {file}. It holds the signing key, so keep it secret.")
+
+
+@app.command(rich_help_panel=PANEL)
+def restore(file: Path, data: Data = DATA) -> None:
+    """Make a new data folder from a backup."""
+    from flexdesk.hosting import backups
+
+    print(f"Restored {data} as it was at {backups.restore(file, data)}.")
 
 
 @app.command(rich_help_panel=PANEL)

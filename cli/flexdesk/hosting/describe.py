@@ -10,6 +10,7 @@ from pydantic.json_schema import models_json_schema
 from pydantic_core import to_jsonable_python
 
 from flexdesk.hosting.catalogue import NAMES, service_called
+from flexdesk.hosting.roles import RolePasswords
 from flexdesk_portal.settings import PortalSettings
 from flexdesk_shared.messages.base import envelope_of
 from flexdesk_shared.service import Service
@@ -89,7 +90,7 @@ def _settings_page(services: Sequence[Service]) -> Iterator[str]:
     yield "Each is an environment variable. `make api-docs` writes this page from the code."
     sections: dict[str, Sequence[type[Environment]]] = {"Every service": [Settings]}
     sections |= {service.name: service.settings for service in services if service.settings}
-    sections["portal"] = [PortalSettings]
+    sections |= {"portal": [PortalSettings], "flexdesk migrate --roles": [RolePasswords]}
     for title, classes in sections.items():
         yield f"\n## {title}\n\n| Variable | Default | Meaning |\n|---|---|---|"
         for name, field in (item for each in classes for item in each.model_fields.items()):

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import asyncpg
 
+from flexdesk_shared.errors import NotAllowed
+
 SPINE = Path(__file__).with_name("migrations")
 
 # Alembic keeps its context in module globals, so a process can run one upgrade at a time.
@@ -16,6 +18,7 @@ _ONE_AT_A_TIME = threading.Lock()
 async def migrate(address: str, schema: str, folders: Sequence[Path]) -> None:
     """Each folder is one chain of migrations, in the order of their names."""
     if await _applied(address, schema) != {_head(folder) for folder in folders}:
+        await _check_the_right_to_alter(address, schema)
         await asyncio.to_thread(_upgrade, address, schema, folders)
 
 
@@ -27,11 +30,28 @@ async def _applied(address: str, schema: str) -> set[str]:
     connection = await asyncpg.connect(address)
     try:
         rows = await connection.fetch(f'select version_num from "{schema}".alembic_version')
-    except asyncpg.UndefinedTableError:
+    except (asyncpg.UndefinedTableError, asyncpg.InsufficientPrivilegeError):
         return set()
     finally:
         await connection.close()
     return {row[0] for row in rows}
+
+
+async def _check_the_right_to_alter(address: str, schema: str) -> None:
+    connection = await asyncpg.connect(address)
+    try:
+        may = await connection.fetchval(
+            """select coalesce(has_schema_privilege(to_regnamespace($1), 'create'),
+                               has_database_privilege(current_database(), 'create'))""",
+            schema,
+        )
+    finally:
+        await connection.close()
+    if not may:
+        raise NotAllowed(
+            f"this role has no {schema} schema of this version, and may not make one; as the "
+            "database's owner, run `flexdesk migrate --roles`"
+        )
 
 
 def _upgrade(address: str, schema: str, folders: Sequence[Path]) -> None:

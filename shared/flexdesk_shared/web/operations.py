@@ -1,18 +1,19 @@
 """The routes that every service has: probes, metrics, the clock, the bus and the audit log."""
 
 import asyncio
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from typing import Literal
 
 from fastapi import APIRouter, Request, Response
-from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, Gauge
 
 from flexdesk_shared import metrics
 from flexdesk_shared.bus import dead_letters, outbox
 from flexdesk_shared.bus.dead_letters import DeadLetter
 from flexdesk_shared.db.paging import Page
-from flexdesk_shared.db.pool import PASSING_FAULTS, is_passing
+from flexdesk_shared.db.pool import is_passing
 from flexdesk_shared.errors import NotAllowed, Unavailable
 from flexdesk_shared.fields import Instant, Model, Name
 from flexdesk_shared.web import audit
@@ -22,6 +23,7 @@ from flexdesk_shared.web.params import During, Number, Paged
 from flexdesk_shared.web.route import Route, Transaction, new_router, runtime_of
 
 CATCH_UP_WITHIN_S = 240
+SCRAPE_WITHIN_S = 6
 
 probes = APIRouter(tags=["probes"], route_class=Route, dependencies=[PUBLIC])
 router = new_router("operations")
@@ -77,14 +79,28 @@ async def scrape(request: Request) -> Response:
     """Prometheus metrics. A gauge whose source is down keeps its last value."""
     runtime = runtime_of(request)
     name = runtime.service.name
-    with suppress(*PASSING_FAULTS):
-        async with runtime.db.transaction() as tx:
+    with _noting(metrics.DATABASE_UP.labels(name)):
+        async with asyncio.timeout(SCRAPE_WITHIN_S), runtime.db.transaction() as tx:
             metrics.OUTBOX_AGE.labels(name).set(await outbox.oldest_unsent_s(tx))
             metrics.DEAD_LETTERS.labels(name).set(await dead_letters.count(tx))
             for set_gauges in runtime.service.gauges:
                 await set_gauges(tx)
-        metrics.CONSUMER_LAG.labels(name).set(await runtime.lag())
+    with _noting(metrics.BUS_UP.labels(name)):
+        async with asyncio.timeout(SCRAPE_WITHIN_S):
+            metrics.CONSUMER_LAG.labels(name).set(await runtime.lag())
     return Response(metrics.exposition(name), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+
+@contextmanager
+def _noting(is_up: Gauge) -> Iterator[None]:
+    try:
+        yield
+    except Exception as fault:
+        if not is_passing(fault):
+            raise
+        is_up.set(0)
+    else:
+        is_up.set(1)
 
 
 @router.get("/clock")

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import get_args
 
 from prometheus_client import Counter
 
@@ -28,12 +29,14 @@ from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import BadInput, NotAllowed, Refusal
 from flexdesk_shared.gbtime import HALF_HOUR
 from flexdesk_shared.messages.conflicts import ExchangedFile, FileRefusal
+from flexdesk_shared.metrics import start_at_zero
 from flexdesk_shared.tables.dates import DateOrder
 from flexdesk_shared.tables.numbers import DecimalMark
 
 ROWS_A_FILE = 2_000
 FAULTS_A_REFUSAL = 5_000
 FILES = Counter("flexdesk_int009_files", "Files exchanged", ["service", "sender", "kind"])
+start_at_zero(FILES, "conflicts", ["dso", "eso"], get_args(RecordKind))
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,11 @@
 
 import asyncio
 from datetime import date
+from typing import get_args
 
 from prometheus_client import Counter, Histogram
 
+from flexdesk_conflicts.detection.models import Kind
 from flexdesk_conflicts.exchange import actions as exchange
 from flexdesk_conflicts.exchange import store as files
 from flexdesk_conflicts.findings import rules, store
@@ -21,11 +23,15 @@ from flexdesk_shared.messages.conflicts import Side
 from flexdesk_shared.messages.diary import HalfHours
 from flexdesk_shared.messages.market import Constraint
 from flexdesk_shared.messages.settlement import StatementIssued
+from flexdesk_shared.metrics import start_at_zero
 from flexdesk_shared.reliability import Reliability, looking_back
 
-FOUND = Counter("flexdesk_findings", "New findings", ["service", "kind", "type", "action"])
+FOUND = Counter("flexdesk_findings", "New findings", ["service", "kind"])
 RESOLVED = Counter("flexdesk_conflicts_resolved", "By who keeps", ["service", "keeps", "by"])
 CHECK_SECONDS = Histogram("flexdesk_conflict_check_seconds", "Detection of one day", ["service"])
+start_at_zero(FOUND, "conflicts", get_args(Kind))
+start_at_zero(RESOLVED, "conflicts", get_args(Side), ["control_room", "policy"])
+start_at_zero(CHECK_SECONDS, "conflicts")
 
 
 async def facts_of(tx: Tx, day: date) -> Day:
@@ -56,7 +62,7 @@ async def check(tx: Tx, day: date) -> None:
     await store.save(tx, [each for each in records if each != before.get(each.id)])
     await store.remove(tx, [each.id for each in records if _is_spent(each)])
     for new in (each for each in records if each.id not in before):
-        FOUND.labels(tx.service, new.kind, new.type or "", new.action).inc()
+        FOUND.labels(tx.service, new.kind).inc()
 
 
 def _is_spent(record: FindingRecord) -> bool:

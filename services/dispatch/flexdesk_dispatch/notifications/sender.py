@@ -14,10 +14,13 @@ from flexdesk_dispatch.notifications.store import CHANNEL
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.logs import log
 from flexdesk_shared.loops import Alarm, run_together
+from flexdesk_shared.metrics import start_at_zero
 
 ATTEMPTS = Counter("flexdesk_webhook_attempts", "Calls to endpoints", ["service", "outcome"])
 DELAY = Histogram("flexdesk_webhook_delay_seconds", "From queued to delivered", ["service"])
 PENDING = Gauge("flexdesk_webhooks_pending", "Deliveries that are waiting", ["service"])
+start_at_zero(ATTEMPTS, "dispatch", ["delivered", "failed", "stale"])
+start_at_zero(DELAY, "dispatch")
 
 LOOK_EVERY_S = 1
 LEASE_MARGIN_S = 5

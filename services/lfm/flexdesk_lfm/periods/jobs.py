@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Collection, Sequence
 from datetime import datetime
+from typing import get_args
 from uuid import uuid4
 
 from prometheus_client import Counter, Histogram
@@ -22,11 +23,16 @@ from flexdesk_shared.jobs import Job
 from flexdesk_shared.logs import log
 from flexdesk_shared.messages.market import Fallback
 from flexdesk_shared.messages.register import Unit
+from flexdesk_shared.metrics import start_at_zero
 
 CLEARINGS = Counter("flexdesk_clearings", "Periods of a constraint", ["service", "outcome"])
 FALLBACKS = Counter("flexdesk_clearing_fallbacks", "To business as usual", ["service", "reason"])
 UNRELIEVED = Counter("flexdesk_unrelieved_periods", "With relief left unmet", ["service"])
 SECONDS = Histogram("flexdesk_clearing_seconds", "Time to work a clearing out", ["service"])
+start_at_zero(CLEARINGS, "lfm", ["traded", "no_trade", "fell_back", "missed"])
+start_at_zero(FALLBACKS, "lfm", get_args(Fallback))
+start_at_zero(UNRELIEVED, "lfm")
+start_at_zero(SECONDS, "lfm")
 
 
 async def _clear(tx: Tx, item: tuple[datetime, str]) -> None:

@@ -13,8 +13,10 @@ from flexdesk_metering.readings.series import DAY_MINUTES, MISSING, Integers, Se
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Span, at_minute, minute_number
 from flexdesk_shared.messages.metering import LiveReadings
+from flexdesk_shared.metrics import start_at_zero
 
 READINGS = Counter("flexdesk_readings", "Minutes taken in", ["service", "outcome"])
+start_at_zero(READINGS, "metering", Stored.model_fields)
 LIVE_WITHIN_MINUTES = 120
 
 
