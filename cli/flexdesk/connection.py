@@ -121,7 +121,7 @@ class Connection:
         return base.rstrip("/") + path
 
     def send(self, method: str, path: str, **options: Any) -> httpx.Response:
-        """With no token. Tries again while the platform cannot be reached or is unavailable."""
+        """With no token. Tries again while the platform cannot be reached, or says to wait."""
         address, pause = self.address_of(path), 0.05
         give_up_at = time.monotonic() + self.retry_for_s
         while True:
@@ -133,7 +133,8 @@ class Connection:
                 if time.monotonic() >= give_up_at:
                     raise Unavailable(f"cannot reach it: {fault}", where=address) from fault
             else:
-                if answer.status_code not in (502, 503, 504) or time.monotonic() >= give_up_at:
+                passing = answer.status_code in (502, 503, 504) or "retry-after" in answer.headers
+                if not passing or time.monotonic() >= give_up_at:
                     return _checked(answer)
             time.sleep(pause)
             pause = min(2 * pause, 1)

@@ -93,6 +93,10 @@ class TooFrequent(Refusal):
     status = 429
     title = "Too many requests"
 
+    def __init__(self, cause: str, wait_s: int | None = None) -> None:
+        super().__init__(cause)
+        self.wait_s = wait_s
+
 
 class Unavailable(Refusal):
     """A passing fault: the same request may work later."""

@@ -1,13 +1,14 @@
 """A running service: its database, bus and background loops."""
 
 import asyncio
+import functools
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from typing import TypeVar
 
 from flexdesk_shared import jobs, metrics
 from flexdesk_shared.auth.tokens import TokenChecker
-from flexdesk_shared.bus import outbox
+from flexdesk_shared.bus import lanes, outbox
 from flexdesk_shared.bus.consumer import Consumer
 from flexdesk_shared.bus.embedded import EmbeddedBus
 from flexdesk_shared.bus.interface import Bus, Record
@@ -18,7 +19,7 @@ from flexdesk_shared.db.transaction import Database
 from flexdesk_shared.loops import Alarm, keep_running
 from flexdesk_shared.service import Service, Worker
 from flexdesk_shared.settings import Settings
-from flexdesk_shared.web import idempotency
+from flexdesk_shared.web import idempotency, throttle
 
 W = TypeVar("W", bound=Worker)
 
@@ -34,6 +35,7 @@ class Runtime:
         self.db = db
         self.bus = bus
         self.tokens = TokenChecker(settings)
+        self.throttle = throttle.Throttle(settings)
         self.consumer = Consumer(db, service.subscriptions)
         self._workers = [make(db) for make in service.workers]
         self._jobs_alarm = Alarm()
@@ -42,8 +44,8 @@ class Runtime:
         return next(each for each in self._workers if isinstance(each, kind))
 
     async def lag(self) -> int:
-        topics = self.consumer.topics
-        return await self.bus.lag(self.service.name, topics) if topics else 0
+        groups = lanes.groups(self.service.name, self.consumer.topics)
+        return sum([await self.bus.lag(group, topics) for group, topics in groups.items()])
 
     async def catch_up(self) -> None:
         """Returns once waiting messages are handled, due work is done and the outbox is sent."""
@@ -59,8 +61,9 @@ class Runtime:
             "jobs": self._run_jobs,
             "tidy": self._tidy,
         }
-        if topics := self.consumer.topics:
-            loops["consumer"] = lambda: self.bus.consume(self.service.name, topics, self._take)
+        for group, topics in lanes.groups(self.service.name, self.consumer.topics).items():
+            consume = functools.partial(self.bus.consume, group, topics, self._take)
+            loops[f"consumer {group}"] = consume
         return loops | {type(worker).__name__: worker.run for worker in self._workers}
 
     def start_metrics(self) -> None:

@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
 
+from flexdesk_shared import limits
 from flexdesk_shared.errors import BadInput, ManyFaults
 from flexdesk_shared.validation import setting_refusals
 
@@ -81,6 +82,11 @@ class Settings(Environment):
     """The `iss` of that provider's tokens."""
     oidc_audience: str = "flexdesk"
     """The `aud` of that provider's tokens."""
+
+    requests_per_minute: int = Field(default=limits.REQUESTS_PER_MINUTE, ge=1)
+    """From one participant, or from the ESO, to one replica of a service."""
+    reading_requests_per_minute: int = Field(default=limits.READING_REQUESTS_PER_MINUTE, ge=1)
+    """The same, for requests that send live readings, which are counted apart."""
 
     outbox_keep_days: int = Field(default=35, ge=1)
     """How long sent messages are kept, to refill a broker."""

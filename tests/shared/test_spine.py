@@ -146,7 +146,7 @@ def test_a_list_comes_in_pages_with_nothing_missed_or_repeated(world):
         (b'{"id": "a", "name": "A"', 422, "not valid JSON"),
         (b'{"id": "a", "name": "A\\u0000"}', 422, "name: must not hold control"),
         (b'{"id": "../a", "name": "\\ud800"}', 422, "not valid JSON"),
-        (b"[" * 100_000, 422, "not valid JSON"),
+        (b"[" * 100_000, 413, "nested"),
         (b"[]", 422, "object"),
         (b"", 422, "needed"),
         (iter([b" " * 2**20, b"{}"]), 413, "1 MiB"),

@@ -11,8 +11,6 @@ from zipfile import BadZipFile, ZipFile, is_zipfile
 from flexdesk_shared import limits
 from flexdesk_shared.errors import BadInput, TooLarge
 
-UNPACKED_BYTES = 4096 * limits.MIB
-
 
 @contextmanager
 def opened(path: Path) -> Iterator[Path]:
@@ -31,8 +29,8 @@ def opened(path: Path) -> Iterator[Path]:
 def unpack(packed: Path | IO[bytes], folder: Path, name: str) -> None:
     try:
         with ZipFile(packed) as archive:
-            if sum(each.file_size for each in archive.infolist()) > UNPACKED_BYTES:
-                most = UNPACKED_BYTES // limits.MIB
+            if sum(each.file_size for each in archive.infolist()) > limits.UNPACKED_EXPORT_BYTES:
+                most = limits.UNPACKED_EXPORT_BYTES // limits.MIB
                 raise TooLarge(f"it unpacks to over {most} MiB; unpack it yourself", where=name)
             archive.extractall(folder)
     except (BadZipFile, EOFError, OSError, RuntimeError, zlib.error) as error:

@@ -8,7 +8,8 @@ from itertools import groupby, islice
 
 import polars as pl
 
-from flexdesk_shared.errors import BadInput
+from flexdesk_shared import limits
+from flexdesk_shared.errors import BadInput, TooLarge
 from flexdesk_shared.tables.grid import Grid, check_size
 
 SEPARATORS = "\t;,|"
@@ -34,6 +35,8 @@ def read_delimited(data: bytes, file: str) -> Grid:
         separator, text = stated[1], text[stated.end() :]
     else:
         separator = max(SEPARATORS, key=lambda each: _level_rows(text[:SAMPLE_LETTERS], each))
+    if text.count(separator) > limits.TABLE_CELLS:
+        raise TooLarge(f"a table may have {limits.TABLE_CELLS:,} cells; split it", where=file)
     split = _split_quoted if '"' in text else _split_plain
     return Grid.of(file, split(text, separator, file), separator)
 
@@ -87,7 +90,7 @@ def _level_rows(sample: str, separator: str) -> int:
 def _split_plain(text: str, separator: str, file: str) -> pl.DataFrame:
     lines = pl.Series([text]).str.split("\n").explode()
     width = 1 + int(lines.str.count_matches(separator, literal=True).to_numpy().max())
-    check_size(file, len(lines), width)
+    check_size(file, len(lines), width, len(lines) + text.count(separator))
     return lines.str.split_exact(separator, width - 1).struct.unnest()
 
 
@@ -107,7 +110,7 @@ def _split_quoted(text: str, separator: str, file: str) -> pl.DataFrame:
         raise BadInput(
             "a quotation mark is out of place or never closed", where=f"{file} row {len(rows) + 1}"
         ) from error
-    check_size(file, len(rows), width)
+    check_size(file, len(rows), width, sum(map(len, rows)))
     return pl.DataFrame(
         pl.Series(str(at), [row[at] if at < len(row) else None for row in rows], pl.String)
         for at in range(width)

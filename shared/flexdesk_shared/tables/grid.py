@@ -97,7 +97,11 @@ def quoted(text: str) -> str:
     return f'"{shown}{"…" if len(text) > 60 else ""}"'
 
 
-def check_size(file: str, rows: int, columns: int) -> None:
+def check_size(file: str, rows: int, columns: int, filled: int | None = None) -> None:
+    """A table is held as a full rectangle, so a few far-off cells could take all the memory.
+
+    `filled` is the most cells that the file can have spelt out.
+    """
     sizes = (
         (rows, limits.TABLE_ROWS, "rows"),
         (columns, limits.TABLE_COLUMNS, "columns"),
@@ -106,3 +110,5 @@ def check_size(file: str, rows: int, columns: int) -> None:
     for size, most, what in sizes:
         if size > most:
             raise TooLarge(f"a table may have {most:,} {what}; split it", where=file)
+    if filled is not None and rows * columns > max(4 * filled, filled + limits.BLANK_CELLS):
+        raise TooLarge("some cells lie far outside the rest of the table; remove them", where=file)

@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 
+from flexdesk_shared import limits
 from flexdesk_shared.errors import BadInput, ManyFaults, Refusal
 from flexdesk_shared.gbtime import EPOCH, LONDON
 from flexdesk_shared.tables import files
@@ -69,16 +70,23 @@ def read_rows(
     data: bytes, file: str, model: type[M], conventions: Conventions = USUAL
 ) -> list[Row[M]]:
     """Every row, or a refusal that names every faulty one."""
-    rows, faults = sift_rows(data, file, model, conventions)
+    rows, faults = sift_rows(data, file, model, conventions, most_faults=limits.FAULTS)
     if faults:
         raise ManyFaults(list[Refusal](faults))
     return rows
 
 
 def sift_rows(
-    data: bytes, file: str, model: type[M], conventions: Conventions = USUAL
+    data: bytes,
+    file: str,
+    model: type[M],
+    conventions: Conventions = USUAL,
+    most_faults: int = limits.FAULTY_ROWS,
 ) -> tuple[list[Row[M]], list[RowFault]]:
-    """The good rows, and the faults of the others. An empty cell takes the field's default."""
+    """The good rows, and the faults of the others. An empty cell takes the field's default.
+
+    With more faults than the most, it reads no further and refuses the whole file.
+    """
     fields = {field.alias or name: field for name, field in model.model_fields.items()}
     body, header = _find_header(files.grids_in(data, file), fields)
     places = _places(header, fields, file)
@@ -97,6 +105,8 @@ def sift_rows(
             except ValidationError as error:
                 causes = list(_causes(error))
         faults += [RowFault(cause, file, number) for cause in causes]
+        if len(faults) > most_faults:
+            raise ManyFaults(list[Refusal](faults[: limits.FAULTS]))
     return rows, faults
 
 

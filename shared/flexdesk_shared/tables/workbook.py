@@ -4,7 +4,10 @@ import io
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
+from typing import IO
 
 import fastexcel
 
@@ -15,6 +18,8 @@ from flexdesk_shared.tables.grid import Grid, check_size
 ZIP_MARK = b"PK\x03\x04"
 OLD_OR_LOCKED_MARK = b"\xd0\xcf\x11\xe0"
 CHUNK_BYTES = 4 * limits.MIB
+ITEMS = re.compile(rb"""<(?:[\w.-]+:)?(row|c|si)(?=[\s/>])((?:[^<>"']+|"[^"]*"|'[^']*')*+)""")
+PLACE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)([0-9]{1,9})""")
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 
 
@@ -37,22 +42,62 @@ def read_workbook(data: bytes, file: str) -> list[Grid]:
 
 
 def _check_unpacked(data: bytes, file: str) -> None:
-    """A sheet is loaded as a full rectangle, so one far-off cell could take all the memory."""
+    """Measures it as it streams past, since the reader would load all of it at once."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_WORKBOOK_BYTES:
             most = limits.UNPACKED_WORKBOOK_BYTES // limits.MIB
             raise TooLarge(f"the workbook unpacks to over {most} MiB; split it", where=file)
+        cells = 0
         for part in archive.infolist():
-            rows, columns, tail = 0, 0, b""
             with archive.open(part) as stream:
-                while chunk := stream.read(CHUNK_BYTES):
-                    names = re.findall(rb"""\sr\s*=\s*["']([A-Za-z]*)([0-9]{1,9})""", tail + chunk)
-                    rows = max([rows, *map(int, {row for _, row in names})])
-                    columns = max([columns, *map(_column_number, {name for name, _ in names})])
-                    tail = chunk[-32:]
-            check_size(file, rows, columns)
+                cells += _cells_in(stream, file)
+            _check_cells(cells, file)
 
 
+def _whole_tags(stream: IO[bytes]) -> Iterator[bytes]:
+    """A part in pieces, none of which ends inside a row's or a cell's tag."""
+    tail = b""
+    while chunk := stream.read(CHUNK_BYTES):
+        if len(tail) > CHUNK_BYTES and ITEMS.match(tail):
+            raise ValueError("a tag does not end")
+        text = (tail if len(tail) <= CHUNK_BYTES else b"") + chunk
+        cut = max(text.rfind(b"<"), 0)
+        yield text[:cut]
+        tail = text[cut:]
+    yield tail
+
+
+def _cells_in(stream: IO[bytes], file: str) -> int:
+    """The most that a part's rectangle can hold. A row or a cell need not say where it is."""
+    last_row = last_column = run = longest_run = loose_rows = spelt = rows = columns = 0
+    is_sheet = False
+    for text in _whole_tags(stream):
+        is_sheet = is_sheet or b"sheetData" in text
+        items = ITEMS.findall(text)
+        for kind, attributes in items if is_sheet else ():
+            places = PLACE.findall(attributes)
+            for column, row in places:
+                last_row = max(last_row, int(row))
+                last_column = max(last_column, _column_number(column))
+            if kind == b"row":
+                run, loose_rows = 0, loose_rows + (not places)
+            elif not places:
+                run += 1
+                longest_run = max(longest_run, run)
+        rows, columns, spelt = last_row + loose_rows, last_column + longest_run, spelt + len(items)
+        check_size(file, rows, columns)
+        _check_cells(spelt - rows, file)
+    check_size(file, rows, columns, spelt)
+    return rows * columns
+
+
+def _check_cells(cells: int, file: str) -> None:
+    if cells > limits.WORKBOOK_CELLS:
+        cause = f"a workbook may have {limits.WORKBOOK_CELLS:,} cells; split it, or save it as CSV"
+        raise TooLarge(cause, where=file)
+
+
+@lru_cache(maxsize=limits.TABLE_COLUMNS)
 def _column_number(letters: bytes) -> int:
     number = 0
     for letter in letters[:6].upper():

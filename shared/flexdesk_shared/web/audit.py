@@ -61,7 +61,7 @@ def _summary(request: Request, body: bytes) -> JsonValue:
     if "json" in request.headers.get("content-type", "") and len(body) <= LARGEST_KEPT_BYTES:
         try:
             return _without_secrets(json.loads(body))
-        except ValueError:
+        except (ValueError, RecursionError):
             pass
     return {"bytes": len(body), "sha256": hashlib.sha256(body).hexdigest()}
 

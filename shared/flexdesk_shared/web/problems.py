@@ -8,15 +8,14 @@ from fastapi import Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from flexdesk_shared import logs
+from flexdesk_shared import limits, logs
 from flexdesk_shared.db.pool import is_passing
-from flexdesk_shared.errors import BadInput, ManyFaults, Refusal, Unavailable, Unclear
+from flexdesk_shared.errors import BadInput, ManyFaults, Refusal, TooFrequent, Unavailable, Unclear
 from flexdesk_shared.fields import Model
 from flexdesk_shared.logs import log
 from flexdesk_shared.validation import refusals
 
 MEDIA_TYPE = "application/problem+json"
-MOST_FAULTS = 10_000
 HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
 
 
@@ -46,6 +45,9 @@ def answer_to(error: Exception) -> Response:
     elif is_passing(error):
         log.warning("passing fault", fault=repr(error))
         error = Unavailable("the database or the bus cannot be reached just now; try again")
+    if isinstance(error, TooFrequent) and error.wait_s:
+        wait = {"Retry-After": str(error.wait_s)}
+        return _answer(error.status, error.title, str(error), error.faults, wait)
     if isinstance(error, Refusal):
         return _answer(error.status, error.title, str(error), error.faults)
     if isinstance(error, HTTPException):
@@ -68,7 +70,7 @@ def _answer(
         detail=_encodable(detail),
         errors=[
             Fault(where=fault.where and _encodable(fault.where), cause=_encodable(fault.cause))
-            for fault in faults[:MOST_FAULTS]
+            for fault in faults[: limits.FAULTS]
         ],
         correlation_id=logs.correlation_id(),
     )

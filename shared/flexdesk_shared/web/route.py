@@ -11,10 +11,10 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
 from pydantic import TypeAdapter, ValidationError
 
-from flexdesk_shared import limits
+from flexdesk_shared import json_shape, limits
 from flexdesk_shared.auth.caller import Caller, Role
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.errors import Forbidden, TooLarge, Unauthenticated
+from flexdesk_shared.errors import BadInput, Forbidden, TooLarge, Unauthenticated
 from flexdesk_shared.runtime import Runtime
 from flexdesk_shared.web import audit
 from flexdesk_shared.web.access import Allow, public
@@ -70,9 +70,15 @@ class _Exchange:
 class _LimitedRequest(Request):
     limit: int
 
-    async def stream(self) -> AsyncIterator[bytes]:  # type: ignore[override]
+    def most_bytes(self) -> int:
+        """What its body can come to, known before any of it is read."""
         declared = self.headers.get("content-length", "")
-        self._check(int(declared) if declared.isdecimal() else 0)
+        if not declared.isdecimal():
+            return self.limit if "transfer-encoding" in self.headers else 0
+        self._check(int(declared))
+        return int(declared)
+
+    async def stream(self) -> AsyncIterator[bytes]:  # type: ignore[override]
         size = 0
         async for chunk in super().stream():
             size += len(chunk)
@@ -96,10 +102,21 @@ class Route(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         answer_to = super().get_route_handler()
 
+        readings = "readings" in self.tags and "POST" in (self.methods or ())
+
         async def handle(incoming: Request) -> Response:
             request = _LimitedRequest(incoming.scope, incoming.receive)
             request.limit = self.handling.body_bytes
             caller = request.state.caller = await self._admit(request)
+            size = request.most_bytes()
+            share = runtime_of(request).throttle.admit(caller, size, readings=readings)
+            try:
+                return await handle_admitted(request, caller)
+            finally:
+                if share:
+                    share.give_back(size)
+
+        async def handle_admitted(request: Request, caller: Caller | None) -> Response:
             exchange = _Exchange(request, caller, await request.body())
             request.state.exchange = exchange
             await self._refuse_unknown_fields(request)
@@ -133,11 +150,17 @@ class Route(APIRoute):
         if "json" not in request.headers.get("content-type", ""):
             fault = {"type": "type", "loc": (), "msg": "send `Content-Type: application/json`"}
             raise RequestValidationError([fault])
+        json_shape.check_values(await request.body(), "body")
+        json_shape.check_depth(await request.body(), "body")
         annotation: Any = self.body_field.field_info.annotation
         self._body_type = self._body_type or TypeAdapter(annotation)
         try:
             self._body_type.validate_json(await request.body(), extra="forbid")
         except ValidationError as error:
+            if error.error_count() > limits.BATCH_READINGS:
+                raise BadInput(
+                    "it has too many faults to list; send a part", where="body"
+                ) from None
             raise RequestValidationError(error.errors()) from error
 
 

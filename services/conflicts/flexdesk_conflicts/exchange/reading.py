@@ -23,6 +23,7 @@ from flexdesk_conflicts.exchange.models import (
     ServicesHeading,
     term_key,
 )
+from flexdesk_shared import json_shape
 from flexdesk_shared.errors import BadInput, ManyFaults, Refusal
 from flexdesk_shared.fields import Model
 from flexdesk_shared.messages.conflicts import Side
@@ -87,6 +88,7 @@ def json_text(data: bytes) -> str | None:
 
 
 def parsed_json(text: str, file: str, *, exact: bool = False) -> object:
+    json_shape.check_depth(text.encode(), file)
     try:
         document = json.loads(text, parse_float=Decimal if exact else float)
         if re.search(r"\\u[dD]", text):  # Half of a surrogate pair is JSON, but is not text.
@@ -97,8 +99,6 @@ def parsed_json(text: str, file: str, *, exact: bool = False) -> object:
         ) from None
     except UnicodeError:
         raise BadInput("not valid JSON: an escape is half of a character", where=file) from None
-    except RecursionError:
-        raise BadInput("not valid JSON: it is nested too deeply", where=file) from None
     except (ValueError, ArithmeticError):
         raise BadInput("not valid JSON: a number is far too long", where=file) from None
     return document

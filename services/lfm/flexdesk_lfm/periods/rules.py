@@ -8,8 +8,9 @@ from decimal import Decimal
 from flexdesk_lfm.clearing.models import ConstraintBook, Entry, Quote
 from flexdesk_lfm.constraints.models import ConnectionInUse, Market, Resource
 from flexdesk_lfm.periods.models import CarriedBaseline, Clearing, ReliefReport, Site
+from flexdesk_shared import limits
 from flexdesk_shared.errors import BadInput, NotAllowed
-from flexdesk_shared.gbtime import HOUR, MINUTE, WEEK, Span, ceil_to, floor_to, london, show
+from flexdesk_shared.gbtime import DAY, HOUR, MINUTE, Span, ceil_to, floor_to, london, show
 from flexdesk_shared.messages.market import Fallback, Observation, Plant, Position
 
 FORGOTTEN_AFTER = HOUR
@@ -20,8 +21,8 @@ SETTLING = 2 * MINUTE
 def periods_of(report: ReliefReport, market: Market, earliest: datetime) -> list[Span]:
     """The whole periods that a report touches, from the first that can still change."""
     step = market.period_minutes * MINUTE
-    if report.end - report.start > WEEK:
-        raise BadInput("report a week at most at a time", where="end")
+    if report.end - report.start > limits.QUERY_DAYS * DAY:
+        raise BadInput(f"report at most {limits.QUERY_DAYS} days at a time", where="end")
     start, end = floor_to(max(report.start, earliest), step), ceil_to(report.end, step)
     if report.end <= earliest:
         cause = f"it is too late; the time up to {show(earliest)} has passed or been cleared"
