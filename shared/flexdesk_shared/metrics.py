@@ -12,7 +12,8 @@ PUBLISHED = Counter("flexdesk_messages_published", "Sent to the bus", ["service"
 CONSUMED = Counter(
     "flexdesk_messages_consumed", "Taken off the bus", ["service", "topic", "outcome"]
 )
-JOBS = Counter("flexdesk_jobs", "Items of due work", ["service", "job", "outcome"])
+# Prometheus keeps the label `job` for itself.
+JOBS = Counter("flexdesk_jobs", "Items of due work", ["service", "task", "outcome"])
 LOOP_FAULTS = Counter("flexdesk_loop_faults", "Restarts of a background loop", ["service", "loop"])
 OUTBOX_AGE = Gauge("flexdesk_outbox_age_seconds", "Age of the oldest unsent message", ["service"])
 CONSUMER_LAG = Gauge("flexdesk_consumer_lag", "Messages not yet handled", ["service"])

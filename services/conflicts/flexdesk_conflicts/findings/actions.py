@@ -27,7 +27,7 @@ from flexdesk_shared.metrics import start_at_zero
 from flexdesk_shared.reliability import Reliability, looking_back
 
 FOUND = Counter("flexdesk_findings", "New findings", ["service", "kind"])
-RESOLVED = Counter("flexdesk_conflicts_resolved", "By who keeps", ["service", "keeps", "by"])
+RESOLVED = Counter("flexdesk_conflicts_resolved", "By who keeps", ["service", "keeps", "decider"])
 CHECK_SECONDS = Histogram("flexdesk_conflict_check_seconds", "Detection of one day", ["service"])
 start_at_zero(FOUND, "conflicts", get_args(Kind))
 start_at_zero(RESOLVED, "conflicts", get_args(Side), ["control_room", "policy"])
