@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 COMPILE := $(BIN)/uv pip compile --quiet --universal --generate-hashes --python-version 3.11 \
 	--no-header --no-annotate pyproject.toml
 
-.PHONY: help demo up test test-containers lint format api-docs lock
+.PHONY: help demo up test check-deploy test-containers lint format api-docs lock
 
 help: ## List these commands
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-17s%s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -16,10 +16,14 @@ up: .venv/.run ## Run the platform with the demo's data, and print a sign-in for
 	@$(BIN)/flexdesk demo --serve
 
 test: .venv/.dev ## Run the tests
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --ignore tests/deploy
+
+check-deploy: .venv/.dev ## Check the deployment files, and run the compose file as processes
+	deploy/fetch-tools.sh $(BIN)
+	$(BIN)/pytest -n 2 --dist loadfile tests/deploy
 
 test-containers: .venv/.dev ## Run them on Apache Kafka and PostgreSQL (needs Docker)
-	$(BIN)/pytest --containers
+	$(BIN)/pytest --containers --ignore tests/deploy
 
 lint: .venv/.dev ## Check style, types and imports
 	$(BIN)/ruff check .

@@ -33,16 +33,21 @@ class Composed:
         self.url = f"https://127.0.0.1:{self.ports['proxy']}"
         self._places = {f"{name}:8000": f"127.0.0.1:{self.ports[name]}" for name in SERVERS}
         self._children = {}
+        self.stores = stack.enter_context(ExitStack())
+        """PostgreSQL and the broker. Closing it stops them."""
 
     def http(self):
         trusted = ssl.create_default_context(cafile=self.folder / "deploy/secrets/tls.crt")
         return httpx.Client(verify=trusted, trust_env=False, timeout=270)
 
-    def start(self, kafka):
+    def start(self):
+        broker = self.stores.enter_context(servers.tansu())
+        kafka = broker.pop("kafka")
+        self._own |= {f"FLEXDESK_{name.upper()}": str(value) for name, value in broker.items()}
         owner = COMPOSE["services"]["postgres"]["environment"]
         user, password = owner["POSTGRES_USER"], self._filled(owner["POSTGRES_PASSWORD"])
         database = servers.postgres_with_passwords(self.folder, user, password, "superuser")
-        self._places[f"postgres:5432/{user}"] = self._stack.enter_context(database)
+        self._places[f"postgres:5432/{user}"] = self.stores.enter_context(database)
         listener = COMPOSE["services"]["kafka"]["environment"]["KAFKA_ADVERTISED_LISTENERS"]
         self._places[listener.partition("//")[2]] = kafka
         self.run_once("migrate")
@@ -73,7 +78,8 @@ class Composed:
     def _start_proxy(self):
         inside = COMPOSE["services"]["proxy"]["ports"][0].rpartition(":")[2]
         text = self._placed((DEPLOY / "caddy/Caddyfile").read_text(), "proxy")
-        assert text.count(site := f"\n:{inside} {{") == 1
+        site = f"\n:{inside} {{"
+        assert text.count(site) == 1
         file = self.folder / "Caddyfile"
         file.write_text(text.replace(site, f"\n:{self.ports['proxy']} {{\n\tbind 127.0.0.1"))
         self._start("proxy", [tool("caddy"), "run", "--config", file])
@@ -129,9 +135,9 @@ class Composed:
 
 
 @contextmanager
-def composed(folder, kafka, **settings):
+def composed(folder, **settings):
     with ExitStack() as stack:
         running = Composed(folder, stack, settings)
-        running.start(kafka)
+        running.start()
         stack.callback(running.terminate)
         yield running

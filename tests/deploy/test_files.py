@@ -94,7 +94,10 @@ def test_each_pod_runs_a_command_with_settings_and_probes_that_the_code_has(clus
     shared = {name.removeprefix("FLEXDESK_").lower() for name in settings["data"]}
     assert shared <= set(Settings.model_fields)
     for template in (each["spec"]["template"] for each in workloads.values()):
-        name, (container,) = template["metadata"]["labels"][COMPONENT], template["spec"]["containers"]
+        name, (container,) = (
+            template["metadata"]["labels"][COMPONENT],
+            template["spec"]["containers"],
+        )
         own = {each["name"]: each for each in container["env"]}
         assert container["envFrom"][0] == {"configMapRef": {"name": settings_name}}
         assert container["image"] == f"flexdesk:{version('flexdesk')}"
@@ -145,7 +148,9 @@ def test_what_the_dockerfile_copies_builds_a_wheel_with_every_file_in_it(tmp_pat
     assert "--require-hashes" in DOCKERFILE
     options = typer.main.get_command(app).commands["serve"].params
     assert set(re.findall(r"FLEXDESK_\w+", DOCKERFILE)) <= {each.envvar for each in options}
-    copied = [n for line in re.findall(r"(?m)^COPY ([^-].*)", DOCKERFILE) for n in line.split()[:-1]]
+    copied = [
+        n for line in re.findall(r"(?m)^COPY ([^-].*)", DOCKERFILE) for n in line.split()[:-1]
+    ]
     assert set(copied) == set(re.findall(r"(?m)^!(.*)", (ROOT / ".dockerignore").read_text()))
     for name in copied:
         if (ROOT / name).is_dir():
@@ -164,7 +169,9 @@ def test_the_alerts_pass_their_unit_tests_and_each_has_one_and_a_runbook_entry()
     folder = DEPLOY / "prometheus"
     run("promtool", "check", "config", folder / "compose.yml", folder / "kubernetes.yml")
     run("promtool", "test", "rules", folder / "alerts.test.yml")
-    cases = [c for each in load(folder / "alerts.test.yml")["tests"] for c in each["alert_rule_test"]]
+    cases = [
+        c for each in load(folder / "alerts.test.yml")["tests"] for c in each["alert_rule_test"]
+    ]
     for fires in (True, False):
         assert {c["alertname"] for c in cases if ("exp_alerts" in c) == fires} == set(alerts())
     runbook = (ROOT / "docs/runbook.md").read_text()

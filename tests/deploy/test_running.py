@@ -26,10 +26,7 @@ LABELS |= {"keeps", "decider"}
 def platform(tmp_path_factory):
     own = {"sandbox": True, "kafka_partitions": 1}
     own |= {"webhook_allow_http": True, "webhook_allowed_networks": '["127.0.0.1/32"]'}
-    with (
-        servers.tansu() as broker,
-        composed(tmp_path_factory.mktemp("compose"), **broker, **own) as running,
-    ):
+    with composed(tmp_path_factory.mktemp("compose"), **own) as running:
         yield running
 
 
@@ -107,7 +104,12 @@ def test_no_label_grows_with_the_number_of_units(prometheus, demo):
     assert not names & {value for each in series for value in each.values()}
 
 
-def test_a_service_stops_cleanly_and_its_alert_sets_out_to_fire(platform, prometheus, demo):
+def test_last_a_lost_service_database_and_broker_each_set_their_alert_off(platform, prometheus):
     assert not prometheus('ALERTS{alertname="ServiceDown", alertstate="firing"}')
     assert platform.stop("lfm") == 0
     servers.wait_until(lambda: prometheus('ALERTS{alertname="ServiceDown", component="lfm"}'))
+    assert not prometheus('ALERTS{alertname="DatabaseUnreachable"}')
+    platform.stores.close()
+    for name in ("DatabaseUnreachable", "BusUnreachable"):
+        query = f'ALERTS{{alertname="{name}", service="dispatch"}}'
+        servers.wait_until(lambda query=query: prometheus(query), name)
