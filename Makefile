@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 COMPILE := $(BIN)/uv pip compile --quiet --universal --generate-hashes --python-version 3.11 \
 	--no-header --no-annotate pyproject.toml
 
-.PHONY: help demo up test check-deploy test-containers lint format api-docs lock
+.PHONY: help demo up test test-browser check-deploy test-containers lint format api-docs lock
 
 help: ## List these commands
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-17s%s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -21,6 +21,9 @@ test: .venv/.dev ## Run the tests
 check-deploy: .venv/.dev ## Check the deployment files, and run the compose file as processes
 	deploy/fetch-tools.sh $(BIN)
 	$(BIN)/pytest -n 2 --dist loadfile tests/deploy
+
+test-browser: .venv/.dev ## Use the portal in the system's Chromium
+	$(BIN)/pytest -n 2 --dist loadfile tests/browser
 
 test-containers: .venv/.dev ## Run them on Apache Kafka and PostgreSQL (needs Docker)
 	$(BIN)/pytest --containers --ignore tests/deploy

@@ -78,7 +78,7 @@ def round_ticks(least: float, most: float, count: int = 4) -> list[float]:
 
 
 def _time_ticks(span: Span) -> Iterator[tuple[float, str]]:
-    every = next((each for each in TICK_MINUTES if span.minutes / each <= 7), TICK_MINUTES[-1])
+    every = next((each for each in TICK_MINUTES if span.minutes / each <= 5.5), TICK_MINUTES[-1])
     moment = ceil_to(span.start, 5 * MINUTE)
     while moment <= span.end:
         clock = local(moment)

@@ -10,11 +10,17 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from flexdesk_portal.api import Down, Refused, SignedOut
 from flexdesk_portal.rendering import url
+from flexdesk_portal.showing import sentence
 from flexdesk_portal.visit import Visit
 from flexdesk_shared import logs
 from flexdesk_shared.logs import log
 
-TITLES = {403: "You cannot do that", 404: "Nothing here", 503: "Not available just now"}
+TITLES = {
+    403: "You cannot do that",
+    404: "Nothing here",
+    422: "That cannot be shown",
+    503: "Not available just now",
+}
 NO_PAGE = "there is no page at this address"
 
 
@@ -27,6 +33,9 @@ async def page_for(request: Request, fault: Exception) -> Response:
         visit.cookies.set(response, "session", "")
         return response
     status, cause = _status_and_cause(fault)
+    if visit.is_partial:
+        visit.form.other_errors.append(sentence(cause))
+        return visit.show("preview", status, answer=None)
     title = TITLES.get(status, HTTPStatus(status).phrase)
     return visit.show("fault", status, title=title, cause=cause)
 

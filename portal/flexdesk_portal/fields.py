@@ -48,6 +48,7 @@ class Field:
     hint: str = ""
     measure: str = ""
     choices: Mapping[str, str] | None = None
+    """With these it is chosen from a list, whatever its kind."""
     default: object = None
 
     def among(self, choices: Mapping[str, str]) -> "Field":

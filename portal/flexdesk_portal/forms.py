@@ -1,5 +1,6 @@
 """A form as it was sent, with what was wrong with it."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from types import SimpleNamespace, TracebackType
@@ -12,6 +13,7 @@ from flexdesk_portal.fields import Field, TwiceThatNight
 from flexdesk_portal.showing import sentence
 
 MAY_HAVE_HAPPENED = "This may not have been done. It is safe to send it again."
+SETTLED_BY_AN_OPTION = re.compile(r"(?P<doubt>.+); add (?P<option>\w+)=.+ to the query", re.DOTALL)
 
 
 class _Mistyped(Exception):
@@ -86,6 +88,9 @@ class Form:
         raise ValueError("choose a file")
 
     def _note(self, where: str | None, cause: str) -> None:
+        doubt = SETTLED_BY_AN_OPTION.fullmatch(cause)
+        if doubt and doubt["option"] in self.labels:
+            where, cause = doubt["option"], f"{doubt['doubt']}, so say here"
         name = (where or "").removeprefix(f"{self.body_is_at}.").partition("[")[0]
         if name in self.labels and name not in self.errors:
             self.errors[name] = sentence(cause)

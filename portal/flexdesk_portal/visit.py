@@ -73,7 +73,10 @@ class Visit:
     def show(self, template: str, /, status: int | None = None, **values: object) -> Response:
         news = "" if self.is_partial else self.cookies.get("news")
         text = templates.get_template(f"{template}.html").render(visit=self, news=news, **values)
-        response = HTMLResponse(text, status or self.form.status)
+        status = status or self.form.status
+        if self.is_partial and self.is_sending and status != 200:
+            status = 422  # The one refusal that htmx is set to show in place.
+        response = HTMLResponse(text, status)
         if news:
             self.cookies.set(response, "news", "")
         if not self.cookies.get("seed"):

@@ -49,7 +49,8 @@ def up(
 
     async def ready(platform: "Serving") -> None:
         print(f"Flexdesk is running at {platform.url}, with its data in {data}. Ctrl-C stops it.")
-        print(f"Each service's API is at {platform.url}/NAME/docs: {', '.join(NAMES)}.")
+        print(f"Each service's API is at {platform.url}/NAME/docs: {', '.join(NAMES)}.", end=" ")
+        print("For a first sign-in to the portal, run `flexdesk admin --person USERNAME`.")
         if admin := await upkeep.first_admin(platform.runtimes["declarations"].db):
             _print_credential(admin)
         sys.stdout.flush()
@@ -146,7 +147,14 @@ def restore(file: Path, data: Data = DATA) -> None:
 
 
 @app.command(rich_help_panel=PANEL)
-def admin(data: Data = DATA, database: DatabaseAddress = None, as_json: Json = False) -> None:
+def admin(
+    data: Data = DATA,
+    database: DatabaseAddress = None,
+    person: Annotated[
+        str | None, typer.Option(help="Make or reset this username's sign-in to the portal.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
     """Make credentials for an admin, straight in the database."""
     import asyncio
 
@@ -154,8 +162,15 @@ def admin(data: Data = DATA, database: DatabaseAddress = None, as_json: Json = F
     from flexdesk.hosting import upkeep
 
     with _address(data, database) as address:
-        credential = asyncio.run(upkeep.add_admin(address, "Made at the command line"))
-    (print_json if as_json else _print_credential)(credential)
+        if person is None:
+            credential = asyncio.run(upkeep.add_admin(address, "Made at the command line"))
+            (print_json if as_json else _print_credential)(credential)
+            return
+        password = asyncio.run(upkeep.admin_password(address, person))
+    if as_json:
+        print_json({"username": person, "password": password})
+    else:
+        print(f"Sign in to the portal as {person}, with the password {password}")
 
 
 @bus.command()

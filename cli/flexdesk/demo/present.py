@@ -67,9 +67,9 @@ def story(timeline: Timeline, scratch: Path) -> None:
         (CALLED_AT, "dispatching", _dispatch),
     ):
         timeline.at(moment, label, partial(step, sandbox))
-    timeline.at(
-        NOW, "reading meters", lambda: read_meters(sandbox, Span(CALLED_AT - 60 * MINUTE, NOW))
-    )
+    read_to = NOW - MINUTE
+    for span in (Span(CALLED_AT - 60 * MINUTE, read_to), Span(read_to, NOW)):
+        timeline.at(span.end, "reading meters", partial(read_meters, sandbox, span))
 
 
 def _hours(week: date, site: Site) -> Iterator[tuple[datetime, datetime, int]]:

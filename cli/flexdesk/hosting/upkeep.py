@@ -5,17 +5,18 @@ from contextlib import asynccontextmanager
 from datetime import datetime
 
 import asyncpg
+from pydantic import ValidationError
 
 from flexdesk.hosting.catalogue import service_called
 from flexdesk.hosting.server import database_needed
 from flexdesk_declarations.identity import actions, store
-from flexdesk_declarations.identity.models import IssuedCredential, NewCredential
+from flexdesk_declarations.identity.models import IssuedCredential, NewCredential, Person
 from flexdesk_shared.bus import outbox
 from flexdesk_shared.clock import Clock
 from flexdesk_shared.db.migrate import SPINE, migrate
 from flexdesk_shared.db.pool import close_pool, open_pool
 from flexdesk_shared.db.transaction import Database, Tx
-from flexdesk_shared.errors import NotAllowed
+from flexdesk_shared.errors import BadInput, NotAllowed
 
 
 async def first_admin(db: Database) -> IssuedCredential | None:
@@ -39,6 +40,23 @@ async def add_admin(address: str, name: str) -> IssuedCredential:
     await migrate_schemas(address, ["declarations"])
     async with _transaction(address, "declarations") as tx:
         return await new_admin(tx, name)
+
+
+async def admin_password(address: str, username: str) -> str:
+    """Adds an admin who can sign in to the portal, or resets that admin's password."""
+    await migrate_schemas(address, ["declarations"])
+    try:
+        person = Person(username=username, name=username, role="admin")
+    except ValidationError as error:
+        raise BadInput("use letters, digits and . _ @ + -", where="--person") from error
+    password = actions.made_up_password()
+    password_hash = await actions.hashed(password)
+    async with _transaction(address, "declarations") as tx:
+        await store.add_person(tx, person, password_hash)
+        if (known := await store.person(tx, person.username)) and known.role != "admin":
+            raise NotAllowed(f'"{username}" has the role {known.role}', where="--person")
+        await store.set_password(tx, person.username, password_hash)
+    return password
 
 
 async def republish(address: str, service: str, since: datetime | None) -> int:

@@ -15,7 +15,7 @@ router = new_router("availability")
 
 UNIT = Field("unit", "Unit", "choice")
 NOTICE = (
-    Field("start", "From", "moment", optional=True, hint="London time. Left empty, from now."),
+    Field("start", "From", "moment", optional=True, hint="Left empty, from now."),
     Field("end", "Until", "moment", optional=True, hint="Left empty, until it is ended."),
     choosing.REASON,
 )

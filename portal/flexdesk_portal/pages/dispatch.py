@@ -1,11 +1,12 @@
 """The control room's desk. It needs the dispatch service, and no other."""
 
+from collections.abc import Awaitable
 from dataclasses import replace
 
 from fastapi import Response
 
 from flexdesk_portal import choosing, showing
-from flexdesk_portal.api import DISPATCH, Json, Refused, panels
+from flexdesk_portal.api import DISPATCH, Json, panels
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
 from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, Visit, new_router
@@ -32,12 +33,26 @@ STOP = (Field("reason", "Reason", "lines", optional=True),)
 
 @router.get("")
 async def desk(visit: SignedIn) -> Response:
-    found = await panels(
-        zones=visit.api.get(f"{DISPATCH}/zones"),
-        live=visit.api.get(f"{DISPATCH}/live"),
-        alerts=visit.api.all(f"{DISPATCH}/alerts", reverse=True),
-    )
-    return visit.show("desk_live" if visit.is_partial else "desk", **found)
+    return visit.show("desk", **await _parts(visit, "live", "alerts", "zones"))
+
+
+@router.get("/live")
+async def desk_live(visit: SignedIn) -> Response:
+    return visit.show("desk_live", **await _parts(visit, "live", "alerts"))
+
+
+@router.get("/zones")
+async def desk_zones(visit: SignedIn) -> Response:
+    """Asked for less often, since dispatch tries every unit to answer it."""
+    return visit.show("desk_zones", **await _parts(visit, "live", "zones"))
+
+
+async def _parts(visit: Visit, *names: str) -> dict[str, Json]:
+    def part(name: str) -> Awaitable[Json]:
+        path = f"{DISPATCH}/{name}"
+        return visit.api.all(path, reverse=True) if name == "alerts" else visit.api.get(path)
+
+    return await panels(**{name: part(name) for name in names})
 
 
 @router.post("/alerts/{alert}/seen")
@@ -133,10 +148,7 @@ async def stop_zone(visit: SignedIn, zone: Id) -> Response:
 
 
 async def _zone(visit: Visit, zone: str) -> Json:
-    for each in await visit.api.get(f"{DISPATCH}/zones"):
-        if each.id == zone:
-            return each
-    raise Refused(404, f'there is no zone "{zone}"', [])
+    return await visit.api.get(f"{DISPATCH}/zones/{zone}")
 
 
 async def _merit_order(visit: Visit, zone: str, service: str, direction: str) -> Json:

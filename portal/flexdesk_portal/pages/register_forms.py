@@ -37,7 +37,7 @@ UNIT = (
     NAME,
     Field("kind", "Kind", "choice", choices=named("demand", "generator", "standby")),
     Field("capacity_w", "Contracted power", "mw"),
-    Field("reading_minutes", "A reading lasts", "choice", choices=STEPS, default=1),
+    Field("reading_minutes", "A reading lasts", "whole", choices=STEPS, default=1),
     Field("contract.start", "Contract starts", "day"),
     _may("contract.end", "First day without it", "day"),
     _may("mpans", "MPANs", "list", hint="Parted by commas."),

@@ -16,7 +16,23 @@ function labelCells(root) {
   }
 }
 
+// An upload's form is not sent back, or its file would be lost. So its errors are moved into it.
+function placeErrors(preview) {
+  const form = preview.closest("form");
+  for (const old of form.querySelectorAll(".field .error")) old.remove();
+  for (const input of form.elements) input.ariaInvalid = null;
+  for (const item of preview.querySelectorAll("[data-field]")) {
+    const input = form.elements[item.dataset.field];
+    const note = Object.assign(document.createElement("p"), { className: "error" });
+    note.append(item.lastElementChild.textContent);
+    input.after(note);
+    input.ariaInvalid = "true";
+    input.closest("details")?.setAttribute("open", "");
+  }
+}
+
 function arrive(root) {
+  if (root.matches?.(".preview")) placeErrors(root);
   labelCells(root);
   root.querySelector("[data-focus]")?.focus();
 }

@@ -19,7 +19,7 @@ from flexdesk_shared.fields import Id
 from flexdesk_shared.messages.register import Zone
 from flexdesk_shared.messages.settlement import StatementIssued
 from flexdesk_shared.money import show_mw
-from flexdesk_shared.products import PRODUCTS, SIGN, Direction, ServiceName
+from flexdesk_shared.products import PRODUCTS, Direction, ServiceName
 from flexdesk_shared.reliability import Reliability, looking_back
 from flexdesk_shared.web.access import ControlRoom, Staff
 from flexdesk_shared.web.route import Transaction, new_router
@@ -34,11 +34,18 @@ async def list_zone_states(caller: Staff, tx: Transaction) -> list[ZoneState]:
     return [await _state_of(tx, zone) for zone in zones]
 
 
+@router.get("/zones/{zone}")
+async def read_zone_state(zone: Id, caller: Staff, tx: Transaction) -> ZoneState:
+    return await _state_of(tx, await _known(tx, zone))
+
+
 async def _state_of(tx: Tx, zone: Zone) -> ZoneState:
     situations = (await store.situations(tx, tx.now, zone=zone.id)).values()
     services = [each for each in zone.services if PRODUCTS[each].dispatch == "instructed"]
     available = []
-    for service, direction in product(services, SIGN):
+    ways = {way for each in situations for way in each.unit.contract.directions}
+    ways |= {window.direction for each in situations for window in each.windows}
+    for service, direction in product(services, sorted(ways)):
         call = Call(service=service, direction=direction)
         possible, _ = merit.ranked(situations, call, Reliability([]), tx.now)
         if power_w := sum(map(merit.power_of, possible)):
@@ -89,7 +96,7 @@ async def stop_zone(
     zone: Id, caller: ControlRoom, tx: Transaction, stop: Stop | None = None
 ) -> list[EventRecord]:
     """Stops all that is running, and cancels all that is instructed. Planned events stay."""
-    await _check_known(tx, zone)
+    await _known(tx, zone)
     await jobs.advance(tx, zone)
     cause = rules.by_control_room("a stop of the whole zone", stop)
     called = [event for event in await store.unfinished(tx, zone=zone) if event.is_called]
@@ -99,12 +106,13 @@ async def stop_zone(
 async def _rank(
     tx: Tx, zone: str, call: Call
 ) -> tuple[list[EventRecord], list[PassedOver], Reliability]:
-    await _check_known(tx, zone)
+    await _known(tx, zone)
     situations = await store.situations(tx, tx.now, zone=zone)
     reliability = Reliability(await copies.find(tx, StatementIssued, looking_back(tx.now)))
     return *merit.ranked(situations.values(), call, reliability, tx.now), reliability
 
 
-async def _check_known(tx: Tx, zone: str) -> None:
-    if await copies.get(tx, Zone, zone) is None:
-        raise NotFound("zone", zone)
+async def _known(tx: Tx, zone: str) -> Zone:
+    if found := await copies.get(tx, Zone, zone):
+        return found
+    raise NotFound("zone", zone)
