@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 COMPILE := $(BIN)/uv pip compile --quiet --universal --generate-hashes --python-version 3.11 \
 	--no-header --no-annotate pyproject.toml
 
-.PHONY: help demo up test test-browser check-deploy test-containers lint format api-docs lock
+.PHONY: $(shell sed -n 's/^\([a-z-]*\):.*/\1/p' $(MAKEFILE_LIST))
 
 help: ## List these commands
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-17s%s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -27,6 +27,12 @@ test-browser: .venv/.dev ## Use the portal in the system's Chromium
 
 test-containers: .venv/.dev ## Run them on Apache Kafka and PostgreSQL (needs Docker)
 	$(BIN)/pytest --containers --ignore tests/deploy
+
+chaos: .venv/.dev ## Live a month through 100 faults, and audit it (SEED=1 FAULTS=100)
+	$(BIN)/python -m tests.chaos --seed $(or $(SEED),1) --faults $(or $(FAULTS),100)
+
+bench: .venv/.dev ## Measure the hot paths beside their references
+	@$(BIN)/python -m benchmarks
 
 lint: .venv/.dev ## Check style, types and imports
 	$(BIN)/ruff check .

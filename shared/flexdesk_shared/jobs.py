@@ -10,6 +10,7 @@ from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.logs import log
 
 K = TypeVar("K", bound=Hashable)
+Failed = set[tuple[str, Hashable]]
 
 
 @dataclass(frozen=True)
@@ -23,21 +24,23 @@ class Job(Generic[K]):
 
 async def run_due(db: Database, jobs: Sequence[Job[Any]]) -> None:
     """Returns when nothing is due but what has just failed. One failure holds up nothing else."""
-    failed: set[tuple[str, Hashable]] = set()
+    failed: Failed = set()
+    while await run_once(db, jobs, failed):
+        pass
+
+
+async def run_once(db: Database, jobs: Sequence[Job[Any]], failed: Failed) -> bool:
+    """Does what is due now, but for what has `failed`, and adds to that. False if nothing was."""
     async with db.pool.acquire() as connection:
-        busy = True
-        while busy:
-            look = Tx(connection, db.service, await db.clock.now(connection))
-            busy = False
-            for job in jobs:
-                if any((job.name, item) not in failed for item in await job.due(look)):
-                    await _run_alone(db, look, job, failed)
-                    busy = True
+        look, busy = Tx(connection, db.service, await db.clock.now(connection)), False
+        for job in jobs:
+            if any((job.name, item) not in failed for item in await job.due(look)):
+                await _run_alone(db, look, job, failed)
+                busy = True
+    return busy
 
 
-async def _run_alone(
-    db: Database, look: Tx, job: Job[Any], failed: set[tuple[str, Hashable]]
-) -> None:
+async def _run_alone(db: Database, look: Tx, job: Job[Any], failed: Failed) -> None:
     lock = f"{db.service}/job/{job.name}"
     await look.run("select pg_advisory_lock(hashtextextended($1, 0))", lock)
     try:

@@ -29,7 +29,7 @@ class Alarm:
         self._rung.clear()
 
 
-async def run_together(*loops: Coroutine[object, object, None]) -> None:
+async def run_together(*loops: Coroutine[object, object, object]) -> None:
     """Runs until one ends or raises, then stops the others."""
     tasks = [asyncio.create_task(loop) for loop in loops]
     try:

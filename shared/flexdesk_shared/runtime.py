@@ -2,6 +2,7 @@
 
 import asyncio
 import functools
+import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from typing import TypeVar
@@ -24,6 +25,7 @@ from flexdesk_shared.web import idempotency, throttle
 W = TypeVar("W", bound=Worker)
 
 JOBS_EVERY_S = 1
+REST_PER_WORK = 10
 HEAR_FIRST_S = 20
 TIDY_EVERY_S = 3600
 
@@ -90,8 +92,14 @@ class Runtime:
         with suppress(ConnectionError, TimeoutError):
             await asyncio.wait_for(self._drain(), HEAR_FIRST_S)
         while True:
-            await jobs.run_due(self.db, self.service.jobs)
-            await self._jobs_alarm.wait(JOBS_EVERY_S)
+            started = time.monotonic()
+            failed: jobs.Failed = set()
+            busy = await jobs.run_once(self.db, self.service.jobs, failed)
+            # A rest lets news pile up, so that a busy service works once for many messages.
+            rest_s = min(REST_PER_WORK * (time.monotonic() - started), JOBS_EVERY_S)
+            await asyncio.sleep(rest_s)
+            if failed or not busy:
+                await self._jobs_alarm.wait(JOBS_EVERY_S - rest_s)
 
     async def _tidy(self) -> None:
         while True:

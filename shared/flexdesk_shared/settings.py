@@ -57,6 +57,10 @@ class Settings(Environment):
     """Turn it off for a broker with no idempotent producer. Consumers are repeat-safe anyway."""
     kafka_fetch_wait_ms: int = Field(default=500, ge=1)
     """How long the broker may hold a fetch that has nothing to return."""
+    kafka_timeout_ms: int = Field(default=30_000, ge=1000)
+    """How long the broker has to answer. Keep it over the next one."""
+    kafka_session_ms: int = Field(default=10_000, ge=500)
+    """How long a replica may be silent before its partitions go to another."""
     kafka_security: Literal["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"] = "PLAINTEXT"
     """The security protocol."""
     kafka_sasl_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "SCRAM-SHA-512"

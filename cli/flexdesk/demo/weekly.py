@@ -1,5 +1,6 @@
 """Three companies sell Secure, Dynamic and Restore, some of them better than others."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -104,32 +105,33 @@ def story(timeline: Timeline, scratch: Path) -> None:
     Replay(timeline, read_folder(scratch / "weekly", MONTH, FolderOptions())).plan()
 
 
-def write_folder(folder: Path) -> None:
+def write_folder(folder: Path, plants: Sequence[Plant] = PLANTS) -> None:
     tables = {
         "units": write_csv(
             ["unit", "participant", "zone", "kind", "capacity_mw", "readings", "recovery_hours"],
             [
                 (p.name, p.participant, p.zone, p.kind, p.capacity_mw, f"{p.name}.csv", 1)
-                for p in PLANTS
+                for p in plants
             ],
         ),
         "windows": write_csv(
             ["unit", "service", "start", "end", "capacity_mw"],
             [
                 (p.name, p.service, on(day, "16:00"), on(day, "19:00"), p.capacity_mw)
-                for p in PLANTS
+                for p in plants
                 for day in p.window_days
             ],
         ),
         "events": write_csv(
             ["unit", "service", "start", "end"],
-            [(p.name, c.service, c.span.start, c.span.end) for p in PLANTS for c in p.calls],
+            [(p.name, c.service, c.span.start, c.span.end) for p in plants for c in p.calls],
         ),
         "unavailable": write_csv(
-            ["unit", "start", "end"], [("chp", on(15, "08:00"), on(15, "17:20"))]
+            ["unit", "start", "end"],
+            [(p.name, on(15, "08:00"), on(15, "17:20")) for p in plants if p.kind == "generator"],
         ),
     }
-    tables |= {plant.name: _meter_file(plant, seed) for seed, plant in enumerate(PLANTS)}
+    tables |= {plant.name: _meter_file(plant, seed) for seed, plant in enumerate(plants)}
     folder.mkdir()
     for name, table in tables.items():
         (folder / f"{name}.csv").write_bytes(table)

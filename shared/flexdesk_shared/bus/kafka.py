@@ -4,17 +4,32 @@ import asyncio
 from collections.abc import AsyncIterator, Iterable, Sequence
 from contextlib import asynccontextmanager, suppress
 
-from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, ConsumerRebalanceListener, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.errors import CommitFailedError, IllegalStateError, KafkaError
 from aiokafka.helpers import create_ssl_context
 
 from flexdesk_shared.bus.interface import BATCH_BYTES, Handler, Record
+from flexdesk_shared.loops import run_together
 from flexdesk_shared.settings import Settings
 
 MESSAGE_BYTES = 16 * 1024 * 1024
-TIMEOUT_S = 30
 HEADERS = [("content-type", b"application/cloudevents+json")]
+
+
+class _Tenure(ConsumerRebalanceListener):  # type: ignore[misc]
+    """An offset holds only for the assignment under which it was fetched. If the broker has come
+    back empty since, to commit it would be to pass over records that have never been read."""
+
+    def __init__(self) -> None:
+        self.ended = asyncio.Event()
+
+    def on_partitions_revoked(self, revoked: object) -> None:
+        self.ended.set()
+        self.ended = asyncio.Event()
+
+    def on_partitions_assigned(self, assigned: object) -> None:
+        pass
 
 
 class KafkaBus:
@@ -23,6 +38,7 @@ class KafkaBus:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._prefix = settings.kafka_prefix
+        self._timeout_s = settings.kafka_timeout_ms / 1000
         self._producer: AIOKafkaProducer | None = None
         self._watchers: dict[str, AIOKafkaConsumer] = {}
         self._partitions: dict[str, list[TopicPartition]] = {}
@@ -36,7 +52,7 @@ class KafkaBus:
     async def publish(self, records: Sequence[Record]) -> None:
         async with self._publishing:
             try:
-                async with _as_connection_fault(), asyncio.timeout(TIMEOUT_S):
+                async with _as_connection_fault(), asyncio.timeout(self._timeout_s):
                     await self._send(records)
             except ConnectionError:
                 await self._drop_producer()
@@ -46,11 +62,12 @@ class KafkaBus:
         async with _as_connection_fault():
             self._partitions.clear()
             await self._ensure(topics)
-            consumer = self._consumer(group, *(self._prefix + topic for topic in topics))
+            consumer, tenure = self._consumer(group), _Tenure()
+            consumer.subscribe([self._prefix + topic for topic in topics], listener=tenure)
             try:
                 await consumer.start()
                 while True:
-                    await self._take(consumer, handle)
+                    await self._take(consumer, tenure, handle)
             finally:
                 await _stop(consumer)
 
@@ -81,12 +98,13 @@ class KafkaBus:
         ]
         await asyncio.gather(*receipts)
 
-    async def _take(self, consumer: AIOKafkaConsumer, handle: Handler) -> None:
+    async def _take(self, consumer: AIOKafkaConsumer, tenure: _Tenure, handle: Handler) -> None:
         # All that was fetched, so that a commit never falls inside a producer's batch. Tansu gives
         # the start of the last batch as a partition's end, and `lag` would then be 0 too soon.
         batches = await consumer.getmany(timeout_ms=1000)
         if not batches:
             return
+        ended = tenure.ended
         await handle(
             [
                 Record(
@@ -99,8 +117,11 @@ class KafkaBus:
             ]
         )
         # After a rebalance the partition's new owner handles these again, which is harmless.
-        with suppress(CommitFailedError, IllegalStateError):
-            await consumer.commit({part: batch[-1].offset + 1 for part, batch in batches.items()})
+        offsets = {part: batch[-1].offset + 1 for part, batch in batches.items()}
+        if not ended.is_set():
+            with suppress(CommitFailedError, IllegalStateError):
+                async with asyncio.timeout(self._timeout_s):
+                    await run_together(consumer.commit(offsets), ended.wait())
 
     async def _lag(self, group: str, partitions: list[TopicPartition]) -> int:
         if group not in self._watchers:
@@ -151,15 +172,16 @@ class KafkaBus:
             raise ConnectionError(f"Kafka has no topic {', '.join(missing)} yet")
         return found
 
-    def _consumer(self, group: str, *topics: str) -> AIOKafkaConsumer:
+    def _consumer(self, group: str) -> AIOKafkaConsumer:
         return AIOKafkaConsumer(
-            *topics,
             group_id=f"{self._prefix}flexdesk-{group}",
             enable_auto_commit=False,
             auto_offset_reset="earliest",
             fetch_max_wait_ms=self._settings.kafka_fetch_wait_ms,
             max_partition_fetch_bytes=MESSAGE_BYTES,
             fetch_max_bytes=BATCH_BYTES,
+            session_timeout_ms=self._settings.kafka_session_ms,
+            heartbeat_interval_ms=self._settings.kafka_session_ms // 4,
             **self._connection(),
         )
 
@@ -168,6 +190,9 @@ class KafkaBus:
         options: dict[str, object] = {
             "bootstrap_servers": settings.kafka,
             "client_id": "flexdesk",
+            "request_timeout_ms": settings.kafka_timeout_ms,
+            # So that topics which had to be made again are soon noticed.
+            "metadata_max_age_ms": settings.kafka_session_ms,
             "security_protocol": settings.kafka_security,
         }
         if settings.kafka_security.endswith("SSL"):

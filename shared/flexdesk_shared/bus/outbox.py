@@ -45,6 +45,7 @@ async def flush(db: Database, bus: Bus) -> None:
 
 async def republish(tx: Tx, since: datetime | None, topics: Sequence[str] | None) -> int:
     """Queues sent messages to go again, for a broker that lost them."""
+    await tx.lock("relay")  # What the old broker has just taken may not be marked as sent yet.
     await tx.run("select pg_notify($1, '')", outbox_channel(tx.service))
     return await tx.run(
         """update outbox set sent = false

@@ -139,7 +139,15 @@ def _columns(rows: Rows) -> list[list[int]]:
 
 
 async def days_to_pack(tx: Tx, before_day: int) -> list[tuple[int, int]]:
-    sql = "select distinct day, meter from readings where day < $1 order by 1, 2 limit 100"
+    """The first thousand. It hops along the index, where `distinct` would read every minute."""
+    sql = """with recursive found as (
+                 (select day, meter from readings where day < $1 order by 1, 2 limit 1)
+                 union all select following.* from found, lateral (
+                     select day, meter from readings
+                     where (day, meter) > (found.day, found.meter) and day < $1
+                     order by 1, 2 limit 1
+                 ) as following
+             ) select * from found limit 1000"""
     return [(day, meter) for day, meter in await tx.rows(sql, before_day)]
 
 

@@ -1,0 +1,48 @@
+import asyncio
+
+from flexdesk_shared.bus import kafka
+from flexdesk_shared.bus.interface import Record
+from flexdesk_shared.settings import Settings
+from tests import servers
+
+
+def test_an_offset_from_before_the_broker_lost_its_data_is_never_committed(monkeypatch, key_files):
+    broker, reach_it = servers.tansu_process()
+    quick = {"kafka_partitions": 1, "kafka_session_ms": 1000, "kafka_timeout_ms": 10_000}
+    settings = Settings(database="unused", **key_files, **reach_it, **quick)
+
+    async def publish(*values):
+        await asyncio.to_thread(servers.wait_until, lambda: servers.is_listening(broker.port))
+        fresh = kafka.KafkaBus(settings)
+        await fresh.publish([Record("a", "key", value) for value in values])
+        return fresh
+
+    async def scenario():
+        taken, go_on, assignments = asyncio.Queue(), asyncio.Queue(), asyncio.Queue()
+        monkeypatch.setattr(
+            kafka._Tenure,
+            "on_partitions_assigned",
+            lambda _, parts: parts and assignments.put_nowait(parts),
+        )
+
+        async def handle(records):
+            taken.put_nowait([record.value for record in records])
+            await go_on.get()
+
+        before = await publish(b"1", b"2", b"3", b"4")
+        reading = asyncio.create_task(before.consume("group", ["a"], handle))
+        assert await taken.get() == [b"1", b"2", b"3", b"4"]
+        await assignments.get()
+        broker.kill()
+        broker.start()
+        after = await publish(b"again")
+        await assignments.get()
+        go_on.put_nowait(None)
+
+        assert await taken.get() == [b"again"]
+        assert await after.lag("group", ["a"]) == 1
+        reading.cancel()
+        await asyncio.gather(reading, before.close(), after.close(), return_exceptions=True)
+
+    with broker:
+        asyncio.run(asyncio.wait_for(scenario(), 90))
