@@ -1,0 +1,1 @@
+"""Each hot path, timed beside a reference in the same run. See `docs/performance.md`."""

@@ -1,0 +1,101 @@
+"""Whether ten times the work takes much more than ten times as long."""
+
+from collections.abc import Awaitable, Callable
+from datetime import date
+from statistics import median
+
+from benchmarks import market, network, readings, settling, wire
+from benchmarks.figures import Figures, awaited_seconds, check
+from benchmarks.rig import rig
+from flexdesk_declarations.diary.timetable import Timetable
+from flexdesk_shared.gbtime import DAY, WEEK, Month
+
+Growth = tuple[float, float, float]
+"""The seconds at 1× and at 10×, and the service's peak memory in MB."""
+
+
+async def _upload(scale: int) -> Growth:
+    units = 4 * scale
+    watts = readings.made_up_watts(11, 10 * units, readings.MONTH.minutes)
+    async with rig(["metering"]) as platform:
+        await readings.register(platform, 13 * units)
+        small = [
+            await readings.upload_seconds(platform, n * units, watts[:units]) for n in range(3)
+        ]
+        large = await readings.upload_seconds(platform, 3 * units, watts)
+        return median(small), large, platform.peak_mb()
+
+
+async def _month(scale: int) -> Growth:
+    count, first = 1000 * scale, Month("2026-01")
+    async with rig(["settlement"], sandbox=True) as platform:
+        *small, large = [
+            await settling.month_seconds(
+                platform, settling.Metered.made_up(size), first.plus(2 * n)
+            )
+            for n, size in enumerate([count, count, count, 10 * count])
+        ]
+        return median(small), large, platform.peak_mb()
+
+
+async def _lock(scale: int) -> Growth:
+    """From the deadline to every unit's declarations being locked and on the bus."""
+    units, week, medians = 30 * scale, date(2026, 1, 12), []
+    async with rig(["declarations"], sandbox=True) as platform:
+        await platform.move_clock("declarations", Timetable().locks_at(week) - DAY)
+        for kind, name in (("participants", readings.OWNER), ("zones", "zone")):
+            await platform.ask(
+                "admin", "POST", f"/declarations/v1/{kind}", {"id": name, "name": name}
+            )
+        token = platform.token("admin")
+        for first, count, locks in ((0, units, 3), (units, 10 * units, 1)):
+            made = (readings.unit(n).model_dump(exclude={"version"}) for n in range(first, count))
+            requests = [
+                wire.request("POST", "/declarations/v1/units", each, token) for each in made
+            ]
+            await wire.send_all(platform.port("declarations"), requests, clients=2)
+            taken = []
+            for _ in range(locks):
+                await platform.move_clock("declarations")
+                locking = platform.move_clock("declarations", Timetable().locks_at(week))
+                taken.append(await awaited_seconds(locking))
+                query = "select count(*) from declarations.declarations where week = $1"
+                check(await platform.sql.fetchval(query, week) == 2 * count, "the declarations")
+                await platform.move_clock("declarations", Timetable().decided_at(week))
+                week += WEEK
+            medians.append(median(taken))
+        return medians[0], medians[1], platform.peak_mb()
+
+
+async def _clearing(scale: int) -> Growth:
+    small, large = (
+        median(market.clearing_seconds(book, market.APPROACHES[0], relief_w) for _ in range(runs))
+        for size, runs in ((100_000, 9), (1_000_000, 3))
+        for book, relief_w in [market.made_up_book(size * scale)]
+    )
+    return small, large, 0
+
+
+async def _detection(scale: int) -> Growth:
+    small, large = (
+        median(measure() for _ in range(3))
+        for measure in map(network.detection_of, (500 * scale, 5000 * scale))
+    )
+    return small, large, 0
+
+
+PARTS: dict[str, Callable[[int], Awaitable[Growth]]] = {
+    "upload": _upload,
+    "month": _month,
+    "lock": _lock,
+    "clearing": _clearing,
+    "detection": _detection,
+}
+
+
+async def growth(scale: int) -> Figures:
+    parts = {name: await measure(scale) for name, measure in PARTS.items()}
+    figures: Figures = {"ratio": max(large / small for small, large, _ in parts.values())}
+    for name, (small, large, _) in parts.items():
+        figures |= {f"{name}_ratio": large / small, f"{name}_1x_s": small, f"{name}_10x_s": large}
+    return figures | {"peak_mb": max(peak_mb for *_, peak_mb in parts.values())}

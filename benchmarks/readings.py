@@ -1,0 +1,208 @@
+"""Taking readings in, and what they cost to keep."""
+
+import json
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import wire
+from benchmarks.figures import Figures, awaited_seconds, check, rates
+from benchmarks.rig import BARE, Rig, rig
+from flexdesk_metering.files.models import FileOptions
+from flexdesk_metering.files.reader import read_meter_file
+from flexdesk_metering.readings.series import DAY_MINUTES, Integers
+from flexdesk_shared.clock import real_time
+from flexdesk_shared.gbtime import DAY, MINUTE, Month, at_minute, floor_to, iso, minute_number
+from flexdesk_shared.messages.register import Contract, Unit
+
+OWNER = "acme"
+MONTH = Month("2026-01").span
+BATCH = 1000
+REAL_METER = Path(__file__).parents[2] / "shared" / "data" / "uci-minute-2007.csv"
+REAL_OPTIONS = FileOptions(column="Global_active_power", unit="kW", timezone="UTC")
+
+Row = tuple[int, datetime, int]
+
+
+def unit(number: int, participant: str = OWNER) -> Unit:
+    return Unit(
+        id=f"u{number}",
+        name=f"Unit {number}",
+        participant=participant,
+        zone="zone",
+        kind="standby",
+        capacity_w=1_000_000,
+        contract=Contract(start=MONTH.start.date() - 100 * DAY),
+    )
+
+
+async def register(platform: Rig, count: int) -> None:
+    await platform.publish(unit(number) for number in range(count))
+    await platform.until(f"select count(*) = {count} from metering.meters")
+    await platform.until(
+        "select not exists (select from metering.measurements where due_at < now())"
+    )
+
+
+async def add_meters(platform: Rig, count: int) -> None:
+    """Straight into the tables, as registering tens of thousands would take most of the run."""
+    await platform.sql.execute(
+        f"""insert into metering.meters (unit, participant, reading_minutes)
+            select 'm' || number, '{OWNER}', 1 from generate_series(0, {count - 1}) as number;
+            insert into metering.measurements
+            select 'baseline', unit || '/last', unit, now() - interval '50 days',
+                   now() - interval '30 days', null, true from metering.meters;
+            analyze metering.meters, metering.measurements"""
+    )
+
+
+def made_up_watts(seed: int, *shape: int) -> Integers:
+    return np.random.default_rng(seed).integers(200_000, 1_200_000, shape)
+
+
+def batches(minute: datetime, watts: Integers, token: str) -> Iterator[bytes]:
+    """One minute from each of the meters that `add_meters` made."""
+    for first in range(0, len(watts), BATCH):
+        part = watts[first : first + BATCH].tolist()
+        units = [f"m{first + at}" for at in range(len(part))]
+        body = {"unit": units, "start": iso(minute), "power_w": part}
+        yield wire.request("POST", "/metering/v1/readings", body, token)
+
+
+async def copy_seconds(platform: Rig, rows: Sequence[Row]) -> float:
+    await platform.sql.execute(
+        """drop table if exists copied;
+           create table copied (
+               meter integer, start timestamptz, power_w bigint, primary key (meter, start))"""
+    )
+    return await awaited_seconds(platform.sql.copy_records_to_table("copied", records=rows))
+
+
+async def check_stored(platform: Rig, name: str, start: datetime, watts: Integers) -> None:
+    span = f"start={iso(start)}&end={iso(start + len(watts) * MINUTE)}"
+    found = await platform.ask("settlement", "GET", f"/metering/v1/units/{name}/readings?{span}")
+    check(found["power_w"] == watts.tolist(), f"the readings of {name}")
+
+
+async def upload_seconds(platform: Rig, first_unit: int, watts: Integers) -> float:
+    """A file for each row of `watts`, two at a time."""
+    times = [f"{MONTH.start + at * MINUTE:%d/%m/%Y %H:%M}" for at in range(MONTH.minutes)]
+    token, requests = platform.token("participant", OWNER), []
+    for number, row in enumerate(watts, first_unit):
+        lines = map("{},{:.3f}\n".format, times, (row / 1000).tolist())
+        file = ("Time,Power (kW)\n" + "".join(lines)).encode()
+        requests.append(wire.request("POST", f"/metering/v1/units/u{number}/files", file, token))
+    taken = await awaited_seconds(wire.send_all(platform.port("metering"), requests, clients=2))
+    for number, row in enumerate(watts, first_unit):
+        await check_stored(platform, f"u{number}", MONTH.start, row)
+    return taken
+
+
+async def upload(scale: int) -> Figures:
+    units, runs = 20 * scale, []
+    watts = made_up_watts(1, units, MONTH.minutes)
+    starts = [MONTH.start + at * MINUTE for at in range(MONTH.minutes)]
+    rows = [
+        (number, start, power_w)
+        for number, row in enumerate(watts.tolist())
+        for start, power_w in zip(starts, row, strict=True)
+    ]
+    async with rig(["metering"]) as platform:
+        await register(platform, 3 * units)
+        for run in range(3):
+            ours = await upload_seconds(platform, run * units, watts)
+            runs.append((ours, await copy_seconds(platform, rows)))
+        return rates(watts.size, runs) | {"peak_mb": platform.peak_mb()}
+
+
+async def live(scale: int) -> Figures:
+    units, minutes, runs = 50_000 * scale, 4, []
+    watts = made_up_watts(2, 5, minutes, units)
+    first = floor_to(real_time(), MINUTE) - 30 * MINUTE
+    async with rig(["metering"]) as platform:
+        await add_meters(platform, units)
+        token = platform.token("participant", OWNER)
+        for run, own in enumerate(watts):
+            starts = [first + (run * minutes + at) * MINUTE for at in range(minutes)]
+            pairs = list(zip(starts, own, strict=True))
+            requests = [each for start, row in pairs for each in batches(start, row, token)]
+            ours = await awaited_seconds(_send_and_relay(platform, requests, clients=4))
+            rows = [(n, start, w) for start, row in pairs for n, w in enumerate(row.tolist())]
+            runs.append((ours, await copy_seconds(platform, rows)))
+        await _check_rows(platform, watts)
+        await check_stored(platform, "m4321", first, watts[:, :, 4321].ravel())
+        return rates(minutes * units, runs) | {"peak_mb": platform.peak_mb()}
+
+
+async def single(scale: int) -> Figures:
+    units, runs = 8000 * scale, []
+    watts = made_up_watts(3, 5, units)
+    first = floor_to(real_time(), MINUTE) - 30 * MINUTE
+    async with rig(["metering", BARE]) as platform:
+        await add_meters(platform, units)
+        token = platform.token("participant", OWNER)
+        for run, row in enumerate(watts.tolist()):
+            bodies = [{"start": iso(first + run * MINUTE), "power_w": each} for each in row]
+            requests = [
+                wire.request("POST", f"/metering/v1/units/m{number}/readings", body, token)
+                for number, body in enumerate(bodies)
+            ]
+            ours = await awaited_seconds(_send_and_relay(platform, requests, clients=64))
+            empty = [wire.request("POST", "/empty", body, token) for body in bodies]
+            runs.append(
+                (ours, await awaited_seconds(wire.send_all(platform.port(BARE), empty, 64)))
+            )
+        await _check_rows(platform, watts)
+        return rates(units, runs) | {"peak_mb": platform.peak_mb()}
+
+
+async def _send_and_relay(platform: Rig, requests: Sequence[bytes], clients: int) -> None:
+    await wire.send_all(platform.port("metering"), requests, clients)
+    await platform.until("select not exists (select from metering.outbox where not sent)")
+
+
+async def _check_rows(platform: Rig, watts: Integers) -> None:
+    stored = await platform.sql.fetchrow("select count(*), sum(power_w) from metering.readings")
+    check(
+        tuple(stored or ()) == (watts.size, int(watts.sum())), "the count and sum of the readings"
+    )
+    announced = 0
+    for (value,) in await platform.sql.fetch("select value from metering.outbox"):
+        announced += len(json.loads(value)["data"]["power_w"])
+    check(announced == watts.size, "the count of the readings that were published")
+
+
+async def storage(scale: int) -> Figures:
+    """They arrive as live readings, a day at a time, and the service packs each finished day."""
+    meters, (source, minutes, watts) = 4 * scale, _a_meter()
+    async with rig(["metering"], sandbox=True) as platform:
+        await add_meters(platform, meters)
+        token = platform.token("participant", OWNER)
+        for day in np.unique(minutes // DAY_MINUTES):
+            today = minutes // DAY_MINUTES == day
+            await platform.move_clock("metering", at_minute((day + 1) * DAY_MINUTES))
+            await platform.sql.execute("vacuum metering.readings")
+            body = {"start": [iso(at_minute(each)) for each in minutes[today]]}
+            body |= {"power_w": watts[today].tolist()}
+            requests = [
+                wire.request("POST", "/metering/v1/readings", body | {"unit": f"m{n}"}, token)
+                for n in range(meters)
+            ]
+            await wire.send_all(platform.port("metering"), requests, clients=1)
+        await platform.move_clock("metering", at_minute(minutes[-1]) + timedelta(days=2))
+        check(not await platform.sql.fetch("select from metering.readings"), "unpacked readings")
+        unbroken = np.flatnonzero(np.diff(minutes, append=0) != 1)[0] + 1
+        await check_stored(platform, "m0", at_minute(minutes[0]), watts[:unbroken])
+        size = await platform.sql.fetchval("select pg_total_relation_size('metering.packed_days')")
+    count = meters * len(watts)
+    return {"ratio": size / count, "bytes": size, "readings": count, "meter": source}
+
+
+def _a_meter() -> tuple[str, Integers, Integers]:
+    if not REAL_METER.exists():
+        minutes = minute_number(MONTH.start) + np.arange(MONTH.minutes)
+        return "made up, as the real one is not here", minutes, made_up_watts(4, len(minutes))
+    series = read_meter_file(REAL_METER.read_bytes(), REAL_METER.name, REAL_OPTIONS).series()
+    return REAL_METER.name, series.minutes, series.watts

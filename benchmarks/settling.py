@@ -1,0 +1,165 @@
+"""The payment rules, and a month from closed events to issued statements."""
+
+import asyncio
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from math import floor
+from uuid import UUID
+
+import numpy as np
+
+from benchmarks.figures import Figures, check, seconds, times
+from benchmarks.rig import Rig, rig
+from flexdesk_settlement.payments.calls import Calls, Integers
+from flexdesk_settlement.payments.rules import events_pay
+from flexdesk_settlement.statements.rules import first_issue_at
+from flexdesk_shared.bus.interface import Record
+from flexdesk_shared.gbtime import DAY, HOUR, Month
+from flexdesk_shared.messages.diary import Window
+from flexdesk_shared.messages.dispatch import Event, Leg
+from flexdesk_shared.messages.metering import ClosedEvent
+from flexdesk_shared.messages.register import Participant
+from flexdesk_shared.tariff import DEFAULT_TARIFF, Prices
+
+MINUTES = 120
+EVENTS_A_UNIT = 20
+UNITS_A_PARTICIPANT = 10
+PRICES = Prices(fee_per_mw_h=Decimal(5), price_per_mwh=Decimal(300))
+
+
+@dataclass(frozen=True)
+class Metered:
+    """Dynamic events of two hours, a row each. Most deliver, and many fall a little short."""
+
+    capacity_w: Integers
+    baseline_w: Integers
+    reading_w: Integers
+
+    @classmethod
+    def made_up(cls, events: int) -> "Metered":
+        random = np.random.default_rng(7)
+        capacity_w = random.integers(2_000, 3_000_000, (events, 1))
+        baseline_w = (-2 * capacity_w).repeat(MINUTES, axis=1)
+        share = random.normal(0.97, 0.08, (events, MINUTES))
+        return cls(capacity_w[:, 0], baseline_w, baseline_w + (share * capacity_w).astype(np.int64))
+
+    def pence_by_hand(self, event: int) -> int:
+        """The contract's own words, in fractions."""
+        capacity_w, pounds = int(self.capacity_w[event]), Fraction(0)
+        for change_w in (self.reading_w[event] - self.baseline_w[event]).tolist():
+            percent = floor(Fraction(100 * change_w, capacity_w) + Fraction(1, 2))
+            paid = 100 if percent >= 95 else max(0, 95 - 3 * (95 - percent))
+            pounds += Fraction(capacity_w, 10**6) * 300 * Fraction(paid, 100) / 60
+        return floor(100 * pounds + Fraction(1, 2))
+
+    @property
+    def calls(self) -> Calls:
+        count = len(self.capacity_w)
+        each_leg = np.zeros(count, np.int64), np.full(count, MINUTES), self.capacity_w
+        minutes = self.reading_w.ravel(), self.baseline_w.ravel()
+        return Calls(np.arange(count), *each_leg, np.full(count, 300 * 10**6), *minutes)
+
+
+async def payments(scale: int) -> Figures:
+    metered, runs = Metered.made_up(scale * 20_000_000 // MINUTES + 1), []
+    reading_w, baseline_w = metered.reading_w.ravel(), metered.baseline_w.ravel()
+    capacity_w = metered.capacity_w.repeat(MINUTES)
+    for _ in range(7):
+        started = time.perf_counter()
+        pence = events_pay(metered.calls, "dynamic", DEFAULT_TARIFF).pence
+        ours = time.perf_counter() - started
+        runs.append(
+            (ours, seconds(lambda: ((reading_w - baseline_w) / capacity_w).clip(0, 1).sum()))
+        )
+    for event in range(0, len(pence), 97):
+        check(pence[event] == metered.pence_by_hand(event), f"the payment for event {event}")
+    return times(runs) | {"minutes": len(reading_w)}
+
+
+def _facts(metered: Metered, month: Month) -> Iterator[tuple[Window, Event, int]]:
+    """Day by day, as they would come."""
+    units = len(metered.capacity_w) // EVENTS_A_UNIT
+    for row, capacity_w in enumerate(metered.capacity_w.tolist()):
+        day, unit = divmod(row, units)
+        start = month.span.start + day * DAY + 16 * HOUR
+        name = UUID(f"{month.replace('-', '')}{row * 2654435761 % 2**32:026x}")
+        span = {"start": start, "end": start + 2 * HOUR}
+        own = {"unit": f"u{unit}", "participant": f"p{unit // UNITS_A_PARTICIPANT}", "zone": "zone"}
+        both = own | span | {"id": name, "service": "dynamic"}
+        leg = Leg(**span, window=name, capacity_w=capacity_w, price_per_mwh=PRICES.price_per_mwh)
+        yield (
+            Window(**both, capacity_w=capacity_w, prices=PRICES),
+            Event(**both, state="ended", legs=[leg], recovered_at=start + 3 * HOUR),
+            row,
+        )
+
+
+async def month_seconds(platform: Rig, metered: Metered, month: Month) -> float:
+    """Settlement has heard of the windows and events. It is kept from the closed events until
+    they are all on the bus, so that the time is its own and not the publisher's."""
+    count = len(metered.capacity_w)
+    participants = count // (EVENTS_A_UNIT * UNITS_A_PARTICIPANT)
+    await platform.move_clock("settlement", month.span.end)
+    await platform.publish(Participant(id=f"p{n}", name=f"P {n}") for n in range(participants))
+    await platform.publish(each for both in _facts(metered, month) for each in both[:2])
+    await platform.move_clock("settlement")
+    await platform.sql.execute("analyze")
+    async with platform.sql.transaction():
+        await platform.sql.execute("lock table settlement.closed_events in exclusive mode")
+        await platform.publish(
+            ClosedEvent(
+                event=event,
+                readings_w=metered.reading_w[row].tolist(),
+                baseline_w=metered.baseline_w[row].tolist(),
+            )
+            for _, event, row in _facts(metered, month)
+        )
+    started = time.perf_counter()
+    await platform.move_clock("settlement")
+    await platform.move_clock("settlement", first_issue_at(month, DEFAULT_TARIFF))
+    taken = time.perf_counter() - started
+    stated = await platform.sql.fetchrow(
+        """select count(distinct participant), sum((line ->> 'utilisation')::numeric * 100)
+           from settlement.statements, jsonb_array_elements(body -> 'lines') as line
+           where month = $1""",
+        month,
+    )
+    pence = events_pay(metered.calls, "dynamic", DEFAULT_TARIFF).pence.sum()
+    check(tuple(stated or ()) == (participants, pence), f"the statements for {month}")
+    return taken
+
+
+async def _read_and_copy_seconds(platform: Rig, count: int) -> float:
+    """From the first fetch, since joining a consumer group takes seconds of its own."""
+    await platform.sql.execute("create table if not exists copied (key text, value bytea)")
+    began, seen, done = [], 0, asyncio.Event()
+
+    async def copy(records: Sequence[Record]) -> None:
+        nonlocal seen
+        began.append(time.perf_counter())
+        rows = [(record.key, record.value) for record in records]
+        await platform.sql.copy_records_to_table("copied", records=rows)
+        if (seen := seen + len(rows)) >= count:
+            done.set()
+
+    group = f"reference-{time.monotonic_ns()}"
+    reading = asyncio.create_task(platform.bus.consume(group, [ClosedEvent.topic], copy))
+    await asyncio.wait_for(done.wait(), timeout=300)
+    taken = time.perf_counter() - began[0]
+    reading.cancel()
+    with suppress(asyncio.CancelledError):
+        await reading
+    return taken
+
+
+async def month(scale: int) -> Figures:
+    count = 20_000 * scale
+    metered, first = Metered.made_up(count), Month("2026-01")
+    async with rig(["settlement"], sandbox=True) as platform:
+        ours = await month_seconds(platform, metered, first)
+        reference = await _read_and_copy_seconds(platform, count)
+        return times([(ours, reference)]) | {"peak_mb": platform.peak_mb()}
