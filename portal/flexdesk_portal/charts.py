@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from datetime import datetime, timedelta
+from dataclasses import dataclass, replace
+from datetime import datetime
 
 from flexdesk_portal.api import Json
 from flexdesk_portal.showing import figure, instant, local
-from flexdesk_shared.gbtime import HALF_HOUR, MINUTE, Span, ceil_to
+from flexdesk_shared.gbtime import MINUTE, Span, ceil_to, merged
 from flexdesk_shared.money import WATTS_PER_MW
 
 Step = tuple[float, float, float | None]
 """From, to, and the value between them, if there is one."""
 
+GAP_MINUTES = 30
 TICK_MINUTES = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080)
 
 
@@ -88,19 +89,17 @@ def _time_ticks(span: Span) -> Iterator[tuple[float, str]]:
         moment += 5 * MINUTE
 
 
-def _over_time(span: Span, series: Sequence[Series], y_title: str, *, from_zero: bool) -> Chart:
+def _over_time(span: Span, series: Sequence[Series], y_title: str) -> Chart:
     zones = dict.fromkeys(f"{local(moment):%Z}" for moment in (span.start, span.end))
     title = f"London time, {' then '.join(zones)}"
-    return Chart(series, span.minutes, list(_time_ticks(span)), title, y_title, from_zero)
+    return Chart(series, span.minutes, list(_time_ticks(span)), title, y_title)
 
 
-def _steps(rows: Iterable[Json], name: str, origin: datetime, each: timedelta) -> list[Step]:
+def _steps(rows: Iterable[Json], name: str, origin: datetime) -> list[Step]:
     found: list[Step] = []
     for row in rows:
         start, watts = (instant(row.start) - origin) / MINUTE, getattr(row, name)
-        found.append(
-            (start, start + each / MINUTE, None if watts is None else watts / WATTS_PER_MW)
-        )
+        found.append((start, start + 1, None if watts is None else watts / WATTS_PER_MW))
     return found
 
 
@@ -108,24 +107,37 @@ def delivery(minutes: Sequence[Json], least_minutes: int = 10) -> Chart:
     start = instant(minutes[0].start)
     end = max(instant(minutes[-1].start) + MINUTE, start + least_minutes * MINUTE)
     series = [
-        Series(look.title(), look, _steps(minutes, f"{look}_w", start, MINUTE))
+        Series(look.title(), look, _steps(minutes, f"{look}_w", start))
         for look in ("baseline", "target", "reading")
     ]
-    return _over_time(Span(start, end), series, "MW, export positive", from_zero=False)
+    return _over_time(Span(start, end), series, "MW, export positive")
 
 
 def cover(coverage: Sequence[Json]) -> Chart:
-    """A need against what was declared, accepted before, and proposed."""
-    span = Span(instant(coverage[0].start) - HALF_HOUR, instant(coverage[-1].end) + HALF_HOUR)
+    """A need against what was declared and proposed. The time between its runs is left out."""
+    runs = merged(Span(instant(each.start), instant(each.end)) for each in coverage)
+    places: dict[datetime, int] = {}
+    middles, width = [], GAP_MINUTES
+    for run in runs:
+        places |= {h.start: width + (h.start - run.start) // MINUTE for h in run.half_hours()}
+        middles.append((width + run.minutes / 2, f"{local(run.start):%a %H:%M}"))
+        width += run.minutes + GAP_MINUTES
 
-    def stacked(*names: str) -> list[Step]:
-        parts = zip(*(_steps(coverage, name, span.start, HALF_HOUR) for name in names), strict=True)
-        return [(each[0][0], each[0][1], sum(step[2] or 0 for step in each)) for each in parts]
+    def summed(*names: str) -> list[Step]:
+        return [
+            (start, start + 30, sum(getattr(each, name) for name in names) / WATTS_PER_MW)
+            for each in coverage
+            for start in [places[instant(each.start)]]
+        ]
 
     series = [
-        Series("Declared", "declared", stacked("accepted_w", "declared_w"), filled=True),
-        Series("Proposed", "proposed", stacked("accepted_w", "proposed_w"), filled=True),
-        Series("Accepted before", "accepted", stacked("accepted_w"), filled=True),
-        Series("Need", "need", stacked("needed_w")),
+        Series("Declared", "declared", summed("accepted_w", "declared_w"), filled=True),
+        Series("Proposed", "proposed", summed("accepted_w", "proposed_w"), filled=True),
+        Series("Accepted before", "accepted", summed("accepted_w"), filled=True),
+        Series("Need", "need", summed("needed_w")),
     ]
-    return _over_time(span, series, "MW", from_zero=True)
+    margin = GAP_MINUTES * MINUTE
+    chart = _over_time(Span(runs[0].start - margin, runs[-1].end + margin), series, "MW")
+    if len(runs) > 1:
+        chart = replace(chart, width=width, x_ticks=middles[:: math.ceil(len(runs) / 5)])
+    return replace(chart, from_zero=True)

@@ -60,7 +60,7 @@ class Field:
             return bool(typed)
         text = "".join(typed[:1]) if self.kind == "password" else "".join(typed[:1]).strip()
         if not text and not self.optional:
-            raise ValueError("choose one" if self.choices is not None else "this is needed")
+            raise ValueError("choose one" if self.kind.startswith("choice") else "this is needed")
         if self.choices and text and not set(typed) <= set(self.choices):
             raise ValueError("choose from the list")
         if self.kind == "choices":

@@ -44,6 +44,7 @@ templates = Environment(
 )
 templates.filters |= {name: getattr(showing, name) for name in FILTERS}
 templates.filters["span"] = lambda period: showing.span(period.start, period.end)
+templates.filters["fields_of"] = lambda record: vars(record).items()
 templates.filters["running_totals"] = running_totals
 templates.tests["standing"] = lambda service: PRODUCTS[service].standing
 templates.tests["down"] = lambda value: isinstance(value, Down)

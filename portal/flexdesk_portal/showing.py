@@ -12,8 +12,8 @@ from flexdesk_shared.products import PRODUCTS
 NOTHING = "–"
 Number = Decimal | str | int | float
 WORDS = {
-    "sustain": "Sustain-H",
-    "sustain_h": "Sustain-H",
+    "sustain-morning": "Sustain-H mornings",
+    "sustain-evening": "Sustain-H evenings",
     "demand_down": "Demand down",
     "demand_up": "Demand up",
     "eso": "ESO",

@@ -7,6 +7,8 @@ from flexdesk.demo.conflict import eso_file
 from flexdesk_portal.navigation import menu_for
 from flexdesk_shared.auth.caller import ROLES
 from flexdesk_shared.mpan import check_digit
+from tests.conflicts.files import HIERARCHY, table, theirs
+from tests.conflicts.test_power_flow import ring
 from tests.portal.site import links_in, words_of
 from tests.servers import wait_until
 from tests.settlement.billing import BANK
@@ -74,14 +76,14 @@ def test_an_admin_fills_the_register_from_spreadsheets_and_forms(site, world):
     assert "No zones yet" in admin.reads("register/zones")
     assert "Imported 1 row" in admin.says("register/zones/import", file=zones, confirmed="yes")
     assert "upload.csv row 2 id" in admin.says("register/zones/import", file=zones, status=422)
-    for table, row in (
+    for kind, row in (
         ("participants", "a,Acme"),
         ("units", "g,Gen,a,w,standby,1.5,2026-01-01"),
         ("prices", "dynamic,2026-03-01,310,6,w"),
     ):
-        blank = admin.open(f"register/{table}/blank.csv").text
-        assert "How it was understood" in admin.says(f"register/{table}/import", file=blank + row)
-        admin.send(f"register/{table}/import", file=blank + row, confirmed="yes")
+        blank = admin.open(f"register/{kind}/blank.csv").text
+        assert "How it was understood" in admin.says(f"register/{kind}/import", file=blank + row)
+        admin.send(f"register/{kind}/import", file=blank + row, confirmed="yes")
     change = {"unit": "g", "service": "dynamic", "fee": "7", "price_per_mwh": "£1,200"}
     assert "First day:" in admin.says(
         "register/prices/new", change, effective="2026-01-09", status=422
@@ -305,3 +307,20 @@ def test_a_proposal_shows_its_clash_and_the_control_room_decides_it(site, world)
     assert NASTY in room.says(path, text=NASTY)
     room.send(f"{path}/acknowledge")
     assert "The DSO’s service stays" in room.says(f"{path}/decide", keeps="dso")
+
+
+@services("conflicts")
+def test_a_finding_shows_the_loadings_that_it_rests_on(site, world):
+    world.add_unit(capacity_w=2 * MW)
+    world.accept("gen", "dynamic", "12 17:00", "12 17:30")
+    for part, content in (
+        ("hierarchy", HIERARCHY),
+        ("model", ring(3)),
+        ("base-load", b"location,time,load_mw\nSoutham,17:00,8\n"),
+    ):
+        world.admin.put(f"/conflicts/v1/network/{part}", content)
+    world.room.post("/conflicts/v1/files", table(theirs("battery", at="Southam", mw=2)))
+    world.rest()
+    room = site.visitor("room", "control_room")
+    page = room.reads(links_in(room.open("conflicts?kind=conflict&state=reported"))[-1])
+    assert float(re.search(r"Both ([0-9.]+)%", page)[1]) == pytest.approx(110, abs=0.5)

@@ -13,6 +13,7 @@ from flexdesk_portal.rendering import url
 from flexdesk_portal.uploading import FILE, Upload
 from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, new_router
 from flexdesk_shared.fields import Id
+from flexdesk_shared.gbtime import Month
 from flexdesk_shared.products import PRODUCTS
 from flexdesk_shared.tables.writing import CSV_MEDIA_TYPE, write_csv
 
@@ -39,7 +40,10 @@ async def operator(visit: SignedIn) -> Response:
 @router.get("/{table}")
 async def register(visit: SignedIn, table: Table = "participants", cursor: str = "") -> Response:
     page = visit.api.page(f"{DECLARATIONS}/{table}", cursor=cursor, reverse=table == "prices")
-    return visit.show("register", table=table, **await panels(entries=page))
+    wanted = {"entries": page}
+    if table == "prices":
+        wanted["tariff"] = visit.api.get(f"{DECLARATIONS}/tariffs/{Month.of(visit.now)}")
+    return visit.show("register", table=table, **await panels(**wanted))
 
 
 @router.api_route("/prices/new", methods=SHOWN_AND_SENT)
