@@ -47,6 +47,15 @@ format: .venv/.dev ## Mend what ruff can
 api-docs: .venv/.dev ## Write the OpenAPI and AsyncAPI documents, and the pages of topics and settings
 	$(BIN)/flexdesk describe docs
 
+fuzz: .venv/.dev ## Throw far more made-up requests and files at it than the tests do
+	FUZZ_EXAMPLES=150 $(BIN)/pytest tests/safety/test_schemathesis.py tests/safety/test_file_fuzz.py
+
+keep-api: .venv/.dev ## Keep this version's API documents, which no later one may break
+	$(BIN)/python -m tests.safety.keeping api
+
+keep-database: .venv/.dev ## Keep a database of this version, which every later one must open
+	$(BIN)/python -m tests.safety.keeping database
+
 lock: .venv/.dev ## Pin what pyproject.toml asks for, keeping the pins that still fit
 	$(COMPILE) --group build --group dev --output-file requirements/dev.txt
 	$(COMPILE) --group build --constraint requirements/dev.txt --output-file requirements/run.txt

@@ -29,8 +29,8 @@ def assess(world, case, **changes):
     return world.room.post("/lfm/v1/assessments", {"zone": "warwick", "case": case | changes})
 
 
-def approved(world, case):
-    name = assess(world, case)["id"]
+def approved(world, case, **changes):
+    name = assess(world, case, **changes)["id"]
     world.settlement.post(f"/lfm/v1/assessments/{name}/review", PASSED)
     world.admin.post(f"/lfm/v1/assessments/{name}/approval", PASSED)
     return name
