@@ -19,6 +19,8 @@ from pydantic import (
 from flexdesk_shared import limits
 from flexdesk_shared.gbtime import EARLIEST, FOREVER, Span
 
+OUT_OF_TIME = f"the year must be between {EARLIEST.year} and {FOREVER.year - 1}"
+
 
 class Model(BaseModel):
     """A stored or published value. Unknown fields pass, so that a newer writer can add some."""
@@ -39,14 +41,14 @@ def _written_out(value: object) -> object:
 def _in_utc(moment: datetime) -> datetime:
     if moment.tzinfo is None:
         raise ValueError("a time needs its offset, such as 2026-01-12T17:00:00Z")
-    if not EARLIEST.year <= moment.year < FOREVER.year:
-        _in_range(moment.date())
+    if not (EARLIEST.year < moment.year < FOREVER.year - 1 or EARLIEST <= moment <= FOREVER):
+        raise ValueError(OUT_OF_TIME)
     return moment.astimezone(UTC)
 
 
 def _in_range(day: date) -> date:
     if not EARLIEST.date() <= day <= FOREVER.date():
-        raise ValueError(f"the year must be between {EARLIEST.year} and {FOREVER.year - 1}")
+        raise ValueError(OUT_OF_TIME)
     return day
 
 

@@ -1,18 +1,43 @@
-"""Refuses JSON that is too deep or too dense, before a parser spends stack or memory on it."""
+"""Refuses JSON that is small to send and would take much stack or memory to handle."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
 
 import numpy as np
+from pydantic import BaseModel
 
 from flexdesk_shared import limits
-from flexdesk_shared.errors import TooLarge
+from flexdesk_shared.errors import BadInput, TooLarge
 
 _NOT_MARKS = bytes(set(range(256)) - set(b'"[]{}'))
 _STEPS = np.zeros(256, np.int8)
 _STEPS[list(b"[{")], _STEPS[list(b"]}")] = 1, -1
+_MAY_HOLD_A_LONG_EXPONENT = re.compile(rb"[eE][-+_]*[0-9][0-9_]{2}")
 
 
 def check_values(text: bytes, where: str) -> None:
     if len(text) > limits.JSON_VALUES and text.count(b",") >= limits.JSON_VALUES:
         raise TooLarge(f"it may hold {limits.JSON_VALUES:,} values; send it in parts", where=where)
+
+
+def check_exponents(text: bytes, parsed: object, where: str) -> None:
+    """0e-999999999 is within any bounds, and takes a gigabyte to write out."""
+    if text.isascii() and b"\\" not in text and not _MAY_HOLD_A_LONG_EXPONENT.search(text):
+        return
+    if any(abs(number.adjusted()) > limits.EXPONENT for number in _decimals(parsed)):
+        raise BadInput(f"a number's exponent may be {limits.EXPONENT} at most", where=where)
+
+
+def _decimals(value: object) -> Iterable[Decimal]:
+    if isinstance(value, Decimal):
+        yield value
+    elif isinstance(value, BaseModel | dict):
+        for each in dict(value).values():
+            yield from _decimals(each)
+    elif isinstance(value, list | tuple):
+        for each in value:
+            yield from _decimals(each)
 
 
 def check_depth(text: bytes, where: str) -> None:

@@ -6,7 +6,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from flexdesk_shared.errors import BadInput, Refusal
-from flexdesk_shared.fields import ID_PATTERN
+from flexdesk_shared.fields import ID_PATTERN, OUT_OF_TIME
 from flexdesk_shared.gbtime import Month
 
 PATTERNS = {
@@ -24,6 +24,11 @@ def cause_of(error: ErrorDetails) -> str:
         return PATTERNS[context["pattern"]]
     message = error["msg"].removeprefix("Value error, ")
     return PLAIN.get(error["type"], message.replace("Input should", "must", 1))
+
+
+def runs_off_the_calendar(error: ValidationError) -> bool:
+    """As when a sum on a time that is just in range gives a time or a month that is not."""
+    return all(cause_of(e) in (OUT_OF_TIME, PATTERNS[Month.PATTERN]) for e in error.errors())
 
 
 def place_of(steps: Sequence[int | str]) -> str:

@@ -109,6 +109,20 @@ def test_a_request_over_a_limit_is_refused_with_the_limit(world):
         assert line.recv(12) == b"HTTP/1.1 413"
 
 
+@pytest.mark.services("metering")
+def test_a_time_or_a_number_at_the_edge_of_what_can_be_written_is_refused(world):
+    gen = world.add_unit(kind="demand")
+    world.rest()
+    for end in ("2200-01-01T23:30:00-23:00", "1990-01-01T00:00:00+14:00"):
+        with refused(422, "end: the year must be"):
+            gen.post("/declarations/v1/units/gen/unavailability", {"end": end})
+    with refused(422, "the year must be"):
+        last = {"start": "2200-01-01T00:00:00Z", "power_w": [1, 1]}
+        gen.put("/metering/v1/units/gen/nominations", last)
+    with refused(422, "exponent may be 99"):
+        world.add_zone("other", prices={"restore": {"price_per_mwh": "0e-999999999"}})
+
+
 class Stopwatch:
     now = 0.0
 

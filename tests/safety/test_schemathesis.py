@@ -6,6 +6,7 @@ Left to itself it would name nothing that exists, so its values are mixed with r
 import os
 from collections import Counter
 from datetime import UTC, datetime, timedelta
+from itertools import product
 
 import pytest
 import requests
@@ -114,3 +115,18 @@ def test_no_request_gets_a_5xx(platform, service):
     assert not failed, "\n".join(failed.values())
     assert statuses[2] > len(answers) / 10, "too few requests got past validation to show anything"
     platform.world.assert_nothing_failed()
+
+
+def test_no_route_fails_at_either_end_of_the_calendar(platform):
+    ends = [
+        {"month": "1990-01", "week": "1990-01-01", "day": "1990-01-01"},
+        {"month": "2199-12", "week": "2199-12-30", "day": "2200-01-01"},
+    ]
+    failed = []
+    for (method, path, spec), end in product(platform.operations(), ends):
+        query = {name: end.get(name, value) for name, value in platform.query(path, spec).items()}
+        url = path.format_map(platform.names | end)
+        if method == "GET" and (url, query) != (platform.filled(path), platform.query(path, spec)):
+            answer = platform.http.get(url, params=query, headers=platform.signed("admin"))
+            failed += [url] * answer.is_server_error
+    assert failed == []

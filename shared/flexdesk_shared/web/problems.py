@@ -6,14 +6,15 @@ from http import HTTPStatus
 import asyncpg
 from fastapi import Response
 from fastapi.exceptions import RequestValidationError
+from pydantic import ValidationError
 from starlette.exceptions import HTTPException
 
 from flexdesk_shared import limits, logs
 from flexdesk_shared.db.pool import is_passing
 from flexdesk_shared.errors import BadInput, ManyFaults, Refusal, TooFrequent, Unavailable, Unclear
-from flexdesk_shared.fields import Model
+from flexdesk_shared.fields import OUT_OF_TIME, Model
 from flexdesk_shared.logs import log
-from flexdesk_shared.validation import refusals
+from flexdesk_shared.validation import refusals, runs_off_the_calendar
 
 MEDIA_TYPE = "application/problem+json"
 HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
@@ -42,6 +43,8 @@ def answer_to(error: Exception) -> Response:
     elif isinstance(error, asyncpg.DataError):
         log.warning("value refused by the database", fault=repr(error))
         error = BadInput("a value is out of range, or holds a character that cannot be stored")
+    elif isinstance(error, ValidationError) and runs_off_the_calendar(error):
+        error = BadInput(f"it would run off the end of the calendar: {OUT_OF_TIME}")
     elif is_passing(error):
         log.warning("passing fault", fault=repr(error))
         error = Unavailable("the database or the bus cannot be reached just now; try again")

@@ -155,13 +155,14 @@ class Route(APIRoute):
         annotation: Any = self.body_field.field_info.annotation
         self._body_type = self._body_type or TypeAdapter(annotation)
         try:
-            self._body_type.validate_json(await request.body(), extra="forbid")
+            parsed = self._body_type.validate_json(await request.body(), extra="forbid")
         except ValidationError as error:
             if error.error_count() > limits.BATCH_READINGS:
                 raise BadInput(
                     "it has too many faults to list; send a part", where="body"
                 ) from None
             raise RequestValidationError(error.errors()) from error
+        json_shape.check_exponents(await request.body(), parsed, "body")
 
 
 def _calls(dependant: Dependant) -> Iterator[object]:
