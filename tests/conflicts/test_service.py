@@ -185,7 +185,9 @@ def test_restore_is_checked_only_when_it_is_dispatched_and_the_dso_keeps_it(worl
     world.add_unit("set", zone="southam")
     desk.upload(theirs("battery", at="Harbury"))
     world.advance("12 17:00")
-    assert desk.findings() == []
+    assert (desk.findings(), desk.sent("services")) == ([], [])
+    asked = {"unit": "set", "service": "restore", "start": at("12 17:00"), "end": at("12 18:00")}
+    assert world.room.post(f"{API}/clashes", {"windows": [asked]})[0]["action"] == "dso-first"
 
     world.instruct("set", "restore", minutes=20)
     (finding,) = desk.findings()
@@ -215,6 +217,19 @@ def test_the_esos_amend_file_withdraws_a_window_unless_we_found_otherwise(world,
     (kept,) = [f for f in desk.findings(state="resolved") if f["keeps"] == "dso"]
     assert kept["outstanding"] == []
     assert len(desk.withdrawn()) == 1
+
+
+def test_a_contract_that_becomes_exclusive_turns_a_synergy_into_a_conflict(world, desk):
+    desk.window(service="dynamic")
+    desk.upload(theirs(impact=UP))
+    unit = world.admin.get("/declarations/v1/units/gen")
+    details = {name: value for name, value in unit.items() if name not in ("id", "version")}
+    details["contract"]["exclusive"] = True
+    world.admin.put("/declarations/v1/units/gen", details)
+    assert {(f["kind"], f["state"]) for f in desk.findings()} == {
+        ("synergy", "cleared"),
+        ("conflict", "reported"),
+    }
 
 
 def test_a_type_4_is_reported_to_both_sides_once(world, desk):

@@ -12,7 +12,6 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from flexdesk_shared.fields import Exact, Model, Name, Text
 from flexdesk_shared.gbtime import EARLIEST, FOREVER, HALF_HOUR, floor_to
 from flexdesk_shared.mpan import core_of
-from flexdesk_shared.tables.writing import unguarded
 
 SERVICES_FILE: Literal["Flexibility services file"] = "Flexibility services file"
 AMEND_FILE: Literal["Amend flexibility services file"] = "Amend flexibility services file"
@@ -53,7 +52,7 @@ def spelt_as(*terms: str) -> BeforeValidator:
 
 def _several(value: object) -> object:
     if isinstance(value, str):
-        return [part.strip() for part in unguarded(value).split("|") if part.strip()]
+        return [part.strip() for part in value.split("|") if part.strip()]
     if isinstance(value, list):
         return [str(each) if type(each) is int else each for each in value]
     return [str(value)] if type(value) is int else value

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import get_args
@@ -153,22 +153,18 @@ def _table_lines(data: bytes, file: str, sender: Side, conventions: Conventions)
     if faults:
         faults.sort(key=lambda fault: fault.number)
         raise ManyFaults([*faults])
-    written = {row.number: row.value.text for row in sift_rows(data, file, _WrittenTime)[0]}
-    return [
-        Line(
-            _item_in(row.value),
-            row.value.transaction_id,
-            row.value.transaction_datetime + _lost_in_rounding(written[row.number]),
-            row.place,
-        )
-        for row in rows
-    ]
-
-
-def _item_in(row: AmendRow | ServiceRow) -> Service | Amendment:
-    """Less its heading, so that it is the same value as the JSON form gives."""
-    kind: type[Service | Amendment] = Service if isinstance(row, Service) else Amendment
-    return kind.model_construct(**{name: getattr(row, name) for name in kind.model_fields})
+    kind: type[Service | Amendment] = Amendment if amends else Service
+    names, lines = set(kind.model_fields), {}
+    while rows:  # Each is let go as it is used, since a week is some 100,000 of them.
+        row = rows.pop()
+        values = {name: getattr(row.value, name) for name in kind.model_fields}
+        heading = row.value.transaction_id, row.value.transaction_datetime
+        lines[row.number] = Line(kind.model_construct(names, **values), *heading, row.place)
+    for written in sift_rows(data, file, _WrittenTime)[0]:
+        if lost := _lost_in_rounding(written.value.text):
+            line = lines[written.number]
+            lines[written.number] = replace(line, sent_at=line.sent_at + lost)
+    return list(reversed(lines.values()))
 
 
 def _lost_in_rounding(stamp: str) -> timedelta:

@@ -1,3 +1,4 @@
+import asyncio
 from collections.abc import Sequence
 
 from flexdesk_conflicts.exchange.models import Amendment, Service
@@ -66,7 +67,7 @@ async def add_lines(tx: Tx, file: int, digests: dict[int, str], lines: Sequence[
     await tx.connection.copy_records_to_table(
         "eso_lines",
         columns=["transaction_id", "sent_at", "place", "ends", "item"],
-        records=[
+        records=(
             (
                 line.transaction_id,
                 line.sent_at,
@@ -75,7 +76,7 @@ async def add_lines(tx: Tx, file: int, digests: dict[int, str], lines: Sequence[
                 line.item,
             )
             for line in lines
-        ],
+        ),
     )
 
 
@@ -86,7 +87,8 @@ async def eso_lines(tx: Tx, during: Span) -> list[Line]:
         during.start,
         during.end,
     )
-    return [
+    lines = (
         Line((Amendment if "must_act" in item else Service).model_validate(item), *rest)
         for item, *rest in rows
-    ]
+    )
+    return await asyncio.to_thread(list, lines)

@@ -15,7 +15,8 @@ from flexdesk_conflicts.findings.models import FindingRecord
 from flexdesk_conflicts.network import store as network
 from flexdesk_conflicts.schedule import store as schedule
 from flexdesk_conflicts.schedule.days import day_of, span_of
-from flexdesk_conflicts.schedule.rules import changes
+from flexdesk_conflicts.schedule.models import Diary, Planned, Rules
+from flexdesk_conflicts.schedule.rules import changes, planned
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import NotAllowed
@@ -35,27 +36,38 @@ start_at_zero(CHECK_SECONDS, "conflicts")
 
 
 async def facts_of(tx: Tx, day: date) -> Day:
+    """With the DSO's rows as the ESO last heard them."""
+    diary, terms = await schedule.diary(tx, day), await schedule.rules(tx)
+    return await _facts(tx, day, diary, terms, await schedule.planned(tx, day))
+
+
+async def _facts(tx: Tx, day: date, diary: Diary, terms: Rules, rows: list[Planned]) -> Day:
     return Day(
         now=tx.now,
-        diary=await schedule.diary(tx, day),
-        rules=await schedule.rules(tx),
+        diary=diary,
+        rules=terms,
         network=await network.network(tx),
         constraints=await copies.find(tx, Constraint),
         eso_lines=await files.eso_lines(tx, span_of(day)),
-        last_planned=await schedule.planned(tx, day),
+        planned=rows,
     )
 
 
 async def check(tx: Tx, day: date) -> None:
     """No lock is held during the studies, so the control room and the ESO never wait for them."""
-    await schedule.take_touches(tx, day)
-    facts = await facts_of(tx, day)
+    must_check = await schedule.take_touches(tx, day)
+    diary, terms = await schedule.diary(tx, day), await schedule.rules(tx)
+    last_rows = await schedule.planned(tx, day)
+    rows = await asyncio.to_thread(planned, diary, terms, last_rows, tx.now)
+    await schedule.save_planned(tx, day, rows)
+    if rows == last_rows and not must_check:
+        return
+    facts = await _facts(tx, day, diary, terms, rows)
     with CHECK_SECONDS.labels(tx.service).time():
         hits = await asyncio.to_thread(facts.hits)
-    news = await asyncio.to_thread(lambda: changes(facts.last_planned, facts.planned, tx.now))
+    news = await asyncio.to_thread(changes, last_rows, rows, tx.now)
     await store.hold(tx, day)
     await exchange.send_services(tx, news)
-    await schedule.save_planned(tx, day, facts.planned)
     before = {record.id: record for record in await store.of_day(tx, day)}
     records = await asyncio.to_thread(rules.reconciled, list(before.values()), hits, tx.now)
     records = [await _acted_on(tx, each, facts) for each in await _proposing(tx, records, facts)]

@@ -35,11 +35,7 @@ class Day:
     network: Network
     constraints: list[Constraint]
     eso_lines: list[Line]
-    last_planned: list[Planned]
-
-    @cached_property
-    def planned(self) -> list[Planned]:
-        return schedule.planned(self.diary, self.rules, self.last_planned, self.now)
+    planned: list[Planned]
 
     @cached_property
     def eso(self) -> list[Entry]:
@@ -56,7 +52,7 @@ class Day:
     def hits(self) -> list[Hit]:
         if not (self.eso_lines or self.network.hierarchy.nodes):
             return []  # An operator that has yet to set this service up is not pestered.
-        dso = _entries(filter(schedule.is_compared, self.planned))
+        dso = _entries(self.planned)
         found = detect(dso, self.eso, self.setting)
         known = _keys(self.diary.units.values()) | asset_keys(p.id for p in self.diary.portfolios)
         return [*found, *requested(self.eso_lines, dso, found, known)]
@@ -66,8 +62,8 @@ class Day:
         added = [(at, w) for at, each in enumerate(proposed) for w in self._as_windows(each)]
         number = {f"window:{window.id}": at for at, window in added}
         diary = replace(self.diary, windows=[*self.diary.windows, *(w for _, w in added)])
-        rows = replace(self, diary=diary).planned
-        dso = _entries(row for row in rows if row.source in number or schedule.is_compared(row))
+        ids = {window.id for _, window in added}
+        dso = _entries(schedule.planned(diary, self.rules, self.planned, self.now, ids))
         starts = {entry.start for entry in dso if entry.source in number}
         ours, theirs = ([e for e in side if e.start in starts] for side in (dso, self.eso))
 

@@ -11,6 +11,7 @@ from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Span
 from flexdesk_shared.messages.base import State
 from flexdesk_shared.messages.market import Constraint
+from flexdesk_shared.messages.register import Unit
 
 S = TypeVar("S", bound=State)
 
@@ -27,8 +28,8 @@ def scheduled(kind: type[S]) -> Subscription[S]:
     """For windows and events, which put rows into the schedule."""
 
     async def handle(tx: Tx, state: S) -> None:
-        versions = await _kept(tx, state)
-        await store.touch(tx, (day for each in versions for day in days_in(each.filing.span)))
+        days = (day for each in await _kept(tx, state) for day in days_in(each.filing.span))
+        await store.touch(tx, days, must_check=False)
 
     return Subscription(kind, handle)
 
@@ -37,8 +38,11 @@ def background(kind: type[S]) -> Subscription[S]:
     """For what changes the rows that there are."""
 
     async def handle(tx: Tx, state: S) -> None:
-        for span in {each.filing.span for each in await _kept(tx, state)}:
-            await store.touch_days_in_use(tx, span)
+        versions = await _kept(tx, state)
+        # Whether a contract is exclusive shows in no row.
+        amended = isinstance(state, Unit) and len(versions) > 1
+        for span in {each.filing.span for each in versions}:
+            await store.touch_days_in_use(tx, span, must_check=amended)
 
     return Subscription(kind, handle)
 

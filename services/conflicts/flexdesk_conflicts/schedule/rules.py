@@ -1,9 +1,10 @@
 """The DSO's INT-009 rows, from accepted windows, dispatches and Sustain-H's delivery periods."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
+from uuid import UUID
 
 from flexdesk_conflicts.exchange.models import DsoType, Impact, Service
 from flexdesk_conflicts.schedule.alternatives import Alternatives
@@ -37,7 +38,14 @@ IMPACT_OF: dict[tuple[bool, Direction], Impact] = {
 _Row = tuple[str, Service]
 
 
-def planned(diary: Diary, rules: Rules, before: Iterable[Planned], now: datetime) -> list[Planned]:
+def planned(
+    diary: Diary,
+    rules: Rules,
+    before: Iterable[Planned],
+    now: datetime,
+    as_if_called: Container[UUID] = (),
+) -> list[Planned]:
+    """`as_if_called` names windows for restoration that are to have rows with no dispatch."""
     since = {(row.source, row.service.availability_window): row.since for row in before}
     rows = _Rows(diary, rules)
     return [
@@ -46,13 +54,12 @@ def planned(diary: Diary, rules: Rules, before: Iterable[Planned], now: datetime
             source=source,
             since=since.get((source, service.availability_window), now),
         )
-        for source, service in (*rows.of_windows(), *rows.of_events(), *rows.of_portfolios())
+        for source, service in (
+            *rows.of_windows(as_if_called),
+            *rows.of_events(),
+            *rows.of_portfolios(),
+        )
     ]
-
-
-def is_compared(row: Planned) -> bool:
-    """Nearly every unit stands ready for restoration, so that is checked when it is dispatched."""
-    return row.service.service_type != RESTORATION or row.service.service_status == "dispatched"
 
 
 def changes(before: Iterable[Planned], after: Iterable[Planned], now: datetime) -> list[Service]:
@@ -89,13 +96,16 @@ class _Rows:
         self.alternatives = Alternatives(diary)
         self.events, self.away = by_unit(diary.events), by_unit(diary.unavailability)
 
-    def of_windows(self) -> Iterator[_Row]:
+    def of_windows(self, as_if_called: Container[UUID]) -> Iterator[_Row]:
+        """Nearly every unit stands ready for restoration, so that has rows only when called."""
         for window in filter(self._is_known, self.diary.windows):
             events = [e for e in self.events[window.unit] if _legs_in(e, window, window.span)]
-            for half in self._halves(window.live_spans):
+            is_a_plan = TYPE_OF[window.service] != RESTORATION or window.id in as_if_called
+            for half in self._halves(window.live_spans if is_a_plan or events else []):
                 live = [e for e in events if e.state != "cancelled" and _legs_in(e, window, half)]
                 called = [w for e in live if e.is_called for w in _legs_in(e, window, half)]
-                if called or not self._is_off(window, half, called_off=bool(events and not live)):
+                called_off = bool(events and not live)
+                if called or (is_a_plan and not self._is_off(window, half, called_off=called_off)):
                     row = self._row(window, half, window.capacity_w, max(called, default=None))
                     yield f"window:{window.id}", row
 

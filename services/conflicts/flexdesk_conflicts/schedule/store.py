@@ -1,5 +1,6 @@
 """Each day's rows as the ESO last heard them, and which days must be checked again."""
 
+import asyncio
 from collections.abc import Iterable
 from datetime import date
 
@@ -41,7 +42,7 @@ async def diary(tx: Tx, day: date) -> Diary:
 
 async def planned(tx: Tx, day: date) -> list[Planned]:
     rows = await tx.value("select planned from days where day = $1", day)
-    return [Planned.model_validate(row) for row in rows or ()]
+    return await asyncio.to_thread(lambda: [Planned.model_validate(row) for row in rows or ()])
 
 
 async def save_planned(tx: Tx, day: date, rows: list[Planned]) -> None:
@@ -49,19 +50,24 @@ async def save_planned(tx: Tx, day: date, rows: list[Planned]) -> None:
     await tx.run(sql, day, rows)
 
 
-async def touch(tx: Tx, days: Iterable[date]) -> None:
-    """Only adds rows, so that news never waits for a check which is under way."""
-    await tx.run("insert into touches (day) select unnest($1::date[])", sorted(set(days)))
+async def touch(tx: Tx, days: Iterable[date], *, must_check: bool = True) -> None:
+    """Only adds rows, so that news never waits for a check which is under way.
+
+    Without `must_check`, a day is checked only if the DSO's rows turn out to have changed.
+    """
+    sql = "insert into touches (day, must_check) select unnest($1::date[]), $2"
+    await tx.run(sql, sorted(set(days)), must_check)
 
 
-async def touch_days_in_use(tx: Tx, during: Span = ALL_TIME) -> None:
+async def touch_days_in_use(tx: Tx, during: Span = ALL_TIME, *, must_check: bool = True) -> None:
     """From today on. What was found in the past stays as it was found."""
     await tx.run(
-        """insert into touches (day)
-           select day from (select day from days union select day from touches) as used
+        """insert into touches (day, must_check)
+           select day, $3 from (select day from days union select day from touches) as used
            where day between $1 and $2""",
         day_of(max(tx.now, during.start)),
         day_of(during.end),
+        must_check,
     )
 
 
@@ -80,6 +86,6 @@ async def days_due(tx: Tx) -> list[date]:
     )
 
 
-async def take_touches(tx: Tx, day: date) -> None:
+async def take_touches(tx: Tx, day: date) -> bool:
     """Before a check reads anything, so that news which comes later is due again."""
-    await tx.run("delete from touches where day = $1", day)
+    return any(await tx.column("delete from touches where day = $1 returning must_check", day))
