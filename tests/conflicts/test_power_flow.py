@@ -206,7 +206,7 @@ def test_a_constraint_gets_its_sensitivities_and_again_when_the_model_changes(wo
         id="west", name="W", location="Harbury", branch="west", resources=members
     )
     record = Record(constraint.topic, constraint.key, seal(constraint, at("2 09:00"), ""))
-    world.platform.call(world.platform.runtimes["conflicts"].consumer.take(record))
+    world.platform.call(world.platform.runtimes["conflicts"].bus.publish([record]))
     assert published() == ["no network model has been imported"] * 3
 
     world.admin.put(f"{API}/network/model", ring())
