@@ -42,14 +42,22 @@ async def run_together(*loops: Coroutine[object, object, object]) -> None:
 
 
 async def keep_running(service: str, name: str, loop: Callable[[], Awaitable[None]]) -> None:
+    while not _is_cancelled():
+        await outlasting(service, name, loop)
+        await asyncio.sleep(FIRST_PAUSE_S)
+
+
+async def outlasting(service: str, name: str, work: Callable[[], Awaitable[None]]) -> None:
+    """Tries again, after ever longer pauses, until the work returns."""
     pause = FIRST_PAUSE_S
-    task = asyncio.current_task()
-    # A driver that is cancelled in the middle of a query may raise a fault of its own instead.
-    while not (task and task.cancelling()):
+    while True:
         started = time.monotonic()
         try:
-            await loop()
+            return await work()
         except Exception as fault:
+            # A driver that is cancelled in the middle of a query may raise a fault of its own.
+            if _is_cancelled():
+                raise asyncio.CancelledError from fault
             metrics.LOOP_FAULTS.labels(service, name).inc()
             unexpected = not is_passing(fault)
             log.warning(
@@ -58,3 +66,8 @@ async def keep_running(service: str, name: str, loop: Callable[[], Awaitable[Non
         ran_well = time.monotonic() - started > 2 * LONGEST_PAUSE_S
         pause = FIRST_PAUSE_S if ran_well else min(2 * pause, LONGEST_PAUSE_S)
         await asyncio.sleep(pause)
+
+
+def _is_cancelled() -> bool:
+    task = asyncio.current_task()
+    return bool(task and task.cancelling())

@@ -17,7 +17,7 @@ from flexdesk_shared.clock import Clock, mark_database
 from flexdesk_shared.db.migrate import SPINE, migrate
 from flexdesk_shared.db.pool import close_pool, open_pool
 from flexdesk_shared.db.transaction import Database
-from flexdesk_shared.loops import Alarm, keep_running
+from flexdesk_shared.loops import Alarm, keep_running, outlasting
 from flexdesk_shared.service import Service, Worker
 from flexdesk_shared.settings import Settings
 from flexdesk_shared.web import idempotency, throttle
@@ -75,7 +75,7 @@ class Runtime:
         metrics.start_at_zero(
             metrics.JOBS, name, (j.name for j in service.jobs), ["done", "failed"]
         )
-        metrics.start_at_zero(metrics.LOOP_FAULTS, name, self.loops())
+        metrics.start_at_zero(metrics.LOOP_FAULTS, name, ["consumer", *self.loops()])
 
     async def _drain(self) -> None:
         pause = 0.002
@@ -84,7 +84,8 @@ class Runtime:
             pause = min(1.5 * pause, 0.1)
 
     async def _take(self, records: Sequence[Record]) -> None:
-        await self.consumer.take(records)
+        # To give up here would be to leave the consumer group, and upset every other replica.
+        await outlasting(self.service.name, "consumer", lambda: self.consumer.take(records))
         self._jobs_alarm.ring()
 
     async def _run_jobs(self) -> None:

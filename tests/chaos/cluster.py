@@ -37,9 +37,10 @@ class Cluster:
             servers.sql(self.postgres.address, "select pg_reload_conf()")
         self.broker, reach_it = servers.tansu_process()
         self.settings = reach_it | {
+            "kafka_fetch_wait_ms": 100,
             "database": self.postgres.address,
             "sandbox": True,
-            "kafka_partitions": 2,
+            "kafka_partitions": 4,  # As many as Tansu gives a topic that it makes by itself.
             "public_keys_file": folder / keys.PUBLIC_FILE,
             "private_key_file": folder / keys.PRIVATE_FILE,
         }

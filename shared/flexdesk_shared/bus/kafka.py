@@ -1,6 +1,7 @@
 """The bus on Kafka."""
 
 import asyncio
+import time
 from collections.abc import AsyncIterator, Iterable, Sequence
 from contextlib import asynccontextmanager, suppress
 
@@ -14,6 +15,7 @@ from flexdesk_shared.loops import run_together
 from flexdesk_shared.settings import Settings
 
 MESSAGE_BYTES = 16 * 1024 * 1024
+PARTITIONS_FRESH_S = 60
 HEADERS = [("content-type", b"application/cloudevents+json")]
 
 
@@ -42,6 +44,7 @@ class KafkaBus:
         self._producer: AIOKafkaProducer | None = None
         self._watchers: dict[str, AIOKafkaConsumer] = {}
         self._partitions: dict[str, list[TopicPartition]] = {}
+        self._partitions_fresh_until = 0.0
         self._publishing = asyncio.Lock()
         self._watching = asyncio.Lock()
 
@@ -73,6 +76,9 @@ class KafkaBus:
 
     async def lag(self, group: str, topics: Sequence[str]) -> int:
         async with self._watching:
+            if time.monotonic() > self._partitions_fresh_until:  # An operator may have added some.
+                self._partitions.clear()
+                self._partitions_fresh_until = time.monotonic() + PARTITIONS_FRESH_S
             try:
                 async with _as_connection_fault(), asyncio.timeout(5):
                     return await self._lag(group, await self._ensure(topics))
