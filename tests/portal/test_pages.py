@@ -155,6 +155,7 @@ def test_an_instruction_waits_for_its_confirmation_and_is_given_once(site, world
         f"events/{event['id']}/acknowledge"
     )
     assert "Withdrawn" in room.says(f"acceptance/windows/{window['id']}/withdraw", reason="Mild")
+    assert "b 1.00 MW, Tue 13 Jan, 16:15" in room.reads("dispatch/zones/warwick/stop")
     assert "Stopped 2 events" in room.says("dispatch/zones/warwick/stop")
     world.advance("13 16:30")
     alert = next(iter(world.room.items("/dispatch/v1/alerts")))

@@ -136,12 +136,10 @@ async def stop_zone(visit: SignedIn, zone: Id) -> Response:
             stopped = await visit.api.post(f"{DISPATCH}/zones/{zone}/stop", form.read(STOP))
             return visit.go(url("dispatch"), f"Stopped {showing.counted(len(stopped), 'event')}.")
     live = await visit.api.get(f"{DISPATCH}/live", zone=zone)
-    facts = {
-        f"{each.event.unit}, {showing.span(each.event.start, each.event.end)}": showing.mw(
-            each.event.legs[0].capacity_w
-        )
-        for each in live
-    }
+    facts: dict[str, str] = {}
+    for event in (each.event for each in live):
+        said = f"{showing.mw(event.legs[0].capacity_w)}, {showing.span(event.start, event.end)}"
+        facts[event.unit] = f"{facts.get(event.unit, '')}\n{said}".strip()
     title = f"Stop everything in {(await _zone(visit, zone)).name}?"
     about = "All that is running stops, and all that is instructed is cancelled."
     return visit.ask(title, STOP, "Stop everything", url("dispatch"), about=about, facts=facts)
