@@ -16,9 +16,9 @@ _STEPS[list(b"[{")], _STEPS[list(b"]}")] = 1, -1
 _MAY_HOLD_A_LONG_EXPONENT = re.compile(rb"[eE][-+_]*[0-9][0-9_]{2}")
 
 
-def check_values(text: bytes, where: str) -> None:
-    if len(text) > limits.JSON_VALUES and text.count(b",") >= limits.JSON_VALUES:
-        raise TooLarge(f"it may hold {limits.JSON_VALUES:,} values; send it in parts", where=where)
+def check_values(text: bytes, where: str, most: int = limits.JSON_VALUES) -> None:
+    if len(text) > most and text.count(b",") >= most:
+        raise TooLarge(f"it may hold {most:,} values; send it in parts", where=where)
 
 
 def check_exponents(text: bytes, parsed: object, where: str) -> None:

@@ -9,7 +9,8 @@ import re
 import zipfile
 from pathlib import Path
 
-from flexdesk_shared import json_shape, limits
+from flexdesk_conflicts.exchange.reading import parsed_json
+from flexdesk_shared import limits
 from flexdesk_shared.errors import Refusal
 from flexdesk_shared.fields import Model
 from flexdesk_shared.tables.records import read_rows
@@ -55,7 +56,7 @@ TABLES = {
     "quoted cells": lambda: HEADER + b'"a"' + b"," * FULL,
     "one wide row": lambda: HEADER + b"a\n" * 5000 + b"," * 1990,
     "one wide quoted row": lambda: HEADER + b'"a"\n' * 5000 + b"," * 1990,
-    "faults": lambda: HEADER + b"a,x\n" * 300_000,
+    "faults": lambda: HEADER + b"a,x\n" * 1_500_000,
     "unpacked size": lambda: with_sheets([b" " * limits.MIB] * 513),
     "a far cell": lambda: with_sheets(corners(b"BAA3000")),
     "a far cell in a long tag": lambda: with_sheets(corners(b"ZZ999999", b" " * 9 * limits.MIB)),
@@ -65,7 +66,8 @@ TABLES = {
     ),
 }
 READERS = {name: (make, lambda d: read_rows(d, "f", Thing)) for name, make in TABLES.items()}
-READERS["nesting"] = lambda: b"[" * FULL, lambda data: json_shape.check_depth(data, "f")
+READERS["nesting"] = lambda: b"[" * FULL, lambda data: parsed_json(data.decode(), "f")
+READERS["values"] = lambda: b"[" + b"{}," * 20_000_000, READERS["nesting"][1]
 
 
 def peak_mib():

@@ -58,6 +58,7 @@ def test_files_that_would_take_gigabytes_are_refused_under_a_memory_cap():
         "many sheets": "a workbook may have 5,000,000 cells",
         "cells with no places": "12,000,000 cells",
         "nesting": "nested 32 deep",
+        "values": "5,000,000 values",
     }
     assert {
         name: causes[name] if causes[name] in str(said) else said for name, said, _ in found

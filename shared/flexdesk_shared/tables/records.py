@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from difflib import get_close_matches
+from itertools import count
 from pathlib import Path
 from typing import Generic, TypeVar, get_args
 from zoneinfo import ZoneInfo
@@ -178,8 +179,11 @@ def _read_columns(
         for at, name in enumerate(names):
             columns[name] = values[at * len(body) : (at + 1) * len(body)]
 
+    parsed = of_kind(int, float, Decimal, datetime, date, time)
     columns: dict[str, list[object]] = {
-        name: [cell and unguarded(cell) for cell in body.column(place).text]
+        name: []
+        if name in parsed
+        else [cell and unguarded(cell) for cell in body.column(place).text]
         for name, place in places.items()
     }
     read_together(of_kind(int, float, Decimal), lambda cells: _numbers(cells, body, conventions))
@@ -189,10 +193,19 @@ def _read_columns(
     return columns
 
 
+def _faults(cause: str) -> Callable[[str], BadInput]:
+    """Makes a cell's fault. After many, the rest are one object that quotes no cell."""
+    made, unquoted = count(), BadInput(f"this {cause}")
+    return lambda text: (
+        BadInput(f"{quoted(text)} {cause}") if next(made) < limits.FAULTS else unquoted
+    )
+
+
 def _numbers(cells: Cells, body: Grid, conventions: Conventions) -> list[object]:
+    fault = _faults("is not a number")
     plain = plain_numbers(cells, body.separator, conventions.decimal).text
     return [
-        text if fits is not False else BadInput(f"{quoted(text)} is not a number")
+        text if fits is not False else fault(text)
         for text, fits in zip(plain, plain.str.contains(PLAIN), strict=True)
     ]
 
@@ -205,11 +218,9 @@ def _clock(text: str) -> time | BadInput:
 
 def _stamped(cells: Cells, conventions: Conventions) -> tuple[list[object], Stamps, list[int]]:
     """A fault or None for each cell; and the stamps of the good ones, with their places."""
+    fault = _faults("is not a date and time, such as 2026-01-31 17:30")
     values: list[object] = [
-        None
-        if text is None or is_readable(text)
-        else BadInput(f"{quoted(text)} is not a date and time, such as 2026-01-31 17:30")
-        for text in cells.text
+        None if text is None or is_readable(text) else fault(text) for text in cells.text
     ]
     good = [at for at, text in enumerate(cells.text) if text is not None and values[at] is None]
     chosen = Cells(cells.file, cells.text.gather(good), cells.rows[good])

@@ -23,7 +23,7 @@ from flexdesk_conflicts.exchange.models import (
     ServicesHeading,
     term_key,
 )
-from flexdesk_shared import json_shape
+from flexdesk_shared import json_shape, limits
 from flexdesk_shared.errors import BadInput, ManyFaults, Refusal
 from flexdesk_shared.fields import Model
 from flexdesk_shared.messages.conflicts import Side
@@ -88,7 +88,9 @@ def json_text(data: bytes) -> str | None:
 
 
 def parsed_json(text: str, file: str, *, exact: bool = False) -> object:
-    json_shape.check_depth(text.encode(), file)
+    data = text.encode()
+    json_shape.check_values(data, file, limits.JSON_FILE_VALUES)
+    json_shape.check_depth(data, file)
     try:
         document = json.loads(text, parse_float=Decimal if exact else float)
         if re.search(r"\\u[dD]", text):  # Half of a surrogate pair is JSON, but is not text.
