@@ -13,7 +13,7 @@ def test_a_zone_shows_what_could_still_be_called(world):
     world.advance("13 16:00")
 
     def available():
-        zones = world.room.get("/dispatch/v1/zones")
+        zones = world.room.items("/dispatch/v1/zones")
         return {z["id"]: {e["service"]: e["available_w"] for e in z["available"]} for z in zones}
 
     assert available() == {"empty": {}, "warwick": {"dynamic": 2 * MW, "restore": 2 * MW}}

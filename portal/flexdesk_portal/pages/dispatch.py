@@ -50,7 +50,9 @@ async def desk_zones(visit: SignedIn) -> Response:
 async def _parts(visit: Visit, *names: str) -> dict[str, Json]:
     def part(name: str) -> Awaitable[Json]:
         path = f"{DISPATCH}/{name}"
-        return visit.api.all(path, reverse=True) if name == "alerts" else visit.api.get(path)
+        return (
+            visit.api.get(path) if name == "live" else visit.api.all(path, reverse=name == "alerts")
+        )
 
     return await panels(**{name: part(name) for name in names})
 

@@ -1,5 +1,6 @@
 """A table whose rows are models. The model's fields name the columns and give their types."""
 
+import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -88,13 +89,24 @@ def sift_rows(
 
     With more faults than the most, it reads no further and refuses the whole file.
     """
+    faults: list[RowFault] = []
+    return list(each_row(data, file, model, faults, conventions, most_faults)), faults
+
+
+def each_row(
+    data: bytes,
+    file: str,
+    model: type[M],
+    faults: list[RowFault],
+    conventions: Conventions = USUAL,
+    most_faults: int = limits.FAULTY_ROWS,
+) -> Iterator[Row[M]]:
+    """As `sift_rows`, for a file whose rows are too many to hold. It adds to `faults`."""
     fields = {field.alias or name: field for name, field in model.model_fields.items()}
     body, header = _find_header(files.grids_in(data, file), fields)
     places = _places(header, fields, file)
     columns = _read_columns(body, places, fields, conventions)
     spills = _spills(body, header)
-    rows: list[Row[M]] = []
-    faults: list[RowFault] = []
     for number, *cells in zip(body.rows.tolist(), *columns.values(), strict=True):
         given = {name: cell for name, cell in zip(columns, cells, strict=True) if cell is not None}
         causes = [f"{name}: {cell}" for name, cell in given.items() if isinstance(cell, BadInput)]
@@ -102,13 +114,12 @@ def sift_rows(
             causes = ["it has more cells than the header; put quotes round text with a comma"]
         if not causes:
             try:
-                rows.append(Row(file, number, model.model_validate(given)))
+                yield Row(file, number, model.model_validate(given))
             except ValidationError as error:
                 causes = list(_causes(error))
         faults += [RowFault(cause, file, number) for cause in causes]
         if len(faults) > most_faults:
             raise ManyFaults(list[Refusal](faults[: limits.FAULTS]))
-    return rows, faults
 
 
 def _causes(error: ValidationError) -> Iterator[str]:
@@ -183,7 +194,7 @@ def _read_columns(
     columns: dict[str, list[object]] = {
         name: []
         if name in parsed
-        else [cell and unguarded(cell) for cell in body.column(place).text]
+        else [cell and sys.intern(unguarded(cell)) for cell in body.column(place).text]
         for name, place in places.items()
     }
     read_together(of_kind(int, float, Decimal), lambda cells: _numbers(cells, body, conventions))
@@ -205,7 +216,7 @@ def _numbers(cells: Cells, body: Grid, conventions: Conventions) -> list[object]
     fault = _faults("is not a number")
     plain = plain_numbers(cells, body.separator, conventions.decimal).text
     return [
-        text if fits is not False else fault(text)
+        text and sys.intern(text) if fits is not False else fault(text)
         for text, fits in zip(plain, plain.str.contains(PLAIN), strict=True)
     ]
 

@@ -54,15 +54,15 @@ def parse(
     lines = read_lines(data, name, "eso", dates, decimal)
     if not lines:
         raise BadInput("it has no rows; to take a service out, send it as cancelled", where=name)
-    said: dict[int, set[str]] = defaultdict(set)
+    said: dict[int, set[bytes]] = defaultdict(set)
     for line in lines:
         kind = Service if isinstance(line.item, Service) else Amendment
         values = (getattr(line.item, field) for field in kind.model_fields)
         plain = [each.normalize() if isinstance(each, Decimal) else each for each in values]
-        said[line.transaction_id].add("\t".join(map(str, (line.sent_at, *plain))))
+        written = "\t".join(map(str, (line.sent_at, *plain)))
+        said[line.transaction_id].add(hashlib.sha256(written.encode()).digest())
     digests = {
-        number: hashlib.sha256("\n".join(sorted(rows)).encode()).hexdigest()
-        for number, rows in said.items()
+        number: hashlib.sha256(b"".join(sorted(rows))).hexdigest() for number, rows in said.items()
     }
     return Incoming(name, data, lines, digests)
 

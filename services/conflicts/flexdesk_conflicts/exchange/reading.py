@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
+from functools import cache
 from typing import get_args
 from zoneinfo import ZoneInfo
 
@@ -31,7 +32,7 @@ from flexdesk_shared.tables import files
 from flexdesk_shared.tables.dates import DateHints, DateOrder
 from flexdesk_shared.tables.grid import HEADER_WITHIN_ROWS, heading_key, quoted
 from flexdesk_shared.tables.numbers import DecimalMark
-from flexdesk_shared.tables.records import Conventions, RowFault, sift_rows
+from flexdesk_shared.tables.records import Conventions, RowFault, each_row
 from flexdesk_shared.validation import refusals
 
 UTC_ZONE = ZoneInfo("UTC")
@@ -148,25 +149,24 @@ def _json_lines(text: str, file: str) -> list[Line]:
 def _table_lines(data: bytes, file: str, sender: Side, conventions: Conventions) -> list[Line]:
     amends = heading_key(HEADERS["must_act"]) in headings_in(data, file)
     model: type[AmendRow | ServiceRow] = AmendRow if amends else ServiceRow
-    rows, faults = sift_rows(data, file, model, conventions)
-    faults += [
-        RowFault(cause, file, row.number) for row in rows for cause in _wrong_for(sender, row.value)
-    ]
-    if faults:
-        faults.sort(key=lambda fault: fault.number)
-        raise ManyFaults([*faults])
     kind: type[Service | Amendment] = Amendment if amends else Service
+    faults: list[RowFault] = []
     names, lines = set(kind.model_fields), {}
-    while rows:  # Each is let go as it is used, since a week is some 100,000 of them.
-        row = rows.pop()
-        values = {name: getattr(row.value, name) for name in kind.model_fields}
-        heading = row.value.transaction_id, row.value.transaction_datetime
-        lines[row.number] = Line(kind.model_construct(names, **values), *heading, row.place)
-    for written in sift_rows(data, file, _WrittenTime)[0]:
+    # A week is some 100,000 rows, most of whose values repeat, so each value is held once.
+    held = cache(lambda name, written, value: value)
+    for row in each_row(data, file, model, faults, conventions):
+        faults += [RowFault(cause, file, row.number) for cause in _wrong_for(sender, row.value)]
+        values = {name: held(name, str(value), value) for name, value in row.value}
+        heading = values["transaction_id"], values["transaction_datetime"]
+        item = kind.model_construct(names, **{name: values[name] for name in kind.model_fields})
+        lines[row.number] = Line(item, *heading, row.place)
+    if faults:
+        raise ManyFaults([*faults])
+    for written in each_row(data, file, _WrittenTime, []):
         if lost := _lost_in_rounding(written.value.text):
             line = lines[written.number]
             lines[written.number] = replace(line, sent_at=line.sent_at + lost)
-    return list(reversed(lines.values()))
+    return list(lines.values())
 
 
 def _lost_in_rounding(stamp: str) -> timedelta:

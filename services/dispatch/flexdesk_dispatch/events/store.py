@@ -10,7 +10,7 @@ from flexdesk_shared.db.paging import Page, Paging, matching, page_of
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import DAY, FOREVER, MINUTE, Month, Span
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window, by_unit
-from flexdesk_shared.messages.register import Unit
+from flexdesk_shared.messages.register import Unit, Zone
 
 LONGEST_RECOVERY = 32 * DAY
 
@@ -46,6 +46,12 @@ def _next_step_at(event: EventRecord) -> datetime | None:
 
 async def event(tx: Tx, event_id: UUID) -> EventRecord | None:
     return await tx.first(EventRecord, "select body::text from events where id = $1", event_id)
+
+
+async def zones(tx: Tx, paging: Paging) -> Page[Zone]:
+    return await page_of(
+        tx, Zone, paging, "select id, body from copies where topic = $1", Zone.topic
+    )
 
 
 async def zones_due(tx: Tx) -> list[str]:

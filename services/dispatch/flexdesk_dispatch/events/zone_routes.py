@@ -13,6 +13,7 @@ from flexdesk_dispatch.events.models import (
     ZoneState,
 )
 from flexdesk_shared.bus import copies
+from flexdesk_shared.db.paging import Page
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import ManyFaults, NotAllowed, NotFound
 from flexdesk_shared.fields import Id
@@ -22,16 +23,18 @@ from flexdesk_shared.money import show_mw
 from flexdesk_shared.products import PRODUCTS, Direction, ServiceName
 from flexdesk_shared.reliability import Reliability, looking_back
 from flexdesk_shared.web.access import ControlRoom, Staff
+from flexdesk_shared.web.params import Paged
 from flexdesk_shared.web.route import Transaction, new_router
 
 router = new_router("zones")
 
 
 @router.get("/zones")
-async def list_zone_states(caller: Staff, tx: Transaction) -> list[ZoneState]:
+async def list_zone_states(caller: Staff, tx: Transaction, paging: Paged) -> Page[ZoneState]:
     """Every zone, with the power that could be called now. It needs no other service."""
-    zones = sorted(await copies.find(tx, Zone), key=lambda zone: zone.name)
-    return [await _state_of(tx, zone) for zone in zones]
+    zones = await store.zones(tx, paging)
+    states = [await _state_of(tx, zone) for zone in zones.items]
+    return Page(items=states, next_cursor=zones.next_cursor)
 
 
 @router.get("/zones/{zone}")
