@@ -28,7 +28,8 @@ moments = (
     | st.integers(-100_000, 100_000).map(lambda minutes: NOW + timedelta(minutes=minutes))
     | st.sampled_from([datetime(year, 1, 1, tzinfo=UTC) for year in (1, 1990, 2199, 2200, 9999)])
 )
-schemathesis.openapi.format("date-time", moments.map(datetime.isoformat))
+with_offsets = st.tuples(moments, st.sampled_from(["Z", "Z", "Z", "+14:00", "-23:00"]))
+schemathesis.openapi.format("date-time", with_offsets.map(lambda m: m[0].isoformat()[:19] + m[1]))
 schemathesis.openapi.format("date", moments.map(lambda moment: moment.date().isoformat()))
 FILES = [
     AUDITED,
