@@ -1,5 +1,7 @@
 """`flexdesk sustain`: a portfolio's month from a folder, by the rules that the services apply."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -21,7 +23,7 @@ from flexdesk_declarations.homes.models import (
 from flexdesk_metering.files.models import FileOptions, Multiplier
 from flexdesk_metering.homes.rules import demand_in
 from flexdesk_settlement.homes.rules import period_pay
-from flexdesk_shared.errors import BadInput, placed
+from flexdesk_shared.errors import BadInput, ManyFaults, Refusal, placed
 from flexdesk_shared.fields import Model, Name, Pounds
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.homes import Metering, PayTerms, PeriodName
@@ -70,6 +72,16 @@ def read_profiles(path: Path | None) -> list[ProfilePoint]:
     return rules.check_profiles(read_file(path, ProfilePoint)) if path else []
 
 
+@contextmanager
+def _blaming(refused: Sequence[RefusedHome], file: str) -> Iterator[None]:
+    """A baseline that is too low for its target is most often one that has lost its homes."""
+    try:
+        yield
+    except Refusal as refusal:
+        causes = [BadInput(home.reason, where=f"{file} row {home.row}") for home in refused]
+        raise ManyFaults([refusal, *causes]) if causes else refusal from None
+
+
 def settle_portfolio(
     folder: Path, month: Month, hours: Hours, options: FolderOptions
 ) -> MonthResult:
@@ -86,6 +98,7 @@ def settle_portfolio(
                 raise BadInput(f"an earlier row is for the {given.period} too")
             starts_at = hours.start_of(given.period)
             baseline = rules.baseline_kw(roll, given.metering, month, starts_at, profiles)
+        with _blaming(refused, listed.name), placed(row.place):
             capacity = rules.capacity_kw(baseline, given.target_kw)
         stated = given.model_dump(include={"column", "timezone", "multiplier"})
         file, _ = read_meter(

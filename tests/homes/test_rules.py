@@ -14,6 +14,7 @@ from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.homes import PayTerms
 from flexdesk_shared.mpan import check_digit, core_of
 from flexdesk_shared.tariff import Curve
+from tests.cli.running import flexdesk
 
 GUIDANCE = Counts(homes=100, ev_chargers=60, heat_pumps=70, hybrid_heat_pumps=5, batteries=9)
 
@@ -73,3 +74,15 @@ def test_an_mpan_is_read_in_either_form_and_only_with_its_check_digit(twelve):
     assert core_of(f"01 801 100 {core[:2]} {core[2:6]} {core[6:]}") == core
     with pytest.raises(ValueError, match="check digit"):
         core_of(twelve + str((int(core[-1]) + 1) % 10))
+
+
+def test_a_target_that_fails_for_want_of_homes_names_why_they_were_refused(tmp_path):
+    (tmp_path / "homes.csv").write_text("mpan,postcode,heat_pumps\n2.00001E+12,CV1 1AA,1\n")
+    (tmp_path / "postcodes.csv").write_text("postcode\nCV1 1AA\n")
+    (tmp_path / "contracts.csv").write_text(
+        "period,metering,target_kw,readings\nevening,smart,1,x\n"
+    )
+    said = flexdesk("sustain", tmp_path, "--month", "2026-01", status=2).stderr
+    assert "contracts.csv row 2 target_kw" in said
+    assert "homes.csv row 2" in said
+    assert "spreadsheet" in said

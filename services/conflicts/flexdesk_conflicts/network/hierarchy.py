@@ -59,7 +59,3 @@ class Hierarchy:
     def near(self, gsp: str) -> set[str]:
         """The GSP, and those that are directly connected to it."""
         return {gsp, *self._neighbours.get(gsp, ())}
-
-
-def is_at_or_below(path: Path, other: Path) -> bool:
-    return path[: len(other)] == other
