@@ -2,11 +2,11 @@
 
 import json
 import logging
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
-from uuid import uuid4
 
 import structlog
 from pydantic_core import PydanticSerializationError, to_json
@@ -46,7 +46,7 @@ def _as_json(line: object, **_: object) -> str:
 def correlated(service: str, given_id: str | None = None) -> Iterator[str]:
     """Carry on the given ID if it is fit for a log and a header; otherwise start a new one."""
     chosen = given_id if given_id and re.fullmatch(r"[A-Za-z0-9._-]{1,64}", given_id) else None
-    chosen = chosen or uuid4().hex
+    chosen = chosen or os.urandom(16).hex()
     with bound_contextvars(service=service, correlation_id=chosen):
         yield chosen
 

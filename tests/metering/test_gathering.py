@@ -5,7 +5,7 @@ import asyncio
 import httpx
 import pytest
 
-from tests.world import at, stamp
+from tests.world import at, refused, stamp
 
 pytestmark = pytest.mark.services("metering")
 
@@ -71,3 +71,29 @@ def test_of_rival_values_for_one_minute_only_the_one_that_was_stored_is_acknowle
 
     assert sorted(map(str, answers)) == ["409"] * 11 + ["new"]
     assert stored(world, "gen", "02 10:00", "02 10:01") == [answers.index("new")]
+
+
+def test_a_meter_that_is_remembered_takes_its_new_length_of_reading_at_once(world):
+    acme = world.add_unit("gen")
+    world.advance("02 12:00")
+    assert world.send("gen", "02 10:00", [1]).new == 1
+    unit = world.admin.get("/declarations/v1/units/gen")
+    changed = {name: value for name, value in unit.items() if name not in ("id", "version")}
+    world.admin.put("/declarations/v1/units/gen", changed | {"reading_minutes": 30})
+    world.rest()
+
+    assert send_together(acme, [("gen", "02 11:01", 5)]) == [422]
+    assert world.send("gen", "02 10:30", [2]).new == 30
+
+
+def test_a_large_batch_with_one_repeat_or_one_clash_is_taken_whole_or_not_at_all(world):
+    world.add_unit("gen")
+    world.advance("03 12:00")
+    assert world.send("gen", "02 10:00", [-(10**10)] * 300).new == 300
+    with refused(409, "give a reason"):
+        world.send("gen", "02 14:59", [7] * 300)
+    assert stored(world, "gen", "02 14:59", "02 15:01") == [-(10**10), None]
+
+    again = world.send("gen", "02 14:59", [-(10**10)] + [7] * 300)
+
+    assert (again.new, again.unchanged) == (300, 1)

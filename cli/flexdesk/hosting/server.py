@@ -5,6 +5,7 @@ import gc
 import os
 import signal
 import socket
+import sys
 import threading
 from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterator, Sequence
 from concurrent.futures import Future
@@ -148,6 +149,8 @@ def serve_until_stopped(
             # What was made at the start lives for good, and a collection need not look at it.
             gc.freeze()
             gc.set_threshold(20_000)
+            # A thread that is reading a file or clearing a market keeps the loop waiting less.
+            sys.setswitchinterval(0.001)
             await stop.wait()
 
     uvloop.run(serve())

@@ -4,6 +4,7 @@ import calendar
 import re
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
@@ -20,6 +21,7 @@ MONTHS = {
     for number, name in enumerate(_NAMES.split(), 1)
     for length in (3, 4, len(name))
 }
+DECIMAL = re.compile(r"[+-]?[0-9]*[.,][0-9]*")
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[\s,.]+")
 
 
@@ -52,8 +54,9 @@ def parse_date(text: str, order: DateOrder) -> date | None:
     return _date(third, first, second)
 
 
+@lru_cache(maxsize=1024)
 def is_date(text: str) -> bool:
-    return bool(parse_date(text, "dmy") or parse_date(text, "mdy"))
+    return not DECIMAL.fullmatch(text) and bool(parse_date(text, "dmy") or parse_date(text, "mdy"))
 
 
 def read_dates(texts: list[str], source: Cells, hints: DateHints) -> list[date]:

@@ -34,7 +34,8 @@ def read_delimited(data: bytes, file: str) -> Grid:
         # A spreadsheet hides this line, so the row under it is its row 1.
         separator, text = stated[1], text[stated.end() :]
     else:
-        separator = max(SEPARATORS, key=lambda each: _level_rows(text[:SAMPLE_LETTERS], each))
+        sample = text[:SAMPLE_LETTERS].split("\n", 10 * SAMPLE_ROWS)[: 10 * SAMPLE_ROWS]
+        separator = max(SEPARATORS, key=lambda each: _level_rows(sample, each))
     if text.count(separator) > limits.TABLE_CELLS:
         raise TooLarge(f"a table may have {limits.TABLE_CELLS:,} cells; split it", where=file)
     split = _split_quoted if '"' in text else _split_plain
@@ -77,10 +78,10 @@ def _encoding_of(data: bytes) -> str:
     return likeliest.encoding if likeliest else "utf-8"
 
 
-def _level_rows(sample: str, separator: str) -> int:
+def _level_rows(sample: list[str], separator: str) -> int:
     """The longest run of rows that the separator cuts into the same number of cells."""
     try:
-        rows = list(islice(csv.reader(io.StringIO(sample), delimiter=separator), SAMPLE_ROWS))
+        rows = list(islice(csv.reader(sample, delimiter=separator), SAMPLE_ROWS))
     except csv.Error:
         return 0
     widths = (len(row) for row in rows if any(cell.strip() for cell in row))
@@ -88,10 +89,31 @@ def _level_rows(sample: str, separator: str) -> int:
 
 
 def _split_plain(text: str, separator: str, file: str) -> pl.DataFrame:
+    if (level := _split_level(text, separator, file)) is not None:
+        return level
     lines = pl.Series([text]).str.split("\n").explode()
     width = 1 + int(lines.str.count_matches(separator, literal=True).to_numpy().max())
     check_size(file, len(lines), width, len(lines) + text.count(separator))
     return lines.str.split_exact(separator, width - 1).struct.unnest()
+
+
+def _split_level(text: str, separator: str, file: str) -> pl.DataFrame | None:
+    """Much quicker, for the usual file whose every row is as wide as its first."""
+    width, height = text.count(separator, 0, text.find("\n")) + 1, text.count("\n")
+    if width < 2 or not text.endswith("\n") or text.count(separator) != height * (width - 1):
+        return None
+    # polars would drop a second byte-order mark, and may take an x for the start of zlib data.
+    if not separator.isascii() or text[0] in "x\ufeff":
+        return None
+    check_size(file, height, width)
+    schema = {str(at): pl.String for at in range(width)}
+    try:
+        cells = pl.read_csv(
+            text.encode(), has_header=False, separator=separator, quote_char=None, schema=schema
+        )
+    except (pl.exceptions.PolarsError, OSError):
+        return None
+    return cells if len(cells) == height else None
 
 
 def _split_quoted(text: str, separator: str, file: str) -> pl.DataFrame:

@@ -52,8 +52,10 @@ class Grid:
     def of(cls, file: str, raw: pl.DataFrame, separator: str | None, first_row: int = 1) -> Self:
         if not raw.width:
             return cls(file, raw, np.empty(0, np.int64), separator)
-        trimmed = pl.all().str.strip_chars()
-        cells = raw.select(pl.when(trimmed != "").then(trimmed).name.keep())
+        cells = raw.select(pl.all().str.strip_chars())
+        if not any(each.has_nulls() or (each == "").any() for each in cells):
+            return cls(file, cells, np.arange(len(cells)) + first_row, separator)
+        cells = cells.select(pl.when(pl.all() != "").then(pl.all()).name.keep())
         filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
         rows = np.flatnonzero(filled.to_numpy()) + first_row
         return cls(file, cells.filter(filled), rows, separator)
@@ -81,6 +83,8 @@ class Grid:
 
     def only(self, wanted: pl.Series) -> Self:
         wanted = wanted.fill_null(False)
+        if wanted.all():
+            return self
         return replace(self, cells=self.cells.filter(wanted), rows=self.rows[wanted.to_numpy()])
 
     def place(self, index: int) -> str:

@@ -25,6 +25,7 @@ CLOCK = re.compile(
     r"\s*((?P<sign>[+-])(?P<hours>[01]?[0-9])(:?(?P<minutes>[0-5][0-9]))?)?"
 )
 SPREADSHEET_CLOCK_DAYS = {"1899-12-30 ": 0, "1899-12-31 ": 0, "1900-01-01 ": DAY_S}
+USUAL_STAMP = r"^[0-9./-]{10}[ T][0-9]{2}:[0-9]{2}"
 SERIAL = r"^[0-9]{5}([.,][0-9]+)?$"
 UNIX = r"^[0-9]{10}(000)?$"
 
@@ -41,6 +42,8 @@ class Stamps:
         return replace(self, seconds=self.seconds + seconds)
 
     def pick(self, indices: Integers | NDArray[np.bool_]) -> Self:
+        if indices.dtype == bool and indices.all():
+            return self
         chosen = np.arange(len(self.cells))[indices]
         cells = replace(
             self.cells, text=self.cells.text.gather(chosen), rows=self.cells.rows[chosen]
@@ -96,25 +99,29 @@ def read_stamps(cells: Cells, hints: DateHints) -> Stamps:
     _refuse_blanks(cells, "date")
     if len(cells) and cells.text.head(1).str.contains(UNIX).all():
         return _unix_stamps(cells)
-    text = pl.col("text")
-    split_at = text.str.find(CLOCK_STARTS)
-    serial = text.str.contains(SERIAL)
-    parts = cells.text.to_frame("text").select(
-        day=pl.when(serial)
-        .then(text.str.head(5))
-        .otherwise(text.str.head(split_at))
-        .fill_null(text),
-        clock=pl.when(serial)
-        .then("0" + text.str.slice(5))
-        .otherwise(text.str.slice(split_at).str.strip_chars_start(BEFORE_CLOCK))
-        .fill_null("0:00"),
-    )
+    day_text, clock_text = _day_and_clock(cells.text)
+    runs = day_text.rle().struct.unnest()
     days = _each_distinct(
-        parts["day"],
+        runs["value"],
         lambda texts: [(day - EPOCH.date()).days for day in read_dates(texts, cells, hints)],
-    )
-    clocks = read_clocks(replace(cells, text=parts["clock"]))
+    ).repeat(runs["len"].to_numpy())
+    clocks = read_clocks(replace(cells, text=clock_text))
     return Stamps(cells, days * DAY_S + clocks.seconds, clocks.offsets)
+
+
+def _day_and_clock(text: pl.Series) -> tuple[pl.Series, pl.Series]:
+    if text.str.contains(USUAL_STAMP).all():
+        return text.str.head(10), text.str.slice(11)
+    split_at = text.str.find(CLOCK_STARTS)
+    day = text.str.head(split_at)
+    clock = text.str.slice(split_at).str.strip_chars_start(BEFORE_CLOCK)
+    if not split_at.has_nulls():
+        return day, clock
+    serial = text.str.contains(SERIAL)
+    return (
+        text.str.head(5).zip_with(serial, day).fill_null(text),
+        ("0" + text.str.slice(5)).zip_with(serial, clock).fill_null("0:00"),
+    )
 
 
 def read_clocks(cells: Cells) -> Stamps:
@@ -122,13 +129,13 @@ def read_clocks(cells: Cells) -> Stamps:
     _refuse_blanks(cells, "time")
 
     def read(text: str) -> tuple[int, int]:
+        if clock := parse_clock(text):
+            return clock
         if re.fullmatch(r"0([.,][0-9]+)?", text):
             seconds = float(text.replace(",", ".")) * DAY_S
             # Five decimals of a day, as a spreadsheet may show, are good to half a second.
             whole_minute = round(seconds / 60) * 60
             return whole_minute if abs(seconds - whole_minute) < 5 else round(seconds), NO_OFFSET
-        if clock := parse_clock(text):
-            return clock
         raise BadInput(f"{quoted(text)} is not a time, such as 17:30", where=cells.place_of(text))
 
     both = _each_distinct(cells.text, lambda texts: [read(text) for text in texts]).reshape(-1, 2)

@@ -1,6 +1,6 @@
 """What happens around every route: token, role, size limit, transaction, idempotency, audit."""
 
-from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterator
 from contextlib import AsyncExitStack
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeVar
@@ -9,7 +9,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from fastapi.dependencies.models import Dependant
 from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
-from pydantic import TypeAdapter, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from flexdesk_shared import json_shape, limits
 from flexdesk_shared.auth.caller import Caller, Role
@@ -29,6 +29,8 @@ class Handling:
     audited: bool = True
     """Only streams of readings, which keep their own record, and pure questions go without."""
     checks_own_body: bool = False
+    shortcut: Callable[[Request, Any, Any], Awaitable[Response | None]] | None = None
+    """For the busiest route. Given the caller and the checked body, it may answer in its place."""
 
     def __call__(self, endpoint: F) -> F:
         """Used as a decorator, under the router's own."""
@@ -69,6 +71,11 @@ class _Exchange:
 
 class _LimitedRequest(Request):
     limit: int
+    checked: BaseModel | None = None
+
+    async def json(self) -> Any:
+        """Spares FastAPI from parsing and checking a body again."""
+        return await super().json() if self.checked is None else self.checked
 
     def most_bytes(self) -> int:
         """What its body can come to, known before any of it is read."""
@@ -116,10 +123,17 @@ class Route(APIRoute):
                 if share:
                     share.give_back(size)
 
-        async def handle_admitted(request: Request, caller: Caller | None) -> Response:
+        async def handle_admitted(request: _LimitedRequest, caller: Caller | None) -> Response:
             exchange = _Exchange(request, caller, await request.body())
             request.state.exchange = exchange
             await self._refuse_unknown_fields(request)
+            shortcut = None if exchange.attempt else self.handling.shortcut
+            if (
+                shortcut
+                and request.checked
+                and (answer := await shortcut(request, caller, request.checked))
+            ):
+                return answer
             try:
                 async with exchange.stack:
                     answer = await answer_to(request)
@@ -143,7 +157,7 @@ class Route(APIRoute):
             raise Forbidden(f"this needs the role {' or '.join(self.roles)}, not {caller.role}")
         return caller
 
-    async def _refuse_unknown_fields(self, request: Request) -> None:
+    async def _refuse_unknown_fields(self, request: _LimitedRequest) -> None:
         """A misspelt limit must not pass for no limit. Messages, by contrast, may gain fields."""
         if not self.body_field or self.handling.checks_own_body or not await request.body():
             return
@@ -163,6 +177,7 @@ class Route(APIRoute):
                 ) from None
             raise RequestValidationError(error.errors()) from error
         json_shape.check_exponents(await request.body(), parsed, "body")
+        request.checked = parsed if isinstance(parsed, BaseModel) else None
 
 
 def _calls(dependant: Dependant) -> Iterator[object]:

@@ -7,6 +7,7 @@ from flexdesk_dispatch.events.models import EventRecord
 from flexdesk_dispatch.monitoring import rules
 from flexdesk_dispatch.monitoring.models import Alert, LiveDelivery, Trouble
 from flexdesk_shared.bus import copies
+from flexdesk_shared.db.bulk import array_text
 from flexdesk_shared.db.paging import Page, Paging, matching, page_of
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import DAY, Month, Span, minute_number
@@ -22,8 +23,8 @@ async def hear(tx: Tx, batches: Sequence[LiveReadings]) -> None:
     minutes = [minute for batch in batches for minute in batch.minute]
     await tx.run(
         """with new as (
-               select * from unnest($1::text[], $2::integer[], $3::bigint[], $4::bigint[])
-                   as new (unit, minute, power_w, revision)
+               select * from unnest($1::text::text[], $2::text::integer[], $3::text::bigint[],
+                                    $4::text::bigint[]) as new (unit, minute, power_w, revision)
            ), heard as (
                insert into last_heard select unit, max(minute) from new group by unit order by unit
                on conflict (unit) do update set minute = excluded.minute
@@ -37,10 +38,10 @@ async def hear(tx: Tx, batches: Sequence[LiveReadings]) -> None:
            order by unit, minute, revision desc on conflict (unit, minute)
            do update set power_w = excluded.power_w, revision = excluded.revision
            where live_readings.revision < excluded.revision""",
-        [unit for batch in batches for unit in batch.unit],
-        minutes,
-        [power_w for batch in batches for power_w in batch.power_w],
-        [batch.revision for batch in batches for _ in batch.unit],
+        array_text([unit for batch in batches for unit in batch.unit]),
+        array_text(minutes),
+        array_text([power_w for batch in batches for power_w in batch.power_w]),
+        array_text([batch.revision for batch in batches for _ in batch.unit]),
         min(minutes),
         max(minutes),
     )

@@ -166,7 +166,9 @@ def _refuse_spills(header: list[str], body: Grid) -> None:
 
 def _numbers(cells: Cells, grid: Grid, options: FileOptions) -> Cells:
     numbers = plain_numbers(cells, grid.separator, options.decimal if grid.separator else None)
-    good = numbers.text.str.contains(PLAIN) & (numbers.text.str.len_bytes() <= LONGEST_NUMBER)
+    good = numbers.text.str.len_bytes() <= LONGEST_NUMBER
+    if numbers is not cells:  # They come back untouched only if all are plain.
+        good &= numbers.text.str.contains(PLAIN)
     if len(bad := (~good).fill_null(False).arg_true()):
         raise ManyFaults(
             [

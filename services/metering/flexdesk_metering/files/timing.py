@@ -50,9 +50,8 @@ def starts_of(
 
 def _step_of(every_row: Integers, valued: Integers, usual: int | None, cells: Cells) -> int:
     """The commonest gap between rows. Rows with no value show it too."""
-    gaps, counts = np.unique(np.diff(np.unique(every_row)), return_counts=True)
-    near = gaps <= max(STEPS)
-    commonest = int(gaps[near][counts[near].argmax()]) if near.any() else 0
+    gaps = np.diff(np.sort(every_row, kind="stable"))
+    commonest = int(np.bincount(gaps[(gaps > 0) & (gaps <= max(STEPS))], minlength=1).argmax())
     if commonest in STEPS:
         return commonest
     if 1 in gaps or (valued % 5).any():

@@ -1,6 +1,6 @@
 from flexdesk_metering.baselines import actions as baselines
 from flexdesk_metering.measuring import store
-from flexdesk_metering.readings import store as readings
+from flexdesk_metering.readings import meters
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.diary import Window
@@ -10,7 +10,7 @@ from flexdesk_shared.products import PRODUCTS
 
 
 async def on_unit(tx: Tx, unit: Unit) -> None:
-    await readings.save_meter(tx, unit.id, unit.participant, unit.reading_minutes)
+    await meters.save(tx, unit.id, unit.participant, unit.reading_minutes)
     for ahead in (0, 1):
         await baselines.schedule(tx, unit, Month.of(tx.now).plus(ahead))
 

@@ -2,6 +2,7 @@ from collections.abc import Awaitable, Callable
 
 from flexdesk_metering.baselines import actions as baselines
 from flexdesk_metering.measuring import rules, store
+from flexdesk_metering.readings import meters
 from flexdesk_metering.readings import store as readings
 from flexdesk_metering.readings.models import Meter
 from flexdesk_shared.bus import copies
@@ -23,10 +24,10 @@ def measuring(
 
     async def do(tx: Tx, item: tuple[str, str]) -> None:
         name, unit = item
-        meter = (await readings.meters(tx, [unit]))[unit]
-        await readings.hold(tx, [meter.number])
-        if await store.is_due(tx, kind, name):
-            await measure(tx, meter, name)
+        if meter := await meters.get(tx, unit):
+            await readings.hold(tx, [meter.number])
+            if await store.is_due(tx, kind, name):
+                await measure(tx, meter, name)
 
     return Job(f"measure_{kind}", due, do)
 

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 from pydantic import Field
 
+from flexdesk_shared.db.bulk import array_text
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Span
 from flexdesk_shared.settings import Environment
@@ -56,12 +57,16 @@ async def done(
 
 async def touch(tx: Tx, units: Sequence[str], span: Span, but: str = "") -> None:
     """Makes due whatever was measured from these units' readings in that span."""
+    any_since = 'select true from measurements where measured and "end" > $1 order by "end" limit 1'
+    if not await tx.value(any_since, span.start):  # As is usual for live readings.
+        return
     await tx.run(
         """update measurements set due_at = $4 where (kind, id) in (
                select kind, id from measurements
-               where measured and "end" > $2 and start < $3 and unit = any($1) and kind <> $5
+               where measured and "end" > $2 and start < $3 and kind <> $5
+               and unit = any($1::text::text[])
                and coalesce(due_at > $4, true) order by kind, id for update)""",
-        units,
+        array_text(units),
         span.start,
         span.end,
         tx.now,

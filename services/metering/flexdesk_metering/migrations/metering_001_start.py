@@ -12,8 +12,10 @@ def upgrade() -> None:
             number integer generated always as identity primary key,
             unit text not null unique,
             participant text not null,
-            reading_minutes integer not null
+            reading_minutes integer not null,
+            changes integer not null default 0
         );
+        create index meters_changed on meters (changes) where changes > 0;
 
         -- `minute` and `day` count from 1970 in UTC. A row outranks its minute of a packed day.
         create table readings (

@@ -1,6 +1,6 @@
 """Storing readings. The same data again changes nothing; a different value is a correction."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from prometheus_client import Counter
@@ -21,11 +21,10 @@ LIVE_WITHIN_MINUTES = 120
 
 
 async def store_rows(
-    tx: Tx, meters: Sequence[Meter], rows: Rows, sender: Sender, place: Place
+    tx: Tx, units: Sequence[str], rows: Rows, sender: Sender, place: Place
 ) -> Stored:
-    """Live readings, of any number of meters."""
-    by_number = {meter.number: meter for meter in meters}
-    await store.hold(tx, by_number, shared=not sender.reason)
+    """Live readings, of any number of meters. `units` has the unit of each origin."""
+    await store.hold(tx, rows.meters, shared=not sender.reason)
     old_w = await store.packed_values(tx, rows)
     if sender.reason:
         old_w = await store.row_values(tx, rows, otherwise=old_w)
@@ -41,23 +40,22 @@ async def store_rows(
         own = changed[rows.meters[changed] == number]
         await store.add_rows(tx, rows.pick(own), replacing=True)
         revision = await store.add_correction(
-            tx, by_number[number], sender, rows.minutes[own], old_w[own], rows.watts[own]
+            tx, number, sender, rows.minutes[own], old_w[own], rows.watts[own]
         )
     if new or len(changed):
         unseen[changed] = True
-        await _announce(tx, by_number, rows.pick(unseen), revision)
+        await _announce(tx, units, rows.pick(unseen), revision)
     return _counted(tx, len(rows), new, len(changed))
 
 
-async def store_those_that_are_new(tx: Tx, meters: Sequence[Meter], rows: Rows) -> Rows:
+async def store_those_that_are_new(tx: Tx, units: Sequence[str], rows: Rows) -> Rows:
     """Returns them. Any other, whether a repeat or a correction, is left for `store_rows`."""
-    by_number = {meter.number: meter for meter in meters}
-    await store.hold(tx, by_number, shared=True)
+    await store.hold(tx, rows.meters, shared=True)
     rows = rows.pick(await store.packed_values(tx, rows) == MISSING)
     added = await store.add_new_rows(tx, rows)
     keys = zip(rows.meters.tolist(), rows.minutes.tolist(), strict=True)
     if len(new := rows.pick(np.array([key in added for key in keys], bool))):
-        await _announce(tx, by_number, new, revision=0)
+        await _announce(tx, units, new, revision=0)
         _counted(tx, len(new), len(new), corrected=0)
     return new
 
@@ -75,15 +73,16 @@ async def store_series(
     revision = 0
     if len(changed):
         revision = await store.add_correction(
-            tx, meter, sender, series.minutes[changed], old_w[changed], series.watts[changed]
+            tx, meter.number, sender, series.minutes[changed], old_w[changed], series.watts[changed]
         )
     differs = np.flatnonzero(old_w != series.watts)
     if len(differs):
         watts[cells] = series.watts
-        touched = np.unique(day_of[differs])
+        touched = np.flatnonzero(np.bincount(day_of[differs]))
         await store.write_days(tx, meter.number, days[touched], watts[touched])
-        rows = Rows(np.full(len(series), meter.number), series.minutes, series.watts, day_of)
-        await _announce(tx, {meter.number: meter}, rows.pick(differs), revision)
+        only = np.zeros_like(differs)
+        rows = Rows(only + meter.number, series.minutes[differs], series.watts[differs], only)
+        await _announce(tx, [meter.unit], rows, revision)
     return _counted(tx, len(series), len(differs) - len(changed), len(changed))
 
 
@@ -94,14 +93,14 @@ async def preview_series(tx: Tx, meter: Meter, series: Series) -> Stored:
     return Stored(new=new, unchanged=unchanged, corrected=len(series) - new - unchanged)
 
 
-async def _announce(tx: Tx, meters: Mapping[int, Meter], rows: Rows, revision: int) -> None:
+async def _announce(tx: Tx, units: Sequence[str], rows: Rows, revision: int) -> None:
     span = Span(at_minute(rows.minutes.min()), at_minute(rows.minutes.max() + 1))
-    await measurements.touch(tx, _units(meters, np.unique(rows.meters)), span)
+    await measurements.touch(tx, _named(units, np.flatnonzero(np.bincount(rows.origins))), span)
     recent = rows.minutes >= minute_number(tx.now) - LIVE_WITHIN_MINUTES
     if len(live := rows.pick(recent & (rows.watts != MISSING))):
         await tx.publish(
             LiveReadings(
-                unit=_units(meters, live.meters),
+                unit=_named(units, live.origins),
                 minute=live.minutes.tolist(),
                 power_w=live.watts.tolist(),
                 revision=revision,
@@ -109,8 +108,8 @@ async def _announce(tx: Tx, meters: Mapping[int, Meter], rows: Rows, revision: i
         )
 
 
-def _units(meters: Mapping[int, Meter], numbers: Integers) -> list[str]:
-    return [meters[number].unit for number in numbers.tolist()]
+def _named(units: Sequence[str], origins: Integers) -> list[str]:
+    return [units[origin] for origin in origins.tolist()]
 
 
 def _counted(tx: Tx, sent: int, new: int, corrected: int) -> Stored:

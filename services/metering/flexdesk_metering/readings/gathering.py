@@ -9,7 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flexdesk_metering.readings import actions, rules, store
+from flexdesk_metering.readings import actions
+from flexdesk_metering.readings.meters import Directory
+from flexdesk_metering.readings.rules import Rows
 from flexdesk_shared import logs
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.transaction import Database, Tx
@@ -32,6 +34,7 @@ class _Offered:
 class Gatherer:
     def __init__(self, db: Database) -> None:
         self._db = db
+        self.directory = Directory()
         self._waiting: list[_Offered] = []
         self._alarm = Alarm()
 
@@ -58,7 +61,7 @@ class Gatherer:
             # After a fault each goes the usual way, and meets it there if it is its own.
             with suppress(Exception), logs.correlated(self._db.service, taken[0].correlation_id):
                 async with self._db.transaction() as tx:
-                    added = await _store(tx, taken)
+                    added = await _store(tx, self.directory, taken)
                 new = added
         finally:
             for index, each in enumerate(taken):
@@ -66,22 +69,15 @@ class Gatherer:
                     each.stored.set_result(index in new)
 
 
-async def _store(tx: Tx, taken: list[_Offered]) -> set[int]:
+async def _store(tx: Tx, directory: Directory, taken: list[_Offered]) -> set[int]:
     """Which of them it stored."""
-    known, now = await store.meters(tx, {each.unit for each in taken}), minute_number(tx.now)
-    plain = {
-        (each.unit, each.minute): index
-        for index, each in enumerate(taken)
-        if (meter := known.get(each.unit))
-        and each.caller.sees(meter.participant)
-        and meter.reading_minutes == 1
-        and each.minute <= now
-    }
-    if not plain:
+    units, owners = [each.unit for each in taken], [each.caller.scope for each in taken]
+    meters = await directory.find(tx, units, owners)
+    minutes, watts = np.array([(each.minute, each.power_w) for each in taken]).T
+    plain = np.flatnonzero((meters.reading_minutes == 1) & (minutes <= minute_number(tx.now)))
+    # Each meter's minute once, and in their order.
+    _, firsts = np.unique(meters.numbers[plain] << 32 | minutes[plain], return_index=True)
+    if not len(firsts):
         return set()
-    indices = list(plain.values())
-    meters = [known[taken[index].unit] for index in indices]
-    starts, watts = np.array([(taken[at].minute, taken[at].power_w) for at in indices]).T
-    rows = rules.rows_of(meters, starts, watts, tx.now, str)
-    new = await actions.store_those_that_are_new(tx, meters, rows)
-    return {indices[origin] for origin in new.origins}
+    rows = Rows(meters.numbers, minutes, watts, np.arange(len(taken))).pick(plain[firsts])
+    return set((await actions.store_those_that_are_new(tx, units, rows)).origins.tolist())

@@ -1,9 +1,11 @@
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Annotated, NamedTuple, Self, TypeVar
+from typing import Annotated, Self, TypeVar
 
 from pydantic import Discriminator, Field, Strict, Tag, model_validator
 
+from flexdesk_metering.readings.series import Integers
 from flexdesk_shared import limits
 from flexdesk_shared.fields import Id, Minute, Model, Text, Watts
 
@@ -17,11 +19,20 @@ ColumnOrOne = Annotated[
 ]
 
 
-class Meter(NamedTuple):
+class Meter(Model):
     number: int
     unit: str
     participant: str
     reading_minutes: int
+
+
+@dataclass(frozen=True)
+class Meters:
+    """The meter of each reading in a batch, as columns. The number of an unknown one is 0."""
+
+    units: Sequence[str]
+    numbers: Integers
+    reading_minutes: Integers
 
 
 class Correcting(Model):

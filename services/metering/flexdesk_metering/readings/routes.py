@@ -1,14 +1,18 @@
+import re
 from typing import Annotated
 
 import numpy as np
-from fastapi import Depends, Request
+from fastapi import Depends, Request, Response
 
 from flexdesk_metering.readings import actions, rules, store
 from flexdesk_metering.readings.gathering import Gatherer
+from flexdesk_metering.readings.meters import Directory
+from flexdesk_metering.readings.meters import get as get_meter
 from flexdesk_metering.readings.models import (
     Batch,
     Correction,
     Meter,
+    Meters,
     OneReading,
     Readings,
     Sender,
@@ -21,15 +25,14 @@ from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import BadInput, NotFound
-from flexdesk_shared.fields import Id, Minute, Text
+from flexdesk_shared.fields import ID_PATTERN, Id, Minute, Text
 from flexdesk_shared.gbtime import DAY, MINUTE, Span, at_minute, minute_number
 from flexdesk_shared.money import show_mw
-from flexdesk_shared.web import idempotency
 from flexdesk_shared.web.access import OwnerOrSettlement, OwnerOrStaff
 from flexdesk_shared.web.params import Paged
-from flexdesk_shared.web.route import Handling, Transaction, begin, new_router, runtime_of
+from flexdesk_shared.web.route import Handling, Transaction, new_router, runtime_of
 
-ONE_NEW = Stored(new=1, unchanged=0, corrected=0)
+ONE_NEW = Stored(new=1, unchanged=0, corrected=0).model_dump_json()
 
 router = new_router("readings")
 
@@ -44,32 +47,41 @@ Minutes = Annotated[Span, Depends(_minutes)]
 
 
 async def own_meter(tx: Tx, unit: str, caller: Caller) -> Meter:
-    return caller.own(await store.meter(tx, unit), "unit", unit)
+    return caller.own(await get_meter(tx, unit), "unit", unit)
+
+
+async def _if_plainly_new(request: Request, caller: Caller, one: OneReading) -> Response | None:
+    unit, gatherer = request.path_params["unit"], runtime_of(request).worker(Gatherer)
+    offered = caller, unit, minute_number(one.start), one.power_w
+    if re.fullmatch(ID_PATTERN, unit) and await gatherer.offer(*offered):
+        return Response(ONE_NEW, media_type="application/json")
+    return None
 
 
 @router.post("/units/{unit}/readings")
-@Handling(audited=False)
+@Handling(audited=False, shortcut=_if_plainly_new)
 async def send_reading(
-    unit: Id, reading: OneReading, caller: OwnerOrSettlement, request: Request
+    unit: Id, reading: OneReading, caller: OwnerOrSettlement, tx: Transaction
 ) -> Stored:
-    minute, gatherer = minute_number(reading.start), runtime_of(request).worker(Gatherer)
-    keyed = idempotency.HEADER in request.headers
-    if not keyed and await gatherer.offer(caller, unit, minute, reading.power_w):
-        return ONE_NEW
-    tx = await begin(request)
-    meters = [await own_meter(tx, unit, caller)]
-    starts, watts = np.array([minute]), np.array([reading.power_w])
+    meter = await own_meter(tx, unit, caller)
+    meters = Meters([unit], np.array([meter.number]), np.array([meter.reading_minutes]))
+    starts, watts = np.array([minute_number(reading.start)]), np.array([reading.power_w])
     rows = rules.rows_of(meters, starts, watts, tx.now, lambda _: "start")
     sender = Sender(caller.name, reading.reason)
-    return await actions.store_rows(tx, meters, rows, sender, lambda _: "power_w")
+    return await actions.store_rows(tx, [unit], rows, sender, lambda _: "power_w")
 
 
 @router.post("/readings")
 @Handling(body_bytes=limits.BATCH_BYTES, audited=False)
-async def send_readings(batch: Batch, caller: OwnerOrSettlement, tx: Transaction) -> Stored:
+async def send_readings(
+    batch: Batch, caller: OwnerOrSettlement, tx: Transaction, request: Request
+) -> Stored:
     """Stores all of them or none."""
-    meters, rows = await _checked(tx, batch, caller)
-    return await actions.store_rows(tx, meters, rows, Sender(caller.name, batch.reason), _item)
+    directory = runtime_of(request).worker(Gatherer).directory
+    meters, rows = await _checked(tx, directory, batch, caller)
+    return await actions.store_rows(
+        tx, meters.units, rows, Sender(caller.name, batch.reason), _item
+    )
 
 
 @router.post("/test-readings")
@@ -78,13 +90,13 @@ async def send_test_readings(
     batch: Batch, caller: OwnerOrSettlement, tx: Transaction
 ) -> list[Understood]:
     """Checks a batch as `/readings` would, and says how it was understood. Nothing is stored."""
-    meters, rows = await _checked(tx, batch, caller)
+    meters, rows = await _checked(tx, Directory(), batch, caller)
     origins, firsts = np.unique(rows.origins, return_index=True)
     return [
         Understood(
-            unit=meters[origin].unit,
+            unit=meters.units[origin],
             start=at_minute(minute),
-            end=at_minute(minute) + meters[origin].reading_minutes * MINUTE,
+            end=at_minute(minute) + int(meters.reading_minutes[origin]) * MINUTE,
             meaning=f"{'importing' if watts < 0 else 'exporting'} {show_mw(abs(int(watts)))}",
         )
         for origin, minute, watts in zip(
@@ -119,18 +131,18 @@ async def list_corrections(
     return await store.corrections(tx, paging, unit)
 
 
-async def _checked(tx: Tx, batch: Batch, caller: Caller) -> tuple[list[Meter], rules.Rows]:
+async def _checked(
+    tx: Tx, directory: Directory, batch: Batch, caller: Caller
+) -> tuple[Meters, rules.Rows]:
     count = len(batch.power_w)
     units = batch.unit if isinstance(batch.unit, list) else [batch.unit] * count
-    known = await store.meters(tx, set(units))
-    for index, unit in enumerate(units):
-        if unit not in known or not caller.sees(known[unit].participant):
-            raise NotFound("unit", unit, where=_item(index))
+    meters = await directory.find(tx, units, [caller.scope] * count)
+    if len(unknown := np.flatnonzero(meters.numbers == 0)):
+        raise NotFound("unit", units[unknown[0]], where=_item(unknown[0]))
     if isinstance(batch.start, list):
         starts = np.array([minute_number(start) for start in batch.start])
     else:
         starts = np.full(count, minute_number(batch.start))
-    meters = [known[unit] for unit in units]
     return meters, rules.rows_of(meters, starts, np.array(batch.power_w), tx.now, _item)
 
 

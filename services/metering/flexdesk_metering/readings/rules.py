@@ -1,13 +1,13 @@
 """Which readings may be taken in, and what they change."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Self
 
 import numpy as np
 
-from flexdesk_metering.readings.models import Meter
+from flexdesk_metering.readings.models import Meters
 from flexdesk_metering.readings.series import MISSING, Integers
 from flexdesk_shared.errors import BadInput, ManyFaults, NotAllowed, Refusal
 from flexdesk_shared.gbtime import at_minute, iso, minute_number
@@ -35,16 +35,13 @@ class Rows:
         )
 
 
-def rows_of(
-    meters: Sequence[Meter], starts: Integers, watts: Integers, now: datetime, place: Place
-) -> Rows:
+def rows_of(meters: Meters, starts: Integers, watts: Integers, now: datetime, place: Place) -> Rows:
     """Checks a batch, spreads longer readings over their minutes, and drops plain repeats."""
-    steps = np.array([meter.reading_minutes for meter in meters], np.int64)
+    steps = meters.reading_minutes
     check_times(starts, steps, now, place)
-    origins = np.repeat(np.arange(len(meters)), steps)
+    origins = np.repeat(np.arange(len(steps)), steps)
     offsets = np.arange(len(origins)) - np.repeat(np.cumsum(steps) - steps, steps)
-    numbers = np.array([meter.number for meter in meters], np.int64)
-    rows = Rows(numbers[origins], starts[origins] + offsets, watts[origins], origins)
+    rows = Rows(meters.numbers[origins], starts[origins] + offsets, watts[origins], origins)
     rows = rows.pick(np.lexsort((rows.minutes, rows.meters)))
     repeats = (np.diff(rows.meters) == 0) & (np.diff(rows.minutes) == 0)
     if len(clashes := np.flatnonzero(repeats & (np.diff(rows.watts) != 0))):

@@ -61,12 +61,18 @@ def by_half_hour(watts: Integers) -> tuple[list[int], list[int]]:
 
 def pack(day: Integers) -> bytes:
     """The step, the width of a value, a bit for each period, and the values that are present."""
-    step = next(s for s in STEPS if s == 1 or (day.reshape(-1, s) == day[::s, None]).all())
+    changes = np.flatnonzero(day[1:] != day[:-1]) + 1
+    longest = int(np.gcd.reduce(changes[:8], initial=60))
+    step = next(s for s in STEPS if longest % s == 0 and (s == 1 or not (changes % s).any()))
     present = day[::step] != MISSING
     values = day[::step][present]
     width = 4 if np.abs(values).max(initial=0) < 2**31 else 8
-    parts = bytes([step, width]), np.packbits(present), values.astype(f"<i{width}")
-    return b"".join(map(bytes, parts))
+    parts = (
+        bytes([step, width]),
+        np.packbits(present).tobytes(),
+        values.astype(f"<i{width}").tobytes(),
+    )
+    return b"".join(parts)
 
 
 def unpack(packed: bytes) -> Integers:

@@ -1,10 +1,13 @@
 """Live days are rows; a finished or uploaded day is packed into one."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Sequence
+from typing import Any
 
+import asyncpg
 import numpy as np
+from numpy.typing import NDArray
 
-from flexdesk_metering.readings.models import Correction, Meter, Sender
+from flexdesk_metering.readings.models import Correction, Sender
 from flexdesk_metering.readings.rules import Rows
 from flexdesk_metering.readings.series import (
     DAY_MINUTES,
@@ -14,42 +17,29 @@ from flexdesk_metering.readings.series import (
     unpack,
     with_nulls,
 )
+from flexdesk_shared.db.bulk import array_text, copy_integers
 from flexdesk_shared.db.paging import Page, Paging, page_of
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Span, minute_number
 
 LOCKS = 64
 LOCK_SPACE = 0x4D455452
+WORTH_COPYING = 200
 INSERT = """insert into readings select power_w, minute / 1440, meter, minute
-            from unnest($1::integer[], $2::integer[], $3::bigint[]) as new (meter, minute, power_w)
+            from unnest($1::text::integer[], $2::text::integer[], $3::text::bigint[])
+                as new (meter, minute, power_w)
             on conflict (day, meter, minute) do"""
 
 
-async def hold(tx: Tx, meters: Iterable[int], *, shared: bool = False) -> None:
+async def hold(tx: Tx, meters: Sequence[int] | Integers, *, shared: bool = False) -> None:
     """Adding rows shares a meter; whatever reads its readings in order to write holds it alone.
 
     Meters share a few locks, so that a batch of a thousand takes no more than `LOCKS`.
     """
     lock = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
-    stripes = sorted({number % LOCKS for number in meters})
-    await tx.run(
-        f"select {lock}($1, stripe) from unnest($2::integer[]) stripe", LOCK_SPACE, stripes
-    )
-
-
-async def save_meter(tx: Tx, unit: str, participant: str, reading_minutes: int) -> None:
-    sql = """insert into meters (unit, participant, reading_minutes) values ($1, $2, $3)
-             on conflict (unit) do update set reading_minutes = $3"""
-    await tx.run(sql, unit, participant, reading_minutes)
-
-
-async def meters(tx: Tx, units: Collection[str]) -> dict[str, Meter]:
-    sql = "select number, unit, participant, reading_minutes from meters where unit = any($1)"
-    return {meter.unit: meter for meter in map(Meter._make, await tx.rows(sql, list(units)))}
-
-
-async def meter(tx: Tx, unit: str) -> Meter | None:
-    return (await meters(tx, [unit])).get(unit)
+    stripes = array_text(np.flatnonzero(np.bincount(np.asarray(meters) % LOCKS)).tolist())
+    sql = f"select count({lock}($1, stripe)) from unnest($2::text::integer[]) as stripe"
+    await tx.run(sql, LOCK_SPACE, stripes)
 
 
 async def read(tx: Tx, meter: int, span: Span) -> Integers:
@@ -97,11 +87,12 @@ async def write_days(tx: Tx, meter: int, days: Integers, watts: Integers) -> Non
 async def packed_values(tx: Tx, rows: Rows) -> Integers:
     """What packed days hold for these minutes. For live readings that is nearly always nothing."""
     days, watts = rows.minutes // DAY_MINUTES, np.full(len(rows), MISSING)
-    for day, meter, packed in await tx.rows(
-        "select day, meter, packed from packed_days where day = any($1) and meter = any($2)",
-        np.unique(days).tolist(),
-        np.unique(rows.meters).tolist(),
-    ):
+    sql = """select day, meter, packed from packed_days
+             where day = any($1) and meter = any($2::text::integer[])"""
+    wanted = (days.min() + np.flatnonzero(np.bincount(days - days.min()))).tolist()
+    if not await tx.value("select true from packed_days where day = any($1) limit 1", wanted):
+        return watts
+    for day, meter, packed in await tx.rows(sql, wanted, array_text(rows.meters.tolist())):
         own = slice(*np.searchsorted(rows.meters, [meter, meter + 1]))
         here = own.start + np.flatnonzero(days[own] == day)
         watts[here] = unpack(packed)[rows.minutes[here] % DAY_MINUTES]
@@ -124,8 +115,28 @@ async def row_values(tx: Tx, rows: Rows, otherwise: Integers) -> Integers:
 
 async def add_rows(tx: Tx, rows: Rows, *, replacing: bool = False) -> int:
     """How many were stored. Unless `replacing`, a minute that has a row keeps it."""
+    if len(rows) >= WORTH_COPYING and not replacing and await _copy_if_all_are_new(tx, rows):
+        return len(rows)
     clash = "update set power_w = excluded.power_w" if replacing else "nothing"
     return await tx.run(f"{INSERT} {clash}", *_columns(rows))
+
+
+async def _copy_if_all_are_new(tx: Tx, rows: Rows) -> bool:
+    """They nearly always are, and then this takes half the time of an insert."""
+    meters, minutes = rows.meters.astype(np.int32), rows.minutes.astype(np.int32)
+    columns: dict[str, NDArray[Any]] = {
+        "power_w": rows.watts,
+        "day": minutes // DAY_MINUTES,
+        "meter": meters,
+        "minute": minutes,
+    }
+    await tx.run("savepoint copying")
+    try:
+        await copy_integers(tx, "readings", columns)
+    except asyncpg.UniqueViolationError:
+        await tx.run("rollback to copying")
+        return False
+    return True
 
 
 async def add_new_rows(tx: Tx, rows: Rows) -> set[tuple[int, int]]:
@@ -134,8 +145,8 @@ async def add_new_rows(tx: Tx, rows: Rows) -> set[tuple[int, int]]:
     return {(meter, minute) for meter, minute in added}
 
 
-def _columns(rows: Rows) -> list[list[int]]:
-    return [column.tolist() for column in (rows.meters, rows.minutes, rows.watts)]
+def _columns(rows: Rows) -> list[str]:
+    return [array_text(column.tolist()) for column in (rows.meters, rows.minutes, rows.watts)]
 
 
 async def days_to_pack(tx: Tx, before_day: int) -> list[tuple[int, int]]:
@@ -152,15 +163,15 @@ async def days_to_pack(tx: Tx, before_day: int) -> list[tuple[int, int]]:
 
 
 async def add_correction(
-    tx: Tx, meter: Meter, sender: Sender, minutes: Integers, old_w: Integers, new_w: Integers
+    tx: Tx, meter: int, sender: Sender, minutes: Integers, old_w: Integers, new_w: Integers
 ) -> int:
     """Returns its number, which is higher than that of any before it."""
     number: int = await tx.value(
         """insert into corrections
            (unit, participant, made_at, made_by, reason, minutes, old_w, new_w)
-           values ($1, $2, $3, $4, $5, $6, $7, $8) returning id""",
-        meter.unit,
-        meter.participant,
+           select unit, participant, $2, $3, $4, $5, $6, $7 from meters where number = $1
+           returning id""",
+        meter,
         tx.now,
         sender.name,
         sender.reason,

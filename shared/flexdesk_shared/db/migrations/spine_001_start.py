@@ -30,6 +30,8 @@ def upgrade() -> None:
             created_at timestamptz not null default now(),
             sent boolean not null default false
         );
+        -- To compress a batch of readings takes longer than to write it.
+        alter table outbox alter value set storage external;
         create index outbox_unsent on outbox (id) where not sent;
         create index outbox_age on outbox using brin (created_at);
 
