@@ -72,9 +72,9 @@ def batches(minute: datetime, watts: Integers, token: str) -> Iterator[bytes]:
 
 
 async def copy_seconds(platform: Rig, rows: Sequence[Row]) -> float:
+    """Its table grows from run to run, as ours do."""
     await platform.sql.execute(
-        """drop table if exists copied;
-           create table copied (
+        """create table if not exists copied (
                meter integer, start timestamptz, power_w bigint, primary key (meter, start))"""
     )
     return await awaited_seconds(platform.sql.copy_records_to_table("copied", records=rows))
@@ -87,14 +87,14 @@ async def check_stored(platform: Rig, name: str, start: datetime, watts: Integer
 
 
 async def upload_seconds(platform: Rig, first_unit: int, watts: Integers) -> float:
-    """A file for each row of `watts`, two at a time."""
+    """A file for each row of `watts`, four at a time."""
     times = [f"{MONTH.start + at * MINUTE:%d/%m/%Y %H:%M}" for at in range(MONTH.minutes)]
     token, requests = platform.token("participant", OWNER), []
     for number, row in enumerate(watts, first_unit):
         lines = map("{},{:.3f}\n".format, times, (row / 1000).tolist())
         file = ("Time,Power (kW)\n" + "".join(lines)).encode()
         requests.append(wire.request("POST", f"/metering/v1/units/u{number}/files", file, token))
-    taken = await awaited_seconds(wire.send_all(platform.port("metering"), requests, clients=2))
+    taken = await awaited_seconds(wire.send_all(platform.port("metering"), requests, clients=4))
     for number, row in enumerate(watts, first_unit):
         await check_stored(platform, f"u{number}", MONTH.start, row)
     return taken
@@ -104,15 +104,15 @@ async def upload(scale: int) -> Figures:
     units, runs = 20 * scale, []
     watts = made_up_watts(1, units, MONTH.minutes)
     starts = [MONTH.start + at * MINUTE for at in range(MONTH.minutes)]
-    rows = [
-        (number, start, power_w)
-        for number, row in enumerate(watts.tolist())
-        for start, power_w in zip(starts, row, strict=True)
-    ]
     async with rig(["metering"]) as platform:
-        await register(platform, 3 * units)
-        for run in range(3):
+        await register(platform, 5 * units)
+        for run in range(5):
             ours = await upload_seconds(platform, run * units, watts)
+            rows = [
+                (number, start, power_w)
+                for number, row in enumerate(watts.tolist(), run * units)
+                for start, power_w in zip(starts, row, strict=True)
+            ]
             runs.append((ours, await copy_seconds(platform, rows)))
         return rates(watts.size, runs) | {"peak_mb": platform.peak_mb()}
 
@@ -137,7 +137,7 @@ async def live(scale: int) -> Figures:
 
 
 async def single(scale: int) -> Figures:
-    units, runs = 8000 * scale, []
+    units, runs = 3000 * scale, []
     watts = made_up_watts(3, 5, units)
     first = floor_to(real_time(), MINUTE) - 30 * MINUTE
     async with rig(["metering", BARE]) as platform:

@@ -3,7 +3,6 @@
 import asyncio
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -12,7 +11,7 @@ from uuid import UUID
 
 import numpy as np
 
-from benchmarks.figures import Figures, check, seconds, times
+from benchmarks.figures import Figures, awaited_seconds, check, seconds, times
 from benchmarks.rig import Rig, rig
 from flexdesk_settlement.payments.calls import Calls, Integers
 from flexdesk_settlement.payments.rules import events_pay
@@ -98,16 +97,18 @@ def _facts(metered: Metered, month: Month) -> Iterator[tuple[Window, Event, int]
         )
 
 
-async def month_seconds(platform: Rig, metered: Metered, month: Month) -> float:
-    """Settlement has heard of the windows and events. It is kept from the closed events until
-    they are all on the bus, so that the time is its own and not the publisher's."""
+async def month_seconds(
+    platform: Rig, metered: Metered, month: Month, *, with_windows: bool = False
+) -> float:
+    """Settlement is kept from storing the closed events until they are all on the bus, so that
+    the time is its own and not the publisher's."""
     count = len(metered.capacity_w)
     participants = count // (EVENTS_A_UNIT * UNITS_A_PARTICIPANT)
     await platform.move_clock("settlement", month.span.end)
     await platform.publish(Participant(id=f"p{n}", name=f"P {n}") for n in range(participants))
-    await platform.publish(each for both in _facts(metered, month) for each in both[:2])
+    if with_windows:
+        await platform.publish(each for both in _facts(metered, month) for each in both[:2])
     await platform.move_clock("settlement")
-    await platform.sql.execute("analyze")
     async with platform.sql.transaction():
         await platform.sql.execute("lock table settlement.closed_events in exclusive mode")
         await platform.publish(
@@ -133,33 +134,43 @@ async def month_seconds(platform: Rig, metered: Metered, month: Month) -> float:
     return taken
 
 
-async def _read_and_copy_seconds(platform: Rig, count: int) -> float:
-    """From the first fetch, since joining a consumer group takes seconds of its own."""
-    await platform.sql.execute("create table if not exists copied (key text, value bytea)")
-    began, seen, done = [], 0, asyncio.Event()
+class _Copier:
+    """The reference. Like settlement, it has joined its group and is kept waiting."""
 
-    async def copy(records: Sequence[Record]) -> None:
-        nonlocal seen
-        began.append(time.perf_counter())
+    def __init__(self, platform: Rig) -> None:
+        self._platform, self._wanted = platform, 0
+        self._go, self._done = asyncio.Event(), asyncio.Event()
+
+    async def run(self) -> None:
+        await self._platform.sql.execute("create table copied (key text, value bytea)")
+        await self._platform.bus.consume("reference", [ClosedEvent.topic], self._copy)
+
+    async def seconds_for(self, count: int) -> float:
+        self._wanted = count
+        self._done.clear()
+        self._go.set()
+        return await awaited_seconds(asyncio.wait_for(self._done.wait(), timeout=300))
+
+    async def _copy(self, records: Sequence[Record]) -> None:
+        await self._go.wait()
         rows = [(record.key, record.value) for record in records]
-        await platform.sql.copy_records_to_table("copied", records=rows)
-        if (seen := seen + len(rows)) >= count:
-            done.set()
-
-    group = f"reference-{time.monotonic_ns()}"
-    reading = asyncio.create_task(platform.bus.consume(group, [ClosedEvent.topic], copy))
-    await asyncio.wait_for(done.wait(), timeout=300)
-    taken = time.perf_counter() - began[0]
-    reading.cancel()
-    with suppress(asyncio.CancelledError):
-        await reading
-    return taken
+        await self._platform.sql.copy_records_to_table("copied", records=rows)
+        self._wanted -= len(rows)
+        if self._wanted <= 0:
+            self._go.clear()
+            self._done.set()
 
 
 async def month(scale: int) -> Figures:
-    count = 20_000 * scale
-    metered, first = Metered.made_up(count), Month("2026-01")
-    async with rig(["settlement"], sandbox=True) as platform:
-        ours = await month_seconds(platform, metered, first)
-        reference = await _read_and_copy_seconds(platform, count)
-        return times([(ours, reference)]) | {"peak_mb": platform.peak_mb()}
+    """A smaller run follows, in which each event also has a window whose fee must be worked out."""
+    count, first, runs = 20_000 * scale, Month("2026-01"), []
+    async with rig(["settlement"], sandbox=True) as platform, asyncio.TaskGroup() as tasks:
+        copier = _Copier(platform)
+        copying = tasks.create_task(copier.run())
+        for run, size in enumerate([count, count, count, count // 5]):
+            metered, when = Metered.made_up(size), first.plus(2 * run)
+            ours = await month_seconds(platform, metered, when, with_windows=size < count)
+            runs.append((ours, await copier.seconds_for(size)))
+        copying.cancel()
+        with_windows = {"with_windows_ratio": times(runs[3:])["ratio"]}
+        return times(runs[:3]) | with_windows | {"peak_mb": platform.peak_mb()}

@@ -1,6 +1,7 @@
 """The field types that requests, answers and messages share."""
 
 import re
+from collections.abc import Callable
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Annotated, Self
@@ -13,12 +14,15 @@ from pydantic import (
     Field,
     PlainSerializer,
     StringConstraints,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
     model_validator,
 )
 
 from flexdesk_shared import limits
 from flexdesk_shared.gbtime import EARLIEST, FOREVER, Span
 
+TIMES_REMEMBERED = 10_000
 OUT_OF_TIME = f"the year must be between {EARLIEST.year} and {FOREVER.year - 1}"
 
 
@@ -53,15 +57,33 @@ def _in_range(day: date) -> date:
 
 
 def _on_minute(moment: datetime) -> datetime:
+    moment = _in_utc(moment)
     if moment.second or moment.microsecond:
         raise ValueError("must be a whole minute")
     return moment
 
 
 def _on_half_hour(moment: datetime) -> datetime:
+    moment = _in_utc(moment)
     if moment.minute % 30 or moment.second or moment.microsecond:
         raise ValueError("must be on the hour or the half hour")
     return moment
+
+
+def _time_that(check: Callable[[datetime], datetime]) -> WrapValidator:
+    """The same few times fill thousands of messages, so each text is read and checked once."""
+    known: dict[str, datetime] = {}
+
+    def validate(value: object, parse: ValidatorFunctionWrapHandler) -> datetime:
+        if not isinstance(value, str) or len(value) > 32:
+            return check(parse(_written_out(value)))
+        if (moment := known.get(value)) is None:
+            if len(known) >= TIMES_REMEMBERED:
+                known.clear()
+            moment = known[value] = check(parse(_written_out(value)))
+        return moment
+
+    return WrapValidator(validate)
 
 
 def _monday(day: date) -> date:
@@ -71,7 +93,7 @@ def _monday(day: date) -> date:
 
 
 def _printable(text: str) -> str:
-    if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]", text):
+    if not text.isprintable() and re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]", text):
         raise ValueError("must not hold control characters")
     return text
 
@@ -96,9 +118,9 @@ Name = Annotated[
     AfterValidator(_one_line),
 ]
 
-Instant = Annotated[datetime, BeforeValidator(_written_out), AfterValidator(_in_utc)]
-Minute = Annotated[Instant, AfterValidator(_on_minute)]
-HalfHour = Annotated[Instant, AfterValidator(_on_half_hour)]
+Instant = Annotated[datetime, _time_that(_in_utc)]
+Minute = Annotated[datetime, _time_that(_on_minute)]
+HalfHour = Annotated[datetime, _time_that(_on_half_hour)]
 Day = Annotated[date, BeforeValidator(_written_out), AfterValidator(_in_range)]
 Monday = Annotated[Day, AfterValidator(_monday)]
 

@@ -2,12 +2,15 @@
 
 import asyncio
 import time
-from collections.abc import Awaitable, Callable, Coroutine
+from collections.abc import Awaitable, Callable, Coroutine, Iterable
 from contextlib import suppress
+from typing import TypeVar
 
 from flexdesk_shared import metrics
 from flexdesk_shared.db.pool import is_passing
 from flexdesk_shared.logs import log
+
+T = TypeVar("T")
 
 FIRST_PAUSE_S = 0.1
 LONGEST_PAUSE_S = 5.0
@@ -39,6 +42,21 @@ async def run_together(*loops: Coroutine[object, object, object]) -> None:
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
+
+
+async def side_by_side(
+    items: Iterable[T], do: Callable[[T], Awaitable[None]], at_once: int
+) -> None:
+    """So that Python works on one item while the database works on another."""
+    waiting = iter(items)
+
+    async def work() -> None:
+        for item in waiting:
+            await do(item)
+
+    for result in await asyncio.gather(*(work() for _ in range(at_once)), return_exceptions=True):
+        if result is not None:
+            raise result
 
 
 async def keep_running(service: str, name: str, loop: Callable[[], Awaitable[None]]) -> None:

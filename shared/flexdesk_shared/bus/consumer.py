@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from flexdesk_shared import logs, metrics
@@ -11,12 +12,13 @@ from flexdesk_shared.bus.interface import Record
 from flexdesk_shared.db.pool import is_passing
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.logs import log
+from flexdesk_shared.loops import side_by_side
 from flexdesk_shared.messages.base import Message, State, unseal
 
 M = TypeVar("M", bound=Message)
 S = TypeVar("S", bound=State)
 
-MOST_TOGETHER = 1000
+MOST_TOGETHER = 250
 
 
 @dataclass(frozen=True)
@@ -78,8 +80,8 @@ class Consumer:
             else:
                 await self._take_one(record)
         for topic, alike in together.items():
-            for first in range(0, len(alike), MOST_TOGETHER):
-                await self._take_many(self._by_topic[topic], alike[first : first + MOST_TOGETHER])
+            parts = (alike[at : at + MOST_TOGETHER] for at in range(0, len(alike), MOST_TOGETHER))
+            await side_by_side(parts, partial(self._take_many, self._by_topic[topic]), at_once=3)
 
     async def _take_many(self, subscription: Subscription[Any], records: Sequence[Record]) -> None:
         assert subscription.handle_many
@@ -92,13 +94,9 @@ class Consumer:
                 await self._take_one(record)
             return
         topic, service = subscription.kind.topic, self._db.service
-        for record, envelope in zip(records, envelopes, strict=True):
-            known_by = {
-                "key": record.key,
-                "id": envelope.id,
-                "correlation_id": envelope.correlationid,
-            }
-            log.info("message handled", service=service, topic=topic, **known_by)
+        say = log.bind(service=service, topic=topic).info
+        for record, each in zip(records, envelopes, strict=True):
+            say("message handled", key=record.key, id=each.id, correlation_id=each.correlationid)
         metrics.CONSUMED.labels(service, topic, "handled").inc(len(records))
 
     async def _take_one(self, record: Record) -> None:

@@ -92,8 +92,9 @@ class ClosedEvent(State):
         starts, ends = [leg.start for leg in event.legs], [leg.end for leg in event.legs]
         if [event.start, *ends] != [*starts, event.end]:
             raise ValueError("the legs must cover the event from start to end, in order")
+        minutes = event.span.minutes
         for column in (self.readings_w, self.baseline_w):
-            if column is not None and len(column) != event.span.minutes:
+            if column is not None and len(column) != minutes:
                 raise ValueError("readings_w and baseline_w need an item for each of the minutes")
         return self
 

@@ -1,9 +1,10 @@
 """Closed events as columns of integers, so that a rule is a few passes over all their minutes."""
 
+import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -50,10 +51,8 @@ class Calls:
         ]
         start, minutes, called_w, price = np.array(legs, np.int64).reshape(-1, 4).T
         counts = np.array([len(each.event.legs) for each in closed], np.int64)
-        reading_w, baseline_w = (
-            np.fromiter(chain.from_iterable(column), np.int64, minutes.sum())
-            for column in (map(_filled, closed), (each.baseline_w or () for each in closed))
-        )
+        reading_w = np.frombuffer(b"".join(map(_readings, closed)), np.int64)
+        baseline_w = np.frombuffer(b"".join(_packed(e.baseline_w or ()) for e in closed), np.int64)
         return cls(_firsts(counts), start, minutes, called_w, price, reading_w, baseline_w)
 
     @cached_property
@@ -89,8 +88,14 @@ def _firsts(counts: Integers) -> Integers:
     return counts.cumsum() - counts
 
 
-def _filled(closed: ClosedEvent) -> Sequence[int | None]:
-    if None not in closed.readings_w:
-        return closed.readings_w
-    pairs = zip(closed.readings_w, closed.baseline_w or (), strict=True)
-    return [baseline_w if reading_w is None else reading_w for reading_w, baseline_w in pairs]
+def _packed(watts: Sequence[int | None]) -> bytes:
+    """Several times as quick as numpy's own way from a list."""
+    return struct.pack(f"{len(watts)}q", *watts)
+
+
+def _readings(closed: ClosedEvent) -> bytes:
+    try:
+        return _packed(closed.readings_w)
+    except struct.error:
+        pairs = zip(closed.readings_w, closed.baseline_w or (), strict=True)
+        return _packed([baseline_w if read_w is None else read_w for read_w, baseline_w in pairs])

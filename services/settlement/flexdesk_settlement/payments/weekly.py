@@ -27,6 +27,7 @@ from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.products import PRODUCTS
 from flexdesk_shared.tariff import Curve, ServiceTerms
 
+RECOVERING = "the unit was in its recovery period"
 NO_RESPONSE = "the unit was called, and did not respond"
 
 
@@ -75,20 +76,27 @@ def month_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
 
 def _less_rests(facts: UnitMonth, stretches: Iterable[Stretch]) -> Iterator[Stretch]:
     """Recovery periods, and the time after a limit was used up."""
-    tiring = [
-        event for event in facts.events if event.recovered_at > event.end or event.spent_limits
-    ]
-    tiring.sort(key=lambda event: event.start)
+    events = sorted(facts.events, key=lambda event: event.start)
+    rests = [(*rest, event) for event in events for rest in _rests_after(event)]
+    resting = merged(span for span, *_ in rests)
     for window, span, cause in stretches:
-        rests = []
-        for event in tiring:
-            if event.recovery.overlaps(span) and not _is_own(facts, window, event):
-                rests.append((event.recovery, "the unit was in its recovery period"))
-            for spent in event.spent_limits:
-                if spent.service in (None, window.service):
-                    why = f"the {spent.limit.replace('_', ' ')} limit had been used up"
-                    rests.append((Span(event.end, spent.until), why))
-        yield from marked([(window, span, cause)], rests)
+        bearing = [
+            (rest, why)
+            for rest, why, service, event in (rests if span.overlaps_any(resting) else ())
+            if rest.overlaps(span)
+            and service in (None, window.service)
+            and not (why == RECOVERING and _is_own(facts, window, event))
+        ]
+        yield from marked([(window, span, cause)], bearing)
+
+
+def _rests_after(event: Event) -> Iterator[tuple[Span, str, str | None]]:
+    """Each with its cause, and the only service that it stops, if there is one."""
+    if event.recovered_at > event.end:
+        yield event.recovery, RECOVERING, None
+    for spent in event.spent_limits:
+        why = f"the {spent.limit.replace('_', ' ')} limit had been used up"
+        yield Span(event.end, spent.until), why, spent.service
 
 
 def _is_own(facts: UnitMonth, window: Window, event: Event) -> bool:

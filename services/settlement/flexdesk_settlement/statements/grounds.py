@@ -28,12 +28,15 @@ class UnitGrounds(Model):
 
     @classmethod
     def of(cls, facts: UnitMonth) -> Self:
-        known = {(key, each.event.version) for key, each in facts.closed.items()}
+        # `facts.closed` may hold every unit's, so only this one's are looked up.
+        pairs = [(event, facts.closed.get(event.id)) for event in facts.events]
         return cls(
             unit=facts.unit,
             windows=[each for each in facts.windows if not PRODUCTS[each.service].standing],
-            closed={e.id: facts.closed[e.id].version for e in facts.events if e.id in facts.closed},
-            other_events=[each for each in facts.events if (each.id, each.version) not in known],
+            closed={event.id: closed.version for event, closed in pairs if closed},
+            other_events=[
+                e for e, closed in pairs if not closed or closed.event.version != e.version
+            ],
             unavailability=list(facts.unavailability),
             measured=[facts.measured[w.id] for w in facts.windows if w.id in facts.measured],
         )

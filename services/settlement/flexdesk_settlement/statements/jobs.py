@@ -42,4 +42,4 @@ async def set_gauges(tx: Tx) -> None:
     HELD.labels(tx.service).set(await pending.count_waiting(tx))
 
 
-issue_statements = Job("issue_statements", pending.due, _issue)
+issue_statements = Job("issue_statements", pending.due, _issue, at_once=3)
