@@ -112,7 +112,7 @@ async def fanout(scale: int) -> Figures:
     async with rig(["dispatch", BARE]) as platform, wire.endpoints() as hooks:
         await _ready_to_call(platform, units, hooks)
         token, first = platform.token("control_room"), floor_to(real_time(), MINUTE) + 30 * MINUTE
-        for run in range(3):
+        for run in range(5):
             call = {"service": "dynamic", "start": first + run * 10 * MINUTE, "minutes": 5}
             call |= {"power_w": units * 1_000_000}
             asked = wire.request("POST", "/dispatch/v1/zones/zone/events", call, token)

@@ -1,12 +1,17 @@
-"""Whether ten times the work takes much more than ten times as long."""
+"""Whether ten times the work takes much more than ten times as long.
+
+By default 10× is the size of the other benchmarks, and with `--scale 10` that is 1×.
+"""
 
 from collections.abc import Awaitable, Callable
 from datetime import date
-from statistics import median
+from functools import partial
+from statistics import mean, median
 
-from benchmarks import market, network, readings, settling, wire
+from benchmarks import conflicts, market, readings, settling, wire
 from benchmarks.figures import Figures, awaited_seconds, check
 from benchmarks.rig import rig
+from flexdesk.hosting.server import tune_the_interpreter
 from flexdesk_declarations.diary.timetable import Timetable
 from flexdesk_shared.gbtime import DAY, WEEK, Month
 
@@ -15,7 +20,7 @@ Growth = tuple[float, float, float]
 
 
 async def _upload(scale: int) -> Growth:
-    units = 4 * scale
+    units = 2 * scale
     watts = readings.made_up_watts(11, 10 * units, readings.MONTH.minutes)
     async with rig(["metering"]) as platform:
         await readings.register(platform, 13 * units)
@@ -27,7 +32,7 @@ async def _upload(scale: int) -> Growth:
 
 
 async def _month(scale: int) -> Growth:
-    count, first = 1000 * scale, Month("2026-01")
+    count, first = 2000 * scale, Month("2026-01")
     async with rig(["settlement"], sandbox=True) as platform:
         *small, large = [
             await settling.month_seconds(
@@ -68,20 +73,23 @@ async def _lock(scale: int) -> Growth:
 
 
 async def _clearing(scale: int) -> Growth:
-    small, large = (
-        median(market.clearing_seconds(book, market.APPROACHES[0], relief_w) for _ in range(runs))
-        for size, runs in ((100_000, 9), (1_000_000, 3))
-        for book, relief_w in [market.made_up_book(size * scale)]
-    )
-    return small, large, 0
+    def clearing_of(size: int) -> Callable[[], float]:
+        book, relief_w = market.made_up_book(size)
+        return partial(market.clearing_seconds, book, market.APPROACHES[0], relief_w)
+
+    return _by_turns(clearing_of, 10_000 * scale)
 
 
 async def _detection(scale: int) -> Growth:
-    small, large = (
-        median(measure() for _ in range(3))
-        for measure in map(network.detection_of, (500 * scale, 5000 * scale))
-    )
-    return small, large, 0
+    return _by_turns(conflicts.detection_of, 500 * scale)
+
+
+def _by_turns(make: Callable[[int], Callable[[], float]], size: int) -> Growth:
+    """Ten small ones a turn. One that was run ten times would sit in the processor's cache."""
+    small, large = [make(size) for _ in range(10)], make(10 * size)
+    tune_the_interpreter()
+    turns = [(mean(each() for each in small), large()) for _ in range(3)]
+    return median(each[0] for each in turns), median(each[1] for each in turns), 0
 
 
 PARTS: dict[str, Callable[[int], Awaitable[Growth]]] = {

@@ -1,8 +1,7 @@
-"""Power flow under every single fault, and finding conflicts."""
+"""Power flow under every single fault."""
 
 import random
 import warnings
-from collections.abc import Callable
 from importlib.util import find_spec
 from typing import Any
 
@@ -10,16 +9,8 @@ import numpy as np
 import pandapower as pp
 
 from benchmarks.figures import Figures, check, seconds, times
-from flexdesk_conflicts.detection.entries import Entry
-from flexdesk_conflicts.detection.rules import Setting, detect
-from flexdesk_conflicts.detection.runs import findings_of
-from flexdesk_conflicts.exchange.models import Service
 from flexdesk_conflicts.network.flows import Floats, Grid
-from flexdesk_conflicts.network.hierarchy_file import read_hierarchy
 from flexdesk_conflicts.network.model_file import read_model
-from flexdesk_shared.gbtime import DAY, HALF_HOUR, Month
-
-MONDAY = Month("2026-06").span.start
 
 
 def _lattice(rows: int, columns: int) -> Any:
@@ -64,45 +55,3 @@ async def contingency(scale: int) -> Figures:
         "buses": len(net.bus),
         "cases": len(grid.faults),
     }
-
-
-def detection_of(services: int) -> Callable[[], float]:
-    """A week of that many services a side, on a network that grows with them."""
-    chance, primaries = random.Random(10), services // 5
-    tree = [f"g{gsp}," for gsp in range(primaries // 20)]
-    tree += [f"p{primary},g{primary // 20}" for primary in range(primaries)]
-    setting = Setting(read_hierarchy("\n".join(["node,parent", *tree]).encode(), "tree"))
-
-    def side(name: str, service_type: str) -> list[Entry]:
-        entries = []
-        for number in range(services):
-            start = MONDAY + chance.randrange(7) * DAY + chance.randrange(32, 36) * HALF_HOUR
-            row = {
-                "service_type": service_type,
-                "service_impact": chance.choice(["load turn up", "load turn down"]),
-                "asset_ids": [f"{name}{number}"],
-                "network_location": f"p{chance.randrange(primaries)}",
-                "power_required": 1,
-                "marginal_price_of_alternative": 5,
-            }
-            halves = (row | {"availability_window": start + n * HALF_HOUR} for n in range(8))
-            entries += [Entry.of(Service.model_validate(half), 1, MONDAY) for half in halves]
-        return entries
-
-    dso, eso = side("d", "pre-fault constraint management"), side("e", "pre-fault")
-    places: dict[tuple[str, object], list[str]] = {}
-    for entry in eso:
-        places.setdefault((entry.service.network_location, entry.start), []).append(entry.asset)
-    pairs = {
-        (entry.asset, theirs)
-        for entry in dso
-        for theirs in places.get((entry.service.network_location, entry.start), ())
-    }
-
-    def measure() -> float:
-        found = []
-        taken = seconds(lambda: found.extend(findings_of(detect(dso, eso, setting))))
-        check({(each.dso_asset, each.eso_asset) for each in found} == pairs, "the findings")
-        return taken
-
-    return measure

@@ -134,6 +134,15 @@ def _url(host: str, port: int) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
+def tune_the_interpreter() -> None:
+    """For a process that has started, and will now do nothing but serve."""
+    # What has been made so far lives for good, and a collection need not look at it.
+    gc.freeze()
+    gc.set_threshold(50_000)
+    # A thread that is reading a file or clearing a market keeps the loop waiting less.
+    sys.setswitchinterval(0.001)
+
+
 def serve_until_stopped(
     names: Sequence[str],
     settings: "Settings | PortalSettings",
@@ -146,11 +155,7 @@ def serve_until_stopped(
             for number in (signal.SIGINT, signal.SIGTERM):
                 platform.loop.add_signal_handler(number, stop.set)
             await ready(platform)
-            # What was made at the start lives for good, and a collection need not look at it.
-            gc.freeze()
-            gc.set_threshold(20_000)
-            # A thread that is reading a file or clearing a market keeps the loop waiting less.
-            sys.setswitchinterval(0.001)
+            tune_the_interpreter()
             await stop.wait()
 
     uvloop.run(serve())

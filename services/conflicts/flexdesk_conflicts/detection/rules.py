@@ -74,7 +74,7 @@ def _same_asset(dso: list[Entry], eso: list[Entry], setting: Setting) -> Iterato
     for entry in eso:
         for key in entry.keys:
             by_key[key].append(entry)
-    for ours in dso:
+    for ours in (entry for entry in dso if not by_key.keys().isdisjoint(entry.keys)):
         for theirs in dict.fromkeys(e for key in sorted(ours.keys) for e in by_key.get(key, ())):
             found: tuple[Kind, int, str]
             if ours.sign != theirs.sign:
@@ -153,6 +153,8 @@ def unchecked(entry: Entry, cause: str, *, of_dso: bool) -> Hit:
 def _unplaced(
     entries: list[Entry], located: Located, setting: Setting, *, of_dso: bool
 ) -> Iterator[Hit]:
+    if len(located) == len(entries):
+        return
     known = {entry for entry, _ in located}
     for entry in entries:
         if entry not in known:

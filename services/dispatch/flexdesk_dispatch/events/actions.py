@@ -11,6 +11,7 @@ from flexdesk_dispatch.notifications.models import News, NewsType
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import MINUTE
+from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.products import PRODUCTS
 
 Change = tuple[EventRecord | None, EventRecord]
@@ -24,7 +25,7 @@ async def held_event(tx: Tx, event_id: UUID, caller: Caller) -> EventRecord:
 
 async def commit(tx: Tx, changes: Iterable[Change]) -> list[EventRecord]:
     """The zone must be held."""
-    events, changed, news, stale = [], [], [], {}
+    events, changed, messages, news, stale = [], [], [], [], {}
     for before, after in changes:
         if before != after:
             types = list(_to_tell(before, after, tx.now))
@@ -35,14 +36,15 @@ async def commit(tx: Tx, changes: Iterable[Change]) -> list[EventRecord]:
             changed.append(after)
             over = after.stop_sent or after.state == "cancelled"
             stale[after.id] = min(tx.now, after.end) if over else after.end
-            news += [_news(each, after, stale[after.id]) for each in types]
+            messages.append(after.message)
+            news += [_news(each, messages[-1], stale[after.id]) for each in types]
         events.append(after)
     if changed:
         await store.save(tx, changed)
         if moved := {event.id: stale[event.id] for event in changed if event.version > 1}:
             await notifications.set_stale_at(tx, moved)
         await notifications.add(tx, news)
-        await tx.publish(*(event.message for event in changed))
+        await tx.publish(*messages)
     return events
 
 
@@ -61,12 +63,12 @@ def _to_tell(before: EventRecord | None, after: EventRecord, now: datetime) -> I
         yield "event.stop" if after.end - now <= MINUTE else "event.changed"
 
 
-def _news(kind: NewsType, event: EventRecord, stale_at: datetime) -> News:
+def _news(kind: NewsType, event: Event, stale_at: datetime) -> News:
     goes_stale = kind in ("event.reminder", "event.start", "event.changed")
     return News(
         kind,
         event.participant,
-        event.message,
+        event,
         event.unit,
         event.id,
         stale_at if goes_stale else None,

@@ -3,6 +3,7 @@
 import asyncio
 import socket
 from collections.abc import Awaitable, Callable
+from functools import lru_cache
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 
 import httpx
@@ -14,6 +15,7 @@ from flexdesk_shared.settings import Environment
 Address = IPv4Address | IPv6Address
 Resolver = Callable[[str], Awaitable[list[Address]]]
 
+URLS_REMEMBERED = 10_000
 NAT64 = ip_network("64:ff9b::/96")
 GLOBAL_UNICAST = ip_network("2000::/3")
 
@@ -29,9 +31,12 @@ class WebhookSettings(Environment):
     """How many endpoints one replica calls at once."""
 
 
+_parsed = lru_cache(maxsize=URLS_REMEMBERED)(httpx.URL)
+
+
 def checked_url(text: str, settings: WebhookSettings) -> httpx.URL:
     try:
-        url = httpx.URL(text)
+        url = _parsed(text)
         host = url.host
     except (httpx.InvalidURL, ValueError) as error:
         raise BadInput(f"not a URL: {error}", where="url") from error
@@ -61,6 +66,7 @@ async def system_resolver(host: str) -> list[Address]:
     return list(dict.fromkeys(ip_address(each[4][0]) for each in found))
 
 
+@lru_cache(maxsize=URLS_REMEMBERED)
 def _literal(host: str) -> Address | None:
     try:
         return ip_address(host)
@@ -72,7 +78,8 @@ def _check(address: Address, settings: WebhookSettings) -> None:
     if isinstance(address, IPv6Address):
         carried = IPv4Address(address.packed[-4:]) if address in NAT64 else None
         address = address.ipv4_mapped or address.sixtofour or carried or address
+    if any(address in network for network in settings.webhook_allowed_networks):
+        return
     routed = isinstance(address, IPv4Address) or address in GLOBAL_UNICAST
-    public = routed and address.is_global and not address.is_multicast
-    if not (public or any(address in network for network in settings.webhook_allowed_networks)):
+    if not (routed and address.is_global and not address.is_multicast):
         raise BadInput("the endpoint is not at a public address", where="url")

@@ -4,12 +4,13 @@ import asyncio
 import ssl
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 
 import httpx
 
 from flexdesk_dispatch.notifications import rules
 from flexdesk_dispatch.notifications.addresses import (
+    URLS_REMEMBERED,
     Address,
     Resolver,
     WebhookSettings,
@@ -78,6 +79,11 @@ class Poster:
         return await _send(transport, _request(url, last, outgoing))
 
 
+@lru_cache(maxsize=URLS_REMEMBERED)
+def _at(url: httpx.URL, address: Address) -> httpx.URL:
+    return url.copy_with(host=str(address))
+
+
 def _request(url: httpx.URL, address: Address, outgoing: Outgoing) -> httpx.Request:
     body = outgoing.notification.model_dump_json()
     headers = rules.signed_headers(
@@ -85,7 +91,7 @@ def _request(url: httpx.URL, address: Address, outgoing: Outgoing) -> httpx.Requ
     )
     return httpx.Request(
         "POST",
-        url.copy_with(host=str(address)),
+        _at(url, address),
         headers={"host": url.netloc.decode(), **headers},
         content=body.encode(),
         extensions={"sni_hostname": url.raw_host.decode()},

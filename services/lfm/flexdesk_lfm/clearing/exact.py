@@ -139,7 +139,7 @@ class Column:
         exact = self.scaled(amount / self.total())
         shares, remainders, error = exact._floor(halves=0)
         if left := amount - int(shares.sum()):
-            cut, margin = np.sort(remainders)[-left], 4 * error.max() + _RELATIVE_ERROR
+            cut, margin = np.partition(remainders, -left)[-left], 4 * error.max() + _RELATIVE_ERROR
             sure = remainders > cut + margin
             close = np.flatnonzero(~sure & (remainders >= cut - margin))
             tops, bottom = exact.pick(close)._exactly()
