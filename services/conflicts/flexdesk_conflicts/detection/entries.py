@@ -1,10 +1,12 @@
 """A side's services as they stand, once later transactions have had their say."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
+from functools import lru_cache
 from typing import Self
 
 from flexdesk_conflicts.exchange.models import EXPORT_SIGN, Amendment, Service, term_key
@@ -28,6 +30,9 @@ class Entry:
     keys: frozenset[str]
     sign: int
     """1 if it raises export."""
+    location: str
+    product: str
+    """These two are the service's own. Detection reads them from every entry, and little else."""
 
     @classmethod
     def of(
@@ -46,8 +51,10 @@ class Entry:
             source,
             start=service.availability_window - HALF_HOUR,
             asset="|".join(service.asset_ids or service.mpans),
-            keys=asset_keys((*service.asset_ids, *service.mpans)),
+            keys=_shared_keys((*service.asset_ids, *service.mpans)),
             sign=EXPORT_SIGN[service.service_impact],
+            location=sys.intern(service.network_location),
+            product=sys.intern(service.service_type),
         )
 
     @property
@@ -58,6 +65,9 @@ class Entry:
 
 def asset_keys(names: Iterable[str]) -> frozenset[str]:
     return frozenset(name.strip().casefold() for name in names)
+
+
+_shared_keys = lru_cache(maxsize=1024)(asset_keys)
 
 
 def standing(lines: Iterable[Line]) -> list[Entry]:

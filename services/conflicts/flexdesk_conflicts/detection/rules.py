@@ -46,7 +46,7 @@ def detect(dso: Iterable[Entry], eso: Iterable[Entry], setting: Setting) -> list
     hits: list[Hit] = []
     for _, (ours, theirs) in sorted(halves.items()):
         located_dso, located_eso = (
-            [(entry, path) for entry in entries if (path := find(entry.service.network_location))]
+            [(entry, path) for entry in entries if (path := find(entry.location))]
             for entries in (ours, theirs)
         )
         wider = [*_nested(located_dso, located_eso, setting), *_summed(located_dso, setting)]
@@ -65,7 +65,7 @@ def between(
     dso: Entry, eso: Entry, kind: Kind, type_: int, basis: Basis, summary: str, terms: Terms
 ) -> Hit:
     outcome = outcome_of(dso, eso, terms) if kind == "conflict" else ONLY_REPORTED
-    location = dso.service.network_location
+    location = dso.location
     return Hit(kind, type_, basis, dso.start, location, summary, dso, eso, outcome)
 
 
@@ -146,7 +146,7 @@ def _behind_constraints(eso: Located, setting: Setting) -> Iterator[Hit]:
 
 
 def unchecked(entry: Entry, cause: str, *, of_dso: bool) -> Hit:
-    hit = Hit("unchecked", None, "file", entry.start, entry.service.network_location, cause)
+    hit = Hit("unchecked", None, "file", entry.start, entry.location, cause)
     return replace(hit, dso=entry) if of_dso else replace(hit, eso=entry)
 
 
@@ -158,14 +158,14 @@ def _unplaced(
     known = {entry for entry, _ in located}
     for entry in entries:
         if entry not in known:
-            cause = setting.hierarchy.why_not(entry.service.network_location)
+            cause = setting.hierarchy.why_not(entry.location)
             yield unchecked(entry, cause, of_dso=of_dso)
 
 
 def _unmapped(eso: list[Entry], setting: Setting) -> Iterator[Hit]:
     for entry in eso:
-        if setting.terms.type_of(product := entry.service.service_type) is None:
-            yield unchecked(entry, unknown_product(product), of_dso=False)
+        if setting.terms.type_of(entry.product) is None:
+            yield unchecked(entry, unknown_product(entry.product), of_dso=False)
 
 
 def unknown_product(product: str) -> str:
