@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 COMPILE := $(BIN)/uv pip compile --quiet --universal --generate-hashes --python-version 3.11 \
 	--no-header --no-annotate pyproject.toml
 
@@ -16,7 +16,7 @@ up: .venv/.run ## Run the platform with the demo's data, and print a sign-in for
 	@$(BIN)/flexdesk demo --serve
 
 test: .venv/.dev ## Run the tests
-	$(BIN)/pytest -n 2 --dist loadfile --ignore tests/deploy
+	$(BIN)/pytest -n 4 --dist loadfile --no-loadscope-reorder --ignore tests/deploy
 
 check-deploy: .venv/.dev ## Check the deployment files, and run the compose file as processes
 	deploy/fetch-tools.sh $(BIN)

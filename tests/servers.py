@@ -121,7 +121,7 @@ def tansu_process():
         [*command, "--advertised-listener-url", url, "--silent"], port, Path(os.devnull)
     )
     settings = {"kafka": f"127.0.0.1:{port}", "kafka_idempotent": False, "kafka_fetch_wait_ms": 20}
-    return server, settings
+    return server, settings | {"kafka_session_ms": 6000}  # A join waits for half of this.
 
 
 @contextmanager

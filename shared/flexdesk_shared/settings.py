@@ -93,6 +93,6 @@ class Settings(Environment):
     """The same, for requests that send live readings, which are counted apart."""
 
     outbox_keep_days: int = Field(default=35, ge=1)
-    """How long sent messages are kept, to refill a broker."""
+    """How long sent messages are kept, to refill a broker. Live readings are kept for a day."""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     """The least serious line that is logged."""
