@@ -106,4 +106,4 @@ def replay(
 def _throwaway() -> "AbstractContextManager[Sandbox]":
     from flexdesk.simulation.throwaway import throwaway_sandbox
 
-    return throwaway_sandbox()
+    return throwaway_sandbox(services=["declarations", "dispatch", "metering", "settlement"])

@@ -3,7 +3,7 @@
 import socket
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -19,10 +19,12 @@ from flexdesk_shared import logs
 
 
 @contextmanager
-def throwaway_sandbox(listener: socket.socket | None = None) -> Iterator[Sandbox]:
+def throwaway_sandbox(
+    listener: socket.socket | None = None, services: Sequence[str] = NAMES
+) -> Iterator[Sandbox]:
     """Given a socket, it is for people too, and so has the portal."""
     logs.configure("error", sys.stderr)
-    names = [*NAMES, PORTAL] if listener else NAMES
+    names = [*services, PORTAL] if listener else services
     with (
         tempfile.TemporaryDirectory(prefix="flexdesk-") as folder,
         # Whatever Kafka the environment names, made-up messages must never reach it.
