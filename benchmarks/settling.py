@@ -167,10 +167,12 @@ async def month(scale: int) -> Figures:
     async with rig(["settlement"], sandbox=True) as platform, asyncio.TaskGroup() as tasks:
         copier = _Copier(platform)
         copying = tasks.create_task(copier.run())
-        for run, size in enumerate([count, count, count, count // 5]):
+        for run, size in enumerate([count, count, count, count // 10]):
             metered, when = Metered.made_up(size), first.plus(2 * run)
             ours = await month_seconds(platform, metered, when, with_windows=size < count)
             runs.append((ours, await copier.seconds_for(size)))
+        while await platform.bus.lag("reference", [ClosedEvent.topic]):  # noqa: ASYNC110
+            await asyncio.sleep(0.05)
         copying.cancel()
         with_windows = {"with_windows_ratio": times(runs[3:])["ratio"]}
         return times(runs[:3]) | with_windows | {"peak_mb": platform.peak_mb()}

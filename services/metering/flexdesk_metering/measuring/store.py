@@ -1,6 +1,6 @@
 """What is to be measured, the span of readings that each rests on, and when it is next due."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from pydantic import Field
@@ -55,7 +55,7 @@ async def done(
     return not before
 
 
-async def touch(tx: Tx, units: Sequence[str], span: Span, but: str = "") -> None:
+async def touch(tx: Tx, units: Iterable[str], span: Span, but: str = "") -> None:
     """Makes due whatever was measured from these units' readings in that span."""
     any_since = 'select true from measurements where measured and "end" > $1 order by "end" limit 1'
     if not await tx.value(any_since, span.start):  # As is usual for live readings.
@@ -66,7 +66,7 @@ async def touch(tx: Tx, units: Sequence[str], span: Span, but: str = "") -> None
                where measured and "end" > $2 and start < $3 and kind <> $5
                and unit = any($1::text::text[])
                and coalesce(due_at > $4, true) order by kind, id for update)""",
-        array_text(units),
+        array_text(list(units)),
         span.start,
         span.end,
         tx.now,

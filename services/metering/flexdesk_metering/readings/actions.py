@@ -9,7 +9,7 @@ from flexdesk_metering.measuring import store as measurements
 from flexdesk_metering.readings import rules, store
 from flexdesk_metering.readings.models import Meter, Sender, Stored
 from flexdesk_metering.readings.rules import Place, Rows
-from flexdesk_metering.readings.series import DAY_MINUTES, MISSING, Integers, Series
+from flexdesk_metering.readings.series import DAY_MINUTES, MISSING, Series
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Span, at_minute, minute_number
 from flexdesk_shared.messages.metering import LiveReadings
@@ -95,21 +95,18 @@ async def preview_series(tx: Tx, meter: Meter, series: Series) -> Stored:
 
 async def _announce(tx: Tx, units: Sequence[str], rows: Rows, revision: int) -> None:
     span = Span(at_minute(rows.minutes.min()), at_minute(rows.minutes.max() + 1))
-    await measurements.touch(tx, _named(units, np.flatnonzero(np.bincount(rows.origins))), span)
+    touched = (units[origin] for origin in np.flatnonzero(np.bincount(rows.origins)))
+    await measurements.touch(tx, touched, span)
     recent = rows.minutes >= minute_number(tx.now) - LIVE_WITHIN_MINUTES
     if len(live := rows.pick(recent & (rows.watts != MISSING))):
         await tx.publish(
             LiveReadings(
-                unit=_named(units, live.origins),
+                unit=[units[origin] for origin in live.origins.tolist()],
                 minute=live.minutes.tolist(),
                 power_w=live.watts.tolist(),
                 revision=revision,
             )
         )
-
-
-def _named(units: Sequence[str], origins: Integers) -> list[str]:
-    return [units[origin] for origin in origins.tolist()]
 
 
 def _counted(tx: Tx, sent: int, new: int, corrected: int) -> Stored:

@@ -1,7 +1,7 @@
 """Each unit's meter. Those of live readings are remembered, as each is asked for every minute."""
 
-import sys
 from collections.abc import Sequence
+from itertools import repeat
 
 import numpy as np
 
@@ -9,7 +9,6 @@ from flexdesk_metering.readings.models import Meter, Meters
 from flexdesk_shared.db.transaction import Tx
 
 MOST_REMEMBERED = 500_000
-STEP_BITS = 8
 
 
 async def save(tx: Tx, unit: str, participant: str, reading_minutes: int) -> None:
@@ -24,27 +23,27 @@ async def get(tx: Tx, unit: str) -> Meter | None:
 
 
 class Directory:
-    """It forgets everything when any meter changes, whichever replica heard of that."""
+    """It forgets every meter when any changes, whichever replica heard of that."""
 
     def __init__(self) -> None:
         self._changes = 0
-        self._known: dict[tuple[str, str | None], int] = {}
-        """By unit and by who may ask: the meter's number, with its step in the low bits."""
+        self._known: dict[str, int] = {}
+        """Each unit's meter, owner and step in one integer, which numpy can take apart."""
+        self._owners: dict[str | None, int] = {None: 0}
 
     async def find(self, tx: Tx, units: Sequence[str], scopes: Sequence[str | None]) -> Meters:
-        """A scope is the participant, if any, to which its unit must belong."""
+        """A scope is the participant, if any, that must own the unit. One may stand for all."""
         changes = await tx.value("select coalesce(sum(changes), 0) from meters where changes > 0")
         if changes != self._changes or len(self._known) > MOST_REMEMBERED:
             self._changes, self._known = changes, {}
-        known, keys = self._known, list(zip(units, scopes, strict=True))
-        found = list(map(known.get, keys))
-        if None in found:
-            wanted = {key for key in keys if key not in known}
-            sql = (
-                "select unit, participant, number, reading_minutes from meters where unit = any($1)"
-            )
-            for unit, owner, number, step in await tx.rows(sql, [unit for unit, _ in wanted]):
-                for key in wanted & {(unit, sys.intern(owner)), (unit, None)}:
-                    known[key] = number << STEP_BITS | step
-            found = [known.get(key, 0) for key in keys]
-        return Meters(units, *np.divmod(np.array(found, np.int64), 2**STEP_BITS))
+        known, owners = self._known, self._owners
+        found = np.fromiter(map(known.get, units, repeat(0)), np.int64, len(units))
+        if not found.all():
+            sql = """select unit, participant, number, reading_minutes from meters
+                     where unit = any($1)"""
+            for unit, owner, number, step in await tx.rows(sql, set(units).difference(known)):
+                known[unit] = number << 32 | owners.setdefault(owner, len(owners)) << 8 | step
+            found = np.fromiter(map(known.get, units, repeat(0)), np.int64, len(units))
+        asking = np.array([owners.get(scope, -1) for scope in scopes])
+        found *= (asking == 0) | (asking == found >> 8 & 0xFFFFFF)
+        return Meters(units, found >> 32, found & 0xFF)

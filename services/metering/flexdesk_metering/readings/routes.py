@@ -136,7 +136,7 @@ async def _checked(
 ) -> tuple[Meters, rules.Rows]:
     count = len(batch.power_w)
     units = batch.unit if isinstance(batch.unit, list) else [batch.unit] * count
-    meters = await directory.find(tx, units, [caller.scope] * count)
+    meters = await directory.find(tx, units, [caller.scope])
     if len(unknown := np.flatnonzero(meters.numbers == 0)):
         raise NotFound("unit", units[unknown[0]], where=_item(unknown[0]))
     if isinstance(batch.start, list):
