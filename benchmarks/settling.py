@@ -79,22 +79,31 @@ async def payments(scale: int) -> Figures:
     return times(runs) | {"minutes": len(reading_w)}
 
 
-def _facts(metered: Metered, month: Month) -> Iterator[tuple[Window, Event, int]]:
+def _events(metered: Metered, month: Month) -> Iterator[Event]:
     """Day by day, as they would come."""
-    units = len(metered.capacity_w) // EVENTS_A_UNIT
+    units, begins = len(metered.capacity_w) // EVENTS_A_UNIT, month.span.start + 16 * HOUR
     for row, capacity_w in enumerate(metered.capacity_w.tolist()):
         day, unit = divmod(row, units)
-        start = month.span.start + day * DAY + 16 * HOUR
+        start, end = begins + day * DAY, begins + day * DAY + 2 * HOUR
         name = UUID(f"{month.replace('-', '')}{row * 2654435761 % 2**32:026x}")
-        span = {"start": start, "end": start + 2 * HOUR}
-        own = {"unit": f"u{unit}", "participant": f"p{unit // UNITS_A_PARTICIPANT}", "zone": "zone"}
-        both = own | span | {"id": name, "service": "dynamic"}
-        leg = Leg(**span, window=name, capacity_w=capacity_w, price_per_mwh=PRICES.price_per_mwh)
-        yield (
-            Window(**both, capacity_w=capacity_w, prices=PRICES),
-            Event(**both, state="ended", legs=[leg], recovered_at=start + 3 * HOUR),
-            row,
+        price = PRICES.price_per_mwh
+        leg = Leg(start=start, end=end, window=name, capacity_w=capacity_w, price_per_mwh=price)
+        yield Event(
+            id=name,
+            unit=f"u{unit}",
+            participant=f"p{unit // UNITS_A_PARTICIPANT}",
+            zone="zone",
+            service="dynamic",
+            state="ended",
+            start=start,
+            end=end,
+            legs=[leg],
+            recovered_at=end + HOUR,
         )
+
+
+def _window_of(event: Event) -> Window:
+    return Window.model_validate(dict(event) | dict(event.legs[0]) | {"prices": PRICES})
 
 
 async def month_seconds(
@@ -107,7 +116,9 @@ async def month_seconds(
     await platform.move_clock("settlement", month.span.end)
     await platform.publish(Participant(id=f"p{n}", name=f"P {n}") for n in range(participants))
     if with_windows:
-        await platform.publish(each for both in _facts(metered, month) for each in both[:2])
+        await platform.publish(
+            m for event in _events(metered, month) for m in (_window_of(event), event)
+        )
     await platform.move_clock("settlement")
     async with platform.sql.transaction():
         await platform.sql.execute("lock table settlement.closed_events in exclusive mode")
@@ -117,7 +128,7 @@ async def month_seconds(
                 readings_w=metered.reading_w[row].tolist(),
                 baseline_w=metered.baseline_w[row].tolist(),
             )
-            for _, event, row in _facts(metered, month)
+            for row, event in enumerate(_events(metered, month))
         )
     started = time.perf_counter()
     await platform.move_clock("settlement")

@@ -15,6 +15,7 @@ from flexdesk_shared.loops import run_together
 from flexdesk_shared.settings import Settings
 
 MESSAGE_BYTES = 16 * 1024 * 1024
+PRODUCER_BATCH_BYTES = 512 * 1024
 PARTITIONS_FRESH_S = 60
 HEADERS = [("content-type", b"application/cloudevents+json")]
 
@@ -93,6 +94,7 @@ class KafkaBus:
                 acks="all",
                 enable_idempotence=self._settings.kafka_idempotent,
                 max_request_size=MESSAGE_BYTES,
+                max_batch_size=PRODUCER_BATCH_BYTES,
                 **self._connection(),
             )
             await self._producer.start()
