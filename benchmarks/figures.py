@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Awaitable, Callable, Sequence
-from statistics import median
 
 Figures = dict[str, float | str]
 """`ratio`, and the raw figures that it came from."""
@@ -28,11 +27,17 @@ async def awaited_seconds(work: Awaitable[object]) -> float:
 
 def rates(count: int, runs: Sequence[tuple[float, float]]) -> Figures:
     """From the seconds of ours and of the reference in each run. More is better."""
-    ours, reference = (count / median(each) for each in zip(*runs, strict=True))
+    ours, reference = (count / each for each in median_run(runs))
     return {"ratio": ours / reference, "ours_per_s": ours, "reference_per_s": reference}
 
 
 def times(runs: Sequence[tuple[float, float]]) -> Figures:
     """From the same. Less is better."""
-    ours, reference = map(median, zip(*runs, strict=True))
+    ours, reference = median_run(runs)
     return {"ratio": ours / reference, "ours_s": ours, "reference_s": reference}
+
+
+def median_run(runs: Sequence[tuple[float, float]]) -> tuple[float, float]:
+    """By its ratio. A shared machine's speed drifts, so only times taken together compare."""
+    check(len(runs) % 2, "an even number of runs has no median")
+    return sorted(runs, key=lambda run: run[0] / run[1])[len(runs) // 2]

@@ -18,6 +18,7 @@ from flexdesk_settlement.payments.rules import events_pay
 from flexdesk_settlement.statements.rules import first_issue_at
 from flexdesk_shared.bus.interface import Record
 from flexdesk_shared.gbtime import DAY, HOUR, Month
+from flexdesk_shared.messages.columns import Column
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.dispatch import Event, Leg
 from flexdesk_shared.messages.metering import ClosedEvent
@@ -125,8 +126,8 @@ async def month_seconds(
         await platform.publish(
             ClosedEvent(
                 event=event,
-                readings_w=metered.reading_w[row].tolist(),
-                baseline_w=metered.baseline_w[row].tolist(),
+                readings_w=Column(metered.reading_w[row].tobytes()),
+                baseline_w=Column(metered.baseline_w[row].tobytes()),
             )
             for row, event in enumerate(_events(metered, month))
         )

@@ -75,6 +75,8 @@ def _time_that(check: Callable[[datetime], datetime]) -> WrapValidator:
     known: dict[str, datetime] = {}
 
     def validate(value: object, parse: ValidatorFunctionWrapHandler) -> datetime:
+        if type(value) is datetime:
+            return check(value)
         if not isinstance(value, str) or len(value) > 32:
             return check(parse(_written_out(value)))
         if (moment := known.get(value)) is None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from flexdesk.folder.model import Site
 from flexdesk_shared.gbtime import Span
+from flexdesk_shared.messages.columns import Column
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.metering import ClosedEvent, MeasuredWindow
 
@@ -14,7 +15,7 @@ def over_event(site: Site, closed: ClosedEvent) -> ClosedEvent:
     usual = closed.baseline_w or unknown
     merged = _baselines(site, event.service, event.span, usual)
     known = [each for each in merged if each is not None]
-    return closed.but(baseline_w=known, held_because=None) if known == merged else closed
+    return closed.but(baseline_w=Column.of(known), held_because=None) if known == merged else closed
 
 
 def over_window(site: Site, window: Window, measured: MeasuredWindow) -> MeasuredWindow:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 from typing import ClassVar, Generic, Literal, Self, TypeVar
 from uuid import uuid4
 
@@ -60,6 +61,7 @@ class Envelope(BaseModel, Generic[M]):
     data: M
 
 
+@cache
 def envelope_of(kind: type[M]) -> type[Envelope[M]]:
     return Envelope[kind]  # type: ignore[valid-type]
 

@@ -9,6 +9,7 @@ from pydantic import model_validator
 from flexdesk_shared.fields import Id, Text
 from flexdesk_shared.gbtime import HALF_HOUR, Month
 from flexdesk_shared.messages.base import Filing, Message, State
+from flexdesk_shared.messages.columns import Column
 from flexdesk_shared.messages.diary import HalfHours, UnitState
 from flexdesk_shared.messages.dispatch import Event
 
@@ -79,9 +80,9 @@ class ClosedEvent(State):
     writer = "metering"
 
     event: Event
-    readings_w: list[int | None]
+    readings_w: Column[int | None]
     """One for each minute of the event; null where it is missing."""
-    baseline_w: list[int] | None
+    baseline_w: Column[int] | None
     """One for each minute of the event."""
     held_because: Text | None = None
     """Why `baseline_w` is null."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from flexdesk_metering.readings.series import Integers, by_half_hour, with_nulls
 from flexdesk_shared.gbtime import HALF_HOUR, Month, Span, ceil_to, floor_to, show
+from flexdesk_shared.messages.columns import Column
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.metering import Baseline, ClosedEvent, MeasuredWindow
@@ -11,10 +12,10 @@ from flexdesk_shared.messages.metering import Baseline, ClosedEvent, MeasuredWin
 
 def closed(event: Event, readings_w: Integers, baselines: Mapping[Month, Baseline]) -> ClosedEvent:
     """An event, as a whole, takes the figure of the month in which it starts."""
-    readings, own = with_nulls(readings_w), baselines[Month.of(event.start)]
+    readings, own = Column.of(with_nulls(readings_w)), baselines[Month.of(event.start)]
     if own.power_w is not None:
         return ClosedEvent(
-            event=event, readings_w=readings, baseline_w=[own.power_w] * len(readings)
+            event=event, readings_w=readings, baseline_w=Column.of([own.power_w] * len(readings))
         )
     baseline_w: list[int] = []
     for half in Span(floor_to(event.start, HALF_HOUR), ceil_to(event.end, HALF_HOUR)).half_hours():
@@ -28,7 +29,7 @@ def closed(event: Event, readings_w: Integers, baselines: Mapping[Month, Baselin
         baseline_w += [power_w] * Span(
             max(half.start, event.start), min(half.end, event.end)
         ).minutes
-    return ClosedEvent(event=event, readings_w=readings, baseline_w=baseline_w)
+    return ClosedEvent(event=event, readings_w=readings, baseline_w=Column.of(baseline_w))
 
 
 def measured(

@@ -95,7 +95,7 @@ async def preview_series(tx: Tx, meter: Meter, series: Series) -> Stored:
 
 async def _announce(tx: Tx, units: Sequence[str], rows: Rows, revision: int) -> None:
     span = Span(at_minute(rows.minutes.min()), at_minute(rows.minutes.max() + 1))
-    touched = (units[origin] for origin in np.flatnonzero(np.bincount(rows.origins)))
+    touched = (units[origin] for origin in np.flatnonzero(np.bincount(rows.origins)).tolist())
     await measurements.touch(tx, touched, span)
     recent = rows.minutes >= minute_number(tx.now) - LIVE_WITHIN_MINUTES
     if len(live := rows.pick(recent & (rows.watts != MISSING))):

@@ -6,7 +6,7 @@ from fastapi import Response
 
 from flexdesk_settlement.documents.answers import also_as, download
 from flexdesk_settlement.export import rules
-from flexdesk_settlement.statements import store
+from flexdesk_settlement.statements import closed_events, store
 from flexdesk_settlement.statements.routes import AnyRevision, own_statement
 from flexdesk_shared.fields import Id
 from flexdesk_shared.gbtime import Month
@@ -30,7 +30,7 @@ async def export_statement(
     found = await own_statement(tx, caller, participant, month, revision)
     grounds = await store.grounds(tx, found)
     versions = {key: version for unit in grounds.units for key, version in unit.closed.items()}
-    closed = await store.closed_at(tx, versions)
+    closed = await closed_events.at(tx, versions)
     packed = await asyncio.to_thread(lambda: _zipped(rules.files_of(found, grounds, closed)))
     return download(packed, f"{participant}-{month}-r{found.revision}", "zip")
 

@@ -41,7 +41,8 @@ def assess(
     ]
     ended = [each.span for each in facts.unavailability if each.source == "contract_ended"]
     expected = _touched(accepted if slots is None else _slots(slots, span), span)
-    expected &= _touched(contract.without(ended), span)
+    if ended or not contract.covers(span):
+        expected &= _touched(contract.without(ended), span)
     unpaid = _touched((p.span for line in lines for p in line.periods if p.unpaid_because), span)
     lost = _touched((each.span for each in facts.unavailability), span)
     lost |= unpaid | (_undeclared(declarations, span) - _touched(accepted, span))

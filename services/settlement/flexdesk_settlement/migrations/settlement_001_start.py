@@ -15,7 +15,10 @@ def upgrade() -> None:
             unit text not null,
             start timestamptz not null,
             "end" timestamptz not null,
-            body text not null, -- JSON that is only ever read whole, so jsonb would be a waste.
+            event text not null, -- JSON that is only ever read whole, so jsonb would be a waste.
+            readings_w bytea not null, -- This and the next are each a packed `Column`.
+            baseline_w bytea,
+            held_because text,
             primary key (id, version)
         ) with (toast_tuple_target = 8160);
         create index closed_events_by_participant on closed_events (participant, "end");

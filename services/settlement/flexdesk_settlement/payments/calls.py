@@ -1,16 +1,16 @@
 """Closed events as columns of integers, so that a rule is a few passes over all their minutes."""
 
-import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from flexdesk_shared.gbtime import minute_number
+from flexdesk_shared.messages.columns import NO_VALUE, Column
 from flexdesk_shared.messages.metering import ClosedEvent
 from flexdesk_shared.products import SIGN
 
@@ -51,8 +51,9 @@ class Calls:
         ]
         start, minutes, called_w, price = np.array(legs, np.int64).reshape(-1, 4).T
         counts = np.array([len(each.event.legs) for each in closed], np.int64)
-        reading_w = np.frombuffer(b"".join(map(_readings, closed)), np.int64)
-        baseline_w = np.frombuffer(b"".join(_packed(e.baseline_w or ()) for e in closed), np.int64)
+        reading_w = _joined([each.readings_w for each in closed])
+        baseline_w = _joined([each.baseline_w for each in closed if each.baseline_w])
+        reading_w = np.where(reading_w == NO_VALUE, baseline_w, reading_w)
         return cls(_firsts(counts), start, minutes, called_w, price, reading_w, baseline_w)
 
     @cached_property
@@ -64,6 +65,11 @@ class Calls:
     def minute_numbers(self) -> Integers:
         since_leg_began = np.arange(len(self.reading_w)) - self.first_minute.repeat(self.minutes)
         return self.start.repeat(self.minutes) + since_leg_began
+
+    @property
+    def baseline_sums(self) -> Integers:
+        """For each event."""
+        return np.add.reduceat(self.baseline_w, self.first_minute[self.first_leg])
 
     def delivery(self, legs: slice = slice(None)) -> tuple[Integers, Integers]:
         """For each minute: reading less baseline in the direction called, and the watts called."""
@@ -88,14 +94,5 @@ def _firsts(counts: Integers) -> Integers:
     return counts.cumsum() - counts
 
 
-def _packed(watts: Sequence[int | None]) -> bytes:
-    """Several times as quick as numpy's own way from a list."""
-    return struct.pack(f"{len(watts)}q", *watts)
-
-
-def _readings(closed: ClosedEvent) -> bytes:
-    try:
-        return _packed(closed.readings_w)
-    except struct.error:
-        pairs = zip(closed.readings_w, closed.baseline_w or (), strict=True)
-        return _packed([baseline_w if read_w is None else read_w for read_w, baseline_w in pairs])
+def _joined(columns: Sequence[Column[Any]]) -> Integers:
+    return np.frombuffer(b"".join([each.packed for each in columns]), "<i8")

@@ -11,10 +11,9 @@ from flexdesk_settlement.payments import daily, minutes, standard, weekly
 from flexdesk_settlement.payments.calls import Calls
 from flexdesk_settlement.payments.facts import Held, UnitMonth
 from flexdesk_settlement.payments.models import EventLine, Line, MinutePay, Totals
-from flexdesk_settlement.payments.scheme import EventPay, EventsPay, Scheme
-from flexdesk_shared.messages.dispatch import Event
+from flexdesk_settlement.payments.scheme import EventPay, EventsPay, Scheme, as_pounds, to_pence
 from flexdesk_shared.messages.metering import ClosedEvent
-from flexdesk_shared.money import WATTS_PER_MW, to_penny, total
+from flexdesk_shared.money import to_penny, total
 from flexdesk_shared.products import PRODUCTS
 from flexdesk_shared.tariff import Tariff
 
@@ -63,17 +62,21 @@ def services_in(facts: UnitMonth) -> list[str]:
 
 
 def line_of(facts: UnitMonth, service: str, closed: Sequence[ClosedEvent]) -> Line:
-    paid = events_pay(Calls.of(closed), service, facts.tariff) if closed else ()
-    events = list(zip(closed, paid, strict=True))
+    events, event_lines, events_in_full = [], [], 0
+    if closed:
+        legs = _legs(Calls.of(closed), service, facts.tariff)
+        paid = SCHEMES[service].events(legs, facts.tariff.services[service])
+        events = list(zip(closed, paid, strict=True))
+        event_lines = list(map(_event_line, events, legs.calls.baseline_sums.tolist()))
+        events_in_full = to_pence(legs.in_full).sum()
     month = SCHEMES[service].month(facts, service, events)
-    event_lines = [event_line(each, pay) for each, pay in events]
     return Line(
         unit=facts.unit,
         service=service,
-        delivery=None if month.delivery is None else _shown(month.delivery),
+        delivery=None if month.delivery is None else _shown(*month.delivery.as_integer_ratio()),
         availability=to_penny(month.availability),
         utilisation=total(each.payment for each in event_lines) + to_penny(month.utilisation),
-        in_full=total(in_full(each.event) for each, _ in events) + to_penny(month.in_full),
+        in_full=as_pounds(events_in_full) + to_penny(month.in_full),
         events=event_lines,
         periods=list(month.periods),
         workings=list(month.workings),
@@ -100,11 +103,10 @@ def _legs(calls: Calls, service: str, tariff: Tariff) -> minutes.Legs:
     return minutes.paid_legs(calls, SCHEMES[service].minute, tariff.services[service].curve)
 
 
-def in_full(event: Event) -> Decimal:
+def in_full(closed: ClosedEvent, tariff: Tariff) -> Decimal:
     """What the event pays if every minute delivers what was called."""
-    watt_pounds = sum(leg.capacity_w * leg.span.minutes * leg.price_per_mwh for leg in event.legs)
-    over, under = watt_pounds.as_integer_ratio()
-    return to_penny(Fraction(over, under * 60 * WATTS_PER_MW))
+    (pence,) = to_pence(_legs(Calls.of([closed]), closed.event.service, tariff).in_full)
+    return as_pounds(pence)
 
 
 def minutes_of(closed: ClosedEvent, tariff: Tariff) -> list[MinutePay]:
@@ -112,15 +114,16 @@ def minutes_of(closed: ClosedEvent, tariff: Tariff) -> list[MinutePay]:
     return list(minutes.explained(closed, scheme.minute, terms.curve))
 
 
-def event_line(closed: ClosedEvent, pay: EventPay) -> EventLine:
+def _event_line(paid: tuple[ClosedEvent, EventPay], baseline_sum: int) -> EventLine:
+    closed, pay = paid
     return EventLine(
         id=closed.event.id,
         revision=closed.version,
         start=closed.event.start,
         end=closed.event.end,
-        baseline_w=round(sum(closed.baseline_w or ()) / len(closed.readings_w), 3),
-        missing_minutes=closed.readings_w.count(None),
-        delivery=_shown(pay.delivery),
+        baseline_w=round(baseline_sum / len(closed.readings_w), 3),
+        missing_minutes=closed.readings_w.missing,
+        delivery=_shown(pay.delivered, pay.called),
         payment=pay.payment,
     )
 
@@ -132,5 +135,5 @@ def totals_of(amounts: Iterable[Decimal], tariff: Tariff) -> Totals:
     return Totals(net=net, vat=vat, gross=net + vat)
 
 
-def _shown(delivery: Fraction) -> float:
-    return round(float(delivery), 6)
+def _shown(delivered: int, called: int) -> float:
+    return round(delivered / called, 6)

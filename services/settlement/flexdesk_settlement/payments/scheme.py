@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-
-import numpy as np
+from itertools import repeat
+from math import lcm
+from typing import NamedTuple
 
 from flexdesk_settlement.payments.facts import UnitMonth
 from flexdesk_settlement.payments.minutes import PER_POUND, Legs, MinuteRule, Wholes
@@ -19,12 +20,27 @@ from flexdesk_shared.tariff import ServiceTerms
 ZERO, ONE = Fraction(0), Fraction(1)
 
 
-@dataclass(frozen=True)
-class EventPay:
-    delivery: Fraction
-    pounds: Fraction
-    payment: Decimal
-    """The pounds, rounded."""
+class EventPay(NamedTuple):
+    """One event's part of `EventsPay`."""
+
+    delivered: int
+    called: int
+    earned: int
+    per_pound: int
+    pence: int
+
+    @property
+    def delivery(self) -> Fraction:
+        return Fraction(self.delivered, self.called)
+
+    @property
+    def pounds(self) -> Fraction:
+        return Fraction(self.earned, self.per_pound)
+
+    @property
+    def payment(self) -> Decimal:
+        """The pounds, rounded."""
+        return as_pounds(self.pence)
 
 
 @dataclass(frozen=True)
@@ -38,17 +54,20 @@ class EventsPay:
 
     @property
     def pence(self) -> Wholes:
-        """Halves go upward."""
-        return (200 * self.earned + self.per_pound) // (2 * self.per_pound)
+        return to_pence(self.earned, self.per_pound)
 
     def __iter__(self) -> Iterator[EventPay]:
-        per_pound = np.broadcast_to(np.array(self.per_pound, object), len(self.earned))
-        return map(
-            EventPay,
-            map(Fraction, self.delivered, self.called),
-            map(Fraction, self.earned, per_pound),
-            (Decimal(pence).scaleb(-2) for pence in self.pence),
-        )
+        per_pound = repeat(self.per_pound) if isinstance(self.per_pound, int) else self.per_pound
+        return map(EventPay, self.delivered, self.called, self.earned, per_pound, self.pence)
+
+
+def to_pence(earned: Wholes, per_pound: Wholes | int = PER_POUND) -> Wholes:
+    """Halves go upward."""
+    return (200 * earned + per_pound) // (2 * per_pound)
+
+
+def as_pounds(pence: int) -> Decimal:
+    return Decimal(pence).scaleb(-2)
 
 
 @dataclass(frozen=True)
@@ -88,7 +107,9 @@ def with_grace(delivery: Fraction, terms: ServiceTerms) -> Fraction:
 
 def mean_delivery(events: PaidEvents) -> Fraction:
     """The plain mean over the events. A month with none has 1."""
-    return sum((pay.delivery for _, pay in events), ZERO) / len(events) if events else ONE
+    common = lcm(*(pay.called for _, pay in events))
+    delivered = sum(pay.delivered * (common // pay.called) for _, pay in events)
+    return Fraction(delivered, common * len(events)) if events else ONE
 
 
 Stretch = tuple[Window, Span, str | None]

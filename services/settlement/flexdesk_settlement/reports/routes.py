@@ -3,8 +3,9 @@ from uuid import UUID
 from fastapi import Response
 
 from flexdesk_settlement.documents.answers import IN_ANY_FORMAT, Format, answer
-from flexdesk_settlement.reports import papers, rules, store
+from flexdesk_settlement.reports import papers, rules
 from flexdesk_settlement.reports.models import EarningsReport, PerformanceReport, ReportSummary
+from flexdesk_settlement.statements import closed_events
 from flexdesk_settlement.statements.routes import AnyRevision
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.bus import copies
@@ -33,11 +34,11 @@ async def list_reports(
     unit: Id | None = None,
 ) -> Page[ReportSummary]:
     """The latest revision for each event that has closed."""
-    found = await store.page(
+    found = await closed_events.page(
         tx, paging, during, participant=caller.narrowed(participant), unit=unit
     )
     tariffs = await copies.find(tx, PublishedTariff)
-    items = [rules.summary(e.closed, in_force(tariffs, Month.of(e.start))) for e in found.items]
+    items = [rules.summary(e, in_force(tariffs, Month.of(e.event.start))) for e in found.items]
     return Page(items=items, next_cursor=found.next_cursor)
 
 
@@ -80,7 +81,7 @@ async def read_earnings_report(
 
 
 async def _versions(tx: Tx, caller: Caller, event: UUID) -> tuple[list[ClosedEvent], Tariff]:
-    versions = await store.versions(tx, event)
+    versions = await closed_events.versions(tx, event)
     latest = caller.own(versions[-1] if versions else None, "closed event", event)
     return versions, await copies.tariff(tx, Month.of(latest.event.start))
 

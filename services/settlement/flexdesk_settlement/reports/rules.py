@@ -29,7 +29,7 @@ def summary(closed: ClosedEvent, tariff: Tariff) -> ReportSummary:
         direction=event.direction,
         start=event.start,
         end=event.end,
-        missing_minutes=closed.readings_w.count(None),
+        missing_minutes=closed.readings_w.missing,
         held_because=(closed.held_because or "it has no baseline") if held else None,
         delivery=None if held else round(float(payments.event_pay(closed, tariff).delivery), 6),
     )
@@ -72,7 +72,7 @@ def earnings(
     return EarningsReport(
         **dict(heading),
         payment=to_penny(pounds),
-        in_full=payments.in_full(closed.event),
+        in_full=payments.in_full(closed, tariff),
         workings=list(_workings(closed, tariff, pounds)),
         changes=changes,
         minutes=payments.minutes_of(closed, tariff),

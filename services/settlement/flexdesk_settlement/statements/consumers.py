@@ -1,9 +1,10 @@
 """News only marks statements to be looked at. Each is then worked out whole, in any order."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 from flexdesk_settlement.review import store as reviews
-from flexdesk_settlement.statements import pending, store
+from flexdesk_settlement.statements import closed_events, pending, store
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import ALL_TIME, FOREVER, Month, Span
@@ -24,14 +25,18 @@ async def on_measured_window(tx: Tx, measured: MeasuredWindow) -> None:
 
 
 async def on_events(tx: Tx, events: Sequence[Event]) -> None:
-    """An event's recovery, a limit that it used up, or its own end may lie in a later month."""
-    months = {(event.participant, Month.of(event.start).span) for event in events}
-    onward = [(participant, Span(month.start, FOREVER)) for participant, month in months]
-    await pending.touch_many(tx, onward, earning=months)
+    await _touch_from(tx, [(event.participant, event.start) for event in events])
 
 
 async def on_closed_events(tx: Tx, closed: Sequence[ClosedEvent]) -> None:
-    await on_events(tx, [each.event for each in await store.add_closed_events(tx, closed)])
+    await _touch_from(tx, await closed_events.add(tx, closed))
+
+
+async def _touch_from(tx: Tx, starts: Sequence[tuple[str, datetime]]) -> None:
+    """An event's recovery, a limit that it used up, or its own end may lie in a later month."""
+    months = {(participant, Month.of(start).span) for participant, start in set(starts)}
+    onward = [(participant, Span(month.start, FOREVER)) for participant, month in months]
+    await pending.touch_many(tx, onward, earning=months)
 
 
 async def on_unavailability(tx: Tx, entry: Unavailability) -> None:

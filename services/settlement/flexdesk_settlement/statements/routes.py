@@ -6,6 +6,7 @@ from flexdesk_settlement.documents.answers import IN_ANY_FORMAT, Format, answer
 from flexdesk_settlement.invoices import store as invoices
 from flexdesk_settlement.statements import (
     adjustments,
+    closed_events,
     explaining,
     papers,
     pending,
@@ -113,7 +114,7 @@ async def explain_line(
         raise NotFound("line", line)
     grounds, unit = await store.grounds(tx, found), found.lines[line - 1].unit
     grounds = grounds.but(units=[each for each in grounds.units if each.unit == unit])
-    closed = await store.closed_at(tx, grounds.units[0].closed if grounds.units else {})
+    closed = await closed_events.at(tx, grounds.units[0].closed if grounds.units else {})
     explained = explaining.explain(found, line, next(iter(grounds.facts(month, closed)), None))
     name = f"statement-{participant}-{month}-r{found.revision}-line-{line}"
     return await answer(explained, format, name, papers.line_csv, papers.line_paper)

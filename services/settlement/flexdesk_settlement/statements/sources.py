@@ -7,7 +7,7 @@ from flexdesk_settlement.market import source as market
 from flexdesk_settlement.payments import rules
 from flexdesk_settlement.payments.facts import Held, UnitMonth
 from flexdesk_settlement.payments.models import Line
-from flexdesk_settlement.statements import adjustments, store
+from flexdesk_settlement.statements import adjustments, closed_events, store
 from flexdesk_settlement.statements.grounds import Grounds, UnitGrounds
 from flexdesk_settlement.statements.models import Draft
 from flexdesk_shared.bus import copies
@@ -29,7 +29,7 @@ async def unit_months(tx: Tx, participant: str, month: Month, tariff: Tariff) ->
     windows = by_unit(await copies.find(tx, Window, around, participant=participant))
     unavailability = by_unit(await copies.find(tx, Unavailability, span, participant=participant))
     measured = await copies.find(tx, MeasuredWindow, span, participant=participant)
-    closed = {each.event.id: each for each in await store.closed_events(tx, participant, span)}
+    closed = {each.event.id: each for each in await closed_events.latest(tx, participant, span)}
     # An event may be heard of first from metering, since topics have no order between them.
     ended = [each.event for each in closed.values()]
     heard = [*await store.events_bearing_on(tx, participant, span, but=ended), *ended]

@@ -1,5 +1,4 @@
-from collections.abc import Iterable, Mapping, Sequence
-from uuid import UUID
+from collections.abc import Iterable
 
 from flexdesk_settlement.statements.grounds import Grounds
 from flexdesk_settlement.statements.models import Revision, Statement, StatementSummary
@@ -7,7 +6,6 @@ from flexdesk_shared.db.paging import Page, Paging, matching, page_of
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import DAY, Month, Span
 from flexdesk_shared.messages.dispatch import Event
-from flexdesk_shared.messages.metering import ClosedEvent
 
 LONGEST_AFTERMATH = 367 * DAY
 REVIEWED = "statements join reviews using (participant, month, revision)"
@@ -17,31 +15,6 @@ SUMMARY = "body - 'lines' - 'changes' || to_jsonb(reviews) as body"
 async def hold(tx: Tx, participant: str) -> None:
     """Whatever changes a participant's statements, invoices or payments takes this lock first."""
     await tx.lock("billing", participant)
-
-
-async def add_closed_events(tx: Tx, closed: Sequence[ClosedEvent]) -> list[ClosedEvent]:
-    """Keeps every version, so that an old revision can be explained. Returns all but repeats."""
-    given = {(each.event.id, each.version): each for each in closed}
-    rows = [
-        (*key, e.participant, e.event.unit, e.event.start, e.event.end, e.model_dump_json())
-        for key, e in given.items()
-    ]
-    added = await tx.rows(
-        """insert into closed_events
-           select * from unnest($1::uuid[], $2::integer[], $3::text[], $4::text[],
-                                $5::timestamptz[], $6::timestamptz[], $7::text[])
-           on conflict do nothing returning id, version""",
-        *zip(*rows, strict=True),
-    )
-    return [given[event, version] for event, version in added]
-
-
-async def closed_events(tx: Tx, participant: str, during: Span) -> list[ClosedEvent]:
-    """The latest version of each."""
-    sql = """select body from closed_events as known
-             where participant = $1 and "end" > $2 and start < $3 and not exists (
-                 select from closed_events where id = known.id and version > known.version)"""
-    return await tx.all(ClosedEvent, sql, participant, during.start, during.end)
 
 
 async def events_bearing_on(
@@ -54,13 +27,6 @@ async def events_bearing_on(
              and id || '/' || version not in (select unnest($6::text[]))"""
     since, known = span.start - LONGEST_AFTERMATH, [f"{e.id}/{e.version}" for e in but]
     return await tx.all(Event, sql, Event.topic, participant, since, span.start, span.end, known)
-
-
-async def closed_at(tx: Tx, versions: Mapping[UUID, int]) -> list[ClosedEvent]:
-    sql = """select body from closed_events
-             join unnest($1::uuid[], $2::integer[]) as wanted (id, version) using (id, version)
-             order by start"""
-    return await tx.all(ClosedEvent, sql, list(versions), list(versions.values()))
 
 
 async def add(tx: Tx, statement: Revision, grounds: Grounds) -> None:
