@@ -12,7 +12,8 @@ from benchmarks.figures import Figures, awaited_seconds, check, rates
 from benchmarks.rig import BARE, Rig, rig
 from flexdesk_metering.files.models import FileOptions
 from flexdesk_metering.files.reader import read_meter_file
-from flexdesk_metering.readings.series import DAY_MINUTES, Integers
+from flexdesk_metering.readings.series import DAY_MINUTES
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.clock import real_time
 from flexdesk_shared.gbtime import DAY, MINUTE, Month, at_minute, floor_to, iso, minute_number
 from flexdesk_shared.messages.register import Contract, Unit

@@ -13,9 +13,10 @@ import numpy as np
 
 from benchmarks.figures import Figures, awaited_seconds, check, seconds, times
 from benchmarks.rig import Rig, rig
-from flexdesk_settlement.payments.calls import Calls, Integers
+from flexdesk_settlement.payments.calls import Calls
 from flexdesk_settlement.payments.rules import events_pay
 from flexdesk_settlement.statements.rules import first_issue_at
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.bus.interface import Record
 from flexdesk_shared.gbtime import DAY, HOUR, Month
 from flexdesk_shared.messages.columns import Column

@@ -4,6 +4,8 @@ import zipfile
 from datetime import date, datetime, time
 from decimal import Decimal
 
+import numpy as np
+import polars as pl
 import pytest
 import xlsxwriter
 from hypothesis import given
@@ -11,9 +13,11 @@ from hypothesis import strategies as st
 
 from flexdesk_shared.errors import BadInput, Refusal, TooLarge
 from flexdesk_shared.fields import Model
-from flexdesk_shared.gbtime import Month
-from flexdesk_shared.tables.dates import DateHints
+from flexdesk_shared.gbtime import MINUTE, Month
+from flexdesk_shared.tables.dates import NO_HINTS, DateHints
+from flexdesk_shared.tables.grid import Cells
 from flexdesk_shared.tables.records import Conventions, read_rows, sift_rows
+from flexdesk_shared.tables.stamps import read_stamps
 from flexdesk_shared.tables.writing import write_csv
 from tests.world import at
 
@@ -187,3 +191,24 @@ def test_a_damaged_file_gives_only_our_own_errors(data, edits):
         assert all(isinstance(thing, Thing) for thing in things(data))
     except Refusal as refusal:
         assert "t.csv" in str(refusal)  # noqa: PT017
+
+
+@given(
+    st.lists(st.integers(0, 3 * 1440).map(lambda n: at("13 00:00") + n * MINUTE), min_size=1),
+    st.sampled_from(["%d/%m/%Y %H:%M", "%Y-%m-%dT%H:%M:00Z", "%d.%m.%Y %H:%M:30 +01:00"]),
+)
+def test_stamps_of_one_width_are_read_as_any_others_are(moments, form):
+    def read(texts):
+        cells = Cells("f", pl.Series(texts), np.arange(len(texts)))
+        stamps = read_stamps(cells, NO_HINTS)
+        return stamps.seconds[: len(moments)].tolist(), stamps.offsets[: len(moments)].tolist()
+
+    texts = [f"{moment:{form}}" for moment in moments]
+    assert read(texts) == read([*texts, "13 Jan 2026 9:00"])
+
+
+@pytest.mark.parametrize("clock", ["25:00", "10:60", "1a:00", "10-00", "10:0£"])
+def test_a_bad_time_among_stamps_of_one_width_is_refused_by_its_row(clock):
+    cells = Cells("f", pl.Series(["2026-01-13 10:00", f"2026-01-13 {clock}"]), np.array([2, 3]))
+    with pytest.raises(BadInput, match="f row 3"):
+        read_stamps(cells, NO_HINTS)

@@ -29,17 +29,19 @@ def read_delimited(data: bytes, file: str) -> Grid:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.rstrip("\x1a")
-    check_size(file, text.count("\n"), 1)
     if stated := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):
         # A spreadsheet hides this line, so the row under it is its row 1.
         separator, text = stated[1], text[stated.end() :]
     else:
-        sample = text[:SAMPLE_LETTERS].split("\n", 10 * SAMPLE_ROWS)[: 10 * SAMPLE_ROWS]
-        separator = max(SEPARATORS, key=lambda each: _level_rows(sample, each))
-    if text.count(separator) > limits.TABLE_CELLS:
+        separator = _separator_of(text[:SAMPLE_LETTERS])
+    line_ends, separators = text.count("\n"), text.count(separator)
+    check_size(file, line_ends, 1)
+    if separators > limits.TABLE_CELLS:
         raise TooLarge(f"a table may have {limits.TABLE_CELLS:,} cells; split it", where=file)
-    split = _split_quoted if '"' in text else _split_plain
-    return Grid.of(file, split(text, separator, file), separator)
+    if '"' in text:
+        return Grid.of(file, _split_quoted(text, separator, file), separator)
+    level = _split_level(text, separator, file, line_ends, separators)
+    return Grid.of(file, _split_plain(text, separator, file) if level is None else level, separator)
 
 
 def decode(data: bytes, file: str) -> str:
@@ -63,7 +65,7 @@ def _encoding_of(data: bytes) -> str:
     head = data[:1000]
     if head.count(0) > len(head) // 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if 0 in data:
+    if 0 in data or data.isascii():
         return "latin-1"
     # Windows-1252 is what a British spreadsheet saves. Detection is only for what it cannot be.
     for encoding in ("utf-8", "cp1252"):
@@ -78,6 +80,11 @@ def _encoding_of(data: bytes) -> str:
     return likeliest.encoding if likeliest else "utf-8"
 
 
+def _separator_of(head: str) -> str:
+    sample = head.split("\n", 10 * SAMPLE_ROWS)[: 10 * SAMPLE_ROWS]
+    return max(SEPARATORS, key=lambda each: _level_rows(sample, each) if each in head else 0)
+
+
 def _level_rows(sample: list[str], separator: str) -> int:
     """The longest run of rows that the separator cuts into the same number of cells."""
     try:
@@ -89,18 +96,18 @@ def _level_rows(sample: list[str], separator: str) -> int:
 
 
 def _split_plain(text: str, separator: str, file: str) -> pl.DataFrame:
-    if (level := _split_level(text, separator, file)) is not None:
-        return level
     lines = pl.Series([text]).str.split("\n").explode()
     width = 1 + int(lines.str.count_matches(separator, literal=True).to_numpy().max())
     check_size(file, len(lines), width, len(lines) + text.count(separator))
     return lines.str.split_exact(separator, width - 1).struct.unnest()
 
 
-def _split_level(text: str, separator: str, file: str) -> pl.DataFrame | None:
+def _split_level(
+    text: str, separator: str, file: str, height: int, separators: int
+) -> pl.DataFrame | None:
     """Much quicker, for the usual file whose every row is as wide as its first."""
-    width, height = text.count(separator, 0, text.find("\n")) + 1, text.count("\n")
-    if width < 2 or not text.endswith("\n") or text.count(separator) != height * (width - 1):
+    width = text.count(separator, 0, text.find("\n")) + 1
+    if width < 2 or not text.endswith("\n") or separators != height * (width - 1):
         return None
     # polars would drop a second byte-order mark, and may take an x for the start of zlib data.
     if not separator.isascii() or text[0] in "x\ufeff":

@@ -6,12 +6,11 @@ from typing import Self
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from flexdesk_shared import limits
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.errors import TooLarge
 
-Integers = NDArray[np.int64]
 HEADER_WITHIN_ROWS = 100
 NO_VALUE = ("?", "null", "none", "nan", "n/a", "na", "#n/a", "-", "--")
 

@@ -10,22 +10,23 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.errors import BadInput
 from flexdesk_shared.gbtime import EARLIEST, EPOCH, FOREVER
 from flexdesk_shared.tables.dates import DateHints, is_date, read_dates
-from flexdesk_shared.tables.grid import Cells, Integers, quoted
+from flexdesk_shared.tables.grid import Cells, quoted
 
 DAY_S = 86_400
 NO_OFFSET = 10**6
 BEFORE_CLOCK = " \tTt,_"
-CLOCK_STARTS = r"([Tt_]|,?[ \t]+)[0-9]{1,2}:[0-9]{2}"
+CLOCK_STARTS = re.compile(r"([Tt_]|,?[ \t]+)[0-9]{1,2}:[0-9]{2}")
 CLOCK = re.compile(
     r"(?P<hour>[0-9]{1,2}):(?P<minute>[0-5][0-9])(:(?P<second>[0-5][0-9]([.,][0-9]+)?))?"
     r"\s*(?P<half>[ap]m)?\s*(?P<name>z|utc|gmt|bst)?"
     r"\s*((?P<sign>[+-])(?P<hours>[01]?[0-9])(:?(?P<minutes>[0-5][0-9]))?)?"
 )
 SPREADSHEET_CLOCK_DAYS = {"1899-12-30 ": 0, "1899-12-31 ": 0, "1900-01-01 ": DAY_S}
-USUAL_STAMP = r"^[0-9./-]{10}[ T][0-9]{2}:[0-9]{2}"
+USUAL_STAMP = re.compile(r"[0-9./-]{10}[ T][0-9]{2}:[0-9]{2}")
 SERIAL = r"^[0-9]{5}([.,][0-9]+)?$"
 UNIX = r"^[0-9]{10}(000)?$"
 
@@ -75,9 +76,9 @@ def parse_clock(text: str) -> tuple[int, int] | None:
 
 def is_stamp(text: str) -> bool:
     """Whether it is a date, with or without a time. Bare numbers don't count."""
-    found = re.search(CLOCK_STARTS, text[:64])
-    day = text[: found.start()] if found else text
-    return is_date(day[:64]) and not re.fullmatch(SERIAL, text)
+    if found := CLOCK_STARTS.search(text[:64]):
+        return is_date(text[: found.start()])
+    return is_date(text[:64]) and not re.fullmatch(SERIAL, text)
 
 
 def is_numbered_stamp(text: str) -> bool:
@@ -88,7 +89,7 @@ def is_numbered_stamp(text: str) -> bool:
 @lru_cache(maxsize=8192)
 def is_readable(text: str) -> bool:
     """Whether `read_stamps` can take it, in one order of day and month or the other."""
-    found = re.search(CLOCK_STARTS, text[:64])
+    found = CLOCK_STARTS.search(text[:64])
     if found and not parse_clock(text[found.start() :].lstrip(BEFORE_CLOCK)):
         return False
     return is_stamp(text) or is_numbered_stamp(text)
@@ -99,20 +100,45 @@ def read_stamps(cells: Cells, hints: DateHints) -> Stamps:
     _refuse_blanks(cells, "date")
     if len(cells) and cells.text.head(1).str.contains(UNIX).all():
         return _unix_stamps(cells)
+    if usual := _usual_stamps(cells, hints):
+        return usual
     day_text, clock_text = _day_and_clock(cells.text)
     runs = day_text.rle().struct.unnest()
-    days = _each_distinct(
-        runs["value"],
-        lambda texts: [(day - EPOCH.date()).days for day in read_dates(texts, cells, hints)],
-    ).repeat(runs["len"].to_numpy())
+    days = _day_numbers(runs["value"], cells, hints).repeat(runs["len"].to_numpy())
     clocks = read_clocks(replace(cells, text=clock_text))
     return Stamps(cells, days * DAY_S + clocks.seconds, clocks.offsets)
 
 
+def _usual_stamps(cells: Cells, hints: DateHints) -> Stamps | None:
+    """Much quicker, for stamps of one width that differ only in their date, hour and minute."""
+    first = cells.text[0] if len(cells) else ""
+    at_midnight = USUAL_STAMP.match(first) and parse_clock(f"00:00{first[16:]}")
+    if not at_midnight or (cells.text.str.len_bytes() != len(first)).any():
+        return None
+    letters = np.frombuffer(cells.text.str.join().item().encode(), np.uint8).reshape(len(cells), -1)
+    digits = letters[:, [11, 12, 14, 15]] - np.uint8(ord("0"))
+    hours, minutes = (10 * digits[:, at].astype(np.int64) + digits[:, at + 1] for at in (0, 2))
+    alike = letters[:, [10, 13, *range(16, len(first))]]
+    if digits.max() > 9 or hours.max() > 23 or minutes.max() > 59 or (alike != alike[0]).any():
+        return None
+    dates = letters[:, :10].copy().view("V10").ravel()
+    starts = np.flatnonzero(np.append(True, dates[1:] != dates[:-1]))
+    texts = cells.text.gather(starts)
+    if not texts.str.contains(f"^{USUAL_STAMP.pattern}").all():
+        return None
+    days = _day_numbers(texts.str.head(10), cells, hints).repeat(np.diff(starts, append=len(cells)))
+    seconds = days * DAY_S + hours * 3600 + minutes * 60 + at_midnight[0]
+    return Stamps(cells, seconds, np.full(len(cells), at_midnight[1]))
+
+
+def _day_numbers(text: pl.Series, cells: Cells, hints: DateHints) -> Integers:
+    return _each_distinct(
+        text, lambda texts: [(day - EPOCH.date()).days for day in read_dates(texts, cells, hints)]
+    )
+
+
 def _day_and_clock(text: pl.Series) -> tuple[pl.Series, pl.Series]:
-    if text.str.contains(USUAL_STAMP).all():
-        return text.str.head(10), text.str.slice(11)
-    split_at = text.str.find(CLOCK_STARTS)
+    split_at = text.str.find(CLOCK_STARTS.pattern)
     day = text.str.head(split_at)
     clock = text.str.slice(split_at).str.strip_chars_start(BEFORE_CLOCK)
     if not split_at.has_nulls():

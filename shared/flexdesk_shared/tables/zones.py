@@ -6,9 +6,10 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 from numpy.typing import NDArray
 
+from flexdesk_shared.arrays import Integers, distinct
 from flexdesk_shared.errors import BadInput, Unclear
 from flexdesk_shared.gbtime import EPOCH
-from flexdesk_shared.tables.grid import Integers, quoted
+from flexdesk_shared.tables.grid import quoted
 from flexdesk_shared.tables.stamps import DAY_S, NO_OFFSET, Stamps
 
 ALIASES = {"utc": "UTC", "gmt": "UTC", "z": "UTC", "london": "Europe/London"}
@@ -29,7 +30,7 @@ def both_readings(stamps: Stamps, zone: ZoneInfo) -> tuple[Integers, Integers]:
     They are equal for most stamps. The first is the lesser in a repeated hour, and the greater
     in a missing one.
     """
-    days, day_of = np.unique(stamps.seconds // DAY_S, return_inverse=True)
+    days, day_of = distinct(stamps.seconds // DAY_S)
     at_start = np.array([_offset(day * DAY_S - 1, zone, 0) for day in days], np.int64)
     at_end = np.array([_offset((day + 1) * DAY_S, zone, 1) for day in days], np.int64)
     before, after = at_start[day_of], at_start[day_of]

@@ -6,7 +6,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from flexdesk_lfm.clearing.exact import Column, Integers, Mask
+from flexdesk_lfm.clearing.exact import Column, Mask
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.fields import Model
 from flexdesk_shared.money import WATTS_PER_MW
 

@@ -16,9 +16,10 @@ from flexdesk_lfm.clearing.book import (
     earnings,
     pence,
 )
-from flexdesk_lfm.clearing.exact import Column, Integers, Mask
+from flexdesk_lfm.clearing.exact import Column, Mask
 from flexdesk_lfm.clearing.stack import Stack, effective_order, ranked
 from flexdesk_lfm.clearing.usual import business_as_usual, curtail
+from flexdesk_shared.arrays import Integers
 
 
 def clear(book: Book, rules: Rules, relief_w: int, minutes: int) -> Outcome:

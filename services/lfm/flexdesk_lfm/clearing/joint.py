@@ -6,9 +6,10 @@ from fractions import Fraction
 import numpy as np
 
 from flexdesk_lfm.clearing.book import MILLIONTHS, Access, Book, Outcome, Relief, pence
-from flexdesk_lfm.clearing.exact import Column, Floats, Integers
+from flexdesk_lfm.clearing.exact import Column, Floats
 from flexdesk_lfm.clearing.fund import volumes
 from flexdesk_lfm.clearing.usual import curtail, offered_after
+from flexdesk_shared.arrays import Integers
 
 Need = tuple[Book, Access, int]
 """A constraint's book, access rule and relief in watts. The books list the same resources, with

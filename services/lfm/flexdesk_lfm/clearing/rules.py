@@ -9,7 +9,7 @@ import numpy as np
 
 from flexdesk_lfm.clearing import fund, joint, matching
 from flexdesk_lfm.clearing.book import NO_LIMIT, Book, Outcome, Rules, pence
-from flexdesk_lfm.clearing.exact import Column, Integers
+from flexdesk_lfm.clearing.exact import Column
 from flexdesk_lfm.clearing.models import (
     ConstraintBook,
     ConstraintResult,
@@ -19,6 +19,7 @@ from flexdesk_lfm.clearing.models import (
     Result,
 )
 from flexdesk_lfm.clearing.usual import business_as_usual
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.money import to_places
 
 APPROACHES = {"fund": fund.clear, "bid-offer": matching.clear}

@@ -6,7 +6,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from flexdesk_lfm.clearing.exact import Column, Floats, Integers, Mask
+from flexdesk_lfm.clearing.exact import Column, Floats, Mask
+from flexdesk_shared.arrays import Integers
 
 Order = NDArray[np.intp]
 

@@ -5,8 +5,9 @@ from fractions import Fraction
 import numpy as np
 
 from flexdesk_lfm.clearing.book import MILLIONTHS, NO_LIMIT, Access, Book, Outcome, Relief
-from flexdesk_lfm.clearing.exact import Column, Integers
+from flexdesk_lfm.clearing.exact import Column
 from flexdesk_lfm.clearing.stack import Stack, ranked
+from flexdesk_shared.arrays import Integers
 
 
 def curtail(book: Book, access: Access, watts: Integers, need: Fraction) -> tuple[Column, Fraction]:

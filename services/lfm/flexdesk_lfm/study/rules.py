@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from flexdesk_lfm.clearing.book import MILLIONTHS, Access, Cap, Outcome, Rules, pence
-from flexdesk_lfm.clearing.exact import Column, Integers
+from flexdesk_lfm.clearing.exact import Column
 from flexdesk_lfm.clearing.models import Entry
 from flexdesk_lfm.clearing.rules import book_of, clear, millionths, pounds
 from flexdesk_lfm.clearing.usual import business_as_usual
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.fields import Model, Pounds
 from flexdesk_shared.money import WATTS_PER_MW
 

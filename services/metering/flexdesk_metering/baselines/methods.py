@@ -8,7 +8,8 @@ from functools import cache
 import numpy as np
 
 from flexdesk_metering.baselines.models import DAYS, Accuracy, ProfileRow
-from flexdesk_metering.readings.series import Integers, by_half_hour
+from flexdesk_metering.readings.series import by_half_hour
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.errors import BadInput
 from flexdesk_shared.gbtime import DAY, LONDON, Span, day_span, local_date
 from flexdesk_shared.messages.metering import BaselineMethod

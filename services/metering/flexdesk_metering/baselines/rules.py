@@ -7,7 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from flexdesk_metering.readings.series import MISSING, Integers
+from flexdesk_metering.readings.series import MISSING
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.gbtime import DAY, Month, Span, london
 from flexdesk_shared.messages.metering import BaselineMethod
 from flexdesk_shared.messages.register import UnitKind

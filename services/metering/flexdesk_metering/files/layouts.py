@@ -17,9 +17,10 @@ from flexdesk_metering.files.sheet import (
     names_something,
     one_meter,
 )
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.errors import BadInput, Unclear
 from flexdesk_shared.tables.dates import DateHints
-from flexdesk_shared.tables.grid import Cells, Integers, quoted
+from flexdesk_shared.tables.grid import Cells, quoted
 from flexdesk_shared.tables.stamps import (
     DAY_S,
     Stamps,

@@ -13,8 +13,9 @@ from flexdesk_metering.files import headings, layouts, matrices, timing
 from flexdesk_metering.files.layouts import Listing
 from flexdesk_metering.files.models import FileOptions, FileSummary, MeterUnit
 from flexdesk_metering.files.sheet import Sheet, dated_sheet, each_meter
-from flexdesk_metering.readings.series import Integers, Series
+from flexdesk_metering.readings.series import Series
 from flexdesk_shared import limits
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.errors import BadInput, ManyFaults, TooLarge, Unclear
 from flexdesk_shared.gbtime import LONDON, at_minute, show
 from flexdesk_shared.money import round_half_away

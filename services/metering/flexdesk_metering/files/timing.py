@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flexdesk_metering.files.layouts import Listing
-from flexdesk_metering.readings.series import STEPS, Integers
+from flexdesk_metering.readings.series import STEPS
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.errors import BadInput, Unclear
 from flexdesk_shared.gbtime import at_minute, show
 from flexdesk_shared.tables.grid import Cells

@@ -6,7 +6,8 @@ from datetime import datetime
 from fractions import Fraction
 
 from flexdesk_metering.market.models import Condition
-from flexdesk_metering.readings.series import MISSING, Integers
+from flexdesk_metering.readings.series import MISSING
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.errors import NotAllowed
 from flexdesk_shared.gbtime import HOUR, LONDON, MINUTE, WEEK, Span, london, show
 from flexdesk_shared.messages.market import CurvePoint, Observation, Position

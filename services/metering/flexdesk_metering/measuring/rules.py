@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from flexdesk_metering.readings.series import Integers, by_half_hour, with_nulls
+from flexdesk_metering.readings.series import by_half_hour, with_nulls
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.gbtime import HALF_HOUR, Month, Span, ceil_to, floor_to, show
 from flexdesk_shared.messages.columns import Column
 from flexdesk_shared.messages.diary import Window

@@ -10,6 +10,7 @@ from flexdesk_metering.readings import rules, store
 from flexdesk_metering.readings.models import Meter, Sender, Stored
 from flexdesk_metering.readings.rules import Place, Rows
 from flexdesk_metering.readings.series import DAY_MINUTES, MISSING, Series
+from flexdesk_shared.arrays import distinct
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Span, at_minute, minute_number
 from flexdesk_shared.messages.metering import LiveReadings
@@ -65,7 +66,7 @@ async def store_series(
 ) -> Stored:
     """Days of one meter's readings, straight into packed days. `MISSING` strikes one out."""
     await store.hold(tx, [meter.number])
-    days, day_of = np.unique(series.minutes // DAY_MINUTES, return_inverse=True)
+    days, day_of = distinct(series.minutes // DAY_MINUTES)
     watts = await store.read_days(tx, meter.number, days)
     cells = day_of, series.minutes % DAY_MINUTES
     old_w = watts[cells]
@@ -87,7 +88,7 @@ async def store_series(
 
 
 async def preview_series(tx: Tx, meter: Meter, series: Series) -> Stored:
-    days, day_of = np.unique(series.minutes // DAY_MINUTES, return_inverse=True)
+    days, day_of = distinct(series.minutes // DAY_MINUTES)
     old_w = (await store.read_days(tx, meter.number, days))[day_of, series.minutes % DAY_MINUTES]
     new, unchanged = int((old_w == MISSING).sum()), int((old_w == series.watts).sum())
     return Stored(new=new, unchanged=unchanged, corrected=len(series) - new - unchanged)

@@ -5,8 +5,8 @@ from typing import Annotated, Self, TypeVar
 
 from pydantic import Discriminator, Field, Strict, Tag, model_validator
 
-from flexdesk_metering.readings.series import Integers
 from flexdesk_shared import limits
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.fields import Id, Minute, Model, Text, Watts
 
 T = TypeVar("T")

@@ -8,7 +8,8 @@ from typing import Self
 import numpy as np
 
 from flexdesk_metering.readings.models import Meters
-from flexdesk_metering.readings.series import MISSING, Integers
+from flexdesk_metering.readings.series import MISSING
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.errors import BadInput, ManyFaults, NotAllowed, Refusal
 from flexdesk_shared.gbtime import at_minute, iso, minute_number
 

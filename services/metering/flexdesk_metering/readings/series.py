@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.gbtime import Span, at_minute, minute_number
 
-Integers = NDArray[np.int64]
 MISSING = np.iinfo(np.int64).min
 DAY_MINUTES = 1440
 STEPS = (60, 30, 15, 10, 5, 1)

@@ -9,14 +9,8 @@ from numpy.typing import NDArray
 
 from flexdesk_metering.readings.models import Correction, Sender
 from flexdesk_metering.readings.rules import Rows
-from flexdesk_metering.readings.series import (
-    DAY_MINUTES,
-    MISSING,
-    Integers,
-    pack,
-    unpack,
-    with_nulls,
-)
+from flexdesk_metering.readings.series import DAY_MINUTES, MISSING, pack, unpack, with_nulls
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.db.bulk import array_text, copy_integers
 from flexdesk_shared.db.paging import Page, Paging, page_of
 from flexdesk_shared.db.transaction import Tx

@@ -7,14 +7,13 @@ from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.gbtime import minute_number
 from flexdesk_shared.messages.columns import NO_VALUE, Column
 from flexdesk_shared.messages.metering import ClosedEvent
 from flexdesk_shared.products import SIGN
 
-Integers = NDArray[np.int64]
 PRICE_PLACES = 6
 PIECE_MINUTES = 2**14
 """Few enough that every pass over them stays in the processor's cache."""

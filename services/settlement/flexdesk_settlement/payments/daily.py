@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from flexdesk_settlement.payments.calls import Calls, Integers
+from flexdesk_settlement.payments.calls import Calls
 from flexdesk_settlement.payments.facts import UnitMonth
 from flexdesk_settlement.payments.minutes import PER_POUND, Legs, Shares
 from flexdesk_settlement.payments.scheme import (
@@ -17,6 +17,7 @@ from flexdesk_settlement.payments.scheme import (
     Scheme,
     fee_period,
 )
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.gbtime import HALF_HOUR, Span, day_span, local_date
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.metering import ClosedEvent

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from flexdesk_settlement.payments.calls import PRICE_PLACES, Calls, Integers
+from flexdesk_settlement.payments.calls import PRICE_PLACES, Calls
 from flexdesk_settlement.payments.models import MinutePay
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.gbtime import MINUTE
 from flexdesk_shared.messages.metering import ClosedEvent
 from flexdesk_shared.money import WATTS_PER_MW, megawatts, to_places

@@ -5,7 +5,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from flexdesk_settlement.payments.calls import Integers
 from flexdesk_settlement.payments.facts import Held, UnitMonth
 from flexdesk_settlement.payments.minutes import Legs, Shares, ratchet
 from flexdesk_settlement.payments.scheme import (
@@ -23,6 +22,7 @@ from flexdesk_settlement.payments.scheme import (
     mean_delivery,
     with_grace,
 )
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.gbtime import HALF_HOUR, Span, show
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.money import round_half_away, show_mw

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from flexdesk_settlement.payments.calls import Calls, Integers
+from flexdesk_settlement.payments.calls import Calls
 from flexdesk_settlement.payments.facts import UnitMonth
 from flexdesk_settlement.payments.minutes import Legs, Shares, ratchet
 from flexdesk_settlement.payments.scheme import (
@@ -21,6 +21,7 @@ from flexdesk_settlement.payments.scheme import (
     marked,
     mean_delivery,
 )
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.gbtime import HALF_HOUR, Span, at_minute, merged, week_of, week_span
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.dispatch import Event
