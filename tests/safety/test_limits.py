@@ -1,10 +1,11 @@
+import gc
 import json
 import re
 import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -13,7 +14,9 @@ import httpx
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from starlette.requests import Request
 
+from flexdesk import ApiError
 from flexdesk_shared import json_shape, limits
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.errors import TooFrequent, TooLarge
@@ -233,3 +236,22 @@ def test_a_participant_that_floods_readings_cannot_delay_a_dispatch(world, datab
             wait_until(lambda: {"event.start", "market.set_point"} <= set(receiver.types()))
             assert waiting() >= 20
     assert sorted(each.result() for each in sent) == [200] * 128 + [429] * 22
+
+
+@pytest.mark.services("metering")
+@pytest.mark.parametrize("value", ["1", "x"])
+def test_a_body_is_let_go_when_it_is_answered_and_not_at_the_next_collection(world, value):
+    owner = world.add_unit()
+    world.rest()
+    gc.collect()
+    gc.disable()
+    try:
+        with suppress(ApiError):
+            owner.post(
+                "/metering/v1/units/gen/files", f"Time,kW\n2026-01-01 00:00,{value}".encode()
+            )
+        owner.get("/metering/v1/clock")
+        requests = [each for each in gc.get_objects() if issubclass(type(each), Request)]
+    finally:
+        gc.enable()
+    assert [each.url.path for each in requests if each.method == "POST"] == []

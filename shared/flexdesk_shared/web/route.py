@@ -120,6 +120,8 @@ class Route(APIRoute):
             try:
                 return await handle_admitted(request, caller)
             finally:
+                # They refer to each other, which would keep the body until the next collection.
+                request.state.exchange = None
                 if share:
                     share.give_back(size)
 

@@ -1,6 +1,5 @@
 """Taking the ESO's files, and sending ours."""
 
-import asyncio
 import hashlib
 from collections import defaultdict
 from collections.abc import Sequence
@@ -32,6 +31,7 @@ from flexdesk_shared.messages.conflicts import ExchangedFile, FileRefusal
 from flexdesk_shared.metrics import start_at_zero
 from flexdesk_shared.tables.dates import DateOrder
 from flexdesk_shared.tables.numbers import DecimalMark
+from flexdesk_shared.threads import read_in_turn
 
 ROWS_A_FILE = 2_000
 FAULTS_A_REFUSAL = 5_000
@@ -115,7 +115,7 @@ async def on_file(tx: Tx, message: ExchangedFile) -> None:
         return
     data = message.content.encode()
     try:
-        await receive(tx, await asyncio.to_thread(parse, data, message.name))
+        await receive(tx, await read_in_turn(parse, data, message.name))
     except Refusal as refusal:
         await store.hold(tx)
         if await store.was_refused(tx, data):

@@ -1,4 +1,3 @@
-import asyncio
 from typing import Annotated
 from urllib.parse import quote
 
@@ -21,6 +20,7 @@ from flexdesk_shared.messages.diary import HalfHours
 from flexdesk_shared.tables.dates import DateOrder
 from flexdesk_shared.tables.numbers import DecimalMark
 from flexdesk_shared.tables.writing import CSV_MEDIA_TYPE
+from flexdesk_shared.threads import read_in_turn
 from flexdesk_shared.web.access import PUBLIC, allow
 from flexdesk_shared.web.params import FILE_BODY, Number, Paged
 from flexdesk_shared.web.route import Handling, Transaction, begin, new_router
@@ -50,7 +50,7 @@ async def upload_eso_file(
     options: Annotated[FileOptions, Query()], caller: ControlRoomOrEso, request: Request
 ) -> Receipt:
     """Takes the ESO's INT-009 or amend file, as CSV, xlsx or JSON: all of it, or none."""
-    file = await asyncio.to_thread(
+    file = await read_in_turn(
         actions.parse, await request.body(), options.name, options.dates, options.decimal
     )
     return await actions.receive(await begin(request), file)
@@ -81,7 +81,7 @@ async def download_file(
         return download(content, record.name)
     if form == "json":
         return download(content, record.name, "application/json")
-    table = await asyncio.to_thread(as_csv, from_json(content, record.kind))
+    table = await read_in_turn(as_csv, from_json(content, record.kind))
     return download(table, record.name.replace(".json", ".csv"), CSV_MEDIA_TYPE)
 
 

@@ -1,4 +1,3 @@
-import asyncio
 from typing import Annotated
 
 from fastapi import Query, Request, Response
@@ -26,6 +25,7 @@ from flexdesk_shared.fields import Name
 from flexdesk_shared.messages.market import Constraint
 from flexdesk_shared.tables.dates import DateHints
 from flexdesk_shared.tables.records import Conventions, read_rows
+from flexdesk_shared.threads import read_in_turn
 from flexdesk_shared.web.access import Admin, Staff
 from flexdesk_shared.web.params import FILE_BODY, Paged
 from flexdesk_shared.web.route import Handling, Transaction, begin, new_router, runtime_of
@@ -47,7 +47,7 @@ async def import_network_file(
     async with runtime_of(request).db.transaction() as look:
         network = await store.network(look)
     data = await request.body()
-    parsed = await asyncio.to_thread(_parsed, part, data, options, network)
+    parsed = await read_in_turn(_parsed, part, data, options, network)
     tx = await begin(request)
     await store.save(tx, Imported(part=part, name=options.name, imported_at=tx.now), data, parsed)
     return await _changed(tx)

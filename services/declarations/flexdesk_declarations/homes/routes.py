@@ -1,5 +1,3 @@
-import asyncio
-
 from fastapi import Request
 
 from flexdesk_declarations.homes import rules, store
@@ -12,6 +10,7 @@ from flexdesk_shared.fields import Id, Name
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.homes import PeriodName, Portfolio
 from flexdesk_shared.tables.records import sift_rows
+from flexdesk_shared.threads import read_in_turn
 from flexdesk_shared.web.access import OwnerOrAdmin, OwnerOrStaff
 from flexdesk_shared.web.params import FILE_BODY, Paged
 from flexdesk_shared.web.route import Handling, Transaction, begin, new_router
@@ -67,7 +66,7 @@ async def enrol_homes(
 
     Each refused home is listed with its row and reason, and the rest go on. `preview` stores none.
     """
-    rows, faults = await asyncio.to_thread(sift_rows, await request.body(), name, Home)
+    rows, faults = await read_in_turn(sift_rows, await request.body(), name, Home)
     tx = await begin(request)
     found = await store.portfolio(tx, portfolio, caller, held=True)
     season, group = (
@@ -77,9 +76,7 @@ async def enrol_homes(
     month = rules.month_of_change(found, season, tx.now)
     await store.hold_mpans(tx)
     taken = await store.taken(tx, found, [row.value.mpan for row in rows])
-    homes, refused = await asyncio.to_thread(
-        rules.qualifying, rows, faults, set(group.postcodes), taken
-    )
+    homes, refused = await read_in_turn(rules.qualifying, rows, faults, set(group.postcodes), taken)
     if not (homes or preview):
         causes = [BadInput(each.reason, where=f"{name} row {each.row}") for each in refused]
         raise ManyFaults([BadInput("no home in it qualifies", where=name), *causes])

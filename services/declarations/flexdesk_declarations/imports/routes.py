@@ -1,5 +1,3 @@
-import asyncio
-
 from fastapi import Request
 from pydantic import ValidationError
 
@@ -13,6 +11,7 @@ from flexdesk_shared.errors import BadInput, ManyFaults, Refusal, TooLarge, plac
 from flexdesk_shared.fields import Name
 from flexdesk_shared.messages.register import Participant
 from flexdesk_shared.tables.records import sift_rows
+from flexdesk_shared.threads import read_in_turn
 from flexdesk_shared.validation import refusals
 from flexdesk_shared.web.access import Admin
 from flexdesk_shared.web.params import FILE_BODY
@@ -27,7 +26,7 @@ async def import_table(
     table: Table, caller: Admin, request: Request, name: Name = "the file", preview: bool = False
 ) -> Imported:
     """Adds every row of a CSV or xlsx file, or none. A refusal names each faulty row."""
-    rows, slips = await asyncio.to_thread(sift_rows, await request.body(), name, ROWS[table])
+    rows, slips = await read_in_turn(sift_rows, await request.body(), name, ROWS[table])
     if len(rows) > limits.BATCH_ITEMS:
         raise TooLarge(f"import at most {limits.BATCH_ITEMS:,} rows at a time", where=name)
     if not rows and not slips:

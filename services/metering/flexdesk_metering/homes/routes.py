@@ -1,4 +1,3 @@
-import asyncio
 from typing import Annotated
 
 import numpy as np
@@ -19,6 +18,7 @@ from flexdesk_shared.fields import Id, Model, Name, Reason, Text
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.homes import HomeAudit, Portfolio, PortfolioDemand, Roll
 from flexdesk_shared.mpan import core_of
+from flexdesk_shared.threads import read_in_turn
 from flexdesk_shared.web.access import OwnerOrSettlement, OwnerOrStaff, SettlementTeam
 from flexdesk_shared.web.params import FILE_BODY
 from flexdesk_shared.web.route import Handling, Transaction, begin, new_router
@@ -59,7 +59,7 @@ async def upload_portfolio_demand(
 ) -> DemandUploaded:
     """The month's file for the portfolio as a whole. It replaces any that came before."""
     data = await request.body()
-    file = await asyncio.to_thread(read_meter_file, data, upload.name, upload, HALF_HOURLY)
+    file = await read_in_turn(read_meter_file, data, upload.name, upload, HALF_HOURLY)
     tx = await begin(request)
     found, _ = await _held(tx, portfolio, month, caller)
     minutes = file.series().within(month.span).minutes
@@ -127,9 +127,7 @@ async def upload_home_data(
     request: Request,
 ) -> HomeAudit:
     """A meter file with an MPAN column, for some or all of the homes. Only the sum is kept."""
-    mpans, demand_w = await asyncio.to_thread(
-        _add_up, await request.body(), upload, portfolio, month
-    )
+    mpans, demand_w = await read_in_turn(_add_up, await request.body(), upload, portfolio, month)
     tx = await begin(request)
     _, roll = await _held(tx, portfolio, month, caller)
     audit = await read_home_audit(portfolio, month, caller, tx)
