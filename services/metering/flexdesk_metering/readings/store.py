@@ -1,28 +1,27 @@
 """Live days are rows; a finished or uploaded day is packed into one."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import asyncpg
 import numpy as np
-from numpy.typing import NDArray
 
 from flexdesk_metering.readings.models import Correction, Sender
 from flexdesk_metering.readings.rules import Rows
 from flexdesk_metering.readings.series import DAY_MINUTES, MISSING, pack, unpack, with_nulls
 from flexdesk_shared.arrays import Integers
-from flexdesk_shared.db.bulk import array_text, copy_integers
+from flexdesk_shared.db.bulk import array_text
 from flexdesk_shared.db.paging import Page, Paging, page_of
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Span, minute_number
 
 LOCKS = 64
 LOCK_SPACE = 0x4D455452
-WORTH_COPYING = 200
-INSERT = """insert into readings select power_w, minute / 1440, meter, minute
-            from unnest($1::text::integer[], $2::text::integer[], $3::text::bigint[])
-                as new (meter, minute, power_w)
-            on conflict (day, meter, minute) do"""
+WORTH_A_SAVEPOINT = 200
+INSERT = """insert into readings select power_w, minute / 1440, meter, minute from (
+                select unnest($1::text::integer[]), unnest($2::text::integer[]),
+                       unnest($3::text::bigint[])
+            ) as new (meter, minute, power_w)"""
+ON_CLASH = "on conflict (day, meter, minute) do"
 
 
 async def hold(tx: Tx, meters: Sequence[int] | Integers, *, shared: bool = False) -> None:
@@ -109,33 +108,21 @@ async def row_values(tx: Tx, rows: Rows, otherwise: Integers) -> Integers:
 
 async def add_rows(tx: Tx, rows: Rows, *, replacing: bool = False) -> int:
     """How many were stored. Unless `replacing`, a minute that has a row keeps it."""
-    if len(rows) >= WORTH_COPYING and not replacing and await _copy_if_all_are_new(tx, rows):
-        return len(rows)
+    columns = _columns(rows)
+    if len(rows) >= WORTH_A_SAVEPOINT and not replacing:
+        # They are nearly always all new, and to look out for a clash would double the work.
+        await tx.run("savepoint adding")
+        try:
+            return await tx.run(INSERT, *columns)
+        except asyncpg.UniqueViolationError:
+            await tx.run("rollback to adding")
     clash = "update set power_w = excluded.power_w" if replacing else "nothing"
-    return await tx.run(f"{INSERT} {clash}", *_columns(rows))
-
-
-async def _copy_if_all_are_new(tx: Tx, rows: Rows) -> bool:
-    """They nearly always are, and then this takes half the time of an insert."""
-    meters, minutes = rows.meters.astype(np.int32), rows.minutes.astype(np.int32)
-    columns: dict[str, NDArray[Any]] = {
-        "power_w": rows.watts,
-        "day": minutes // DAY_MINUTES,
-        "meter": meters,
-        "minute": minutes,
-    }
-    await tx.run("savepoint copying")
-    try:
-        await copy_integers(tx, "readings", columns)
-    except asyncpg.UniqueViolationError:
-        await tx.run("rollback to copying")
-        return False
-    return True
+    return await tx.run(f"{INSERT} {ON_CLASH} {clash}", *columns)
 
 
 async def add_new_rows(tx: Tx, rows: Rows) -> set[tuple[int, int]]:
     """As `add_rows`, but gives the meter and minute of each that was stored."""
-    added = await tx.rows(f"{INSERT} nothing returning meter, minute", *_columns(rows))
+    added = await tx.rows(f"{INSERT} {ON_CLASH} nothing returning meter, minute", *_columns(rows))
     return {(meter, minute) for meter, minute in added}
 
 
