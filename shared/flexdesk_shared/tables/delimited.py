@@ -6,6 +6,7 @@ import io
 import re
 from itertools import groupby, islice
 
+import numpy as np
 import polars as pl
 
 from flexdesk_shared import limits
@@ -34,13 +35,14 @@ def read_delimited(data: bytes, file: str) -> Grid:
         separator, text = stated[1], text[stated.end() :]
     else:
         separator = _separator_of(text[:SAMPLE_LETTERS])
-    line_ends, separators = text.count("\n"), text.count(separator)
+    utf8 = text.encode()
+    line_ends, separators = _count(utf8, "\n"), _count(utf8, separator)
     check_size(file, line_ends, 1)
     if separators > limits.TABLE_CELLS:
         raise TooLarge(f"a table may have {limits.TABLE_CELLS:,} cells; split it", where=file)
     if '"' in text:
         return Grid.of(file, _split_quoted(text, separator, file), separator)
-    level = _split_level(text, separator, file, line_ends, separators)
+    level = _split_level(utf8, separator, file, line_ends, separators)
     return Grid.of(file, _split_plain(text, separator, file) if level is None else level, separator)
 
 
@@ -80,6 +82,12 @@ def _encoding_of(data: bytes) -> str:
     return likeliest.encoding if likeliest else "utf-8"
 
 
+def _count(utf8: bytes, letter: str) -> int:
+    if not letter.isascii():
+        return utf8.count(letter.encode())
+    return int(np.count_nonzero(np.frombuffer(utf8, np.uint8) == ord(letter)))
+
+
 def _separator_of(head: str) -> str:
     sample = head.split("\n", 10 * SAMPLE_ROWS)[: 10 * SAMPLE_ROWS]
     return max(SEPARATORS, key=lambda each: _level_rows(sample, each) if each in head else 0)
@@ -103,20 +111,20 @@ def _split_plain(text: str, separator: str, file: str) -> pl.DataFrame:
 
 
 def _split_level(
-    text: str, separator: str, file: str, height: int, separators: int
+    utf8: bytes, separator: str, file: str, height: int, separators: int
 ) -> pl.DataFrame | None:
     """Much quicker, for the usual file whose every row is as wide as its first."""
-    width = text.count(separator, 0, text.find("\n")) + 1
-    if width < 2 or not text.endswith("\n") or separators != height * (width - 1):
+    width = _count(utf8[: utf8.find(b"\n")], separator) + 1
+    if width < 2 or not utf8.endswith(b"\n") or separators != height * (width - 1):
         return None
     # polars would drop a second byte-order mark, and may take an x for the start of zlib data.
-    if not separator.isascii() or text[0] in "x\ufeff":
+    if not separator.isascii() or utf8.startswith((b"x", codecs.BOM_UTF8)):
         return None
     check_size(file, height, width)
     schema = {str(at): pl.String for at in range(width)}
     try:
         cells = pl.read_csv(
-            text.encode(), has_header=False, separator=separator, quote_char=None, schema=schema
+            utf8, has_header=False, separator=separator, quote_char=None, schema=schema
         )
     except (pl.exceptions.PolarsError, OSError):
         return None
