@@ -129,7 +129,7 @@ async def live(scale: int) -> Figures:
             starts = [first + (run * minutes + at) * MINUTE for at in range(minutes)]
             pairs = list(zip(starts, own, strict=True))
             requests = [each for start, row in pairs for each in batches(start, row, token)]
-            ours = await awaited_seconds(_send_and_relay(platform, requests, clients=8))
+            ours = await awaited_seconds(_send_and_relay(platform, requests, clients=16))
             rows = [(n, start, w) for start, row in pairs for n, w in enumerate(row.tolist())]
             runs.append((ours, await copy_seconds(platform, rows)))
         await _check_rows(platform, watts)

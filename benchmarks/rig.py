@@ -65,7 +65,7 @@ class Rig:
     async def until(self, query: str) -> None:
         async with asyncio.timeout(600):
             while not await self.sql.fetchval(query):  # noqa: ASYNC110
-                await asyncio.sleep(0.05)
+                await asyncio.sleep(0.01)
 
     def peak_mb(self) -> float:
         """The most memory that any service has held."""

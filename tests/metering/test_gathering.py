@@ -1,34 +1,36 @@
-"""Single readings that arrive together share a transaction, and each keeps its own answer."""
+"""Requests that arrive together share a transaction, and each keeps its own answer."""
 
 import asyncio
 
 import httpx
 import pytest
 
+from flexdesk_metering.readings.gathering import Gatherer, OfferedBatch
+from flexdesk_metering.readings.models import Batch
 from tests.world import at, refused, stamp
 
 pytestmark = pytest.mark.services("metering")
 
 
-def send_together(client, readings):
+def post_together(client, requests):
     async def send():
         headers = {"Authorization": f"Bearer {client.token()}"}
         async with httpx.AsyncClient(headers=headers, trust_env=False, timeout=60) as http:
             return await asyncio.gather(
-                *(
-                    http.post(
-                        client.address_of(f"/metering/v1/units/{unit}/readings"),
-                        json={"start": stamp(start), "power_w": power_w},
-                    )
-                    for unit, start, power_w in readings
-                )
+                *(http.post(client.address_of(path), json=body) for path, body in requests)
             )
 
+    return [each.json() if each.is_success else each.status_code for each in asyncio.run(send())]
+
+
+def send_together(client, readings):
+    requests = [
+        (f"/metering/v1/units/{unit}/readings", {"start": stamp(start), "power_w": power_w})
+        for unit, start, power_w in readings
+    ]
     return [
-        next(name for name, count in answer.json().items() if count)
-        if answer.is_success
-        else answer.status_code
-        for answer in asyncio.run(send())
+        answer if isinstance(answer, int) else max(answer, key=answer.get)
+        for answer in post_together(client, requests)
     ]
 
 
@@ -97,3 +99,53 @@ def test_a_large_batch_with_one_repeat_or_one_clash_is_taken_whole_or_not_at_all
     again = world.send("gen", "02 14:59", [-(10**10)] + [7] * 300)
 
     assert (again.new, again.unchanged) == (300, 1)
+
+
+@pytest.mark.parametrize(
+    ("odd_one", "answer"),
+    [
+        ((["slow", "b"], "02 11:00", [5, 6]), {"new": 31, "unchanged": 0, "corrected": 0}),
+        ((["b", "b"], "02 11:00", [6, 6]), {"new": 1, "unchanged": 0, "corrected": 0}),
+        ((["a", "b"], "02 09:59", [1, 6]), {"new": 1, "unchanged": 1, "corrected": 0}),
+        ((["a", "b"], "02 09:59", [2, 6]), 409),
+        ((["a", "b"], "02 12:05", [2, 6]), 422),
+        ((["theirs", "b"], "02 11:00", [2, 6]), 404),
+    ],
+)
+def test_each_batch_of_a_crowd_is_taken_whole_or_not_at_all_whatever_the_others_hold(
+    world, odd_one, answer
+):
+    acme = world.add_unit("a")
+    world.add_unit("b")
+    world.add_unit("slow", reading_minutes=30)
+    world.add_unit("theirs", participant="other")
+    world.advance("02 12:00")
+    world.send("a", "02 09:59", [1])
+    batches = [(["a", "b"], f"02 10:{minute:02}", [minute, -minute]) for minute in range(20)]
+    batches.insert(10, odd_one)
+    bodies = [{"unit": units, "start": stamp(start), "power_w": w} for units, start, w in batches]
+
+    answers = post_together(acme, [("/metering/v1/readings", body) for body in bodies])
+
+    assert answers.pop(10) == answer
+    assert answers == [{"new": 2, "unchanged": 0, "corrected": 0}] * 20
+    assert stored(world, "a", "02 09:59", "02 10:20") == [1, *range(20)]
+    assert stored(world, "b", "02 09:00", "02 12:30").count(6) == isinstance(answer, dict)
+
+
+def test_batches_in_one_transaction_keep_to_their_own_participants_units(world):
+    world.add_unit("a")
+    world.add_unit("theirs", participant="other")
+    world.advance("02 12:00")
+    batches = world.platform.runtimes["metering"].worker(Gatherer).batches
+
+    def offered(minute, *owners):
+        async def offer():
+            sent = (Batch(unit=unit, start=at(minute), power_w=[1]) for unit in ("a", "theirs"))
+            return await asyncio.gather(*map(batches.offer, map(OfferedBatch, owners, sent)))
+
+        return world.platform.call(offer())
+
+    assert offered("02 10:00", "acme", "other") == [1, 1]
+    assert offered("02 10:01", "acme", "acme") == [0, 0]
+    assert stored(world, "theirs", "02 10:00", "02 10:02") == [1, None]

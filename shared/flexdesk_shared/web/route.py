@@ -30,7 +30,7 @@ class Handling:
     """Only streams of readings, which keep their own record, and pure questions go without."""
     checks_own_body: bool = False
     shortcut: Callable[[Request, Any, Any], Awaitable[Response | None]] | None = None
-    """For the busiest route. Given the caller and the checked body, it may answer in its place."""
+    """For the busiest routes. Given the caller and the checked body, it may answer in its place."""
 
     def __call__(self, endpoint: F) -> F:
         """Used as a decorator, under the router's own."""

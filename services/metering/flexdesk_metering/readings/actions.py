@@ -12,6 +12,7 @@ from flexdesk_metering.readings.rules import Place, Rows
 from flexdesk_metering.readings.series import DAY_MINUTES, MISSING, Series
 from flexdesk_shared.arrays import distinct
 from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.errors import NotAllowed
 from flexdesk_shared.gbtime import Span, at_minute, minute_number
 from flexdesk_shared.messages.metering import LiveReadings
 from flexdesk_shared.metrics import start_at_zero
@@ -59,6 +60,16 @@ async def store_those_that_are_new(tx: Tx, units: Sequence[str], rows: Rows) -> 
         await _announce(tx, units, new, revision=0)
         _counted(tx, len(new), len(new), corrected=0)
     return new
+
+
+async def store_all_as_new(tx: Tx, units: Sequence[str], rows: Rows, sent: int) -> None:
+    """Refuses unless each of the minutes that were sent is there once, and is new."""
+    await store.hold(tx, rows.meters, shared=True)
+    unpacked = (await store.packed_values(tx, rows) == MISSING).all()
+    if not unpacked or await store.add_rows(tx, rows) < sent:
+        raise NotAllowed("some of the readings are not new")
+    await _announce(tx, units, rows, revision=0)
+    _counted(tx, sent, sent, corrected=0)
 
 
 async def store_series(

@@ -1,83 +1,123 @@
-"""Single readings that arrive together share one transaction, and so one wait for the disk.
+"""Requests that arrive together share one transaction, and so one wait for the disk.
 
-Each request is still answered only after its reading has been committed.
+Each is still answered only after its readings have been committed. Only readings that are plainly
+new are stored this way. Any other request is left to go the usual way, and meet its fault there.
 """
 
 import asyncio
+from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import accumulate, chain
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from flexdesk_metering.readings import actions
+from flexdesk_metering.readings import actions, rules
 from flexdesk_metering.readings.meters import Directory
-from flexdesk_metering.readings.rules import Rows
+from flexdesk_metering.readings.models import Batch
 from flexdesk_shared import logs
-from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.gbtime import minute_number
-from flexdesk_shared.loops import Alarm
+from flexdesk_shared.loops import Alarm, run_together
 
-MOST_TOGETHER = 1000
+T = TypeVar("T")
+
+MOST_TOGETHER = 5000
+"""In readings. A larger batch goes by itself."""
 
 
-@dataclass(frozen=True)
-class _Offered:
-    caller: Caller
+class OfferedReading(NamedTuple):
+    scope: str | None
     unit: str
     minute: int
     power_w: int
+
+
+class OfferedBatch(NamedTuple):
+    scope: str | None
+    batch: Batch
+
+
+@dataclass(frozen=True)
+class _Waiting(Generic[T]):
+    offered: T
+    readings: int
     correlation_id: str
-    stored: asyncio.Future[bool]
+    stored: asyncio.Future[int]
 
 
-class Gatherer:
-    def __init__(self, db: Database) -> None:
-        self._db = db
-        self.directory = Directory()
-        self._waiting: list[_Offered] = []
+class Gathering(Generic[T]):
+    def __init__(
+        self, db: Database, store: Callable[[Tx, list[T]], Awaitable[Sequence[int]]]
+    ) -> None:
+        self._db, self._store = db, store
+        self._waiting: list[_Waiting[T]] = []
         self._alarm = Alarm()
 
-    async def offer(self, caller: Caller, unit: str, minute: int, power_w: int) -> bool:
-        """True if it was plainly new, and is now stored. Otherwise nothing was done with it."""
-        stored = asyncio.get_running_loop().create_future()
-        self._waiting.append(_Offered(caller, unit, minute, power_w, logs.correlation_id(), stored))
+    async def offer(self, offered: T, readings: int = 1) -> int:
+        """How many minutes are now stored. At 0, nothing was done with it."""
+        stored: asyncio.Future[int] = asyncio.get_running_loop().create_future()
+        self._waiting.append(_Waiting(offered, readings, logs.correlation_id(), stored))
         self._alarm.ring()
-        return bool(await stored)
+        return await stored
 
     async def run(self) -> None:
         while True:
             while self._waiting:
-                taken, self._waiting = self._waiting[:MOST_TOGETHER], self._waiting[MOST_TOGETHER:]
+                sizes = accumulate(each.readings for each in self._waiting)
+                count = max(1, sum(size <= MOST_TOGETHER for size in sizes))
+                taken, self._waiting = self._waiting[:count], self._waiting[count:]
                 await self._answer(taken)
             await self._alarm.wait(seconds=60)
+
+    async def _answer(self, taken: list[_Waiting[T]]) -> None:
+        committed: Sequence[int] = [0] * len(taken)
+        try:
+            with suppress(Exception), logs.correlated(self._db.service, taken[0].correlation_id):
+                async with self._db.transaction() as tx:
+                    counts = await self._store(tx, [each.offered for each in taken])
+                committed = counts
+        finally:
+            for each, count in zip(taken, committed, strict=True):
+                if not each.stored.done():
+                    each.stored.set_result(count)
+
+
+class Gatherer:
+    def __init__(self, db: Database) -> None:
+        self.directory = Directory()
+        self.readings = Gathering(db, self._store_readings)
+        self.batches = Gathering(db, self._store_batches)
+
+    async def run(self) -> None:
+        """Batches have several turns at once, so that Python and the database both have work."""
+        await run_together(self.readings.run(), *(self.batches.run() for _ in range(3)))
 
     async def catch_up(self) -> None:
         """Each request waits for its own."""
 
-    async def _answer(self, taken: list[_Offered]) -> None:
-        new: set[int] = set()
-        try:
-            # After a fault each goes the usual way, and meets it there if it is its own.
-            with suppress(Exception), logs.correlated(self._db.service, taken[0].correlation_id):
-                async with self._db.transaction() as tx:
-                    added = await _store(tx, self.directory, taken)
-                new = added
-        finally:
-            for index, each in enumerate(taken):
-                if not each.stored.done():
-                    each.stored.set_result(index in new)
+    async def _store_readings(self, tx: Tx, taken: list[OfferedReading]) -> list[int]:
+        units = [each.unit for each in taken]
+        meters = await self.directory.find(tx, units, [each.scope for each in taken])
+        minutes, watts = np.array([(each.minute, each.power_w) for each in taken]).T
+        plain = np.flatnonzero((meters.reading_minutes == 1) & (minutes <= minute_number(tx.now)))
+        # Each meter's minute once, and in their order.
+        _, firsts = np.unique(meters.numbers[plain] << 32 | minutes[plain], return_index=True)
+        if not len(firsts):
+            return [0] * len(taken)
+        rows = rules.Rows(meters.numbers, minutes, watts, np.arange(len(taken)))
+        new = await actions.store_those_that_are_new(tx, units, rows.pick(plain[firsts]))
+        return np.bincount(new.origins, minlength=len(taken)).tolist()
 
-
-async def _store(tx: Tx, directory: Directory, taken: list[_Offered]) -> set[int]:
-    """Which of them it stored."""
-    units, owners = [each.unit for each in taken], [each.caller.scope for each in taken]
-    meters = await directory.find(tx, units, owners)
-    minutes, watts = np.array([(each.minute, each.power_w) for each in taken]).T
-    plain = np.flatnonzero((meters.reading_minutes == 1) & (minutes <= minute_number(tx.now)))
-    # Each meter's minute once, and in their order.
-    _, firsts = np.unique(meters.numbers[plain] << 32 | minutes[plain], return_index=True)
-    if not len(firsts):
-        return set()
-    rows = Rows(meters.numbers, minutes, watts, np.arange(len(taken))).pick(plain[firsts])
-    return set((await actions.store_those_that_are_new(tx, units, rows)).origins.tolist())
+    async def _store_batches(self, tx: Tx, taken: list[OfferedBatch]) -> list[int]:
+        """All of them, or it raises."""
+        scopes, batches = zip(*taken, strict=True)
+        sizes = np.array([len(each.power_w) for each in batches])
+        units = list(chain.from_iterable(each.units for each in batches))
+        meters = await self.directory.find(tx, units, scopes, sizes)
+        starts = np.concatenate([each.minutes for each in batches])
+        watts = np.concatenate([each.watts for each in batches])
+        rows = rules.rows_of(meters, starts, watts, tx.now, str)
+        await actions.store_all_as_new(tx, units, rows, int(meters.reading_minutes.sum()))
+        return np.add.reduceat(meters.reading_minutes, sizes.cumsum() - sizes).tolist()

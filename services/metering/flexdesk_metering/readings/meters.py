@@ -6,6 +6,7 @@ from itertools import repeat
 import numpy as np
 
 from flexdesk_metering.readings.models import Meter, Meters
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.db.transaction import Tx
 
 MOST_REMEMBERED = 500_000
@@ -31,8 +32,10 @@ class Directory:
         """Each unit's meter, owner and step in one integer, which numpy can take apart."""
         self._owners: dict[str | None, int] = {None: 0}
 
-    async def find(self, tx: Tx, units: Sequence[str], scopes: Sequence[str | None]) -> Meters:
-        """A scope is the participant, if any, that must own the unit. One may stand for all."""
+    async def find(
+        self, tx: Tx, units: Sequence[str], scopes: Sequence[str | None], runs: Integers | int = 1
+    ) -> Meters:
+        """A scope is the participant, if any, that must own a run of units; or all of them."""
         changes = await tx.value("select coalesce(sum(changes), 0) from meters where changes > 0")
         if changes != self._changes or len(self._known) > MOST_REMEMBERED:
             self._changes, self._known = changes, {}
@@ -44,6 +47,6 @@ class Directory:
             for unit, owner, number, step in await tx.rows(sql, set(units).difference(known)):
                 known[unit] = number << 32 | owners.setdefault(owner, len(owners)) << 8 | step
             found = np.fromiter(map(known.get, units, repeat(0)), np.int64, len(units))
-        asking = np.array([owners.get(scope, -1) for scope in scopes])
+        asking = np.array([owners.get(scope, -1) for scope in scopes]).repeat(runs)
         found *= (asking == 0) | (asking == found >> 8 & 0xFFFFFF)
         return Meters(units, found >> 32, found & 0xFF)

@@ -3,11 +3,13 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, Self, TypeVar
 
+import numpy as np
 from pydantic import Discriminator, Field, Strict, Tag, model_validator
 
 from flexdesk_shared import limits
 from flexdesk_shared.arrays import Integers
 from flexdesk_shared.fields import Id, Minute, Model, Text, Watts
+from flexdesk_shared.gbtime import minute_number
 
 T = TypeVar("T")
 
@@ -60,6 +62,20 @@ class Batch(Correcting):
             if isinstance(column, list) and len(column) != len(self.power_w):
                 raise ValueError(f"{name} has {len(column)} items, and power_w {len(self.power_w)}")
         return self
+
+    @property
+    def units(self) -> list[str]:
+        return self.unit if isinstance(self.unit, list) else [self.unit] * len(self.power_w)
+
+    @property
+    def minutes(self) -> Integers:
+        if isinstance(self.start, list):
+            return np.array([minute_number(start) for start in self.start])
+        return np.full(len(self.power_w), minute_number(self.start))
+
+    @property
+    def watts(self) -> Integers:
+        return np.fromiter(self.power_w, np.int64, len(self.power_w))
 
 
 class Stored(Model):

@@ -5,7 +5,7 @@ import numpy as np
 from fastapi import Depends, Request, Response
 
 from flexdesk_metering.readings import actions, rules, store
-from flexdesk_metering.readings.gathering import Gatherer
+from flexdesk_metering.readings.gathering import Gatherer, OfferedBatch, OfferedReading
 from flexdesk_metering.readings.meters import Directory
 from flexdesk_metering.readings.meters import get as get_meter
 from flexdesk_metering.readings.models import (
@@ -24,15 +24,13 @@ from flexdesk_shared import limits
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.errors import BadInput, NotFound
+from flexdesk_shared.errors import BadInput
 from flexdesk_shared.fields import ID_PATTERN, Id, Minute, Text
 from flexdesk_shared.gbtime import DAY, MINUTE, Span, at_minute, minute_number
 from flexdesk_shared.money import show_mw
 from flexdesk_shared.web.access import OwnerOrSettlement, OwnerOrStaff
 from flexdesk_shared.web.params import Paged
 from flexdesk_shared.web.route import Handling, Transaction, new_router, runtime_of
-
-ONE_NEW = Stored(new=1, unchanged=0, corrected=0).model_dump_json()
 
 router = new_router("readings")
 
@@ -52,10 +50,20 @@ async def own_meter(tx: Tx, unit: str, caller: Caller) -> Meter:
 
 async def _if_plainly_new(request: Request, caller: Caller, one: OneReading) -> Response | None:
     unit, gatherer = request.path_params["unit"], runtime_of(request).worker(Gatherer)
-    offered = caller, unit, minute_number(one.start), one.power_w
-    if re.fullmatch(ID_PATTERN, unit) and await gatherer.offer(*offered):
-        return Response(ONE_NEW, media_type="application/json")
-    return None
+    if not re.fullmatch(ID_PATTERN, unit):
+        return None
+    offered = OfferedReading(caller.scope, unit, minute_number(one.start), one.power_w)
+    return _as_new(await gatherer.readings.offer(offered))
+
+
+async def _if_all_plainly_new(request: Request, caller: Caller, batch: Batch) -> Response | None:
+    batches = runtime_of(request).worker(Gatherer).batches
+    return _as_new(await batches.offer(OfferedBatch(caller.scope, batch), len(batch.power_w)))
+
+
+def _as_new(minutes: int) -> Response | None:
+    stored = Stored(new=minutes, unchanged=0, corrected=0)
+    return Response(stored.model_dump_json(), media_type="application/json") if minutes else None
 
 
 @router.post("/units/{unit}/readings")
@@ -72,7 +80,7 @@ async def send_reading(
 
 
 @router.post("/readings")
-@Handling(body_bytes=limits.BATCH_BYTES, audited=False)
+@Handling(body_bytes=limits.BATCH_BYTES, audited=False, shortcut=_if_all_plainly_new)
 async def send_readings(
     batch: Batch, caller: OwnerOrSettlement, tx: Transaction, request: Request
 ) -> Stored:
@@ -134,16 +142,8 @@ async def list_corrections(
 async def _checked(
     tx: Tx, directory: Directory, batch: Batch, caller: Caller
 ) -> tuple[Meters, rules.Rows]:
-    count = len(batch.power_w)
-    units = batch.unit if isinstance(batch.unit, list) else [batch.unit] * count
-    meters = await directory.find(tx, units, [caller.scope])
-    if len(unknown := np.flatnonzero(meters.numbers == 0)):
-        raise NotFound("unit", units[unknown[0]], where=_item(unknown[0]))
-    if isinstance(batch.start, list):
-        starts = np.array([minute_number(start) for start in batch.start])
-    else:
-        starts = np.full(count, minute_number(batch.start))
-    return meters, rules.rows_of(meters, starts, np.array(batch.power_w), tx.now, _item)
+    meters = await directory.find(tx, batch.units, [caller.scope])
+    return meters, rules.rows_of(meters, batch.minutes, batch.watts, tx.now, _item)
 
 
 def _item(index: int) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from flexdesk_metering.readings.models import Meters
 from flexdesk_metering.readings.series import MISSING
 from flexdesk_shared.arrays import Integers
-from flexdesk_shared.errors import BadInput, ManyFaults, NotAllowed, Refusal
+from flexdesk_shared.errors import BadInput, ManyFaults, NotAllowed, NotFound, Refusal
 from flexdesk_shared.gbtime import at_minute, iso, minute_number
 
 Place = Callable[[int], str]
@@ -38,6 +38,8 @@ class Rows:
 
 def rows_of(meters: Meters, starts: Integers, watts: Integers, now: datetime, place: Place) -> Rows:
     """Checks a batch, spreads longer readings over their minutes, and drops plain repeats."""
+    if len(unknown := np.flatnonzero(meters.numbers == 0)):
+        raise NotFound("unit", meters.units[unknown[0]], where=place(unknown[0]))
     steps = meters.reading_minutes
     check_times(starts, steps, now, place)
     origins = np.repeat(np.arange(len(steps)), steps)
