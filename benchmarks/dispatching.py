@@ -121,6 +121,7 @@ async def fanout(scale: int) -> Figures:
             check(len(told) == units, "the count of the units that were told")
             asked = wire.request("POST", f"/fan?to={hooks.url}&count={units}", bodies[0])
             runs.append((ours, (await _cold(platform, BARE, asked, hooks, units))[0]))
+            await platform.ask("control_room", "POST", "/dispatch/v1/zones/zone/stop", {})
         return times(runs) | {"peak_mb": platform.peak_mb()}
 
 

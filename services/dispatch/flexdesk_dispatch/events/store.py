@@ -94,9 +94,10 @@ async def page(tx: Tx, paging: Paging, during: Span, **filters: str | None) -> P
 async def _bearing_on(
     tx: Tx, since: datetime, counted_since: datetime, **filters: str | None
 ) -> list[EventRecord]:
-    """Those that may count against a limit, and those whose recovery is not over."""
+    """Those that were called and may count against a limit, or whose recovery is not over."""
     narrowed, values = matching(filters, after=3)
     sql = f"""select body::text from events where "end" > $1 and {narrowed}
+              and state not in ('planned', 'cancelled')
               and ("end" > $2 or (body ->> 'recovered_at')::timestamptz > $3) order by start"""
     earliest = min(counted_since, since - LONGEST_RECOVERY)
     return await tx.all(EventRecord, sql, earliest, counted_since, since, *values)

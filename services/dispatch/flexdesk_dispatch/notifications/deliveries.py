@@ -18,10 +18,11 @@ LOG = """select deliveries.*, participant, type
 
 
 async def drop_stale(tx: Tx) -> int:
+    # Not a join, which PostgreSQL may work from every notification that ever went stale.
     return await tx.run(
-        """update deliveries set state = 'stale' from notifications
-           where state = 'pending' and notifications.id = notification and stale_at <= $1
-           and coalesce(leased_until < clock_timestamp(), true)""",
+        """update deliveries set state = 'stale'
+           where state = 'pending' and coalesce(leased_until < clock_timestamp(), true)
+           and (select stale_at from notifications where id = notification) <= $1""",
         tx.now,
     )
 
@@ -39,13 +40,14 @@ async def claim(tx: Tx, most: int, lease: timedelta) -> list[Outgoing]:
                 update deliveries set leased_until = clock_timestamp() + $3
                 where id in (select id from free) returning *
             )
-            select claimed.id, webhook, url, secret, to_jsonb(news) as notification, urgent,
-                   queued_at, attempt_count, exists (
+            select claimed.id, webhook, url, secret, urgent, queued_at, attempt_count, (
+                       select to_jsonb(news) from notifications as news
+                       where news.id = claimed.notification
+                   ) as notification, exists (
                        select from deliveries as later where later.webhook = claimed.webhook
                        and later.id > claimed.id and later.state = 'pending' and later.urgent
                    ) as holds_up_urgent
-            from claimed join webhooks on webhooks.id = webhook
-            join notifications as news on news.id = notification""",
+            from claimed join webhooks on webhooks.id = webhook""",
         tx.now,
         most,
         lease,
