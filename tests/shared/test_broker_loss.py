@@ -9,7 +9,7 @@ from tests import servers
 def test_an_offset_from_before_the_broker_lost_its_data_is_never_committed(monkeypatch, key_files):
     broker, reach_it = servers.tansu_process()
     quick = {"kafka_partitions": 1, "kafka_session_ms": 1000, "kafka_timeout_ms": 10_000}
-    settings = Settings(database="unused", **key_files, **reach_it, **quick)
+    settings = Settings(database="unused", **key_files, **reach_it | quick)
 
     async def publish(*values):
         await asyncio.to_thread(servers.wait_until, lambda: servers.is_listening(broker.port))
