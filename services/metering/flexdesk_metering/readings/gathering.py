@@ -108,7 +108,8 @@ class Gatherer:
             return [0] * len(taken)
         rows = rules.Rows(meters.numbers, minutes, watts, np.arange(len(taken)))
         new = await actions.store_those_that_are_new(tx, units, rows.pick(plain[firsts]))
-        return np.bincount(new.origins, minlength=len(taken)).tolist()
+        counts: list[int] = np.bincount(new.origins, minlength=len(taken)).tolist()
+        return counts
 
     async def _store_batches(self, tx: Tx, taken: list[OfferedBatch]) -> list[int]:
         """All of them, or it raises."""
@@ -120,4 +121,5 @@ class Gatherer:
         watts = np.concatenate([each.watts for each in batches])
         rows = rules.rows_of(meters, starts, watts, tx.now, str)
         await actions.store_all_as_new(tx, units, rows, int(meters.reading_minutes.sum()))
-        return np.add.reduceat(meters.reading_minutes, sizes.cumsum() - sizes).tolist()
+        counts: list[int] = np.add.reduceat(meters.reading_minutes, sizes.cumsum() - sizes).tolist()
+        return counts
