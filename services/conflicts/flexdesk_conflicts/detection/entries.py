@@ -32,7 +32,8 @@ class Entry:
     """1 if it raises export."""
     location: str
     product: str
-    """These two are the service's own. Detection reads them from every entry, and little else."""
+    emn: bool
+    """These three are the service's own. Detection reads them often, and little else of it."""
 
     @classmethod
     def of(
@@ -49,12 +50,13 @@ class Entry:
             since,
             place,
             source,
-            start=service.availability_window - HALF_HOUR,
-            asset="|".join(service.asset_ids or service.mpans),
+            start=_shared_start(service.availability_window),
+            asset=sys.intern("|".join(service.asset_ids or service.mpans)),
             keys=_shared_keys((*service.asset_ids, *service.mpans)),
             sign=EXPORT_SIGN[service.service_impact],
             location=sys.intern(service.network_location),
             product=sys.intern(service.service_type),
+            emn=service.scenario == "EMN",
         )
 
     @property
@@ -68,6 +70,11 @@ def asset_keys(names: Iterable[str]) -> frozenset[str]:
 
 
 _shared_keys = lru_cache(maxsize=1024)(asset_keys)
+
+
+@lru_cache(maxsize=1024)
+def _shared_start(end: datetime) -> datetime:
+    return end - HALF_HOUR
 
 
 def standing(lines: Iterable[Line]) -> list[Entry]:

@@ -74,6 +74,10 @@ class Hit:
         return said.transaction_id if said else None
 
     @property
+    def emn(self) -> bool:
+        return bool((self.dso and self.dso.emn) or (self.eso and self.eso.emn))
+
+    @property
     def subject(self) -> str:
         """What it is about, whatever its outcome."""
         place = "" if self.dso and self.eso else self.location

@@ -100,19 +100,15 @@ class Outcome:
     because: str
 
 
-def under_emn(*entries: Entry | None) -> bool:
-    return any(entry and entry.service.scenario == "EMN" for entry in entries)
-
-
 def outcome_of(dso: Entry, eso: Entry, terms: Terms) -> Outcome:
-    eso_type = terms.type_of(eso.service.service_type)
+    eso_type = terms.type_of(eso.product)
     if eso_type is None:
         return Outcome("control-room", None, "the ESO's product has no type")
     by_dso_type: dict[Any, Action] = terms.matrix[eso_type]
-    action = by_dso_type[dso.service.service_type]
+    action = by_dso_type[dso.product]
     if action == "control-room":
         return Outcome(action, None, "it is out of reach of advance checks")
-    if under_emn(dso, eso):
+    if dso.emn or eso.emn:
         return Outcome(action, "eso", "there is an Electricity Margin Notice")
     if action == "report":
         return Outcome(action, None, "the matrix says only to report it")

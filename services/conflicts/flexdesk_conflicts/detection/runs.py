@@ -6,7 +6,6 @@ from typing import TypeVar
 
 from flexdesk_conflicts.detection.entries import Entry
 from flexdesk_conflicts.detection.models import Claim, Finding, Hit, Party, Quote
-from flexdesk_conflicts.detection.policy import under_emn
 from flexdesk_shared.gbtime import HALF_HOUR, Span, merged
 
 K = TypeVar("K")
@@ -47,7 +46,7 @@ def finding_of(run: list[Hit]) -> Finding:
         location=first.location,
         summary=first.summary,
         basis=first.basis,
-        emn=any(under_emn(hit.dso, hit.eso) for hit in run),
+        emn=any(hit.emn for hit in run),
         dso=_party(first.dso),
         eso=_party(first.eso),
         dso_assets=sorted({entry.asset for hit in run for entry in hit.among}),

@@ -8,7 +8,6 @@ from typing import Literal
 from uuid import UUID, uuid4
 
 from flexdesk_conflicts.detection.models import Finding, Hit
-from flexdesk_conflicts.detection.policy import under_emn
 from flexdesk_conflicts.detection.runs import finding_of, runs_of
 from flexdesk_conflicts.exchange.models import Amendment, MustAct
 from flexdesk_conflicts.findings.models import FindingRecord
@@ -75,7 +74,7 @@ def _less_what_was_told(
 
 
 def _covers(record: FindingRecord, hit: Hit) -> bool:
-    overruled = under_emn(hit.dso, hit.eso) and record.keeps == "dso" and not record.emn
+    overruled = hit.emn and record.keeps == "dso" and not record.emn
     is_claimed = not hit.dso or any(claim.source == hit.dso.source for claim in record.claims)
     return is_claimed and not overruled and any(hit.start in p.span for p in record.outstanding)
 
