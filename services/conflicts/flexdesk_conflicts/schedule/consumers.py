@@ -1,12 +1,13 @@
 """Keeps copies of what the schedule is made from, and has the days that it touches checked."""
 
+from collections.abc import Sequence
 from typing import TypeVar
 
 from flexdesk_conflicts.network import store as network
 from flexdesk_conflicts.schedule import store
 from flexdesk_conflicts.schedule.days import days_in
 from flexdesk_shared.bus import copies
-from flexdesk_shared.bus.consumer import Subscription
+from flexdesk_shared.bus.consumer import Subscription, in_bulk
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Span
 from flexdesk_shared.messages.base import State
@@ -16,39 +17,45 @@ from flexdesk_shared.messages.register import Unit
 S = TypeVar("S", bound=State)
 
 
-async def _kept(tx: Tx, state: S) -> list[S]:
-    """The version before, if any, and this one; or nothing, if this is not news."""
-    before = await copies.get(tx, type(state), state.filing.id)
-    if not await copies.keep(tx, state):
-        return []
-    return [before, state] if before else [state]
+async def _kept(tx: Tx, states: Sequence[S]) -> list[list[S]]:
+    """For each that is news: the version before, if any, and this one."""
+    await tx.lock("copies", states[0].topic)
+    before = await copies.get_many(tx, type(states[0]), (each.filing.id for each in states))
+    return [
+        [earlier, each] if (earlier := before.get(each.filing.id)) else [each]
+        for each in await copies.keep_many(tx, states)
+    ]
+
+
+def _spans(news: list[list[S]]) -> set[Span]:
+    return {each.filing.span for versions in news for each in versions}
 
 
 def scheduled(kind: type[S]) -> Subscription[S]:
     """For windows and events, which put rows into the schedule."""
 
-    async def handle(tx: Tx, state: S) -> None:
-        days = (day for each in await _kept(tx, state) for day in days_in(each.filing.span))
+    async def handle(tx: Tx, states: Sequence[S]) -> None:
+        days = (day for span in _spans(await _kept(tx, states)) for day in days_in(span))
         await store.touch(tx, days, must_check=False)
 
-    return Subscription(kind, handle)
+    return in_bulk(kind, handle)
 
 
 def background(kind: type[S]) -> Subscription[S]:
     """For what changes the rows that there are."""
 
-    async def handle(tx: Tx, state: S) -> None:
-        versions = await _kept(tx, state)
+    async def handle(tx: Tx, states: Sequence[S]) -> None:
+        news = await _kept(tx, states)
         # Whether a contract is exclusive shows in no row.
-        amended = isinstance(state, Unit) and len(versions) > 1
-        for span in {each.filing.span for each in versions}:
+        amended = kind is Unit and any(len(versions) > 1 for versions in news)
+        for span in _spans(news):
             await store.touch_days_in_use(tx, span, must_check=amended)
 
-    return Subscription(kind, handle)
+    return in_bulk(kind, handle)
 
 
 async def on_constraint(tx: Tx, constraint: Constraint) -> None:
-    if versions := await _kept(tx, constraint):
+    for versions in await _kept(tx, [constraint]):
         await network.mark_stale(tx, [constraint.id])
         await store.touch(tx, (day for span in _changed(versions) for day in days_in(span)))
 
