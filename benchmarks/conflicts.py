@@ -1,65 +1,106 @@
-"""Finding conflicts in a week of both sides' services."""
+"""From the ESO's file for a week to its conflicts found, resolved and stored."""
 
 import random
-from collections.abc import Callable
-from itertools import chain
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date, datetime
+from itertools import product
+from uuid import uuid4
 
-from benchmarks.figures import check, seconds
-from flexdesk_conflicts.detection.entries import Entry
-from flexdesk_conflicts.detection.rules import Setting, detect
-from flexdesk_conflicts.detection.runs import findings_of
-from flexdesk_conflicts.exchange.models import Service
-from flexdesk_conflicts.network.hierarchy_file import read_hierarchy
-from flexdesk_shared.gbtime import DAY, HALF_HOUR, Month
+from benchmarks import readings
+from benchmarks.figures import check
+from benchmarks.rig import Rig
+from flexdesk_conflicts.exchange.models import SERVICES_FILE
+from flexdesk_shared.gbtime import DAY, HALF_HOUR, HOUR, iso, week_span
+from flexdesk_shared.messages.diary import Window
+from flexdesk_shared.messages.register import Zone
+from flexdesk_shared.tariff import Prices
 
-MONDAY = Month("2026-06").span.start
+HALVES = 4
+"""The length of every service."""
+UNITS_A_PRIMARY = 2
+PRIMARIES_A_GSP = 20
 
 
-def detection_of(services: int) -> Callable[[], float]:
-    """A week of that many services a side, on a network that grows with them.
+async def detection_seconds(platform: Rig, services: int, week: date) -> float:
+    """That many services a side, on a network that grows with them."""
+    chance, monday = random.Random(10), week_span(week).start
+    units = -(-services // 7)
+    primaries = units // UNITS_A_PRIMARY
+    tree = [f"g{gsp}," for gsp in range(primaries // PRIMARIES_A_GSP + 1)]
+    tree += [f"p{number},g{number // PRIMARIES_A_GSP}" for number in range(primaries)]
 
-    It is checked a day at a time, as the service does it.
-    """
-    chance, primaries = random.Random(10), services // 5
-    tree = [f"g{gsp}," for gsp in range(primaries // 20)]
-    tree += [f"p{primary},g{primary // 20}" for primary in range(primaries)]
-    setting = Setting(read_hierarchy("\n".join(["node,parent", *tree]).encode(), "tree"))
+    def starts() -> Iterator[tuple[int, datetime]]:
+        for number in range(services):
+            day, unit = divmod(number, units)
+            yield unit, monday + day * DAY + 10 * HOUR + chance.randrange(8) * HALF_HOUR
 
-    def side(name: str, service_type: str, day: int) -> list[Entry]:
-        entries = []
-        for number in range(day, services, 7):
-            start = MONDAY + day * DAY + chance.randrange(32, 36) * HALF_HOUR
-            row = {
-                "service_type": service_type,
-                "service_impact": chance.choice(["load turn up", "load turn down"]),
-                "asset_ids": [f"{name}{number}"],
-                "network_location": f"p{chance.randrange(primaries)}",
-                "power_required": 1,
-                "marginal_price_of_alternative": 5,
-            }
-            halves = (row | {"availability_window": start + n * HALF_HOUR} for n in range(8))
-            entries += [Entry.of(Service.model_validate(half), 1, MONDAY) for half in halves]
-        return entries
-
-    days = [
-        (side("d", "pre-fault constraint management", day), side("e", "pre-fault", day))
-        for day in range(7)
+    ours = [(f"u{unit}", f"p{unit % primaries}", start) for unit, start in starts()]
+    theirs = [(f"e{unit}", f"p{chance.randrange(primaries)}", start) for unit, start in starts()]
+    rows = [
+        {
+            "service_type": "pre-fault",
+            "service_impact": chance.choice(["load turn up", "load turn down"]),
+            "asset_ids": [asset],
+            "network_location": place,
+            "power_required": 1,
+            "marginal_price_of_alternative": chance.choice([5, 5000]),
+        }
+        for asset, place, _ in theirs
     ]
-    places: dict[tuple[str, object], list[str]] = {}
-    for entry in (entry for _, eso in days for entry in eso):
-        places.setdefault((entry.service.network_location, entry.start), []).append(entry.asset)
-    pairs = {
-        (entry.asset, theirs)
-        for dso, _ in days
-        for entry in dso
-        for theirs in places.get((entry.service.network_location, entry.start), ())
+    file = {
+        "transaction_type": SERVICES_FILE,
+        "transaction_id": week.toordinal(),
+        "transaction_datetime": iso(monday - DAY),
+        "services": [
+            row | {"availability_window": iso(start + (half + 1) * HALF_HOUR)}
+            for row, (*_, start) in zip(rows, theirs, strict=True)
+            for half in range(HALVES)
+        ],
     }
 
-    def measure() -> float:
-        found = []
-        by_day = (findings_of(detect(dso, eso, setting)) for dso, eso in days)
-        taken = seconds(lambda: found.extend(chain.from_iterable(by_day)))
-        check({(each.dso_asset, each.eso_asset) for each in found} == pairs, "the findings")
-        return taken
+    await platform.move_clock("conflicts", monday - DAY)
+    hierarchy = "\n".join(["node,parent", *tree]).encode()
+    await platform.ask("admin", "PUT", "/conflicts/v1/network/hierarchy", hierarchy)
+    await platform.publish(Zone(id=f"p{n}", name=f"p{n}") for n in range(primaries))
+    made = {f"u{n}": readings.unit(n).but(zone=f"p{n % primaries}") for n in range(units)}
+    await platform.publish(each.but(version=week.toordinal()) for each in made.values())
+    await platform.publish(
+        Window(
+            **made[unit].belonging,
+            id=uuid4(),
+            service="secure",
+            start=start,
+            end=start + HALVES * HALF_HOUR,
+            capacity_w=1_000_000,
+            prices=Prices(),
+        )
+        for unit, _, start in ours
+    )
+    await platform.move_clock("conflicts")
 
-    return measure
+    started = time.perf_counter()
+    await platform.ask("eso", "POST", "/conflicts/v1/files", file)
+    await platform.move_clock("conflicts")
+    taken = time.perf_counter() - started
+
+    found = await platform.sql.fetch(
+        """select body ->> 'dso_asset', body ->> 'eso_asset', start from conflicts.findings
+           where start >= $1""",
+        monday,
+    )
+    check(sorted(map(tuple, found)) == sorted(_meetings(ours, theirs)), "the findings")
+    return taken
+
+
+def _meetings(*sides: list[tuple[str, str, datetime]]) -> Iterator[tuple[str, str, datetime]]:
+    """Every pair that shares a place and some time, and when that time starts."""
+    places: dict[str, list[list[tuple[str, datetime]]]] = defaultdict(lambda: [[], []])
+    for side, services in enumerate(sides):
+        for asset, place, start in services:
+            places[place][side].append((asset, start))
+    for ours, theirs in places.values():
+        for (unit, start), (asset, other) in product(ours, theirs):
+            if abs(start - other) < HALVES * HALF_HOUR:
+                yield unit, asset, max(start, other)

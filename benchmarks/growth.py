@@ -9,9 +9,8 @@ from functools import partial
 from statistics import mean, median
 
 from benchmarks import conflicts, market, readings, settling, wire
-from benchmarks.figures import Figures, awaited_seconds, check
+from benchmarks.figures import Figures, awaited_seconds, check, median_run
 from benchmarks.rig import rig
-from flexdesk.hosting.server import tune_the_interpreter
 from flexdesk_declarations.diary.timetable import Timetable
 from flexdesk_shared.gbtime import DAY, WEEK, Month
 
@@ -73,23 +72,24 @@ async def _lock(scale: int) -> Growth:
 
 
 async def _clearing(scale: int) -> Growth:
+    """Ten small markets a turn. One cleared ten times would sit in the processor's cache."""
+
     def clearing_of(size: int) -> Callable[[], float]:
         book, relief_w = market.made_up_book(size)
         return partial(market.clearing_seconds, book, market.APPROACHES[0], relief_w)
 
-    return _by_turns(clearing_of, 10_000 * scale)
+    small, large = [clearing_of(10_000 * scale) for _ in range(10)], clearing_of(100_000 * scale)
+    return *median_run([(mean(each() for each in small), large()) for _ in range(7)]), 0
 
 
 async def _detection(scale: int) -> Growth:
-    return _by_turns(conflicts.detection_of, 500 * scale)
-
-
-def _by_turns(make: Callable[[int], Callable[[], float]], size: int) -> Growth:
-    """Ten small ones a turn. One that was run ten times would sit in the processor's cache."""
-    small, large = [make(size) for _ in range(10)], make(10 * size)
-    tune_the_interpreter()
-    turns = [(mean(each() for each in small), large()) for _ in range(3)]
-    return median(each[0] for each in turns), median(each[1] for each in turns), 0
+    count, first = 250 * scale, date(2026, 1, 12)
+    async with rig(["conflicts"], sandbox=True) as platform:
+        *small, large = [
+            await conflicts.detection_seconds(platform, size, first + 2 * n * WEEK)
+            for n, size in enumerate([count, count, count, 10 * count])
+        ]
+        return median(small), large, platform.peak_mb()
 
 
 PARTS: dict[str, Callable[[int], Awaitable[Growth]]] = {
