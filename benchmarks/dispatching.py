@@ -128,11 +128,12 @@ async def fanout(scale: int) -> Figures:
 async def _cold(
     platform: Rig, name: str, request: bytes, hooks: wire.Endpoints, calls: int
 ) -> tuple[float, list[bytes]]:
-    """With no connection left open from the last time, as when events are hours apart."""
+    """As when events are hours apart: no connection is open, and the statistics show no queue."""
     await platform.until("select not exists (select from dispatch.outbox where not sent)")
     await platform.until(
         "select not exists (select from dispatch.deliveries where state = 'pending')"
     )
+    await platform.sql.execute("analyze")
     hooks.hang_up()
     await asyncio.sleep(0.2)
     async with wire.Line(platform.port(name)) as line:

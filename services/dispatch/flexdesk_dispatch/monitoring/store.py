@@ -107,13 +107,14 @@ async def set_open(tx: Tx, troubles: Sequence[Trouble]) -> None:
 
 
 async def raise_alerts(tx: Tx, troubles: Sequence[Trouble]) -> None:
+    """Not by `not exists`, which may read every open alert for each of these."""
     await tx.run(
         """insert into alerts (kind, unit, participant, zone, event, detail, raised_at)
            select *, $2 from jsonb_to_recordset($1) as new (
                kind text, unit text, participant text, zone text, event uuid, detail text)
-           where not exists (
-               select from alerts where cleared_at is null and kind = new.kind and unit = new.unit
-               and coalesce(event::text, '') = coalesce(new.event::text, ''))
+           where (select id from alerts where cleared_at is null and kind = new.kind
+                  and unit = new.unit and coalesce(event::text, '') = coalesce(new.event::text, '')
+           ) is null
            on conflict do nothing""",
         troubles,
         tx.now,

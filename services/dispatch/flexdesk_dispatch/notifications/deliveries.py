@@ -1,4 +1,8 @@
-"""The queue of deliveries. Only an endpoint's oldest is ever sent, which keeps them in order."""
+"""The queue of deliveries. Only an endpoint's oldest is ever sent, which keeps them in order.
+
+The queue is nearly always empty when PostgreSQL takes its statistics, so it expects one row of it
+and would gladly read it again for each row of a join. No query here leaves it that choice.
+"""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -11,18 +15,17 @@ from flexdesk_shared.db.paging import Page, Paging, page_of
 from flexdesk_shared.db.transaction import Tx
 
 ATTEMPTS_KEPT = 20
-HEADS = """select distinct on (webhook) id, next_at from deliveries where state = 'pending'
-           order by webhook, id"""
+FREE = "coalesce(leased_until < clock_timestamp(), true)"
+HEADS = """select distinct on (webhook) webhook, id, next_at, leased_until, urgent, attempt_count
+           from deliveries where state = 'pending' order by webhook, id"""
 LOG = """select deliveries.*, participant, type
          from deliveries join notifications on notifications.id = notification"""
 
 
 async def drop_stale(tx: Tx) -> int:
-    # Not a join, which PostgreSQL may work from every notification that ever went stale.
     return await tx.run(
-        """update deliveries set state = 'stale'
-           where state = 'pending' and coalesce(leased_until < clock_timestamp(), true)
-           and (select stale_at from notifications where id = notification) <= $1""",
+        f"""update deliveries set state = 'stale' where state = 'pending' and {FREE}
+            and (select stale_at from notifications where id = notification) <= $1""",
         tx.now,
     )
 
@@ -32,13 +35,16 @@ async def claim(tx: Tx, most: int, lease: timedelta) -> list[Outgoing]:
     return await tx.all(
         Outgoing,
         f"""with free as (
-                select id from deliveries
-                where id in (select id from ({HEADS}) as heads where next_at <= $1)
-                and state = 'pending' and coalesce(leased_until < clock_timestamp(), true)
-                order by urgent desc, attempt_count, id limit $2 for update skip locked
+                select locked.id from (
+                    select webhook, id from ({HEADS}) as heads where next_at <= $1 and {FREE}
+                    order by urgent desc, attempt_count, id
+                ) as due, lateral (
+                    select id from deliveries where webhook = due.webhook and id = due.id
+                    and state = 'pending' and next_at <= $1 and {FREE} for update skip locked
+                ) as locked limit $2
             ), claimed as (
                 update deliveries set leased_until = clock_timestamp() + $3
-                where id in (select id from free) returning *
+                where id = any(array(select id from free)) returning *
             )
             select claimed.id, webhook, url, secret, urgent, queued_at, attempt_count, (
                        select to_jsonb(news) from notifications as news
@@ -61,13 +67,14 @@ async def record(tx: Tx, results: Sequence[tuple[Outgoing, Attempt]]) -> None:
         rows.append({"id": sent.id, "state": state, "next_at": next_at, "attempt": attempt})
     await tx.run(
         """update deliveries
-           set state = done.state, next_at = done.next_at, leased_until = null,
-               attempt_count = attempt_count + 1,
+           set state = case deliveries.state when 'pending' then done.state
+                                             else deliveries.state end,
+               next_at = done.next_at, leased_until = null, attempt_count = attempt_count + 1,
                attempts = case when jsonb_array_length(attempts) < $2 then attempts
                                else attempts - 0 end || done.attempt
            from jsonb_to_recordset($1)
                as done (id bigint, state text, next_at timestamptz, attempt jsonb)
-           where deliveries.id = done.id and deliveries.state = 'pending'""",
+           where deliveries.id = done.id""",
         rows,
         ATTEMPTS_KEPT,
     )

@@ -47,7 +47,7 @@ async def add(tx: Tx, news: Sequence[News], only_to: UUID | None = None) -> None
                returning webhook, urgent
            ), hurried as (
                update deliveries set next_at = $2 where state = 'pending' and next_at > $2
-               and webhook in (select webhook from queued where urgent)
+               and webhook = any(array(select webhook from queued where urgent))
            )
            select pg_notify($4, '') where exists (select from queued)""",
         rows,
