@@ -134,7 +134,15 @@ async def live(scale: int) -> Figures:
             runs.append((ours, await copy_seconds(platform, rows)))
         await _check_rows(platform, watts)
         await check_stored(platform, "m4321", first, watts[:, :, 4321].ravel())
-        return rates(minutes * units, runs) | {"peak_mb": platform.peak_mb()}
+        return rates(minutes * units, runs) | {
+            "row_bytes": await _size_of(platform, "readings") / watts.size,
+            "outbox_bytes": await _size_of(platform, "outbox") / watts.size,
+            "peak_mb": platform.peak_mb(),
+        }
+
+
+async def _size_of(platform: Rig, table: str) -> int:
+    return int(await platform.sql.fetchval(f"select pg_total_relation_size('metering.{table}')"))
 
 
 async def single(scale: int) -> Figures:
@@ -196,9 +204,30 @@ async def storage(scale: int) -> Figures:
         check(not await platform.sql.fetch("select from metering.readings"), "unpacked readings")
         unbroken = np.flatnonzero(np.diff(minutes, append=0) != 1)[0] + 1
         await check_stored(platform, "m0", at_minute(minutes[0]), watts[:unbroken])
-        size = await platform.sql.fetchval("select pg_total_relation_size('metering.packed_days')")
-    count = meters * len(watts)
-    return {"ratio": size / count, "bytes": size, "readings": count, "meter": source}
+        size, count = await _size_of(platform, "packed_days"), meters * len(watts)
+        figures: Figures = {
+            "ratio": size / count,
+            "bytes": size,
+            "readings": count,
+            "meter": source,
+        }
+        return figures | {"days_packed_per_s": await _packing_rate(platform, minutes[-1])}
+
+
+async def _packing_rate(platform: Rig, after_minute: int, meters: int = 500) -> float:
+    """Of a day whose rows lie as live ones do: minute by minute, and not meter by meter."""
+    day = int(after_minute) // DAY_MINUTES + 2
+    await platform.sql.execute(
+        f"""insert into metering.readings
+            select random() * 1e6, {day}, meter, {day * DAY_MINUTES} + minute
+            from generate_series(0, {DAY_MINUTES - 1}) as minute,
+                 generate_series(1, {meters}) as meter order by minute"""
+    )
+    taken = await awaited_seconds(
+        platform.move_clock("metering", at_minute((day + 2) * DAY_MINUTES))
+    )
+    check(not await platform.sql.fetch("select from metering.readings"), "unpacked readings")
+    return meters / taken
 
 
 def _a_meter() -> tuple[str, Integers, Integers]:
