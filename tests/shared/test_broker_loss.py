@@ -46,3 +46,27 @@ def test_an_offset_from_before_the_broker_lost_its_data_is_never_committed(monke
 
     with broker:
         asyncio.run(asyncio.wait_for(scenario(), 90))
+
+
+def test_a_publisher_that_slept_through_the_loss_makes_its_topic_again(key_files):
+    """Tansu takes records for a topic that it lacks, and miscounts once the topic is made."""
+    broker, reach_it = servers.tansu_process()
+    settings = Settings(database="unused", **key_files, **reach_it)
+
+    async def scenario():
+        sleeper, watcher = kafka.KafkaBus(settings), kafka.KafkaBus(settings)
+        await asyncio.to_thread(servers.wait_until, lambda: servers.is_listening(broker.port))
+        await sleeper.publish([Record("a", "key", b"lost")])
+        broker.kill()
+        await asyncio.sleep(0.2)
+        broker.start()
+        await asyncio.to_thread(servers.wait_until, lambda: servers.is_listening(broker.port))
+        await sleeper.publish([Record("a", "key", b"again")])
+        assert await watcher.lag("group", ["a"]) == 1
+
+        await sleeper.publish([Record("a", "key", b"new")])
+        assert await watcher.lag("group", ["a"]) == 2
+        await asyncio.gather(sleeper.close(), watcher.close())
+
+    with broker:
+        asyncio.run(asyncio.wait_for(scenario(), 90))

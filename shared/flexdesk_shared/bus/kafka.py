@@ -7,6 +7,7 @@ from contextlib import asynccontextmanager, suppress
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, ConsumerRebalanceListener, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
+from aiokafka.client import AIOKafkaClient
 from aiokafka.errors import CommitFailedError, IllegalStateError, KafkaError
 from aiokafka.helpers import create_ssl_context
 
@@ -88,7 +89,6 @@ class KafkaBus:
                 raise
 
     async def _send(self, records: Sequence[Record]) -> None:
-        await self._ensure({record.topic for record in records})
         if self._producer is None:
             self._producer = AIOKafkaProducer(
                 acks="all",
@@ -98,6 +98,7 @@ class KafkaBus:
                 **self._connection(),
             )
             await self._producer.start()
+        await self._be_sure_of({record.topic for record in records}, self._producer.client)
         receipts = [
             await self._producer.send(
                 self._prefix + record.topic, record.value, record.key.encode(), headers=HEADERS
@@ -105,6 +106,15 @@ class KafkaBus:
             for record in records
         ]
         await asyncio.gather(*receipts)
+
+    async def _be_sure_of(self, topics: set[str], client: AIOKafkaClient) -> None:
+        """Asks every time, since a broker may have come back empty with no send having failed.
+        Tansu would take records for a topic that it lacks, and then lose those that follow."""
+        if not await client.force_metadata_update():
+            raise ConnectionError("Kafka does not answer")
+        if not all(client.cluster.partitions_for_topic(self._prefix + each) for each in topics):
+            self._partitions.clear()
+            await self._ensure(topics)
 
     async def _take(self, consumer: AIOKafkaConsumer, tenure: _Tenure, handle: Handler) -> None:
         # All that was fetched, so that a commit never falls inside a producer's batch. Tansu gives
