@@ -1,5 +1,8 @@
 import asyncio
 
+import pytest
+from aiokafka.consumer.fetcher import Fetcher
+
 from flexdesk_shared.bus import kafka
 from flexdesk_shared.bus.interface import Record
 from flexdesk_shared.settings import Settings
@@ -70,3 +73,33 @@ def test_a_publisher_that_slept_through_the_loss_makes_its_topic_again(key_files
 
     with broker:
         asyncio.run(asyncio.wait_for(scenario(), 90))
+
+
+def test_a_consumer_whose_fetching_has_died_gives_up_and_a_quiet_one_does_not(
+    monkeypatch, key_files
+):
+    async def closed(*_):
+        raise RuntimeError("the handler is closed")
+
+    async def scenario(bus):
+        taken = asyncio.Queue()
+        await bus.publish([Record("a", "key", b"1")])
+        reading = asyncio.create_task(bus.consume("group", ["a"], taken.put))
+        await taken.get()
+        assert not (await asyncio.wait([reading], timeout=3.5))[0]
+
+        with monkeypatch.context() as patch:
+            patch.setattr(Fetcher, "_proc_fetch_request", closed)
+            await asyncio.sleep(0.3)
+            await bus.publish([Record("a", "key", b"2")])
+            with pytest.raises(ConnectionError, match="does not fetch"):
+                await reading
+
+        reading = asyncio.create_task(bus.consume("group", ["a"], taken.put))
+        assert [record.value for record in await taken.get()] == [b"2"]
+        reading.cancel()
+        await asyncio.gather(reading, bus.close(), return_exceptions=True)
+
+    with servers.tansu() as reach_it:
+        settings = Settings(database="unused", **key_files, **reach_it | {"kafka_session_ms": 1000})
+        asyncio.run(asyncio.wait_for(scenario(kafka.KafkaBus(settings)), 90))

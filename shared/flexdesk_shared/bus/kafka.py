@@ -18,6 +18,7 @@ from flexdesk_shared.settings import Settings
 MESSAGE_BYTES = 16 * 1024 * 1024
 PRODUCER_BATCH_BYTES = 512 * 1024
 PARTITIONS_FRESH_S = 60
+STALLS_BORNE = 2
 HEADERS = [("content-type", b"application/cloudevents+json")]
 
 
@@ -71,8 +72,13 @@ class KafkaBus:
             consumer.subscribe([self._prefix + topic for topic in topics], listener=tenure)
             try:
                 await consumer.start()
-                while True:
-                    await self._take(consumer, tenure, handle)
+                # aiokafka's fetching task can die with no word, as when it writes to a connection
+                # that has just closed. The consumer would keep its partitions, and never read.
+                stalls = 0
+                while stalls < STALLS_BORNE:
+                    moving = await self._take(consumer, tenure, handle)
+                    stalls = 0 if moving or await self._has_read_all(consumer) else stalls + 1
+                raise ConnectionError("Kafka has records that the consumer does not fetch")
             finally:
                 await _stop(consumer)
 
@@ -116,12 +122,13 @@ class KafkaBus:
             self._partitions.clear()
             await self._ensure(topics)
 
-    async def _take(self, consumer: AIOKafkaConsumer, tenure: _Tenure, handle: Handler) -> None:
+    async def _take(self, consumer: AIOKafkaConsumer, tenure: _Tenure, handle: Handler) -> bool:
+        """False if nothing came."""
         # All that was fetched, so that a commit never falls inside a producer's batch. Tansu gives
         # the start of the last batch as a partition's end, and `lag` would then be 0 too soon.
-        batches = await consumer.getmany(timeout_ms=1000)
+        batches = await consumer.getmany(timeout_ms=self._settings.kafka_session_ms)
         if not batches:
-            return
+            return False
         ended = tenure.ended
         await handle(
             [
@@ -140,6 +147,15 @@ class KafkaBus:
             with suppress(CommitFailedError, IllegalStateError):
                 async with asyncio.timeout(self._timeout_s):
                     await run_together(consumer.commit(offsets), ended.wait())
+        return True
+
+    async def _has_read_all(self, consumer: AIOKafkaConsumer) -> bool:
+        """False too if that cannot be told."""
+        with suppress(KafkaError, TimeoutError):
+            async with asyncio.timeout(self._settings.kafka_session_ms / 1000):
+                ends = await consumer.end_offsets(list(consumer.assignment()))
+                return all([await consumer.position(part) >= end for part, end in ends.items()])
+        return False
 
     async def _lag(self, group: str, partitions: list[TopicPartition]) -> int:
         if group not in self._watchers:
