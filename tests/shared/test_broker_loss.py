@@ -1,10 +1,13 @@
 import asyncio
+import socket
 
 import pytest
+import uvloop
 from aiokafka.consumer.fetcher import Fetcher
 
 from flexdesk_shared.bus import kafka
 from flexdesk_shared.bus.interface import Record
+from flexdesk_shared.db.pool import is_passing
 from flexdesk_shared.settings import Settings
 from tests import servers
 
@@ -103,3 +106,19 @@ def test_a_consumer_whose_fetching_has_died_gives_up_and_a_quiet_one_does_not(
     with servers.tansu() as reach_it:
         settings = Settings(database="unused", **key_files, **reach_it | {"kafka_session_ms": 1000})
         asyncio.run(asyncio.wait_for(scenario(kafka.KafkaBus(settings)), 90))
+
+
+def test_a_write_to_a_connection_that_has_just_closed_is_a_passing_fault():
+    async def write_too_late():
+        near, far = socket.socketpair()
+        with far:
+            _, writer = await asyncio.open_connection(sock=near)
+            writer.close()
+            await writer.wait_closed()
+            async with kafka._as_connection_fault():
+                writer.write(b"late")
+
+    with pytest.raises(ConnectionError) as raised:
+        uvloop.run(write_too_late())
+    assert is_passing(raised.value.__cause__)
+    assert not is_passing(RuntimeError("a mistake of our own"))

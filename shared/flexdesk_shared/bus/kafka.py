@@ -12,6 +12,7 @@ from aiokafka.errors import CommitFailedError, IllegalStateError, KafkaError
 from aiokafka.helpers import create_ssl_context
 
 from flexdesk_shared.bus.interface import BATCH_BYTES, Handler, Record
+from flexdesk_shared.db.pool import is_passing
 from flexdesk_shared.loops import run_together
 from flexdesk_shared.settings import Settings
 
@@ -258,8 +259,10 @@ class KafkaBus:
 async def _as_connection_fault() -> AsyncIterator[None]:
     try:
         yield
-    except (KafkaError, TimeoutError) as error:
-        raise ConnectionError(f"Kafka: {error!r}") from error
+    except Exception as error:
+        if isinstance(error, KafkaError) or is_passing(error):
+            raise ConnectionError(f"Kafka: {error!r}") from error
+        raise
 
 
 async def _stop(client: AIOKafkaProducer | AIOKafkaConsumer) -> None:

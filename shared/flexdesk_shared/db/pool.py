@@ -32,6 +32,8 @@ def is_passing(fault: BaseException) -> bool:
     """Whether the same work may succeed later, as when the database is down or deadlocked."""
     if isinstance(fault, asyncpg.InterfaceError) and not isinstance(fault, ValueError):
         return "closed" in str(fault) or "released" in str(fault)
+    if isinstance(fault, RuntimeError):  # From uvloop, for a write as the other end hangs up.
+        return "the handler is closed" in str(fault)
     return isinstance(fault, PASSING_FAULTS)
 
 
