@@ -1,6 +1,6 @@
 """Whether ten times the work takes much more than ten times as long.
 
-By default 10× is the size of the other benchmarks, and with `--scale 10` that is 1×.
+The sizes are what fits in a run of 50 seconds. `--scale` multiplies them all.
 """
 
 from collections.abc import Awaitable, Callable
@@ -31,7 +31,7 @@ async def _upload(scale: int) -> Growth:
 
 
 async def _month(scale: int) -> Growth:
-    count, first = 2000 * scale, Month("2026-01")
+    count, first = 1000 * scale, Month("2026-01")
     async with rig(["settlement"], sandbox=True) as platform:
         *small, large = [
             await settling.month_seconds(
@@ -44,7 +44,7 @@ async def _month(scale: int) -> Growth:
 
 async def _lock(scale: int) -> Growth:
     """From the deadline to every unit's declarations being locked and on the bus."""
-    units, week, medians = 30 * scale, date(2026, 1, 12), []
+    units, week, medians = 20 * scale, date(2026, 1, 12), []
     async with rig(["declarations"], sandbox=True) as platform:
         await platform.move_clock("declarations", Timetable().locks_at(week) - DAY)
         for kind, name in (("participants", readings.OWNER), ("zones", "zone")):
@@ -52,14 +52,14 @@ async def _lock(scale: int) -> Growth:
                 "admin", "POST", f"/declarations/v1/{kind}", {"id": name, "name": name}
             )
         token = platform.token("admin")
-        for first, count, locks in ((0, units, 3), (units, 10 * units, 1)):
+        for first, count in ((0, units), (units, 10 * units)):
             made = (readings.unit(n).model_dump(exclude={"version"}) for n in range(first, count))
             requests = [
                 wire.request("POST", "/declarations/v1/units", each, token) for each in made
             ]
             await wire.send_all(platform.port("declarations"), requests, clients=2)
             taken = []
-            for _ in range(locks):
+            for _ in range(3):
                 await platform.move_clock("declarations")
                 locking = platform.move_clock("declarations", Timetable().locks_at(week))
                 taken.append(await awaited_seconds(locking))
@@ -83,7 +83,7 @@ async def _clearing(scale: int) -> Growth:
 
 
 async def _detection(scale: int) -> Growth:
-    count, first = 250 * scale, date(2026, 1, 12)
+    count, first = 200 * scale, date(2026, 1, 12)
     async with rig(["conflicts"], sandbox=True) as platform:
         *small, large = [
             await conflicts.detection_seconds(platform, size, first + 2 * n * WEEK)

@@ -86,6 +86,7 @@ async def rig(names: Sequence[str], *, sandbox: bool = False) -> AsyncIterator[R
             "database": address,
             "sandbox": sandbox,
             "kafka_partitions": 2,
+            "kafka_session_ms": 2000,  # Tansu keeps a new consumer waiting for half of this.
             "public_keys_file": folder / keys.PUBLIC_FILE,
             "private_key_file": folder / keys.PRIVATE_FILE,
         }
