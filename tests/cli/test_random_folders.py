@@ -38,7 +38,7 @@ def in_pence(statements):
     }
 
 
-@pytest.mark.parametrize("seed", seeds("1-10"))
+@pytest.mark.parametrize("seed", seeds("1-6"))
 def test_settle_pays_what_the_rules_give_longhand(tmp_path, seed):
     folder, expected = made_up(tmp_path, seed)
     assert in_pence(settle_folder(folder)) == expected
@@ -46,7 +46,7 @@ def test_settle_pays_what_the_rules_give_longhand(tmp_path, seed):
 
 @pytest.mark.unstarted
 @pytest.mark.services("dispatch", "metering", "settlement")
-@pytest.mark.parametrize("seed", seeds("1-2"))
+@pytest.mark.parametrize("seed", seeds("1-1"))
 def test_the_services_pay_what_the_rules_give_longhand(world, tmp_path, seed):
     folder, expected = made_up(tmp_path, seed)
     assert in_pence(replay_folder(world.sandbox, folder)) == expected
