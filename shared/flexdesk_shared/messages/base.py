@@ -1,5 +1,6 @@
 """A message, and the CloudEvents envelope that it travels in."""
 
+from abc import abstractmethod
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
@@ -17,9 +18,9 @@ class Message(Model):
     writer: ClassVar[str]
 
     @property
+    @abstractmethod
     def key(self) -> str:
         """What the bus partitions by: the unit, wherever there is one."""
-        raise NotImplementedError
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,9 @@ class State(Message):
     version: int = 1
 
     @property
+    @abstractmethod
     def filing(self) -> Filing:
-        raise NotImplementedError
+        """Where a reader keeps its copy."""
 
     def revised(self, **changes: object) -> Self:
         return self.but(version=self.version + 1, **changes)
