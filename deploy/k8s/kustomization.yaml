@@ -7,7 +7,7 @@ labels:
   - pairs: {app.kubernetes.io/name: flexdesk}
     includeTemplates: true
 images:
-  - {name: flexdesk, newTag: 0.1.0}
+  - {name: flexdesk, newTag: 0.2.0}
 configMapGenerator:
   - name: flexdesk-settings
     literals:
