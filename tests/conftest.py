@@ -20,6 +20,7 @@ from flexdesk_shared.auth import keys
 from flexdesk_shared.bus.embedded import EmbeddedBus
 from flexdesk_shared.settings import Settings
 from tests import servers
+from tests.kafka.brokers import Kafka
 from tests.receiver import Receiver
 from tests.world import World
 
@@ -44,11 +45,24 @@ def pytest_addoption(parser):
     parser.addoption(
         "--containers", action="store_true", help="use Apache Kafka and PostgreSQL in Docker"
     )
+    parser.addoption("--kafka", action="store_true", help="use Apache Kafka (needs Java and Maven)")
+    parser.addoption("--kafka-tls", action="store_true", help="the same, over TLS with SASL")
 
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "services(*names): start only these, beside declarations")
     config.addinivalue_line("markers", "unstarted: leave the first move of the clock to the test")
+    config.addinivalue_line(
+        "markers", "kafka: needs Apache Kafka itself, so runs only with --kafka"
+    )
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    if not _on_apache_kafka(config):
+        left_out = [item for item in items if item.get_closest_marker("kafka")]
+        config.hook.pytest_deselected(items=left_out)
+        items[:] = [item for item in items if item not in left_out]
 
 
 @pytest.fixture(scope="session")
@@ -60,11 +74,16 @@ def cluster(request, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def broker(request):
-    """The settings that reach a Kafka broker."""
-    containers = request.config.getoption("--containers")
-    with servers.kafka_in_docker() if containers else servers.tansu() as settings:
-        yield settings
+def broker(request, tmp_path_factory):
+    """The settings that reach a broker: Apache Kafka if an option asks for it, or else Tansu."""
+    if _on_apache_kafka(request.config):
+        secure = request.config.getoption("--kafka-tls")
+        with Kafka(tmp_path_factory.mktemp("kafka"), secure=secure) as kafka:
+            yield kafka.settings
+    else:
+        containers = request.config.getoption("--containers")
+        with servers.kafka_in_docker() if containers else servers.tansu() as settings:
+            yield settings
 
 
 @pytest.fixture(scope="session")
@@ -133,6 +152,10 @@ def separate(request, database, key_files, broker, tmp_path):
         world.kafka_prefix = settings["kafka_prefix"]
         yield world
         world.assert_nothing_failed()
+
+
+def _on_apache_kafka(config):
+    return config.getoption("--kafka") or config.getoption("--kafka-tls")
 
 
 def _starts(request):

@@ -87,6 +87,13 @@ def free_port():
         return listener.getsockname()[1]
 
 
+def free_ports(count):
+    """All different, which several calls of `free_port` need not be."""
+    with ExitStack() as stack:
+        held = [stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)]
+        return [listener.getsockname()[1] for listener in held]
+
+
 def is_listening(port):
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0
