@@ -18,6 +18,7 @@ from flexdesk.simulation.throwaway import sandbox_on
 from flexdesk_shared import logs
 from flexdesk_shared.auth import keys
 from flexdesk_shared.bus.embedded import EmbeddedBus
+from flexdesk_shared.db.pool import Connector
 from flexdesk_shared.settings import Settings
 from tests import servers
 from tests.kafka.brokers import Kafka
@@ -102,7 +103,7 @@ def template(cluster):
 
     async def migrate(address):
         await upkeep.migrate_schemas(address, NAMES)
-        await (await EmbeddedBus.open(address, keep_days=1)).close()
+        await (await EmbeddedBus.open(Connector(address), keep_days=1)).close()
 
     with cluster.database() as address:
         asyncio.run(migrate(address))

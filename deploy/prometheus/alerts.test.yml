@@ -125,7 +125,7 @@ tests:
 
   - interval: 1m
     input_series:
-      - {series: 'flexdesk_jobs_total{service="dispatch", task="watch", outcome="failed"}', values: 0x5 1x14 1+60x40}
+      - {series: 'flexdesk_jobs_failing{service="dispatch", task="watch"}', values: 0x9 1x2 0x8 1x40}
     alert_rule_test:
       - {alertname: JobFailing, eval_time: 12m}
       - {alertname: JobFailing, eval_time: 20m}
@@ -136,6 +136,49 @@ tests:
             exp_annotations:
               summary: watch keeps failing in dispatch.
               runbook: docs/runbook.md#jobfailing
+
+  - interval: 1m
+    input_series:
+      - {series: 'flexdesk_loop_overdue_seconds{service="dispatch", loop="jobs", instance="a"}', values: 0x10 120x50}
+      - {series: 'flexdesk_loop_overdue_seconds{service="dispatch", loop="jobs", instance="b"}', values: 0x20 90x40}
+    alert_rule_test:
+      - {alertname: LoopStalled, eval_time: 12m}
+      - {alertname: LoopStalled, eval_time: 20m}
+      - alertname: LoopStalled
+        eval_time: 45m
+        exp_alerts:
+          - exp_labels: {severity: page, service: dispatch, loop: jobs}
+            exp_annotations:
+              summary: The jobs loop of dispatch has stopped coming round.
+              runbook: docs/runbook.md#loopstalled
+
+  - interval: 1m
+    input_series:
+      - {series: 'flexdesk_sessions_ended_total{service="dispatch"}', values: 0x40 4x20}
+    alert_rule_test:
+      - {alertname: ReplicaWentSilent, eval_time: 12m}
+      - {alertname: ReplicaWentSilent, eval_time: 20m}
+      - alertname: ReplicaWentSilent
+        eval_time: 45m
+        exp_alerts:
+          - exp_labels: {severity: ticket, service: dispatch}
+            exp_annotations:
+              summary: dispatch ended the database sessions of a silent replica.
+              runbook: docs/runbook.md#replicawentsilent
+
+  - interval: 1m
+    input_series:
+      - {series: 'flexdesk_messages_deferred{service="dispatch"}', values: 0x5 3x10 0x5 1x40}
+    alert_rule_test:
+      - {alertname: MessagesDeferred, eval_time: 12m}
+      - {alertname: MessagesDeferred, eval_time: 20m}
+      - alertname: MessagesDeferred
+        eval_time: 45m
+        exp_alerts:
+          - exp_labels: {severity: page, service: dispatch}
+            exp_annotations:
+              summary: dispatch has messages that only a newer release can read.
+              runbook: docs/runbook.md#messagesdeferred
 
   - interval: 1m
     input_series:

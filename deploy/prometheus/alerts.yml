@@ -68,12 +68,36 @@ groups:
           runbook: docs/runbook.md#deadletters
 
       - alert: JobFailing
-        expr: sum by (service, task) (rate(flexdesk_jobs_total{outcome="failed"}[2m])) > 0
+        expr: max by (service, task) (flexdesk_jobs_failing) > 0
         for: 5m
         labels: {severity: page}
         annotations:
           summary: "{{ $labels.task }} keeps failing in {{ $labels.service }}."
           runbook: docs/runbook.md#jobfailing
+
+      - alert: LoopStalled
+        expr: |
+          min by (service, loop) (flexdesk_loop_overdue_seconds) > 60
+          or max by (service, loop) (flexdesk_loop_overdue_seconds) > 600
+        labels: {severity: page}
+        annotations:
+          summary: "The {{ $labels.loop }} loop of {{ $labels.service }} has stopped coming round."
+          runbook: docs/runbook.md#loopstalled
+
+      - alert: ReplicaWentSilent
+        expr: sum by (service) (increase(flexdesk_sessions_ended_total[15m])) > 0
+        labels: {severity: ticket}
+        annotations:
+          summary: "{{ $labels.service }} ended the database sessions of a silent replica."
+          runbook: docs/runbook.md#replicawentsilent
+
+      - alert: MessagesDeferred
+        expr: max by (service) (flexdesk_messages_deferred) > 0
+        for: 15m
+        labels: {severity: page}
+        annotations:
+          summary: "{{ $labels.service }} has messages that only a newer release can read."
+          runbook: docs/runbook.md#messagesdeferred
 
       - alert: LoopRestarting
         expr: sum by (service, loop) (rate(flexdesk_loop_faults_total[2m])) > 0

@@ -1,19 +1,22 @@
 """Work that falls due by the clock. What is due is in the database, so a restart catches up."""
 
+import time
 from collections.abc import Awaitable, Callable, Hashable, Sequence
-from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from flexdesk_shared import logs, metrics
-from flexdesk_shared.db.pool import is_passing
+from flexdesk_shared.db.pool import acquire, drop, is_open, is_passing
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.logs import log
-from flexdesk_shared.loops import side_by_side
+from flexdesk_shared.loops import passed, side_by_side
+from flexdesk_shared.stored_json import NeedsNewerRelease
 
 K = TypeVar("K", bound=Hashable)
-Failed = set[tuple[str, Hashable]]
+
+FIRST_PAUSE_S = 1.0
+LONGEST_PAUSE_S = 300.0
 
 
 @dataclass(frozen=True)
@@ -27,54 +30,104 @@ class Job(Generic[K]):
     """How many may be under way together, where their order does not matter."""
 
 
-async def run_due(db: Database, jobs: Sequence[Job[Any]]) -> None:
-    """Returns when nothing is due but what has just failed. One failure holds up nothing else."""
-    failed: Failed = set()
-    while await run_once(db, jobs, failed):
-        pass
+class _Retry(NamedTuple):
+    pause_s: float
+    not_before: float
 
 
-async def run_once(db: Database, jobs: Sequence[Job[Any]], failed: Failed) -> bool:
-    """Does what is due now, but for what has `failed`, and adds to that. False if nothing was."""
-    async with db.pool.acquire() as connection:
-        look, busy = Tx(connection, db.service, await db.clock.now(connection)), False
-        for job in jobs:
-            if any((job.name, item) not in failed for item in await job.due(look)):
-                await _run_alone(db, look, job, failed)
-                busy = True
-    return busy
+class Backoff:
+    """One job's items that have failed. Each waits twice as long as it did the last time."""
+
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock = clock
+        self._failed: dict[Hashable, _Retry] = {}
+
+    def __len__(self) -> int:
+        return len(self._failed)
+
+    def ready(self, due: Sequence[K]) -> list[K]:
+        """Those that may be tried now. A failure is forgotten once its item is no longer due."""
+        if not self._failed:
+            return list(due)
+        self._failed = {item: self._failed[item] for item in due if item in self._failed}
+        now = self._clock()
+        waiting = {item for item, retry in self._failed.items() if retry.not_before > now}
+        return [item for item in due if item not in waiting]
+
+    def failed(self, item: Hashable) -> None:
+        last = self._failed.get(item)
+        pause_s = min(2 * last.pause_s, LONGEST_PAUSE_S) if last else FIRST_PAUSE_S
+        self._failed[item] = _Retry(pause_s, self._clock() + pause_s)
+
+    def succeeded(self, item: Hashable) -> None:
+        self._failed.pop(item, None)
 
 
-async def _run_alone(db: Database, look: Tx, job: Job[Any], failed: Failed) -> None:
-    async def do(item: Hashable) -> None:
+class Runner:
+    """Runs a service's jobs in their order, each on one replica at a time."""
+
+    def __init__(self, db: Database, jobs: Sequence[Job[Any]]) -> None:
+        self._db = db
+        self._jobs = [(job, Backoff()) for job in jobs]
+        for job, backoff in self._jobs:
+            metrics.JOBS_FAILING.labels(db.service, job.name).set_function(backoff.__len__)
+
+    async def run_due(self) -> None:
+        """For a sandbox: tries all that is due, with no pauses, and returns when nothing is left
+        but what has just failed. A passing fault is raised, since it leaves work undone."""
+        once_each = [(job, Backoff(clock=lambda: 0)) for job, _ in self._jobs]
+        while await self._run(once_each, strict=True):
+            pass
+
+    async def run_once(self) -> bool:
+        """Does what is due now, and says whether there was any. A failure holds up nothing else."""
+        return await self._run(self._jobs, strict=False)
+
+    async def _run(self, jobs: Sequence[tuple[Job[Any], Backoff]], *, strict: bool) -> bool:
+        db, busy = self._db, False
+        async with acquire(db.pool) as connection:
+            look = Tx(connection, db.service, await db.clock.now(connection))
+            for job, backoff in jobs:
+                if backoff.ready(await job.due(look)):
+                    await self._run_locked(look, job, backoff, strict)
+                    busy = True
+        passed()
+        return busy
+
+    async def _run_locked(self, look: Tx, job: Job[Any], backoff: Backoff, strict: bool) -> None:
+        db = self._db
         # One at a time, it shares the lock's connection, and so cannot outlive the lock.
         opening = db.transaction if job.at_once > 1 else partial(db.transaction_on, look.connection)
-        if (job.name, item) not in failed and not await _do(db, opening(), job, item):
-            failed.add((job.name, item))
 
-    lock = f"{db.service}/job/{job.name}"
-    await look.run("select pg_advisory_lock(hashtextextended($1, 0))", lock)
-    try:
-        await side_by_side(await job.due(look), do, job.at_once)
-        await look.run("select pg_advisory_unlock(hashtextextended($1, 0))", lock)
-    except BaseException:
-        look.connection.terminate()  # The one sure way to give the lock back.
-        raise
+        async def do(item: Hashable) -> None:
+            with logs.correlated(db.service):
+                try:
+                    async with opening() as tx:
+                        await job.do(tx, item)
+                except Exception as fault:
+                    if not is_open(look.connection) or (strict and is_passing(fault)):
+                        raise
+                    backoff.failed(item)
+                    _report_failure(db.service, job, item, fault)
+                else:
+                    backoff.succeeded(item)
+                    log.info("job done", job=job.name, item=str(item))
+                    metrics.JOBS.labels(db.service, job.name, "done").inc()
+            passed()
 
-
-async def _do(
-    db: Database, opening: AbstractAsyncContextManager[Tx], job: Job[Any], item: Hashable
-) -> bool:
-    with logs.correlated(db.service):
+        lock = f"{db.service}/job/{job.name}"
         try:
-            async with opening as tx:
-                await job.do(tx, item)
-        except Exception as fault:
-            if is_passing(fault):
-                raise
-            log.exception("job failed", job=job.name, item=str(item))
-            metrics.JOBS.labels(db.service, job.name, "failed").inc()
-            return False
-        log.info("job done", job=job.name, item=str(item))
-    metrics.JOBS.labels(db.service, job.name, "done").inc()
-    return True
+            await look.run("select pg_advisory_lock(hashtextextended($1, 0))", lock)
+            await side_by_side(backoff.ready(await job.due(look)), do, job.at_once)
+            await look.run("select pg_advisory_unlock(hashtextextended($1, 0))", lock)
+        except BaseException:
+            drop(look.connection)  # The one sure way to give the lock back.
+            raise
+
+
+def _report_failure(service: str, job: Job[Any], item: Hashable, fault: Exception) -> None:
+    if is_passing(fault) or isinstance(fault, NeedsNewerRelease):
+        log.warning("job put off", job=job.name, item=str(item), fault=repr(fault))
+    else:
+        log.error("job failed", job=job.name, item=str(item), exc_info=fault)
+        metrics.JOBS.labels(service, job.name, "failed").inc()

@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections.abc import Awaitable, Callable, Coroutine, Iterable
 from contextlib import suppress
+from contextvars import ContextVar
 from typing import TypeVar
 
 from flexdesk_shared import metrics
@@ -16,6 +17,25 @@ FIRST_PAUSE_S = 0.1
 LONGEST_PAUSE_S = 5.0
 
 
+class _Pulse:
+    """When a loop is next expected to come round."""
+
+    def __init__(self) -> None:
+        self.due = time.monotonic()
+
+    def overdue_s(self) -> float:
+        return max(0.0, time.monotonic() - self.due)
+
+
+_PULSE: ContextVar[_Pulse | None] = ContextVar("pulse", default=None)
+
+
+def passed(next_within_s: float = 0) -> None:
+    """Shows that the background loop that calls it is alive. One that stops raises an alert."""
+    if pulse := _PULSE.get():
+        pulse.due = time.monotonic() + next_within_s
+
+
 class Alarm:
     """Wakes one loop early. A ring while the loop is busy is kept for its next wait."""
 
@@ -26,10 +46,13 @@ class Alarm:
         self._rung.set()
 
     async def wait(self, seconds: float) -> None:
+        """A loop that waits has come round, so this counts as `passed`."""
+        passed(seconds)
         with suppress(TimeoutError):
             async with asyncio.timeout(seconds):
                 await self._rung.wait()
         self._rung.clear()
+        passed()
 
 
 async def run_together(*loops: Coroutine[object, object, object]) -> None:
@@ -60,6 +83,10 @@ async def side_by_side(
 
 
 async def keep_running(service: str, name: str, loop: Callable[[], Awaitable[None]]) -> None:
+    """Runs a background loop, in a task of its own, until that is cancelled."""
+    pulse = _Pulse()
+    _PULSE.set(pulse)
+    metrics.LOOP_OVERDUE.labels(service, name).set_function(pulse.overdue_s)
     while not _is_cancelled():
         await outlasting(service, name, loop)
         await asyncio.sleep(FIRST_PAUSE_S)

@@ -18,6 +18,12 @@ LOOP_FAULTS = Counter("flexdesk_loop_faults", "Restarts of a background loop", [
 OUTBOX_AGE = Gauge("flexdesk_outbox_age_seconds", "Age of the oldest unsent message", ["service"])
 CONSUMER_LAG = Gauge("flexdesk_consumer_lag", "Messages not yet handled", ["service"])
 DEAD_LETTERS = Gauge("flexdesk_dead_letters", "Messages set aside", ["service"])
+DEFERRED = Gauge("flexdesk_messages_deferred", "Waiting for a newer release", ["service"])
+JOBS_FAILING = Gauge("flexdesk_jobs_failing", "Items whose last try failed", ["service", "task"])
+LOOP_OVERDUE = Gauge(
+    "flexdesk_loop_overdue_seconds", "Since a loop should have come round", ["service", "loop"]
+)
+SESSIONS_ENDED = Counter("flexdesk_sessions_ended", "Of replicas that went silent", ["service"])
 DATABASE_UP = Gauge("flexdesk_database_up", "Whether the database answers", ["service"])
 BUS_UP = Gauge("flexdesk_bus_up", "Whether the bus answers", ["service"])
 

@@ -15,9 +15,10 @@ from flexdesk_shared.bus.embedded import EmbeddedBus
 from flexdesk_shared.bus.interface import Bus, Record
 from flexdesk_shared.clock import Clock, mark_database
 from flexdesk_shared.db.migrate import SPINE, migrate
-from flexdesk_shared.db.pool import close_pool, open_pool
+from flexdesk_shared.db.pool import Connector, acquire, close_pool
 from flexdesk_shared.db.transaction import Database
-from flexdesk_shared.loops import Alarm, keep_running, outlasting
+from flexdesk_shared.db.watchdog import Watchdog
+from flexdesk_shared.loops import Alarm, keep_running, outlasting, passed
 from flexdesk_shared.service import Service, Worker
 from flexdesk_shared.settings import Settings
 from flexdesk_shared.web import idempotency, throttle
@@ -28,6 +29,7 @@ JOBS_EVERY_S = 1
 REST_PER_WORK = 10
 HEAR_FIRST_S = 20
 TIDY_EVERY_S = 3600
+DEFERRED_EVERY_S = 5
 
 
 class Runtime:
@@ -40,6 +42,7 @@ class Runtime:
         self.throttle = throttle.Throttle(settings)
         self.consumer = Consumer(db, service.subscriptions)
         self._workers = [make(db) for make in service.workers]
+        self._jobs = jobs.Runner(db, service.jobs)
         self._jobs_alarm = Alarm()
 
     def worker(self, kind: type[W]) -> W:
@@ -52,7 +55,8 @@ class Runtime:
     async def catch_up(self) -> None:
         """Returns once waiting messages are handled, due work is done and the outbox is sent."""
         await self._drain()
-        await jobs.run_due(self.db, self.service.jobs)
+        await self.consumer.take_deferred()
+        await self._jobs.run_due()
         for worker in self._workers:
             await worker.catch_up()
         await outbox.flush(self.db, self.bus)
@@ -62,6 +66,7 @@ class Runtime:
             "relay": lambda: outbox.relay(self.db, self.bus),
             "jobs": self._run_jobs,
             "tidy": self._tidy,
+            "deferred": self._take_deferred,
         }
         for group, topics in lanes.groups(self.service.name, self.consumer.topics).items():
             consume = functools.partial(self.bus.consume, group, topics, self._take)
@@ -75,6 +80,7 @@ class Runtime:
         metrics.start_at_zero(
             metrics.JOBS, name, (j.name for j in service.jobs), ["done", "failed"]
         )
+        metrics.start_at_zero(metrics.SESSIONS_ENDED, name)
         metrics.start_at_zero(metrics.LOOP_FAULTS, name, ["consumer", *self.loops()])
 
     async def _drain(self) -> None:
@@ -94,12 +100,11 @@ class Runtime:
             await asyncio.wait_for(self._drain(), HEAR_FIRST_S)
         while True:
             started = time.monotonic()
-            failed: jobs.Failed = set()
-            busy = await jobs.run_once(self.db, self.service.jobs, failed)
+            busy = await self._jobs.run_once()
             # A rest lets news pile up, so that a busy service works once for many messages.
             rest_s = min(REST_PER_WORK * (time.monotonic() - started), JOBS_EVERY_S)
             await asyncio.sleep(rest_s)
-            if failed or not busy:
+            if not busy:
                 await self._jobs_alarm.wait(JOBS_EVERY_S - rest_s)
 
     async def _tidy(self) -> None:
@@ -107,7 +112,14 @@ class Runtime:
             async with self.db.transaction() as tx:
                 await outbox.prune(tx, self.settings.outbox_keep_days)
                 await idempotency.prune(tx)
+            passed(TIDY_EVERY_S)
             await asyncio.sleep(TIDY_EVERY_S)
+
+    async def _take_deferred(self) -> None:
+        while True:
+            await self.consumer.take_deferred()
+            passed(DEFERRED_EVERY_S)
+            await asyncio.sleep(DEFERRED_EVERY_S)
 
 
 @asynccontextmanager
@@ -115,19 +127,22 @@ async def open_database(service: Service, settings: Settings) -> AsyncIterator[D
     """The service's schema, migrated."""
     address = settings.database.get_secret_value()
     await migrate(address, service.name, [SPINE, service.migrations])
-    pool = await open_pool(address, service.name, settings.database_connections)
+    connector = Connector(address, service.name, settings.database_timeout_s)
+    pool = await connector.pool(service.name, settings.database_connections)
     try:
-        async with pool.acquire() as connection:
-            await mark_database(connection, sandbox=settings.sandbox)
-        yield Database(pool, service.name, Clock(settings.sandbox), address)
+        with Watchdog(connector, service.name, settings.database_silence_s).running():
+            async with acquire(pool) as connection:
+                await mark_database(connection, sandbox=settings.sandbox)
+            yield Database(pool, service.name, Clock(settings.sandbox), connector)
     finally:
         await close_pool(pool)
 
 
-async def open_bus(settings: Settings) -> Bus:
+async def open_bus(settings: Settings, connector: Connector | None = None) -> Bus:
+    """A service passes its own connector, so that its locks on the embedded bus die with it."""
     if not settings.kafka:
-        address = settings.database.get_secret_value()
-        return await EmbeddedBus.open(address, settings.outbox_keep_days)
+        connector = connector or Connector(settings.database.get_secret_value())
+        return await EmbeddedBus.open(connector, settings.outbox_keep_days)
     from flexdesk_shared.bus.kafka import KafkaBus
 
     return KafkaBus(settings)
@@ -139,7 +154,7 @@ async def running(service: Service, settings: Settings) -> AsyncIterator[Runtime
         own_settings.current()
     async with AsyncExitStack() as stack:
         db = await stack.enter_async_context(open_database(service, settings))
-        bus = await open_bus(settings)
+        bus = await open_bus(settings, db.connector)
         stack.push_async_callback(bus.close)
         runtime = Runtime(service, settings, db, bus)
         runtime.start_metrics()

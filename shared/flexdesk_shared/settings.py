@@ -42,6 +42,10 @@ class Settings(Environment):
     """A PostgreSQL address: `postgresql://user:password@host/name`."""
     database_connections: int = Field(default=10, ge=6)
     """The most that one service holds open."""
+    database_silence_s: float = Field(default=10, ge=1)
+    """How long a replica may be silent before the others end its sessions, and take its locks."""
+    database_timeout_s: int = Field(default=300, ge=1)
+    """The longest that a statement may run, or a transaction may stand idle."""
     sandbox: bool = False
     """Whether the clock can be moved. Fixed for good when the database is made."""
 

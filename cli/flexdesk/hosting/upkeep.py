@@ -14,7 +14,7 @@ from flexdesk_declarations.identity.models import IssuedCredential, NewCredentia
 from flexdesk_shared.bus import outbox
 from flexdesk_shared.clock import Clock
 from flexdesk_shared.db.migrate import SPINE, migrate
-from flexdesk_shared.db.pool import close_pool, open_pool
+from flexdesk_shared.db.pool import Connector, close_pool
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.errors import BadInput, NotAllowed
 
@@ -66,11 +66,12 @@ async def republish(address: str, service: str, since: datetime | None) -> int:
 
 @asynccontextmanager
 async def _transaction(address: str, service: str) -> AsyncIterator[Tx]:
+    connector = Connector(address)
     async with database_needed():
-        pool = await open_pool(address, service, 1)
+        pool = await connector.pool(service, 1)
     try:
         # A sandbox's clock reads the real time until it is moved, so it serves for both.
-        async with Database(pool, service, Clock(sandbox=True), address).transaction() as tx:
+        async with Database(pool, service, Clock(sandbox=True), connector).transaction() as tx:
             yield tx
     except asyncpg.UndefinedTableError as error:
         raise NotAllowed(f"{service} has never run on this database") from error

@@ -6,14 +6,17 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, TypeVar
 
+from pydantic import ValidationError
+
 from flexdesk_shared import logs, metrics
 from flexdesk_shared.bus import copies, dead_letters
 from flexdesk_shared.bus.interface import Record
 from flexdesk_shared.db.pool import is_passing
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.logs import log
-from flexdesk_shared.loops import side_by_side
+from flexdesk_shared.loops import passed, side_by_side
 from flexdesk_shared.messages.base import Message, State, unseal
+from flexdesk_shared.stored_json import NeedsNewerRelease
 
 M = TypeVar("M", bound=Message)
 S = TypeVar("S", bound=State)
@@ -28,6 +31,9 @@ class Subscription(Generic[M]):
     kind: type[M]
     handle: Callable[[Tx, M], Awaitable[None]]
     handle_many: Callable[[Tx, Sequence[M]], Awaitable[None]] | None = None
+    on_unreadable: Callable[[Tx, Record, Exception], Awaitable[None]] | None = None
+    """For a topic that others write: answers a message that cannot be parsed, which then does not
+    become a dead letter."""
 
 
 def in_bulk(kind: type[M], handle: Callable[[Tx, Sequence[M]], Awaitable[None]]) -> Subscription[M]:
@@ -63,6 +69,7 @@ def keep(kind: type[S], *then: Callable[[Tx, S], Awaitable[None]]) -> Subscripti
 class Consumer:
     def __init__(self, db: Database, subscriptions: Sequence[Subscription[Any]]) -> None:
         self._db = db
+        self._tried_again: set[int] = set()
         self._by_topic = {each.kind.topic: each for each in subscriptions}
         if len(self._by_topic) != len(subscriptions):
             raise TypeError(f"{db.service} subscribes to a topic twice")
@@ -79,6 +86,7 @@ class Consumer:
                 together[record.topic].append(record)
             else:
                 await self._take_one(record)
+                passed()
         for topic, alike in together.items():
             parts = (alike[at : at + MOST_TOGETHER] for at in range(0, len(alike), MOST_TOGETHER))
             await side_by_side(parts, partial(self._take_many, self._by_topic[topic]), at_once=3)
@@ -106,17 +114,46 @@ class Consumer:
         except Exception as fault:
             if is_passing(fault):
                 raise
-            log.exception("dead letter", service=self._db.service, topic=record.topic)
+            if isinstance(fault, NeedsNewerRelease):
+                outcome = "deferred"
+                log.warning("deferred", service=self._db.service, topic=record.topic, why=fault)
+            else:
+                outcome = "dead_letter"
+                log.exception("dead letter", service=self._db.service, topic=record.topic)
             async with self._db.transaction() as tx:
                 await dead_letters.add(tx, record, fault)
-            outcome = "dead_letter"
         else:
             outcome = "handled"
         metrics.CONSUMED.labels(self._db.service, record.topic, outcome).inc()
 
+    async def take_deferred(self) -> None:
+        """Tries, once each, the messages that an older release had to set aside."""
+        ours = [topic for topic, each in self._by_topic.items() if not each.on_unreadable]
+        async with self._db.transaction() as tx:
+            waiting = await dead_letters.left_by_older_releases(tx, ours)
+        self._tried_again.intersection_update(waiting)
+        for number in (each for each in waiting if each not in self._tried_again):
+            try:
+                async with self._db.transaction() as tx:
+                    await self.apply(tx, await dead_letters.remove(tx, number))
+            except Exception as fault:
+                if is_passing(fault):
+                    raise
+                log.info("still deferred", service=self._db.service, id=number, why=fault)
+                self._tried_again.add(number)
+            passed()
+
     async def apply(self, tx: Tx, record: Record) -> None:
         subscription = self._by_topic[record.topic]
-        envelope = unseal(subscription.kind, record.value)
+        try:
+            envelope = unseal(subscription.kind, record.value)
+        except (ValidationError, NeedsNewerRelease) as error:
+            if subscription.on_unreadable is None:
+                raise
+            cause = error.cause if isinstance(error, NeedsNewerRelease) else error
+            with logs.correlated(tx.service):
+                await subscription.on_unreadable(tx, record, cause)
+            return
         with logs.correlated(tx.service, envelope.correlationid):
             await subscription.handle(tx, envelope.data)
             log.info("message handled", topic=record.topic, key=record.key, id=envelope.id)

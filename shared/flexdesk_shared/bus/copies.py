@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
+from flexdesk_shared import stored_json
 from flexdesk_shared.db.paging import matching
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import ALL_TIME, Month, Span
@@ -30,7 +31,7 @@ async def keep_many(tx: Tx, states: Sequence[S]) -> list[S]:
             f.participant,
             f.span.start,
             f.span.end,
-            state.model_dump_json(),
+            stored_json.dump(state).decode(),
         )
         for f, state in latest.values()
     ]
@@ -48,7 +49,23 @@ async def keep_many(tx: Tx, states: Sequence[S]) -> list[S]:
         states[0].topic,
         *zip(*rows, strict=True),
     )
+    if repeats := latest.keys() - set(changed):
+        await _fill_in(tx, [latest[filed_as][1] for filed_as in repeats])
     return [latest[filed_as][1] for filed_as in changed]
+
+
+async def _fill_in(tx: Tx, states: Sequence[State]) -> None:
+    """Gives each copy of the same version any fields that an older release left out of it."""
+    await tx.run(
+        """update copies set body = new.body::jsonb
+           from unnest($2::text[], $3::bigint[], $4::text[]) as new (id, version, body)
+           where topic = $1 and copies.id = new.id and copies.version = new.version
+           and copies.body <@ new.body::jsonb and copies.body <> new.body::jsonb""",
+        states[0].topic,
+        [state.filing.id for state in states],
+        [state.version for state in states],
+        [stored_json.dump(state).decode() for state in states],
+    )
 
 
 async def publish_if_changed(tx: Tx, state: S) -> S | None:

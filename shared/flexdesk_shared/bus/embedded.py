@@ -7,7 +7,7 @@ from typing import Self
 
 from flexdesk_shared.bus.interface import BATCH_BYTES, FLEETING_TOPICS, Handler, Record
 from flexdesk_shared.db.migrate import migrate
-from flexdesk_shared.db.pool import Pool, close_pool, listen, open_pool
+from flexdesk_shared.db.pool import Connector, Pool, acquire, close_pool, in_transaction
 from flexdesk_shared.loops import Alarm, run_together
 
 CHANNEL = "flexdesk_bus"
@@ -16,22 +16,22 @@ PRUNE_EVERY_S = 3600
 
 
 class EmbeddedBus:
-    def __init__(self, address: str, pool: Pool, keep_days: int) -> None:
-        self._address = address
+    def __init__(self, connector: Connector, pool: Pool, keep_days: int) -> None:
+        self._connector = connector
         self._pool = pool
         self._keep_days = keep_days
         self._prune_at = 0.0
 
     @classmethod
-    async def open(cls, address: str, keep_days: int) -> Self:
-        await migrate(address, "bus", [Path(__file__).with_name("migrations")])
-        return cls(address, await open_pool(address, "bus", size=4), keep_days)
+    async def open(cls, connector: Connector, keep_days: int) -> Self:
+        await migrate(connector.address, "bus", [Path(__file__).with_name("migrations")])
+        return cls(connector, await connector.pool("bus", size=4), keep_days)
 
     async def close(self) -> None:
         await close_pool(self._pool)
 
     async def publish(self, records: Sequence[Record]) -> None:
-        async with self._pool.acquire() as connection, connection.transaction():
+        async with acquire(self._pool) as connection, in_transaction(connection):
             # Without the lock, a reader could pass a position that a writer has yet to commit.
             await connection.execute(
                 "select pg_advisory_xact_lock(hashtext($1)), pg_notify($1, '')", CHANNEL
@@ -57,7 +57,7 @@ class EmbeddedBus:
                 if not await self._take(group, topics, handle):
                     await alarm.wait(seconds=5)
 
-        await run_together(listen(self._address, CHANNEL, alarm.ring), read())
+        await run_together(self._connector.listen(CHANNEL, alarm.ring), read())
 
     async def lag(self, group: str, topics: Sequence[str]) -> int:
         count: int = await self._pool.fetchval(
@@ -73,7 +73,7 @@ class EmbeddedBus:
         return count
 
     async def _take(self, group: str, topics: Sequence[str], handle: Handler) -> bool:
-        async with self._pool.acquire() as connection, connection.transaction():
+        async with acquire(self._pool) as connection, in_transaction(connection):
             # Replicas of one service take turns.
             await connection.execute("select pg_advisory_xact_lock(hashtext($1), 0)", group)
             rows = await connection.fetch(

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import asyncpg
 
+from flexdesk_shared.db.pool import one_session
 from flexdesk_shared.errors import NotAllowed
 
 SPINE = Path(__file__).with_name("migrations")
@@ -27,26 +28,21 @@ def _head(folder: Path) -> str:
 
 
 async def _applied(address: str, schema: str) -> set[str]:
-    connection = await asyncpg.connect(address)
-    try:
-        rows = await connection.fetch(f'select version_num from "{schema}".alembic_version')
-    except (asyncpg.UndefinedTableError, asyncpg.InsufficientPrivilegeError):
-        return set()
-    finally:
-        await connection.close()
+    async with one_session(address) as connection:
+        try:
+            rows = await connection.fetch(f'select version_num from "{schema}".alembic_version')
+        except (asyncpg.UndefinedTableError, asyncpg.InsufficientPrivilegeError):
+            return set()
     return {row[0] for row in rows}
 
 
 async def _check_the_right_to_alter(address: str, schema: str) -> None:
-    connection = await asyncpg.connect(address)
-    try:
+    async with one_session(address) as connection:
         may = await connection.fetchval(
             """select coalesce(has_schema_privilege(to_regnamespace($1), 'create'),
                                has_database_privilege(current_database(), 'create'))""",
             schema,
         )
-    finally:
-        await connection.close()
     if not may:
         raise NotAllowed(
             f"this role has no {schema} schema of this version, and may not make one; as the "

@@ -2,16 +2,16 @@
 
 from collections.abc import AsyncIterator, Callable, Iterable, Sequence
 from contextlib import asynccontextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, TypeVar
 
 import asyncpg
 from pydantic import BaseModel
 
-from flexdesk_shared import logs
+from flexdesk_shared import logs, stored_json
 from flexdesk_shared.clock import Clock
-from flexdesk_shared.db.pool import WAIT_FOR_CONNECTION_S, Connection, Pool, listen
+from flexdesk_shared.db.pool import Connection, Connector, Pool, acquire, in_transaction
 from flexdesk_shared.messages.base import Message, seal
 
 R = TypeVar("R", bound=BaseModel)
@@ -51,11 +51,10 @@ class Tx:
         That may be jsonb, or JSON as text, which is quicker.
         """
         rows = await self.rows(sql, *args)
-        if not rows or "body" not in rows[0]:
+        if rows and "body" in rows[0]:
+            return [stored_json.load(model, row["body"]) for row in rows]
+        with stored_json.noticing_newer_values():
             return [model.model_validate(dict(row)) for row in rows]
-        as_text = isinstance(rows[0]["body"], str)
-        read = model.model_validate_json if as_text else model.model_validate
-        return [read(row["body"]) for row in rows]
 
     async def first(self, model: type[R], sql: str, *args: object) -> R | None:
         return next(iter(await self.all(model, sql, *args)), None)
@@ -117,20 +116,17 @@ class Database:
     pool: Pool
     service: str
     clock: Clock
-    address: str = field(repr=False)
+    connector: Connector
 
-    async def listen(self, channel: str, heard: Callable[[], None]) -> None:
-        await listen(self.address, channel, heard)
+    async def listen(self, channel: str, notified: Callable[[], None]) -> None:
+        await self.connector.listen(channel, notified)
 
     @asynccontextmanager
     async def transaction(self) -> AsyncIterator[Tx]:
-        async with (
-            self.pool.acquire(timeout=WAIT_FOR_CONNECTION_S) as connection,
-            self.transaction_on(connection) as tx,
-        ):
-            yield tx
+        async with acquire(self.pool) as connection, in_transaction(connection):
+            yield Tx(connection, self.service, await self.clock.now(connection))
 
     @asynccontextmanager
     async def transaction_on(self, connection: Connection) -> AsyncIterator[Tx]:
-        async with connection.transaction():
+        async with in_transaction(connection):
             yield Tx(connection, self.service, await self.clock.now(connection))

@@ -9,6 +9,7 @@ from uuid import uuid4
 
 from pydantic import BaseModel
 
+from flexdesk_shared import stored_json
 from flexdesk_shared.fields import Model
 from flexdesk_shared.gbtime import ALL_TIME, Span
 
@@ -78,8 +79,27 @@ def seal(message: Message, now: datetime, correlation_id: str) -> bytes:
         correlationid=correlation_id,
         data=message,
     )
-    return envelope.model_dump_json().encode()
+    return stored_json.dump(envelope, whole=stored_json.has_unknown_fields(message))
 
 
-def unseal(kind: type[M], value: bytes) -> Envelope[M]:
-    return envelope_of(kind).model_validate_json(value)
+class ReceivedEnvelope(BaseModel, Generic[M]):
+    """As `Envelope`, needing only what CloudEvents needs, since others may write it."""
+
+    specversion: Literal["1.0"] = "1.0"
+    id: str
+    source: str
+    type: str
+    subject: str | None = None
+    time: str | None = None
+    datacontenttype: str | None = None
+    correlationid: str | None = None
+    data: M
+
+
+@cache
+def _received(kind: type[M]) -> type[ReceivedEnvelope[M]]:
+    return ReceivedEnvelope[kind]  # type: ignore[valid-type]
+
+
+def unseal(kind: type[M], value: bytes) -> ReceivedEnvelope[M]:
+    return stored_json.load(_received(kind), value)

@@ -24,6 +24,7 @@ from flexdesk_shared.web.route import Route, Transaction, new_router, runtime_of
 
 CATCH_UP_WITHIN_S = 240
 SCRAPE_WITHIN_S = 6
+READY_WITHIN_S = 3
 
 probes = APIRouter(tags=["probes"], route_class=Route, dependencies=[PUBLIC])
 router = new_router("operations")
@@ -70,7 +71,8 @@ async def health() -> Health:
 @probes.get("/readyz")
 async def readiness(request: Request) -> Health:
     """The database answers. The bus need not: writes wait for it in the outbox."""
-    await runtime_of(request).db.pool.fetchval("select 1", timeout=3)
+    async with asyncio.timeout(READY_WITHIN_S), runtime_of(request).db.transaction():
+        pass
     return Health()
 
 
@@ -82,7 +84,8 @@ async def scrape(request: Request) -> Response:
     with _noting(metrics.DATABASE_UP.labels(name)):
         async with asyncio.timeout(SCRAPE_WITHIN_S), runtime.db.transaction() as tx:
             metrics.OUTBOX_AGE.labels(name).set(await outbox.oldest_unsent_s(tx))
-            metrics.DEAD_LETTERS.labels(name).set(await dead_letters.count(tx))
+            metrics.DEAD_LETTERS.labels(name).set(await dead_letters.count(tx, deferred=False))
+            metrics.DEFERRED.labels(name).set(await dead_letters.count(tx, deferred=True))
             for set_gauges in runtime.service.gauges:
                 await set_gauges(tx)
     with _noting(metrics.BUS_UP.labels(name)):
@@ -126,8 +129,11 @@ async def move_clock(move: ClockMove, caller: Admin, request: Request) -> Caught
 
 
 @router.get("/dead-letters")
-async def list_dead_letters(caller: Admin, tx: Transaction, paging: Paged) -> Page[DeadLetter]:
-    return await dead_letters.page(tx, paging)
+async def list_dead_letters(
+    caller: Admin, tx: Transaction, paging: Paged, deferred: bool = False
+) -> Page[DeadLetter]:
+    """With `deferred`, lists instead the messages that wait for a newer release."""
+    return await dead_letters.page(tx, paging, deferred=deferred)
 
 
 @router.post("/dead-letters/{number}/replay", status_code=204)
