@@ -25,6 +25,12 @@ check-deploy: .venv/.dev ## Check the deployment files, and run the compose file
 test-browser: .venv/.dev ## Use the portal in the system's Chromium
 	$(BIN)/pytest -n 2 --dist loadfile tests/browser
 
+test-kafka: .venv/.dev ## Test on Apache Kafka, with a short chaos run (needs Java and Maven)
+	$(BIN)/pytest -n 2 --dist loadfile --kafka -m on_broker --ignore tests/deploy \
+		--ignore tests/kafka/test_security.py
+	$(BIN)/pytest --kafka-tls -m on_broker tests/shared/test_bus_contract.py \
+		tests/platform/test_separate_processes.py tests/kafka/test_security.py
+
 test-containers: .venv/.dev ## Run them on Apache Kafka and PostgreSQL (needs Docker)
 	$(BIN)/pytest --containers --ignore tests/deploy
 

@@ -56,10 +56,13 @@ def pytest_configure(config):
     config.addinivalue_line(
         "markers", "kafka: needs Apache Kafka itself, so runs only with --kafka"
     )
+    config.addinivalue_line("markers", "on_broker: given to each test that `make test-kafka` runs")
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
+    for item in filter(_uses_a_broker, items):
+        item.add_marker("on_broker")
     if not _on_apache_kafka(config):
         left_out = [item for item in items if item.get_closest_marker("kafka")]
         config.hook.pytest_deselected(items=left_out)
@@ -153,6 +156,13 @@ def separate(request, database, key_files, broker, tmp_path):
         world.kafka_prefix = settings["kafka_prefix"]
         yield world
         world.assert_nothing_failed()
+
+
+def _uses_a_broker(item):
+    """By its marker, its fixtures, or a parameter that chooses Kafka as the bus."""
+    choices = item.callspec.params.values() if hasattr(item, "callspec") else ()
+    chosen = any(isinstance(each, str) and each == "kafka" for each in choices)
+    return chosen or "broker" in item.fixturenames or item.get_closest_marker("kafka")
 
 
 def _on_apache_kafka(config):

@@ -2,12 +2,13 @@
 
 import asyncio
 import os
+import random
 import shutil
 import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 from uuid import uuid4
@@ -15,10 +16,12 @@ from uuid import uuid4
 import asyncpg
 import httpx
 import pytest
+from pydantic import SecretStr
 
 from flexdesk.hosting.postgres import embedded_postgres
 
 FLEXDESK = [sys.executable, "-m", "flexdesk"]
+_PORTS = iter(random.SystemRandom().sample(range(10_000, 32_768), 20_000))
 
 
 def wait_until(condition, what="the condition", within_s=60):
@@ -83,15 +86,16 @@ def postgres_in_docker():
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    """Below those that the kernel gives to outgoing connections, any of which could take the port
+    of a server that is starting or has been killed. None is given twice."""
+    for port in _PORTS:
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+    raise AssertionError("there is no free port left")
 
 
 def free_ports(count):
-    """All different, which several calls of `free_port` need not be."""
-    with ExitStack() as stack:
-        held = [stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)]
-        return [listener.getsockname()[1] for listener in held]
+    return [free_port() for _ in range(count)]
 
 
 def is_listening(port):
@@ -162,7 +166,10 @@ def kafka_in_docker():
 
 
 def environment_of(**settings):
-    return os.environ | {f"FLEXDESK_{name.upper()}": str(value) for name, value in settings.items()}
+    def text(value):
+        return value.get_secret_value() if isinstance(value, SecretStr) else str(value)
+
+    return os.environ | {f"FLEXDESK_{name.upper()}": text(each) for name, each in settings.items()}
 
 
 class Server:

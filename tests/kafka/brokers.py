@@ -5,6 +5,8 @@ import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
+from pydantic import SecretStr
+
 from tests import servers
 from tests.kafka.certificates import write_certificates
 from tests.kafka.jars import class_path
@@ -45,18 +47,24 @@ class Kafka:
     """A cluster, which runs inside `with`. `settings` are those that Flexdesk needs to reach it.
 
     `properties` are added to each broker's own. `secure` makes clients use TLS and SCRAM.
+    `relayed` maps the names of more listeners to the ports that they advertise, one for each
+    broker, so that a client which starts at those relays stays behind them.
     """
 
-    def __init__(self, folder, count=1, properties=None, *, secure=False, jvm=QUICK_START):
+    def __init__(
+        self, folder, count=1, properties=None, *, secure=False, relayed=None, jvm=QUICK_START
+    ):
         java = [servers.program("java"), *jvm, "-XX:-UsePerfData", "-cp", class_path()]
         java += ["-Djava.net.preferIPv4Stack=true", "-Dorg.slf4j.simpleLogger.showDateTime=true"]
-        ports = iter(servers.free_ports(3 * count))
+        self._relayed = relayed or {}
+        ports = iter(servers.free_ports((3 + len(self._relayed)) * count))
         self.brokers = [Broker(folder / f"broker-{n}", java, next(ports)) for n in range(count)]
         self.settings = {"kafka": ",".join(f"127.0.0.1:{each.port}" for each in self.brokers)}
         if count < 3:
             self.settings["kafka_replicas"] = count
-        self._listeners = [
-            {"CLIENT": broker.port, "BROKER": next(ports), "CONTROLLER": next(ports)}
+        others = ("BROKER", "CONTROLLER", *self._relayed)
+        self.listeners = [
+            {"CLIENT": broker.port} | {name: next(ports) for name in others}
             for broker in self.brokers
         ]
         self._protocol = "SASL_SSL" if secure else "PLAINTEXT"
@@ -91,20 +99,19 @@ class Kafka:
             broker.kill()
 
     def _defaults(self, node):
-        count, listeners = len(self.brokers), self._listeners[node]
-        addresses = ",".join(f"{name}://127.0.0.1:{port}" for name, port in listeners.items())
-        voters = [f"{n}@127.0.0.1:{each['CONTROLLER']}" for n, each in enumerate(self._listeners)]
+        count, listeners = len(self.brokers), self.listeners[node]
+        advertised = listeners | {name: ports[node] for name, ports in self._relayed.items()}
+        protocols = dict.fromkeys(listeners, "PLAINTEXT") | {"CLIENT": self._protocol}
+        voters = [f"{n}@127.0.0.1:{each['CONTROLLER']}" for n, each in enumerate(self.listeners)]
         return {
             "node.id": node,
             "process.roles": "broker,controller",
             "controller.quorum.voters": ",".join(voters),
             "controller.listener.names": "CONTROLLER",
             "inter.broker.listener.name": "BROKER",
-            "listeners": addresses,
-            "advertised.listeners": addresses,
-            "listener.security.protocol.map": (
-                f"CLIENT:{self._protocol},BROKER:PLAINTEXT,CONTROLLER:PLAINTEXT"
-            ),
+            "listeners": _addresses(listeners),
+            "advertised.listeners": _addresses(advertised),
+            "listener.security.protocol.map": ",".join(map(":".join, protocols.items())),
             "log.dirs": self.brokers[node].data,
             "auto.create.topics.enable": "false",
             "offsets.topic.replication.factor": count,
@@ -123,7 +130,7 @@ class Kafka:
         password = secrets.token_hex(16)
         self._format += ["--add-scram", f"SCRAM-SHA-512=[name={USER},password={password}]"]
         self.settings |= {"kafka_security": "SASL_SSL", "kafka_ca_file": authority}
-        self.settings |= {"kafka_username": USER, "kafka_password": password}
+        self.settings |= {"kafka_username": USER, "kafka_password": SecretStr(password)}
         return {
             "ssl.keystore.type": "PEM",
             "ssl.keystore.location": key_store,
@@ -132,3 +139,7 @@ class Kafka:
                 "org.apache.kafka.common.security.scram.ScramLoginModule required;"
             ),
         }
+
+
+def _addresses(ports):
+    return ",".join(f"{name}://127.0.0.1:{port}" for name, port in ports.items())
