@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, WithJsonSchema
 
+from flexdesk_shared.stored_json import UnknownValue
+
 Direction = Literal["demand_down", "demand_up"]
 """`demand_down` is also generation up: more export. `demand_up` is the reverse."""
 
@@ -51,7 +53,7 @@ PRODUCTS: dict[str, Product] = {
 
 def known_service(name: str) -> str:
     if name not in PRODUCTS:
-        raise ValueError(f'"{name}" is not a service; choose from {", ".join(PRODUCTS)}')
+        raise UnknownValue(f'"{name}" is not a service; choose from {", ".join(PRODUCTS)}')
     return name
 
 

@@ -9,13 +9,17 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
-from pydantic_core import from_json, to_json, to_jsonable_python
+from pydantic_core import ErrorDetails, from_json, to_json, to_jsonable_python
 
 R = TypeVar("R", bound=BaseModel)
 
 UNKNOWN = "_unknown_fields"
 """A key of a model's `__dict__`. pydantic copies it, and neither compares nor shows it."""
 NEW_VALUE_ERRORS = {"literal_error", "enum", "union_tag_invalid"}
+
+
+class UnknownValue(ValueError):
+    """For a validator to raise, where it checks an enumeration that a later release may widen."""
 
 
 class NeedsNewerRelease(Exception):
@@ -33,9 +37,14 @@ def noticing_newer_values() -> Iterator[None]:
     try:
         yield
     except ValidationError as error:
-        if all(each["type"] in NEW_VALUE_ERRORS for each in error.errors()):
+        if all(map(_is_a_new_value, error.errors())):
             raise NeedsNewerRelease(error) from error
         raise
+
+
+def _is_a_new_value(error: ErrorDetails) -> bool:
+    raised = error.get("ctx", {}).get("error")
+    return error["type"] in NEW_VALUE_ERRORS or isinstance(raised, UnknownValue)
 
 
 def load(model: type[R], data: str | bytes | dict[str, Any]) -> R:

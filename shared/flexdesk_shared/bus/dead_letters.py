@@ -65,7 +65,7 @@ async def left_by_older_releases(tx: Tx, topics: list[str]) -> list[int]:
     """Those that were deferred. Release 0.1.0 could not defer, so its are known by their errors."""
     return await tx.column(
         """select id from dead_letters where topic = any($1)
-           and (deferred or error ~ '^(InvalidCachedStatement|ValidationError.*literal_error)')
+           and (deferred or error ~ '^(InvalidCachedStatement|ValidationError)')
            order by id""",
         topics,
     )

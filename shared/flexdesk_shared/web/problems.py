@@ -14,6 +14,7 @@ from flexdesk_shared.db.pool import is_passing
 from flexdesk_shared.errors import BadInput, ManyFaults, Refusal, TooFrequent, Unavailable, Unclear
 from flexdesk_shared.fields import OUT_OF_TIME, Model
 from flexdesk_shared.logs import log
+from flexdesk_shared.stored_json import NeedsNewerRelease
 from flexdesk_shared.validation import refusals, runs_off_the_calendar
 
 MEDIA_TYPE = "application/problem+json"
@@ -45,6 +46,9 @@ def answer_to(error: Exception) -> Response:
         error = BadInput("a value is out of range, or holds a character that cannot be stored")
     elif isinstance(error, ValidationError) and runs_off_the_calendar(error):
         error = BadInput(f"it would run off the end of the calendar: {OUT_OF_TIME}")
+    elif isinstance(error, NeedsNewerRelease):
+        log.warning("written by a newer release", why=str(error))
+        error = Unavailable("an upgrade is under way, and this needs the new release; try again")
     elif is_passing(error):
         log.warning("passing fault", fault=repr(error))
         error = Unavailable("the database or the bus cannot be reached just now; try again")
