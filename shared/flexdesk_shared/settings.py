@@ -90,6 +90,12 @@ class Settings(Environment):
     """The `iss` of that provider's tokens."""
     oidc_audience: str = "flexdesk"
     """The `aud` of that provider's tokens."""
+    oidc_role_claim: str = "flexdesk_role"
+    """The claim that holds the role in its tokens. Dots reach into an object."""
+    oidc_participant_claim: str = "flexdesk_participant"
+    """The claim that holds a participant's ID."""
+    oidc_outage_minutes: int = Field(default=60, ge=0)
+    """How long its last known keys are trusted while it cannot be reached."""
 
     requests_per_minute: int = Field(default=limits.REQUESTS_PER_MINUTE, ge=1)
     """From one participant, or from the ESO, to one replica of a service."""

@@ -1,4 +1,5 @@
 import pytest
+from authlib.integrations.httpx_client import OAuth2Client, OAuthError
 
 from flexdesk import Client
 from tests.world import refused
@@ -60,3 +61,45 @@ def test_a_password_is_changed_throttled_and_reset(world):
 def test_the_last_admin_stays(world):
     with refused(409, "last admin"):
         world.admin.delete(f"{API}/credentials/{world.admin.get(f'{API}/me')['name']}")
+
+
+def test_authlib_gets_a_token_or_the_right_oauth_error(world):
+    url = world.admin.address_of(f"{API}/token")
+    made = world.admin.post(f"{API}/credentials", {"name": "Desk", "role": "control_room"})
+
+    def fetch(secret=made["client_secret"], method="client_secret_basic", **form):
+        options = {"token_endpoint_auth_method": method, "trust_env": False}
+        with OAuth2Client(made["client_id"], secret, **options) as oauth:
+            oauth.fetch_token(url, **({"grant_type": "client_credentials"} | form))
+            return oauth.get(world.admin.address_of(f"{API}/me")).json()["role"]
+
+    assert fetch() == fetch(method="client_secret_post") == "control_room"
+    person = {"grant_type": "password", "username": "nobody@example.com", "password": "wrong"}
+    for code, asked in [
+        ("invalid_client", {"secret": "wrong"}),
+        ("invalid_client", {"secret": "wrong", "method": "client_secret_post"}),
+        ("unsupported_grant_type", {"grant_type": "refresh_token"}),
+        *[("invalid_grant", person)] * 5,
+        ("temporarily_unavailable", person),
+    ]:
+        with pytest.raises(OAuthError) as raised:
+            fetch(**asked)
+        assert raised.value.error == code
+
+
+def test_a_token_error_is_still_a_problem_document(world):
+    url, http = world.admin.address_of(f"{API}/token"), world.admin.http
+    wrong = http.post(url, auth=("a", "b"), data={"grant_type": "client_credentials"})
+    assert wrong.headers["www-authenticate"].startswith("Basic")
+    empty, large = http.post(url, data={"scope": "x"}), http.post(url, content=b"x" * 2**21)
+    for answer, status, code in [
+        (wrong, 401, "invalid_client"),
+        (empty, 422, "invalid_request"),
+        (large, 413, "invalid_request"),
+    ]:
+        body = answer.json()
+        assert (answer.status_code, body["status"], body["error"]) == (status, status, code)
+        assert answer.headers["content-type"] == "application/problem+json"
+        assert body["correlation_id"] == answer.headers["x-correlation-id"]
+        assert body["error_description"] == body["detail"]
+    assert empty.json()["errors"][0]["where"] == "grant_type"

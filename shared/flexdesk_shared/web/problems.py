@@ -1,5 +1,6 @@
 """Every error answer is an RFC 9457 problem document."""
 
+import re
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 
@@ -34,6 +35,23 @@ class Problem(Model):
     detail: str
     errors: list[Fault] = []
     correlation_id: str
+
+
+class TokenProblem(Problem):
+    """The token route's problem document, which is also an OAuth 2.0 error (RFC 6749, 5.2)."""
+
+    error: str
+    error_description: str
+
+
+def as_token_error(answer: Response, code: str) -> Response:
+    """Adds OAuth 2.0's error code to what `answer_to` gave."""
+    problem = Problem.model_validate_json(bytes(answer.body))
+    # The RFC allows printable ASCII, less the double quote and the backslash.
+    description = re.sub(r"[^ !#-\[\]-~]", " ", problem.detail.replace('"', "'"))
+    body = TokenProblem(**dict(problem), error=code, error_description=description)
+    headers = {name: value for name, value in answer.headers.items() if name != "content-length"}
+    return Response(body.model_dump_json(), answer.status_code, headers)
 
 
 def answer_to(error: Exception) -> Response:
