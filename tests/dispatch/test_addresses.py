@@ -23,15 +23,20 @@ NOT_PUBLIC = [
 ]
 
 
-def post(*answers, settings=STRICT):
-    """Sends once for each list of addresses that the name resolves to."""
+def post(*answers, settings=STRICT, faulty=None):
+    """Sends once for each list of addresses that the name resolves to.
+
+    `faulty` gives, by address, what happens to a request before it is answered.
+    """
     requests, waiting = [], list(answers)
 
     async def resolve(host):
         return [ip_address(each) for each in waiting.pop(0)]
 
-    def handle(request):
+    async def handle(request):
         requests.append(request)
+        if fault := (faulty or {}).get(request.url.host):
+            await fault(request)
         return httpx.Response(204)
 
     now = at("12 16:00")
@@ -88,3 +93,51 @@ def test_the_operator_may_allow_a_network():
 def test_an_endpoint_must_be_https_and_public(url):
     with pytest.raises(BadInput, match="url"):
         checked_url(url, STRICT)
+
+
+SECOND, THIRD = "93.184.216.35", "93.184.216.36"
+HASTY = STRICT.model_copy(update={"webhook_timeout_s": 2})
+
+
+async def silent(request):
+    await asyncio.Event().wait()
+
+
+async def refusing(request):
+    raise httpx.ConnectError("refused")
+
+
+async def hanging_up(request):
+    raise httpx.RemoteProtocolError("disconnected")
+
+
+async def connected(request):
+    await request.extensions["trace"]("http11.send_request_headers.started", {})
+
+
+def hosts(requests):
+    return [each.url.host for each in requests]
+
+
+@pytest.mark.parametrize("fault", [silent, refusing, hanging_up])
+def test_the_next_address_is_tried_and_is_tried_first_from_then_on(fault):
+    both = [PUBLIC, SECOND]
+    results, requests = post(both, both, settings=HASTY, faulty={PUBLIC: fault})
+    assert (results, hosts(requests)) == ([204, 204], [PUBLIC, SECOND, SECOND])
+
+
+def test_an_address_that_has_the_request_gets_the_whole_time_and_then_goes_last():
+    async def hanging(request):
+        await connected(request)
+        await silent(request)
+
+    both = [PUBLIC, SECOND]
+    results, requests = post(both, both, settings=HASTY, faulty={PUBLIC: hanging})
+    assert (results, hosts(requests)) == (["no answer within 2 s", 204], both)
+
+
+def test_an_address_that_the_name_no_longer_has_is_not_tried():
+    faulty = {PUBLIC: refusing, THIRD: refusing}
+    results, requests = post([PUBLIC, SECOND], [THIRD], [], faulty=faulty)
+    assert results == [204, "ConnectError: refused", "the endpoint's name has no address"]
+    assert hosts(requests) == [PUBLIC, SECOND, THIRD]

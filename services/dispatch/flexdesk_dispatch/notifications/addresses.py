@@ -56,6 +56,8 @@ async def addresses_of(
     """Where to connect. One address that is not allowed spoils them all."""
     literal = _literal(url.host)
     found = [literal] if literal else await resolve(url.raw_host.decode())
+    if not found:
+        raise BadInput("the endpoint's name has no address", where="url")
     for address in found:
         _check(address, settings)
     return found

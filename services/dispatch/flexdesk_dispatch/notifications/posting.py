@@ -3,8 +3,8 @@
 import asyncio
 import ssl
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, lru_cache
+from dataclasses import dataclass, field
+from functools import cache, lru_cache, partial
 
 import httpx
 
@@ -21,8 +21,11 @@ from flexdesk_dispatch.notifications.addresses import (
 from flexdesk_dispatch.notifications.models import Outgoing
 from flexdesk_shared.clock import real_time
 from flexdesk_shared.errors import BadInput
+from flexdesk_shared.logs import log
 
 MOST_ANSWER_BYTES = 64 * 1024
+CONNECT_SHARE = 1 / 4
+"""The part of an attempt's time that connecting may take, while there is another address."""
 
 
 @cache
@@ -32,6 +35,25 @@ def _tls() -> ssl.SSLContext:
 
 def _new_transport() -> httpx.AsyncBaseTransport:
     return httpx.AsyncHTTPTransport(verify=_tls())
+
+
+@dataclass
+class _Endpoint:
+    transport: httpx.AsyncBaseTransport
+    """Its own: a shared pool would reuse a connection that was made for another name."""
+    unanswered: list[Address] = field(default_factory=list)
+    """The addresses that gave no answer when they were last tried, the latest last."""
+
+    def in_order(self, addresses: list[Address]) -> list[Address]:
+        """The order to try them in. It only sorts, so no address escapes the guard."""
+        self.unanswered = [each for each in self.unanswered if each in addresses]
+        return [each for each in addresses if each not in self.unanswered] + self.unanswered
+
+    async def send(self, address: Address, request: httpx.Request) -> int:
+        self.unanswered = [*(each for each in self.unanswered if each != address), address]
+        status = await _send(self.transport, request)
+        self.unanswered = [each for each in self.unanswered if each != address]
+        return status
 
 
 class Poster:
@@ -46,15 +68,14 @@ class Poster:
         self._settings = settings
         self._resolve = resolve
         self._new_transport = new_transport
-        # One for each endpoint: a shared pool would reuse a connection made for another name.
-        self._transports: dict[object, httpx.AsyncBaseTransport] = {}
+        self._endpoints: dict[object, _Endpoint] = {}
 
     async def post(self, outgoing: Outgoing) -> int | str:
         """The endpoint's status, or why there is none."""
-        transport = self._transports.pop(outgoing.webhook, None) or self._new_transport()
+        endpoint = self._endpoints.pop(outgoing.webhook, None) or _Endpoint(self._new_transport())
         try:
             async with asyncio.timeout(self._settings.webhook_timeout_s):
-                return await self._post(transport, outgoing)
+                return await self._post(endpoint, outgoing)
         except TimeoutError:
             return f"no answer within {self._settings.webhook_timeout_s:g} s"
         except BadInput as refusal:
@@ -62,21 +83,33 @@ class Poster:
         except (httpx.HTTPError, OSError, UnicodeError) as fault:
             return f"{type(fault).__name__}: {fault}"[:200]
         finally:
-            self._transports[outgoing.webhook] = transport
-            if len(self._transports) > self._settings.webhook_concurrency:
-                await self._transports.pop(next(iter(self._transports))).aclose()
+            self._endpoints[outgoing.webhook] = endpoint
+            if len(self._endpoints) > self._settings.webhook_concurrency:
+                await self._endpoints.pop(next(iter(self._endpoints))).transport.aclose()
 
     async def close(self) -> None:
-        while self._transports:
-            await self._transports.popitem()[1].aclose()
+        while self._endpoints:
+            await self._endpoints.popitem()[1].transport.aclose()
 
-    async def _post(self, transport: httpx.AsyncBaseTransport, outgoing: Outgoing) -> int:
+    async def _post(self, endpoint: _Endpoint, outgoing: Outgoing) -> int:
         url = checked_url(outgoing.url, self._settings)
-        *firsts, last = await addresses_of(url, self._settings, self._resolve)
+        *firsts, last = endpoint.in_order(await addresses_of(url, self._settings, self._resolve))
+        connect_s = self._settings.webhook_timeout_s * CONNECT_SHARE
         for address in firsts:
-            with suppress(httpx.ConnectError):
-                return await _send(transport, _request(url, address, outgoing))
-        return await _send(transport, _request(url, last, outgoing))
+            request = _request(url, address, outgoing)
+            try:
+                async with asyncio.timeout(connect_s) as limit:
+                    request.extensions["trace"] = partial(_lift_once_connected, limit)
+                    return await endpoint.send(address, request)
+            except (httpx.TransportError, OSError) as error:
+                log.info("webhook address failed", address=str(address), error=repr(error))
+        return await endpoint.send(last, _request(url, last, outgoing))
+
+
+async def _lift_once_connected(limit: asyncio.Timeout, event: str, details: object) -> None:
+    """An endpoint that has the request gets all the time that is left, as it may just be slow."""
+    if event.endswith(".send_request_headers.started") and not limit.expired():
+        limit.reschedule(None)
 
 
 @lru_cache(maxsize=URLS_REMEMBERED)
