@@ -4,7 +4,9 @@ import asyncio
 
 import httpx
 import pytest
+from structlog.testing import capture_logs
 
+from flexdesk_metering.readings import actions
 from flexdesk_metering.readings.gathering import Gatherer, OfferedBatch
 from flexdesk_metering.readings.models import Batch
 from tests.world import at, refused, stamp
@@ -149,3 +151,20 @@ def test_batches_in_one_transaction_keep_to_their_own_participants_units(world):
     assert offered("02 10:00", "acme", "other") == [1, 1]
     assert offered("02 10:01", "acme", "acme") == [0, 0]
     assert stored(world, "theirs", "02 10:00", "02 10:02") == [1, None]
+
+
+@pytest.mark.parametrize(("error", "level"), [(KeyError, "error"), (ConnectionError, "warning")])
+def test_a_failure_of_a_quick_path_is_logged_and_loses_nothing(world, monkeypatch, error, level):
+    async def fail(*args):
+        raise error
+
+    acme = world.add_unit("gen")
+    world.advance("02 12:00")
+    monkeypatch.setattr(actions, "store_those_that_are_new", fail)
+    monkeypatch.setattr(actions, "store_all_as_new", fail)
+    with capture_logs() as lines:
+        assert send_together(acme, [("gen", "02 10:00", 7)]) == ["new"]
+        batch = {"unit": "gen", "start": stamp("02 10:01"), "power_w": [8]}
+        assert post_together(acme, [("/metering/v1/readings", batch)])[0]["new"] == 1
+    assert stored(world, "gen", "02 10:00", "02 10:02") == [7, 8]
+    assert [each["log_level"] for each in lines if "quick path" in each["event"]] == [level] * 2

@@ -6,7 +6,6 @@ new are stored this way. Any other request is left to go the usual way, and meet
 
 import asyncio
 from collections.abc import Awaitable, Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import accumulate, chain
 from typing import Generic, NamedTuple, TypeVar
@@ -17,8 +16,11 @@ from flexdesk_metering.readings import actions, rules
 from flexdesk_metering.readings.meters import Directory
 from flexdesk_metering.readings.models import Batch
 from flexdesk_shared import logs
+from flexdesk_shared.db.pool import is_passing
 from flexdesk_shared.db.transaction import Database, Tx
+from flexdesk_shared.errors import Refusal
 from flexdesk_shared.gbtime import minute_number
+from flexdesk_shared.logs import log
 from flexdesk_shared.loops import Alarm, run_together
 
 T = TypeVar("T")
@@ -74,14 +76,26 @@ class Gathering(Generic[T]):
     async def _answer(self, taken: list[_Waiting[T]]) -> None:
         committed: Sequence[int] = [0] * len(taken)
         try:
-            with suppress(Exception), logs.correlated(self._db.service, taken[0].correlation_id):
-                async with self._db.transaction() as tx:
-                    counts = await self._store(tx, [each.offered for each in taken])
-                committed = counts
+            with logs.correlated(self._db.service, taken[0].correlation_id):
+                committed = await self._try_to_store([each.offered for each in taken])
         finally:
             for each, count in zip(taken, committed, strict=True):
                 if not each.stored.done():
                     each.stored.set_result(count)
+
+    async def _try_to_store(self, offered: list[T]) -> Sequence[int]:
+        """The minutes committed for each. After any failure, that is none."""
+        try:
+            async with self._db.transaction() as tx:
+                return await self._store(tx, offered)
+        except Refusal as refusal:  # Routine: the usual path gives it to the sender.
+            log.debug("quick path declined", requests=len(offered), cause=str(refusal))
+        except Exception as error:
+            if is_passing(error):
+                log.warning("quick path interrupted", requests=len(offered), error=repr(error))
+            else:
+                log.exception("quick path failed", requests=len(offered))
+        return [0] * len(offered)
 
 
 class Gatherer:
