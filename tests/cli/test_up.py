@@ -1,13 +1,19 @@
 import json
+import os
+import signal
 import stat
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+import pytest
 
 from flexdesk import Client
 from flexdesk.hosting.catalogue import NAMES
+from flexdesk.hosting.postgres import embedded_postgres
 from tests.cli.running import flexdesk, up
-from tests.servers import wait_until
+from tests.servers import process, sql, wait_until
 from tests.world import refused
 
 
@@ -44,6 +50,36 @@ def test_up_keeps_its_data_across_a_stop_and_a_kill_and_leaves_no_process(tmp_pa
     assert stat.S_IMODE(data.stat().st_mode) == 0o700
     assert "made live" in flexdesk("up", "--data", data, "--port", 0, "--sandbox", status=2).stderr
     assert all(json.loads(line)["level"] != "error" for line in (tmp_path / "up.log").open())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux stops a server with its parent")
+def test_up_straight_after_a_kill_waits_for_the_old_database_to_stop(tmp_path):
+    def resume_once_awaited(pid):
+        try:
+            wait_until(lambda: "Waiting for the earlier" in (tmp_path / "up.log").read_text())
+        finally:
+            os.kill(pid, signal.SIGCONT)
+
+    with up(tmp_path) as first, ThreadPoolExecutor() as threads:
+        pair = first.credentials()
+        postgres = int((tmp_path / "data/postgres/postmaster.pid").read_text().split()[0])
+        os.kill(postgres, signal.SIGSTOP)  # As slow to stop as a long checkpoint would make it.
+        first.process.kill()
+        resumed = threads.submit(resume_once_awaited, postgres)
+        with up(tmp_path) as second, Client(second.url, *pair) as admin:
+            assert admin.get("/declarations/v1/me")["role"] == "admin"
+        resumed.result()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs /proc")
+def test_a_pid_file_whose_number_another_program_now_has_is_no_obstacle(tmp_path):
+    with embedded_postgres(tmp_path, durable=False) as server:
+        _, rest = (server.data / "postmaster.pid").read_text().split("\n", 1)
+    with process(["sleep", "600"], user=server.user and server.user.pw_uid) as other:
+        (server.data / "postmaster.pid").write_text(f"{other.pid}\n{rest}")
+        with embedded_postgres(tmp_path, durable=False) as again:
+            assert sql(again.address, "select 1")[0][0] == 1
+        assert other.poll() is None
 
 
 def test_serve_names_the_settings_that_it_lacks_and_has_no_default_secret():

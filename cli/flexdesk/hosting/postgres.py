@@ -1,6 +1,7 @@
 """The embedded PostgreSQL. It listens on a private socket only, and dies with this process."""
 
 import ctypes
+import fcntl
 import os
 import pwd
 import shutil
@@ -113,18 +114,65 @@ def embedded_postgres(folder: Path, *, durable: bool = True) -> Iterator[Postgre
         # Not under TMPDIR, which may be private, or too long a path for a socket.
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory("", "flexdesk-", "/tmp")))
         programs = _programs(scratch if user else None)
+        descriptor = os.open(data, os.O_RDONLY)
+        stack.callback(os.close, descriptor)
+        _wait_for_earlier_server(data, descriptor)
         if user:
             os.chown(scratch, user.pw_uid, user.pw_gid)
             if data.stat().st_uid != user.pw_uid:
                 for path in (*data.rglob("*"), data):
                     os.lchown(path, user.pw_uid, user.pw_gid)
-        descriptor = os.open(data, os.O_RDONLY)
-        stack.callback(os.close, descriptor)
         log = stack.enter_context((folder / "postgres.log").open("ab"))
         server = Postgres(data, scratch, programs, user, descriptor, log, durable)
         stack.callback(server.stop)
         server.start()
         yield server
+
+
+def lock_within(descriptor: int, seconds: float) -> bool:
+    """Takes an exclusive lock on an open file or folder, unless it stays locked for that long."""
+    give_up_at = time.monotonic() + seconds
+    while True:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            if time.monotonic() >= give_up_at:
+                return False
+            time.sleep(0.02)
+        else:
+            return True
+
+
+def _wait_for_earlier_server(data: Path, descriptor: int) -> None:
+    """Waits until no process of an earlier run, which may have been killed, uses the data.
+
+    Each of PostgreSQL's processes inherits the descriptor, and so holds its lock until it ends.
+    A server that release 0.1.0 started holds none, and is known only by `postmaster.pid`.
+    """
+    pid_file, give_up_at = data / "postmaster.pid", time.monotonic() + START_WITHIN_S
+    has_said = False
+    while not lock_within(descriptor, 0) or _names_a_live_server(pid_file):
+        if not has_said:
+            has_said = True
+            print("Waiting for the earlier PostgreSQL to stop.", file=sys.stderr)
+        if time.monotonic() > give_up_at:
+            raise Unavailable(
+                "an earlier PostgreSQL is still running; stop the process that this file names",
+                where=str(pid_file),
+            )
+        time.sleep(0.05)
+    if sys.platform == "linux":
+        # PostgreSQL would take a zombie, or a new process with the old number, for a server.
+        pid_file.unlink(missing_ok=True)
+
+
+def _names_a_live_server(pid_file: Path) -> bool:
+    try:
+        pid = abs(int(pid_file.read_text().partition("\n")[0]))
+        _, name, state = Path(f"/proc/{pid}/stat").read_text().split()[:3]
+    except (OSError, ValueError):
+        return False
+    return name == "(postgres)" and state != "Z"
 
 
 def installed_programs() -> Path:
