@@ -185,6 +185,18 @@ services:
     ports: ["127.0.0.1:9090:9090"]
     volumes: ["./deploy/prometheus:/etc/prometheus:ro", "prometheus:/prometheus"]
 
+  alertmanager:
+    <<: *confined
+    image: prom/alertmanager:v0.28.1
+    command:
+      - --config.file=/run/secrets/alertmanager_config
+      - --storage.path=/alertmanager
+      - --cluster.listen-address= # There is only one, so it needs no gossip.
+    networks: [web]
+    ports: ["127.0.0.1:9093:9093"]
+    secrets: [alertmanager_config]
+    volumes: ["alertmanager:/alertmanager"]
+
   grafana:
     <<: *confined
     image: grafana/grafana:12.1.0
@@ -203,12 +215,14 @@ networks:
   data: {internal: true}
 
 volumes:
+  alertmanager: {}
   grafana: {}
   kafka: {}
   postgres: {}
   prometheus: {}
 
 secrets:
+  alertmanager_config: {file: "${ALERTMANAGER_CONFIG:-deploy/alertmanager.yml}"}
   private_key: {file: deploy/secrets/private.pem}
   public_keys: {file: deploy/secrets/public.pem}
   tls_certificate: {file: deploy/secrets/tls.crt}

@@ -40,13 +40,15 @@ fi
 
 if is_wanted alertmanager || is_wanted amtool; then
     unpack prometheus-alertmanager
-    mkdir -p "$bin/alertmanager.d"
-    cp "$scratch"/usr/share/prometheus/alertmanager/*.tmpl "$bin/alertmanager.d"
-    cp "$scratch/usr/bin/amtool" "$bin"
     # Debian's build has its templates' folder compiled in. The new path is of the same length.
-    LC_ALL=C sed 's|/usr/share/prometheus/alertmanager|/proc/self/fd/9/./././././././././|g' \
-        "$scratch/usr/bin/prometheus-alertmanager" >"$bin/alertmanager.d/alertmanager"
-    launcher alertmanager 'exec "$0.d/alertmanager" "$@" 9<"$0.d"'
+    for packaged in prometheus-alertmanager amtool; do
+        name=${packaged#prometheus-}
+        mkdir -p "$bin/$name.d"
+        cp "$scratch"/usr/share/prometheus/alertmanager/*.tmpl "$bin/$name.d"
+        LC_ALL=C sed 's|/usr/share/prometheus/alertmanager|/proc/self/fd/9/./././././././././|g' \
+            "$scratch/usr/bin/$packaged" >"$bin/$name.d/$name"
+        launcher "$name" "exec \"\$0.d/$name\" \"\$@\" 9<\"\$0.d\""
+    done
 fi
 
 if is_wanted pgbouncer; then

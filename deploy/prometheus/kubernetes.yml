@@ -6,6 +6,11 @@ global:
 
 rule_files: [alerts.yml]
 
+alerting:
+  alertmanagers:
+    - static_configs:
+        - {targets: ["alertmanager.monitoring.svc.cluster.local:9093"]} # Name your own.
+
 scrape_configs:
   - job_name: flexdesk
     dns_sd_configs:

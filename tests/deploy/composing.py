@@ -19,19 +19,33 @@ from tests import servers
 from tests.deploy.files import DEPLOY, SERVERS, load, run, tool
 
 COMPOSE = load("docker-compose.yml")
+OTHERS = ("proxy", "prometheus", "alertmanager")
+
+
+def _send_alerts_to(url, folder):
+    """Does what deploy/alertmanager.yml tells an operator to."""
+    shipped = (folder / "deploy/alertmanager.yml").read_text()
+    (line,) = re.findall(r"ALERTMANAGER_CONFIG=\S+", shipped)
+    own = shipped.replace("# webhook_configs", "webhook_configs")
+    own = own.replace("https://alerts.example", url)
+    (folder / line.partition("=")[2]).write_text(re.sub(r"(group_\w+): \d+\w", r"\1: 1s", own))
+    with (folder / ".env").open("a") as variables:
+        print(line, file=variables)
 
 
 class Composed:
-    def __init__(self, folder, stack, settings):
-        """`settings` are the operator's own, as in deploy/settings.env."""
+    def __init__(self, folder, stack, alerts_to, settings):
+        """The operator's own receiver of alerts, and its settings, as in deploy/settings.env."""
         self.folder, self._stack = folder, stack
         shutil.copytree(DEPLOY, folder / "deploy", ignore=lambda *_: ["secrets"])
         run(str(folder / "deploy/new-secrets.sh"))
+        _send_alerts_to(alerts_to, folder)
         self._variables = dict(line.split("=") for line in (folder / ".env").read_text().split())
         self._own = {f"FLEXDESK_{name.upper()}": str(value) for name, value in settings.items()}
-        self.ports = {name: servers.free_port() for name in (*SERVERS, "proxy", "prometheus")}
+        self.ports = {name: servers.free_port() for name in (*SERVERS, *OTHERS)}
         self.url = f"https://127.0.0.1:{self.ports['proxy']}"
         self._places = {f"{name}:8000": f"127.0.0.1:{self.ports[name]}" for name in SERVERS}
+        self._places["alertmanager:9093"] = f"127.0.0.1:{self.ports['alertmanager']}"
         self._children = {}
         self.stores = stack.enter_context(ExitStack())
         """PostgreSQL and the broker. Closing it stops them."""
@@ -55,6 +69,7 @@ class Composed:
             command = COMPOSE["services"][name]["command"]
             self._start(name, [*servers.FLEXDESK, *command, "--port", str(self.ports[name])])
         self._start_proxy()
+        self._start_alertmanager()
         self._start_prometheus()
         for name in self.ports:
             servers.wait_until(lambda name=name: self._is_up(name), name, within_s=180)
@@ -80,12 +95,27 @@ class Composed:
         text = self._placed((DEPLOY / "caddy/Caddyfile").read_text(), "proxy")
         site = f"\n:{inside} {{"
         assert text.count(site) == 1
+        assert "admin off" in text
+        assert "auto_https off" in text
         file = self.folder / "Caddyfile"
         file.write_text(text.replace(site, f"\n:{self.ports['proxy']} {{\n\tbind 127.0.0.1"))
         self._start("proxy", [tool("caddy"), "run", "--config", file])
 
+    def _start_alertmanager(self):
+        flags = [
+            self._placed(flag, "alertmanager").replace("=/alertmanager", "=silences")
+            for flag in COMPOSE["services"]["alertmanager"]["command"]
+        ]
+        assert "--cluster.listen-address=" in flags
+        listen = f"--web.listen-address=127.0.0.1:{self.ports['alertmanager']}"
+        self._start("alertmanager", [tool("alertmanager"), *flags, listen])
+
     def _start_prometheus(self):
-        """It scrapes more often than it would, so that a test need not wait."""
+        """It scrapes more often and calls a service down sooner, so that a test need not wait."""
+        rules = self.folder / "deploy/prometheus/alerts.yml"
+        rules.write_text(
+            re.sub(r"(alert: ServiceDown\n.*\n +for:) \w+", r"\1 4s", rules.read_text())
+        )
         file = self.folder / "deploy/prometheus/compose.yml"
         file.write_text(re.sub(r"1[45]s", "2s", self._placed(file.read_text(), "prometheus")))
         flags = [
@@ -127,17 +157,18 @@ class Composed:
     def _placed(self, text, name):
         """A container gets only the secrets that it lists."""
         listed = COMPOSE["services"][name].get("secrets", ())
-        mounts = {f"/run/secrets/{n}": self.folder / COMPOSE["secrets"][n]["file"] for n in listed}
+        files = {each: self._filled(COMPOSE["secrets"][each]["file"]) for each in listed}
+        mounts = {f"/run/secrets/{each}": self.folder / file for each, file in files.items()}
         for old, new in (self._places | mounts).items():
             text = text.replace(old, str(new))
-        assert not re.search(r"/run/secrets|[a-z]:(8000|5432|9092)", text), text
+        assert not re.search(r"/run/secrets|[a-z]:(8000|5432|909[23])", text), text
         return text
 
 
 @contextmanager
-def composed(folder, **settings):
+def composed(folder, alerts_to, **settings):
     with ExitStack() as stack:
-        running = Composed(folder, stack, settings)
+        running = Composed(folder, stack, alerts_to, settings)
         running.start()
         stack.callback(running.terminate)
         yield running

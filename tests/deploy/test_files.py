@@ -180,6 +180,19 @@ def test_the_alerts_pass_their_unit_tests_and_each_has_one_and_a_runbook_entry()
         assert rule["annotations"]["runbook"] == f"docs/runbook.md#{name.lower()}"
 
 
+def test_alertmanager_as_shipped_has_a_route_for_each_severity_and_no_address():
+    run("amtool", "check-config", DEPLOY / "alertmanager.yml")
+    assert load("deploy/alertmanager.yml")["receivers"] == [{"name": "page"}, {"name": "ticket"}]
+    assert ":-deploy/alertmanager.yml}" in COMPOSE["secrets"]["alertmanager_config"]["file"]
+    for severity in {rule["labels"]["severity"] for rule in alerts().values()}:
+        test = "config", "routes", "test", "--config.file", DEPLOY / "alertmanager.yml"
+        assert run("amtool", *test, f"severity={severity}").strip() == severity
+
+
+def test_the_composed_kafka_makes_no_topic_by_itself():
+    assert COMPOSE["services"]["kafka"]["environment"]["KAFKA_AUTO_CREATE_TOPICS_ENABLE"] == "false"
+
+
 def test_grafana_is_given_the_dashboards_and_the_source_that_they_name():
     (source,) = load("deploy/grafana/provisioning/datasources/prometheus.yml")["datasources"]
     (provider,) = load("deploy/grafana/provisioning/dashboards/flexdesk.yml")["providers"]

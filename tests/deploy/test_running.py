@@ -23,10 +23,16 @@ LABELS |= {"keeps", "decider"}
 
 
 @pytest.fixture(scope="module")
-def platform(tmp_path_factory):
+def on_call():
+    with Receiver() as receiver:
+        yield receiver
+
+
+@pytest.fixture(scope="module")
+def platform(tmp_path_factory, on_call):
     own = {"sandbox": True, "kafka_partitions": 1}
     own |= {"webhook_allow_http": True, "webhook_allowed_networks": '["127.0.0.1/32"]'}
-    with composed(tmp_path_factory.mktemp("compose"), **own) as running:
+    with composed(tmp_path_factory.mktemp("compose"), on_call.url, **own) as running:
         yield running
 
 
@@ -104,10 +110,35 @@ def test_no_label_grows_with_the_number_of_units(prometheus, demo):
     assert not names & {value for each in series for value in each.values()}
 
 
-def test_last_a_lost_service_database_and_broker_each_set_their_alert_off(platform, prometheus):
-    assert not prometheus('ALERTS{alertname="ServiceDown", alertstate="firing"}')
+def sent(on_call, path):
+    return [
+        alert for each in on_call.received if each.path == path for alert in each.json["alerts"]
+    ]
+
+
+def test_an_alert_that_can_wait_goes_to_the_other_receiver(platform, on_call):
+    url = f"http://127.0.0.1:{platform.ports['alertmanager']}/api/v2/alerts"
+    labels = {"alertname": "Trial", "severity": "ticket"}
+    httpx.post(url, json=[{"labels": labels}], trust_env=False).raise_for_status()
+    servers.wait_until(lambda: labels in [each["labels"] for each in sent(on_call, "/ticket")])
+    assert labels not in [each["labels"] for each in sent(on_call, "/page")]
+
+
+def test_then_a_lost_service_pages_the_operators_receiver(platform, prometheus, on_call):
+    def pages():
+        labels = {"alertname": "ServiceDown", "component": "lfm", "severity": "page"}
+        firing = [each for each in sent(on_call, "/page") if each["status"] == "firing"]
+        return [each for each in firing if each["labels"] == labels]
+
+    assert not prometheus('ALERTS{alertname="ServiceDown", component="lfm", alertstate="firing"}')
     assert platform.stop("lfm") == 0
-    servers.wait_until(lambda: prometheus('ALERTS{alertname="ServiceDown", component="lfm"}'))
+    assert servers.wait_until(pages, "the page")[-1]["annotations"] == {
+        "summary": "No replica of lfm answers.",
+        "runbook": "docs/runbook.md#servicedown",
+    }
+
+
+def test_last_a_lost_database_and_broker_each_set_their_alert_off(platform, prometheus):
     assert not prometheus('ALERTS{alertname="DatabaseUnreachable"}')
     platform.stores.close()
     for name in ("DatabaseUnreachable", "BusUnreachable"):
