@@ -174,7 +174,7 @@ class Client(Connection):
         self, participant: str, month: str, folder: Path, revision: int | None = None
     ) -> None:
         """Fills a new folder, from which `flexdesk settle` works the statement out again."""
-        from flexdesk.folder.exporting import save_export  # It brings the table reader with it.
+        from flexdesk.exporting import save_export  # It brings the table reader with it.
 
         save_export(self, f"{_month(participant, month)}/export", revision, folder)
 

@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from flexdesk.folder.replaying import issued_statements
-from flexdesk.folder.results import statements_json
-from flexdesk.folder.settling import settle_folder
+from flexdesk.calculators.folder.results import statements_json
+from flexdesk.calculators.folder.settling import settle_folder
+from flexdesk.simulation.replaying import issued_statements
 from flexdesk_shared.gbtime import MINUTE
 from tests.chaos.cluster import POISON
 

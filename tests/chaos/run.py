@@ -11,11 +11,11 @@ from queue import Queue
 
 import httpx
 
+from flexdesk.calculators.folder.reading import FolderOptions, read_folder
 from flexdesk.client import Client
 from flexdesk.connection import TIMEOUT_S
 from flexdesk.demo.calendar import MONTH
-from flexdesk.folder.reading import FolderOptions, read_folder
-from flexdesk.folder.replaying import REGISTER, Replay
+from flexdesk.simulation.replaying import REGISTER, Replay
 from flexdesk.simulation.timeline import Timeline
 from flexdesk_settlement.statements.rules import first_issue_at
 from flexdesk_shared.errors import Refusal

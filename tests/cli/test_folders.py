@@ -4,10 +4,10 @@ from itertools import pairwise
 
 import pytest
 
-from flexdesk.folder.reading import FolderOptions, read_folder
-from flexdesk.folder.replaying import replay_folder
-from flexdesk.folder.results import statements_json
-from flexdesk.folder.settling import settle_folder
+from flexdesk.calculators.folder.reading import FolderOptions, read_folder
+from flexdesk.calculators.folder.results import statements_json
+from flexdesk.calculators.folder.settling import settle_folder
+from flexdesk.simulation.replaying import replay_folder
 from flexdesk_shared.errors import Refusal
 from flexdesk_shared.gbtime import HALF_HOUR, HOUR, MINUTE, Month, Span, iso
 from flexdesk_shared.products import PRODUCTS

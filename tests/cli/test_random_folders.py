@@ -5,9 +5,9 @@ import random
 
 import pytest
 
-from flexdesk.folder.reading import FolderOptions, read_folder
-from flexdesk.folder.replaying import replay_folder
-from flexdesk.folder.settling import settle_folder
+from flexdesk.calculators.folder.reading import FolderOptions, read_folder
+from flexdesk.calculators.folder.settling import settle_folder
+from flexdesk.simulation.replaying import replay_folder
 from flexdesk_shared.gbtime import Month
 from tests.cli import longhand
 from tests.cli.made_up import MONTHS, made_up_unit, write_folder

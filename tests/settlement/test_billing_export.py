@@ -13,11 +13,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from flexdesk.folder.notes import notes_on
-from flexdesk.folder.packing import opened
-from flexdesk.folder.reading import FolderOptions, read_folder
-from flexdesk.folder.replaying import check_it_can_be_lived
-from flexdesk.folder.settling import settle_folder
+from flexdesk.calculators.folder.notes import notes_on
+from flexdesk.calculators.folder.packing import opened
+from flexdesk.calculators.folder.reading import FolderOptions, read_folder
+from flexdesk.calculators.folder.settling import settle_folder
+from flexdesk.simulation.replaying import check_it_can_be_lived
 from flexdesk_settlement.export.rules import files_of
 from flexdesk_settlement.payments import rules as payments
 from flexdesk_settlement.payments.facts import UnitMonth

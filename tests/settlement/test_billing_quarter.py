@@ -5,9 +5,9 @@ from decimal import Decimal
 
 import pytest
 
-from flexdesk.folder.notes import notes_on
-from flexdesk.folder.reading import FolderOptions, read_folder
-from flexdesk.folder.settling import settle_folder
+from flexdesk.calculators.folder.notes import notes_on
+from flexdesk.calculators.folder.reading import FolderOptions, read_folder
+from flexdesk.calculators.folder.settling import settle_folder
 from flexdesk_shared.gbtime import Month
 from tests.settlement.billing import API, call, news, open_books, rows_of, text_of
 from tests.world import MW, at, refused

@@ -43,8 +43,8 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Find the conflicts and synergies between two INT-009 files, with no server."""
-    from flexdesk.clashes.checking import Inputs, check_files
-    from flexdesk.clashes.results import print_findings
+    from flexdesk.calculators.conflicts.checking import Inputs, check_files
+    from flexdesk.calculators.conflicts.results import print_findings
 
     inputs = checked(
         Inputs,

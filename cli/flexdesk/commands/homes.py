@@ -21,9 +21,9 @@ def sustain(
     as_json: Json = False,
 ) -> None:
     """Work out a month of Sustain-H for a portfolio of homes, from a folder of tables."""
+    from flexdesk.calculators.folder.reading import FolderOptions
+    from flexdesk.calculators.homes import print_month, settle_portfolio
     from flexdesk.display import print_json
-    from flexdesk.folder.reading import FolderOptions
-    from flexdesk.homes import print_month, settle_portfolio
     from flexdesk_declarations.homes.models import Hours
 
     hours = checked(Hours, morning_starts_at=morning_starts_at)
@@ -48,8 +48,8 @@ def sustain_value(
     as_json: Json = False,
 ) -> None:
     """Estimate a portfolio's baseline, capacity and best-case revenue, before enrolling it."""
+    from flexdesk.calculators.homes import read_profiles
     from flexdesk.display import print_facts, print_json
-    from flexdesk.homes import read_profiles
     from flexdesk_declarations.homes import rules
     from flexdesk_declarations.homes.models import EstimateRequest, Hours
     from flexdesk_shared.messages.homes import PayTerms

@@ -36,7 +36,7 @@ def clear(
     as_json: Json = False,
 ) -> None:
     """Clear one period: who is curtailed, who is paid and who pays."""
-    from flexdesk.market import ClearOptions, clear_book, print_clearing
+    from flexdesk.calculators.market import ClearOptions, clear_book, print_clearing
 
     options = checked(
         ClearOptions,
@@ -69,7 +69,7 @@ def study(
     as_json: Json = False,
 ) -> None:
     """Compare pro-rata, last in first off and both markets over a run of outputs and limits."""
-    from flexdesk.market import StudyOptions, print_study, run_study
+    from flexdesk.calculators.market import StudyOptions, print_study, run_study
 
     options = checked(
         StudyOptions, access=access, cap=cap, timezone=timezone, dates=dates, decimal=decimal

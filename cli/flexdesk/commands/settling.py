@@ -49,11 +49,11 @@ def demo(
 @app.command(rich_help_panel="Work it out")
 def settle(folder: Path, month: MonthOption, dates: Dates = None, as_json: Json = False) -> None:
     """Work out a month's statements from a folder of tables, or its zip file, with no server."""
-    from flexdesk.folder.notes import notes_on
-    from flexdesk.folder.packing import opened
-    from flexdesk.folder.reading import FolderOptions, read_folder
-    from flexdesk.folder.results import print_statements
-    from flexdesk.folder.settling import settle_folder
+    from flexdesk.calculators.folder.notes import notes_on
+    from flexdesk.calculators.folder.packing import opened
+    from flexdesk.calculators.folder.reading import FolderOptions, read_folder
+    from flexdesk.calculators.folder.results import print_statements
+    from flexdesk.calculators.folder.settling import settle_folder
 
     with opened(folder) as path:
         case = read_folder(path, month_of(month), checked(FolderOptions, dates=dates))
@@ -87,11 +87,11 @@ def replay(
     as_json: Json = False,
 ) -> None:
     """Live the same folder through the services, and print the statements that they issue."""
-    from flexdesk.folder.notes import notes_on
-    from flexdesk.folder.packing import opened
-    from flexdesk.folder.reading import FolderOptions, read_folder
-    from flexdesk.folder.replaying import check_it_can_be_lived, replay_folder
-    from flexdesk.folder.results import print_statements
+    from flexdesk.calculators.folder.notes import notes_on
+    from flexdesk.calculators.folder.packing import opened
+    from flexdesk.calculators.folder.reading import FolderOptions, read_folder
+    from flexdesk.calculators.folder.results import print_statements
+    from flexdesk.simulation.replaying import check_it_can_be_lived, replay_folder
     from flexdesk.simulation.sandbox import connected
 
     with opened(folder) as path:

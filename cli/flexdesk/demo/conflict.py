@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 
-from flexdesk.clashes.results import print_findings
+from flexdesk.calculators.conflicts.results import print_findings
 from flexdesk.demo.calendar import on
 from flexdesk.simulation.timeline import Timeline
 from flexdesk_conflicts.exchange.models import SERVICES_FILE, Service, ServicesFile

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from flexdesk.calculators.market import print_clearing
 from flexdesk.demo.calendar import on
-from flexdesk.market import print_clearing
 from flexdesk.simulation.sandbox import Sandbox
 from flexdesk.simulation.timeline import Timeline
 from flexdesk_lfm.clearing.models import Result

@@ -4,10 +4,10 @@ import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from flexdesk.calculators.folder.results import print_statements
 from flexdesk.demo import conflict, homes, market, weekly
 from flexdesk.demo.calendar import MONTH
-from flexdesk.folder.replaying import issued_statements
-from flexdesk.folder.results import print_statements
+from flexdesk.simulation.replaying import issued_statements
 from flexdesk.simulation.sandbox import Sandbox
 from flexdesk.simulation.throwaway import throwaway_sandbox
 from flexdesk.simulation.timeline import Timeline

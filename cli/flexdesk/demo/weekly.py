@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from flexdesk.calculators.folder.reading import FolderOptions, read_folder
 from flexdesk.demo.calendar import MONTH, on
-from flexdesk.folder.reading import FolderOptions, read_folder
-from flexdesk.folder.replaying import Replay
+from flexdesk.simulation.replaying import Replay
 from flexdesk.simulation.timeline import Timeline
 from flexdesk_shared.gbtime import Span
 from flexdesk_shared.tables.writing import write_csv

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from functools import partial
 
+from flexdesk.calculators.folder.model import Folder, Site
+from flexdesk.calculators.folder.results import NamedStatement
 from flexdesk.client import Client
-from flexdesk.folder.calling import Calling
-from flexdesk.folder.model import Folder, Site
-from flexdesk.folder.results import NamedStatement
+from flexdesk.simulation.calling import Calling
 from flexdesk.simulation.sandbox import Sandbox
 from flexdesk.simulation.timeline import Timeline
 from flexdesk_settlement.statements.rules import first_issue_at

@@ -6,8 +6,8 @@ from decimal import Decimal
 from typing import TypeVar
 from uuid import NAMESPACE_URL, UUID, uuid5
 
-from flexdesk.folder.model import Site
-from flexdesk.folder.tables import (
+from flexdesk.calculators.folder.model import Site
+from flexdesk.calculators.folder.tables import (
     BaselineRow,
     EventRow,
     LegRow,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from flexdesk.folder.tables import BaselineRow, MeasuredRow, StatedRow, UnitRow, watts
+from flexdesk.calculators.folder.tables import BaselineRow, MeasuredRow, StatedRow, UnitRow, watts
 from flexdesk_metering.files.models import FileOptions, Sign
 from flexdesk_metering.files.reader import MeterFile
 from flexdesk_metering.files.signs import FACTOR

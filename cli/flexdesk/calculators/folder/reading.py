@@ -9,9 +9,9 @@ from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from flexdesk.folder import checking, meters
-from flexdesk.folder.model import Folder, Site
-from flexdesk.folder.tables import (
+from flexdesk.calculators.folder import checking, meters
+from flexdesk.calculators.folder.model import Folder, Site
+from flexdesk.calculators.folder.tables import (
     BaselineRow,
     EventRow,
     LegRow,

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from flexdesk.folder.model import Site
+from flexdesk.calculators.folder.model import Site
 from flexdesk_shared.gbtime import Span
 from flexdesk_shared.messages.columns import Column
 from flexdesk_shared.messages.diary import Window

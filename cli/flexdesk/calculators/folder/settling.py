@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 
-from flexdesk.folder import stated
-from flexdesk.folder.model import Folder, Site
-from flexdesk.folder.results import NamedStatement
+from flexdesk.calculators.folder import stated
+from flexdesk.calculators.folder.model import Folder, Site
+from flexdesk.calculators.folder.results import NamedStatement
 from flexdesk_metering.baselines import rules as baselines
 from flexdesk_metering.measuring import rules as measuring
 from flexdesk_settlement.payments import rules as payments

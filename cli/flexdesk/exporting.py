@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 
+from flexdesk.calculators.folder import packing
+from flexdesk.calculators.folder.tables import BaselineRow, UnitRow
 from flexdesk.connection import Connection
-from flexdesk.folder import packing
-from flexdesk.folder.tables import BaselineRow, UnitRow
 from flexdesk_metering.baselines.rules import sample_periods, sample_span
 from flexdesk_settlement.export.rules import READINGS
 from flexdesk_settlement.statements.models import Heading

@@ -7,9 +7,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Annotated
 
+from flexdesk.calculators.folder.meters import path_of, read_meter
+from flexdesk.calculators.folder.reading import FolderOptions
 from flexdesk.display import print_facts, print_table
-from flexdesk.folder.meters import path_of, read_meter
-from flexdesk.folder.reading import FolderOptions
 from flexdesk_declarations.homes import rules
 from flexdesk_declarations.homes.models import (
     AsKey,

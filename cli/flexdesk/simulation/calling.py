@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 from uuid import UUID
 
-from flexdesk.folder.model import Folder, Site
+from flexdesk.calculators.folder.model import Folder, Site
 from flexdesk.simulation.timeline import Timeline
 from flexdesk_shared import limits
 from flexdesk_shared.errors import NotAllowed

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from flexdesk.folder.model import Folder, Site
-from flexdesk.folder.results import NamedStatement
-from flexdesk.folder.settling import usual_baseline
+from flexdesk.calculators.folder.model import Folder, Site
+from flexdesk.calculators.folder.results import NamedStatement
+from flexdesk.calculators.folder.settling import usual_baseline
 from flexdesk_settlement.payments.models import Line
 from flexdesk_settlement.statements.models import Revision
 from flexdesk_shared.money import NOTHING, show_pounds, total

@@ -1,0 +1,1 @@
+"""What the command works out from files and flags, by the services' rules and with no server."""
