@@ -40,7 +40,7 @@ service = Service(
         keep(Zone, constraint_actions.on_zone),
         keep(Unit, constraint_actions.on_unit),
         keep(Sensitivities),
-        Subscription(LiveReadings, outputs.hear),
+        Subscription(LiveReadings, outputs.on_readings),
         keep(MeasuredPosition, outputs.on_measured),
     ],
     jobs=[clear_periods, propose_reinforcements],

@@ -1,10 +1,15 @@
 """A service's own copies of the states on the bus, each at the highest version seen."""
 
 from collections.abc import Iterable, Sequence
-from typing import TypeVar
+from functools import cache
+from typing import Any, TypeVar
+
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql as pg
 
 from flexdesk_shared import stored_json
-from flexdesk_shared.db.paging import matching
+from flexdesk_shared.db.clauses import as_given, given_rows, json_text
+from flexdesk_shared.db.tables import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import ALL_TIME, Month, Span
 from flexdesk_shared.messages.base import State
@@ -14,58 +19,60 @@ from flexdesk_shared.tariff import Tariff, in_force
 S = TypeVar("S", bound=State)
 
 
+_row = copies.c
+_STORED = ("id", "version", "key", "participant", "start", "end")
+_TOPIC = sa.bindparam("of_topic", type_=sa.Text)
+_GIVEN = given_rows(*(_row[name] for name in _STORED), sa.column("json", sa.Text))
+_GIVEN_BODY = _GIVEN.c.json.cast(pg.JSONB)
+
+_insert = pg.insert(copies).from_select(
+    ["topic", *_STORED, "body"],
+    # In order, so that two batches cannot deadlock.
+    sa.select(_TOPIC, *_GIVEN.c[_STORED], _GIVEN_BODY).order_by(_GIVEN.c.id),
+)
+_KEEP_IF_NEWER = _insert.on_conflict_do_update(
+    index_elements=copies.primary_key,
+    set_={name: _insert.excluded[name] for name in (*_STORED[1:], "body")},
+    where=_row.version < _insert.excluded.version,
+).returning(_row.id)
+# Gives a copy of the same version any fields that an older release left out of it.
+_FILL_IN = (
+    sa.update(copies)
+    .where(_row.topic == _TOPIC, _row.id == _GIVEN.c.id, _row.version == _GIVEN.c.version)
+    .where(_row.body.contained_by(_GIVEN_BODY), _row.body != _GIVEN_BODY)
+    .values(body=_GIVEN_BODY)
+)
+_BODIES = sa.select(json_text(_row.body)).where(_row.topic == _TOPIC)
+_ONE = _BODIES.where(_row.id == sa.bindparam("id"))
+_SOME = _BODIES.where(_row.id == sa.any_(sa.bindparam("ids", type_=pg.ARRAY(sa.Text))))
+
+
 async def keep(tx: Tx, state: State) -> bool:
-    """False if this version, or a later one, is already held."""
+    """Stores a state. False if this version, or a later one, is already stored."""
     return bool(await keep_many(tx, [state]))
 
 
 async def keep_many(tx: Tx, states: Sequence[S]) -> list[S]:
-    """Of one topic. Returns those that were news."""
+    """Stores states of one topic, and returns those that were news."""
     filed = ((state.filing, state) for state in sorted(states, key=lambda state: state.version))
     latest = {filing.id: (filing, state) for filing, state in filed}
     rows = [
         (
             f.id,
-            state.version,
-            state.key,
+            s.version,
+            s.key,
             f.participant,
             f.span.start,
             f.span.end,
-            stored_json.dump(state).decode(),
+            stored_json.dump(s).decode(),
         )
-        for f, state in latest.values()
+        for f, s in latest.values()
     ]
-    changed = await tx.column(
-        """insert into copies (topic, id, version, key, participant, start, "end", body)
-           select $1, id, version, key, participant, start, "end", body::jsonb
-           from unnest($2::text[], $3::bigint[], $4::text[], $5::text[], $6::timestamptz[],
-                       $7::timestamptz[], $8::text[])
-               as new (id, version, key, participant, start, "end", body)
-           order by id on conflict (topic, id) do update
-           set (version, key, participant, start, "end", body) = (
-               excluded.version, excluded.key, excluded.participant, excluded.start,
-               excluded."end", excluded.body)
-           where copies.version < excluded.version returning id""",
-        states[0].topic,
-        *zip(*rows, strict=True),
-    )
-    if repeats := latest.keys() - set(changed):
-        await _fill_in(tx, [latest[filed_as][1] for filed_as in repeats])
+    columns = as_given(_GIVEN, rows)
+    changed = await tx.column(_KEEP_IF_NEWER, of_topic=states[0].topic, **columns)
+    if len(changed) < len(rows):
+        await tx.run(_FILL_IN, of_topic=states[0].topic, **columns)
     return [latest[filed_as][1] for filed_as in changed]
-
-
-async def _fill_in(tx: Tx, states: Sequence[State]) -> None:
-    """Gives each copy of the same version any fields that an older release left out of it."""
-    await tx.run(
-        """update copies set body = new.body::jsonb
-           from unnest($2::text[], $3::bigint[], $4::text[]) as new (id, version, body)
-           where topic = $1 and copies.id = new.id and copies.version = new.version
-           and copies.body <@ new.body::jsonb and copies.body <> new.body::jsonb""",
-        states[0].topic,
-        [state.filing.id for state in states],
-        [state.version for state in states],
-        [stored_json.dump(state).decode() for state in states],
-    )
 
 
 async def publish_if_changed(tx: Tx, state: S) -> S | None:
@@ -83,13 +90,11 @@ async def publish_if_changed(tx: Tx, state: S) -> S | None:
 
 
 async def get(tx: Tx, kind: type[S], filed_as: object) -> S | None:
-    sql = "select body::text from copies where topic = $1 and id = $2"
-    return await tx.first(kind, sql, kind.topic, str(filed_as))
+    return await tx.first(kind, _ONE, of_topic=kind.topic, id=str(filed_as))
 
 
 async def get_many(tx: Tx, kind: type[S], filed_as: Iterable[object]) -> dict[str, S]:
-    sql = "select body::text from copies where topic = $1 and id = any($2)"
-    found = await tx.all(kind, sql, kind.topic, [str(each) for each in filed_as])
+    found = await tx.all(kind, _SOME, of_topic=kind.topic, ids=[str(each) for each in filed_as])
     return {state.filing.id: state for state in found}
 
 
@@ -103,15 +108,18 @@ async def find(
     zone: str | None = None,
 ) -> list[S]:
     """The copies that overlap a span, earliest first: all, or those that match."""
-    narrowed, values = matching({"key": key, "participant": participant, "zone": zone}, after=3)
-    return await tx.all(
-        kind,
-        f"""select body::text from copies where topic = $1 and "end" > $2 and start < $3
-            and {narrowed} order by start, id""",
-        kind.topic,
-        during.start,
-        during.end,
-        *values,
+    filters = {"key": key, "participant": participant, "zone": zone}
+    given = {name: value for name, value in filters.items() if value is not None}
+    bounds = {"start": during.start, "end": during.end}
+    return await tx.all(kind, _overlapping(*given), of_topic=kind.topic, **bounds, **given)
+
+
+@cache
+def _overlapping(*filters: str) -> sa.Select[Any]:
+    return (
+        _BODIES.where(_row.end > sa.bindparam("start"), _row.start < sa.bindparam("end"))
+        .where(*(_row[name] == sa.bindparam(name) for name in filters))
+        .order_by(_row.start, _row.id)
     )
 
 

@@ -6,12 +6,19 @@ that release handles it.
 
 from datetime import datetime
 
+import sqlalchemy as sa
+
 from flexdesk_shared.bus.interface import Record
-from flexdesk_shared.db.paging import Page, Paging, page_of
+from flexdesk_shared.db.clauses import any_of
+from flexdesk_shared.db.inserts import insert_if_new
+from flexdesk_shared.db.paging import Page, Paging, read_page
+from flexdesk_shared.db.tables import dead_letters
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import NotFound
 from flexdesk_shared.fields import Model
 from flexdesk_shared.stored_json import NeedsNewerRelease
+
+_row = dead_letters.c
 
 
 class DeadLetter(Model):
@@ -30,42 +37,35 @@ def _storable(text: str) -> str:
 
 async def add(tx: Tx, record: Record, fault: Exception) -> None:
     await tx.run(
-        """insert into dead_letters (topic, key, value, error, failed_at, deferred)
-           values ($1, $2, $3, $4, $5, $6) on conflict do nothing""",
-        record.topic,
-        _storable(record.key),
-        record.value,
-        _storable(f"{type(fault).__name__}: {fault}"),
-        tx.now,
-        isinstance(fault, NeedsNewerRelease),
+        insert_if_new(dead_letters),
+        topic=record.topic,
+        key=_storable(record.key),
+        value=record.value,
+        error=_storable(f"{type(fault).__name__}: {fault}"),
+        failed_at=tx.now,
+        deferred=isinstance(fault, NeedsNewerRelease),
     )
 
 
 async def page(tx: Tx, paging: Paging, *, deferred: bool) -> Page[DeadLetter]:
-    sql = """select id, topic, key, error, failed_at,
-             encode(substring(value for 2000), 'escape') as preview from dead_letters
-             where deferred = $1"""
-    return await page_of(tx, DeadLetter, paging, sql, deferred)
+    preview = sa.func.encode(sa.func.substr(_row.value, 1, 2000), "escape").label("preview")
+    query = sa.select(_row.id, _row.topic, _row.key, _row.error, _row.failed_at, preview)
+    return await read_page(tx, DeadLetter, paging, query.where(_row.deferred == deferred))
 
 
 async def remove(tx: Tx, number: int) -> Record:
-    rows = await tx.rows(
-        "delete from dead_letters where id = $1 returning topic, key, value", number
-    )
-    if not rows:
-        raise NotFound("dead letter", number)
-    return Record(*rows[0])
+    delete = sa.delete(dead_letters).where(_row.id == number)
+    if rows := await tx.rows(delete.returning(_row.topic, _row.key, _row.value)):
+        return Record(*rows[0])
+    raise NotFound("dead letter", number)
 
 
 async def count(tx: Tx, *, deferred: bool) -> int:
-    return int(await tx.value("select count(*) from dead_letters where deferred = $1", deferred))
+    return int(await tx.value(sa.select(sa.func.count()).where(_row.deferred == deferred)))
 
 
 async def left_by_older_releases(tx: Tx, topics: list[str]) -> list[int]:
     """Those that were deferred. Release 0.1.0 could not defer, so its are known by their errors."""
-    return await tx.column(
-        """select id from dead_letters where topic = any($1)
-           and (deferred or error ~ '^(InvalidCachedStatement|ValidationError)')
-           order by id""",
-        topics,
-    )
+    by_0_1_0 = _row.error.regexp_match("^(InvalidCachedStatement|ValidationError)")
+    query = sa.select(_row.id).where(any_of(_row.topic, topics), _row.deferred | by_0_1_0)
+    return await tx.column(query.order_by(_row.id))

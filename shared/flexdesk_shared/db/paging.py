@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any, Generic, TypeVar
 
+import sqlalchemy as sa
 from pydantic import BaseModel, TypeAdapter
 from pydantic_core import to_json
 
@@ -59,7 +60,26 @@ async def page_of(
     return Page(items=items[:-1], next_cursor=base64.urlsafe_b64encode(to_json(last)).decode())
 
 
-def _read_cursor(model: type[BaseModel], by: tuple[str, ...], cursor: str) -> list[object]:
+async def read_page(
+    tx: Tx, model: type[R], paging: Paging, query: sa.SelectBase, by: Sequence[str] = ("id",)
+) -> Page[R]:
+    """One page of a query. `by` names its columns, and the model's fields, that order its rows
+    and together tell them apart."""
+    listed = query.subquery("listed")
+    order = [listed.c[name] for name in by]
+    page = sa.select(listed).order_by(*(each.desc() if paging.reverse else each for each in order))
+    if paging.cursor:
+        last = _read_cursor(model, tuple(by), paging.cursor)
+        here, there = sa.tuple_(*order), sa.tuple_(*last, types=[each.type for each in order])
+        page = page.where(here < there if paging.reverse else here > there)
+    items = await tx.all(model, page.limit(paging.limit + 1))
+    if len(items) <= paging.limit:
+        return Page(items=items)
+    last = [getattr(items[-2], name) for name in by]
+    return Page(items=items[:-1], next_cursor=base64.urlsafe_b64encode(to_json(last)).decode())
+
+
+def _read_cursor(model: type[BaseModel], by: tuple[str, ...], cursor: str) -> list[Any]:
     try:
         values = json.loads(base64.urlsafe_b64decode(cursor))
         return [

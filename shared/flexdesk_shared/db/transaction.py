@@ -7,14 +7,27 @@ from datetime import datetime
 from typing import Any, TypeVar
 
 import asyncpg
+import sqlalchemy as sa
 from pydantic import BaseModel
 
 from flexdesk_shared import logs, stored_json
 from flexdesk_shared.clock import Clock
+from flexdesk_shared.db.clauses import Condition
+from flexdesk_shared.db.compiler import to_sql
+from flexdesk_shared.db.inserts import insert_if_new, row_of, upsert
 from flexdesk_shared.db.pool import Connection, Connector, Pool, acquire, in_transaction
 from flexdesk_shared.messages.base import Message, seal
 
 R = TypeVar("R", bound=BaseModel)
+
+
+Row = asyncpg.Record
+Statement = sa.ClauseElement | str
+
+
+def _sql(statement: Statement, args: Sequence[object], values: dict[str, object]) -> list[Any]:
+    sql, arguments = (statement, args) if isinstance(statement, str) else to_sql(statement, values)
+    return [sql, *arguments]
 
 
 def outbox_channel(service: str) -> str:
@@ -24,49 +37,72 @@ def outbox_channel(service: str) -> str:
 @dataclass(frozen=True)
 class Tx:
     connection: Connection
+    """For raw SQL, which only the paths of readings, the outbox and the webhook queue use."""
     service: str
     now: datetime
     """The platform's time when the transaction began. Nothing else may be asked the time."""
 
-    async def run(self, sql: str, *args: object) -> int:
-        """Returns how many rows it changed."""
-        count = (await self.connection.execute(sql, *args)).rpartition(" ")[2]
+    async def run(self, statement: Statement, /, *args: object, **values: object) -> int:
+        """Runs a statement, and returns how many rows it changed.
+
+        Here and below, `values` fill the statement's `bindparam`s.
+        """
+        count = (await self.connection.execute(*_sql(statement, args, values))).rpartition(" ")[2]
         return int(count) if count.isdigit() else 0
 
-    async def run_many(self, sql: str, rows: Iterable[Sequence[object]]) -> None:
-        await self.connection.executemany(sql, rows)
+    async def run_many(self, statement: Statement, rows: Iterable[Any]) -> None:
+        """Runs a statement once for each mapping of values, in one round trip."""
+        if isinstance(statement, str):
+            await self.connection.executemany(statement, rows)
+        elif filled := [to_sql(statement, row) for row in rows]:
+            (sql,) = {sql for sql, _ in filled}
+            await self.connection.executemany(sql, [arguments for _, arguments in filled])
 
-    async def value(self, sql: str, *args: object) -> Any:
-        return await self.connection.fetchval(sql, *args)
+    async def value(self, statement: Statement, /, *args: object, **values: object) -> Any:
+        """The first column of the first row, or None if there is no row."""
+        return await self.connection.fetchval(*_sql(statement, args, values))
 
-    async def rows(self, sql: str, *args: object) -> list[asyncpg.Record]:
-        return await self.connection.fetch(sql, *args)
+    async def rows(self, statement: Statement, /, *args: object, **values: object) -> list[Row]:
+        return await self.connection.fetch(*_sql(statement, args, values))
 
-    async def column(self, sql: str, *args: object) -> list[Any]:
-        return [row[0] for row in await self.rows(sql, *args)]
+    async def column(self, statement: Statement, /, *args: object, **values: object) -> list[Any]:
+        return [row[0] for row in await self.rows(statement, *args, **values)]
 
-    async def all(self, model: type[R], sql: str, *args: object) -> list[R]:
-        """A model from each row: from its columns, or from its one column `body`.
+    async def exists(self, *where: Condition) -> bool:
+        return bool(await self.value(sa.select(sa.exists().where(*where))))
 
-        That may be jsonb, or JSON as text, which is quicker.
-        """
-        rows = await self.rows(sql, *args)
+    async def all(
+        self, model: type[R], statement: Statement, /, *args: object, **values: object
+    ) -> list[R]:
+        """A model from each row: from its column `body` if it has one, or else from them all."""
+        rows = await self.rows(statement, *args, **values)
         if rows and "body" in rows[0]:
             return [stored_json.load(model, row["body"]) for row in rows]
         with stored_json.noticing_newer_values():
             return [model.model_validate(dict(row)) for row in rows]
 
-    async def first(self, model: type[R], sql: str, *args: object) -> R | None:
-        return next(iter(await self.all(model, sql, *args)), None)
+    async def first(
+        self, model: type[R], statement: Statement, /, *args: object, **values: object
+    ) -> R | None:
+        return next(iter(await self.all(model, statement, *args, **values)), None)
+
+    async def add(self, table: "sa.Table[Any]", model: BaseModel, /, **more: object) -> bool:
+        """Stores a model as a new row. False, with nothing stored, if that breaks a uniqueness
+        or an exclusion constraint. `row_of` says how a model becomes a row."""
+        return bool(await self.run(insert_if_new(table), **row_of(table, model, **more)))
+
+    async def add_all(self, table: "sa.Table[Any]", models: Iterable[BaseModel]) -> None:
+        """Stores models as new rows, and raises if one breaks a constraint."""
+        await self.run_many(sa.insert(table), (row_of(table, each) for each in models))
+
+    async def save(self, table: "sa.Table[Any]", /, *models: BaseModel, **more: object) -> None:
+        """Stores each model in place of any row with the same primary key."""
+        if rows := [row_of(table, each, **more) for each in models]:
+            await self.run_many(upsert(table, *rows[0]), rows)
 
     async def insert(
         self, table: str, row: BaseModel, *, replacing: str = "", **more: object
     ) -> bool:
-        """Stores a model's fields in the columns of the same names.
-
-        `replacing` names the key columns of a row to overwrite. Without it, a row that clashes
-        with a constraint is left out and the result is False.
-        """
         values = {**dict(row), **more}
         names = ", ".join(f'"{name}"' for name in values)
         marks = ", ".join(f"${number + 1}" for number in range(len(values)))

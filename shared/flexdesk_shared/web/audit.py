@@ -4,18 +4,22 @@ import hashlib
 import json
 from datetime import datetime
 
+import sqlalchemy as sa
 from fastapi import Request
 from pydantic import JsonValue
 
 from flexdesk_shared import logs
 from flexdesk_shared.auth.caller import Caller
-from flexdesk_shared.db.paging import Page, Paging, page_of
+from flexdesk_shared.db.clauses import matching
+from flexdesk_shared.db.paging import Page, Paging, read_page
+from flexdesk_shared.db.tables import audit_log
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.fields import Model
 from flexdesk_shared.gbtime import Span
 
 LARGEST_KEPT_BYTES = 64 * 1024
 HIDDEN = ("password", "secret", "ceiling")
+_RECORD = sa.insert(audit_log)
 
 
 class AuditEntry(Model):
@@ -35,24 +39,26 @@ class AuditEntry(Model):
 async def record(tx: Tx, caller: Caller, action: str, request: Request, body: bytes) -> None:
     query = request.url.query
     await tx.run(
-        """insert into audit_log
-           (at, actor, role, participant, action, method, path, request, correlation_id)
-           values ($1, $2, $3, $4, $5, $6, $7, $8, $9)""",
-        tx.now,
-        caller.name,
-        caller.role,
-        caller.scope,
-        action,
-        request.method,
-        request.url.path + (f"?{query}" if query else ""),
-        _summary(request, body),
-        logs.correlation_id(),
+        _RECORD,
+        at=tx.now,
+        actor=caller.name,
+        role=caller.role,
+        participant=caller.scope,
+        action=action,
+        method=request.method,
+        path=request.url.path + (f"?{query}" if query else ""),
+        request=_summary(request, body),
+        correlation_id=logs.correlation_id(),
     )
 
 
 async def page(tx: Tx, paging: Paging, during: Span, actor: str | None) -> Page[AuditEntry]:
-    sql = "select * from audit_log where at >= $1 and at < $2 and actor = coalesce($3, actor)"
-    return await page_of(tx, AuditEntry, paging, sql, during.start, during.end, actor)
+    query = sa.select(audit_log).where(
+        audit_log.c.at >= during.start,
+        audit_log.c.at < during.end,
+        matching(audit_log, actor=actor),
+    )
+    return await read_page(tx, AuditEntry, paging, query)
 
 
 def _summary(request: Request, body: bytes) -> JsonValue:

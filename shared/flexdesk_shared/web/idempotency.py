@@ -3,16 +3,25 @@
 import hashlib
 import re
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Self
 
+import sqlalchemy as sa
 from fastapi import Request, Response
 
 from flexdesk_shared.auth.caller import Caller
+from flexdesk_shared.db.tables import idempotency_keys
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import BadInput, NotAllowed
 
 HEADER = "Idempotency-Key"
 KEEP_DAYS = 7
+
+_row = idempotency_keys.c
+_REMEMBER = sa.insert(idempotency_keys)
+_EARLIER = sa.select(_row.request_digest, _row.status, _row.media_type, _row.answer).where(
+    _row.caller == sa.bindparam("caller"), _row.key == sa.bindparam("key")
+)
 
 
 @dataclass(frozen=True)
@@ -35,12 +44,7 @@ class Attempt:
     async def earlier_answer(self, tx: Tx) -> Response | None:
         """Waits for an attempt with the same key that is still under way."""
         await tx.lock("idempotency", self.caller, self.key)
-        rows = await tx.rows(
-            """select request_digest, status, media_type, answer from idempotency_keys
-               where caller = $1 and key = $2""",
-            self.caller,
-            self.key,
-        )
+        rows = await tx.rows(_EARLIER, caller=self.caller, key=self.key)
         if not rows:
             return None
         digest, status, media_type, answer = rows[0]
@@ -53,20 +57,16 @@ class Attempt:
     async def remember(self, tx: Tx, answer: Response) -> None:
         secret = answer.headers.get("cache-control") == "no-store"
         await tx.run(
-            """insert into idempotency_keys
-               (caller, key, request_digest, status, media_type, answer)
-               values ($1, $2, $3, $4, $5, $6)""",
-            self.caller,
-            self.key,
-            self.digest,
-            answer.status_code,
-            answer.headers.get("content-type"),
-            None if secret else answer.body,
+            _REMEMBER,
+            caller=self.caller,
+            key=self.key,
+            request_digest=self.digest,
+            status=answer.status_code,
+            media_type=answer.headers.get("content-type"),
+            answer=None if secret else answer.body,
         )
 
 
 async def prune(tx: Tx) -> None:
-    await tx.run(
-        "delete from idempotency_keys where created_at < now() - make_interval(days => $1)",
-        KEEP_DAYS,
-    )
+    before = sa.func.now() - timedelta(days=KEEP_DAYS)
+    await tx.run(sa.delete(idempotency_keys).where(_row.created_at < before))

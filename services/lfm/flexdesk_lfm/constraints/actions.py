@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from flexdesk_lfm.constraints import rules, store
+from flexdesk_lfm.constraints import needs, rules, store
 from flexdesk_lfm.constraints.models import Connection, ConnectionInUse, Market
-from flexdesk_lfm.periods import needs
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.fields import Period
@@ -28,7 +27,7 @@ async def in_use(tx: Tx, market: Market, some: Sequence[Connection]) -> list[Con
 
 
 async def announce(tx: Tx, market: Market) -> None:
-    """The market must be held."""
+    """Publishes the constraint, if it has changed. The caller must have locked the markets."""
     names = [each.unit for each in await store.connections(tx, market.id)]
     units = await copies.get_many(tx, Unit, names)
     zones = await copies.get_many(tx, Zone, {unit.zone for unit in units.values()})
@@ -57,7 +56,7 @@ async def on_zone(tx: Tx, zone: Zone) -> None:
 
 
 async def _announce_again(tx: Tx, moved: Sequence[Unit]) -> None:
-    await store.hold(tx)
+    await store.lock_markets(tx)
     resources = await store.resources(tx, [unit.id for unit in moved])
     markets = {each.id: each for unit in resources for each in await store.markets_of(tx, unit)}
     for market in markets.values():

@@ -1,12 +1,15 @@
 from itertools import pairwise
 from typing import Annotated, Literal, Self
+from uuid import UUID
 
 from pydantic import Field, model_validator
 
 from flexdesk_lfm.clearing.book import Rules
 from flexdesk_lfm.clearing.models import Kind, Sensitivity, Volume
-from flexdesk_shared.fields import Day, Exact, Id, Minutes, Model, Name
+from flexdesk_shared.fields import Day, Exact, Id, Minutes, Model, Name, Period
 from flexdesk_shared.messages.market import Fees, Plant
+
+NeedState = Literal["waiting", "cleared", "missed"]
 
 
 class ConstraintTerms(Model):
@@ -73,3 +76,17 @@ class Connection(ConnectionTerms):
 class ConnectionInUse(Connection):
     sensitivity_in_use: Exact | None
     """Null if none was entered and the network model gives none; it is then left out."""
+
+
+class ReliefReport(Period):
+    relief_w: Volume
+    """At the constraint, counted from what its resources would export if none were curtailed."""
+
+
+class Need(ReliefReport):
+    """One period's."""
+
+    constraint: Id
+    state: NeedState = "waiting"
+    """`missed`: the period passed while the service was down."""
+    clearing: UUID | None = None

@@ -1,4 +1,4 @@
-from flexdesk_lfm.constraints import actions, store
+from flexdesk_lfm.constraints import actions, needs, store
 from flexdesk_lfm.constraints.models import (
     Connection,
     ConnectionInUse,
@@ -8,7 +8,6 @@ from flexdesk_lfm.constraints.models import (
     Resource,
     ResourceDetails,
 )
-from flexdesk_lfm.periods import needs
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.errors import NotAllowed
@@ -23,7 +22,7 @@ router = new_router("constraints")
 
 @router.post("/constraints", status_code=201)
 async def add_constraint(market: Market, caller: Admin, tx: Transaction) -> Market:
-    await store.hold(tx)
+    await store.lock_markets(tx)
     await store.add(tx, market)
     await actions.announce(tx, market)
     return market
@@ -44,7 +43,7 @@ async def amend_constraint(
     constraint: Id, terms: ConstraintTerms, caller: Admin, tx: Transaction
 ) -> Market:
     """Holds from the next clearing."""
-    await store.hold(tx)
+    await store.lock_markets(tx)
     before, market = await store.market(tx, constraint), Market(**dict(terms), id=constraint)
     if before.period_minutes != market.period_minutes and await needs.managed(
         tx, constraint, tx.now
@@ -61,7 +60,7 @@ async def save_resource(
     unit: Id, details: ResourceDetails, caller: Admin, tx: Transaction
 ) -> Resource:
     """Makes a registered unit a resource, or amends it."""
-    await store.hold(tx)
+    await store.lock_markets(tx)
     known = caller.own(await copies.get(tx, Unit, unit), "unit", unit)
     resource = Resource(**dict(details), unit=unit, participant=known.participant)
     await store.save_resource(tx, resource)
@@ -80,7 +79,7 @@ async def connect_resource(
     constraint: Id, unit: Id, terms: ConnectionTerms, caller: Admin, tx: Transaction
 ) -> Connection:
     """Puts a resource behind a constraint, or amends its terms there."""
-    await store.hold(tx)
+    await store.lock_markets(tx)
     market, resource = await store.market(tx, constraint), await store.resource(tx, unit, caller)
     connection = Connection(
         **dict(terms), constraint=constraint, unit=unit, participant=resource.participant
@@ -93,7 +92,7 @@ async def connect_resource(
 
 @router.delete("/constraints/{constraint}/resources/{unit}", status_code=204)
 async def disconnect_resource(constraint: Id, unit: Id, caller: Admin, tx: Transaction) -> None:
-    await store.hold(tx)
+    await store.lock_markets(tx)
     market = await store.market(tx, constraint)
     await store.disconnect(tx, constraint, unit)
     await actions.announce(tx, market)

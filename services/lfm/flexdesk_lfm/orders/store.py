@@ -1,44 +1,62 @@
 from collections.abc import Collection, Sequence
 from datetime import datetime
 
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql as pg
+
 from flexdesk_lfm.constraints.models import Resource
 from flexdesk_lfm.orders.models import NewOrder, Order
-from flexdesk_shared.db.paging import Page, Paging, page_of
+from flexdesk_lfm.orders.tables import orders
+from flexdesk_shared.db.clauses import any_of, overlapping, unnest
+from flexdesk_shared.db.inserts import row_of
+from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Span
 
 
 async def add(
-    tx: Tx, resource: Resource, orders: Sequence[NewOrder], *, repriced: bool
+    tx: Tx, resource: Resource, new: Sequence[NewOrder], *, repriced: bool
 ) -> list[Order]:
-    sql = """insert into orders (unit, participant, placed_at, repriced, start, "end",
-                                 offer_price, offer_w, bid_price, bid_w, opportunity_cost)
-             select $1, $2, $3, $4, * from jsonb_to_recordset($5) as new (
-                 start timestamptz, "end" timestamptz, offer_price numeric, offer_w bigint,
-                 bid_price numeric, bid_w bigint, opportunity_cost numeric)
-             returning *"""
-    whose = resource.unit, resource.participant
-    return await tx.all(Order, sql, *whose, tx.now, repriced, list(orders))
+    placing = {
+        "unit": resource.unit,
+        "participant": resource.participant,
+        "placed_at": tx.now,
+        "repriced": repriced,
+    }
+    rows = [row_of(orders, each, **placing) for each in new]
+    given = unnest({orders.c[name]: [row[name] for row in rows] for name in rows[0]})
+    insert = sa.insert(orders).from_select(list(rows[0]), sa.select(given))
+    return await tx.all(Order, insert.returning(orders))
 
 
 async def last_repriced(tx: Tx, unit: str) -> list[Order]:
-    sql = """select * from orders where unit = $1 and repriced and placed_at = (
-                 select max(placed_at) from orders where unit = $1 and repriced)"""
-    return await tx.all(Order, sql, unit)
+    """The orders with which a unit last changed its prices."""
+    repriced = (orders.c.unit == unit) & orders.c.repriced
+    last = sa.select(sa.func.max(orders.c.placed_at)).where(repriced).correlate(None)
+    query = sa.select(orders).where(repriced, orders.c.placed_at == last.scalar_subquery())
+    return await tx.all(Order, query)
 
 
-async def standing(tx: Tx, units: Collection[str], moment: datetime) -> dict[str, Order]:
-    sql = """select distinct on (unit) * from orders
-             where unit = any($1) and start <= $2 and "end" > $2 order by unit, id desc"""
-    return {each.unit: each for each in await tx.all(Order, sql, list(units), moment)}
+async def in_force(tx: Tx, units: Collection[str], moment: datetime) -> dict[str, Order]:
+    query = (
+        sa.select(orders)
+        .ext(pg.distinct_on(orders.c.unit))
+        .where(any_of(orders.c.unit, units), orders.c.start <= moment, orders.c.end > moment)
+        .order_by(orders.c.unit, orders.c.id.desc())
+    )
+    return {each.unit: each for each in await tx.all(Order, query)}
 
 
 async def offers_until(tx: Tx, units: Collection[str], moment: datetime) -> list[Order]:
-    sql = """select * from orders where unit = any($1) and offer_price is not null
-             and placed_at < $2 order by unit, id"""
-    return await tx.all(Order, sql, list(units), moment)
+    query = (
+        sa.select(orders)
+        .where(any_of(orders.c.unit, units), orders.c.placed_at < moment)
+        .where(orders.c.offer_price.is_not(None))
+        .order_by(orders.c.unit, orders.c.id)
+    )
+    return await tx.all(Order, query)
 
 
 async def page(tx: Tx, paging: Paging, unit: str, span: Span) -> Page[Order]:
-    sql = 'select * from orders where unit = $1 and "end" > $2 and start < $3'
-    return await page_of(tx, Order, paging, sql, unit, span.start, span.end)
+    query = sa.select(orders).where(orders.c.unit == unit, overlapping(orders, span))
+    return await read_page(tx, Order, paging, query)

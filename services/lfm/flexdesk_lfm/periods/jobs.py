@@ -11,11 +11,12 @@ from prometheus_client import Counter, Histogram
 from flexdesk_lfm.clearing import rules as clearing_rules
 from flexdesk_lfm.clearing.models import Inputs, Result
 from flexdesk_lfm.constraints import actions as constraint_actions
+from flexdesk_lfm.constraints import needs
 from flexdesk_lfm.constraints import store as constraints
-from flexdesk_lfm.constraints.models import Market
+from flexdesk_lfm.constraints.models import Market, Need
 from flexdesk_lfm.orders import store as orders
-from flexdesk_lfm.periods import needs, outputs, rules, store
-from flexdesk_lfm.periods.models import Clearing, Need, Site
+from flexdesk_lfm.periods import outputs, rules, store
+from flexdesk_lfm.periods.models import Clearing, Site
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import MINUTE, Span, floor_to
@@ -37,7 +38,7 @@ start_at_zero(SECONDS, "lfm")
 
 async def _clear(tx: Tx, item: tuple[datetime, str]) -> None:
     start, name = item
-    await constraints.hold(tx)
+    await constraints.lock_markets(tx)
     linked = {market.id: market for market in await constraints.linked(tx, name)}
     wanted = await needs.waiting(tx, linked, start)
     if not wanted:
@@ -65,7 +66,7 @@ async def _work_out(tx: Tx, wanted: Sequence[tuple[Market, Need]]) -> Clearing:
     ]
     units = {each.unit for connections in behind for each in connections}
     sites = await _sites(tx, units, min(market.stale_after_minutes for market in markets))
-    quotes = await orders.standing(tx, units, span.start)
+    quotes = await orders.in_force(tx, units, span.start)
     books = [
         rules.book_of(market, need.relief_w, connections, sites, quotes)
         for (market, need), connections in zip(wanted, behind, strict=True)

@@ -1,24 +1,9 @@
 from datetime import datetime
-from typing import Literal
 from uuid import UUID
 
-from flexdesk_lfm.clearing.models import ConstraintResult, Inputs, Result, Volume
+from flexdesk_lfm.clearing.models import ConstraintResult, Inputs, Result
 from flexdesk_shared.fields import Id, Model, Period
 from flexdesk_shared.messages.market import Fallback, Fees, Observation, Plant
-
-
-class ReliefReport(Period):
-    relief_w: Volume
-    """At the constraint, counted from what its resources would export if none were curtailed."""
-
-
-class Need(ReliefReport):
-    """One period's."""
-
-    constraint: Id
-    state: Literal["waiting", "cleared", "missed"] = "waiting"
-    """`missed`: the period passed while the service was down."""
-    clearing: UUID | None = None
 
 
 class CarriedBaseline(Model):

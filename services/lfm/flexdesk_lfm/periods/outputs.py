@@ -2,7 +2,12 @@
 
 from collections.abc import Collection
 
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql as pg
+
+from flexdesk_lfm.constraints.tables import resources
 from flexdesk_lfm.periods.models import CarriedBaseline
+from flexdesk_shared.db.clauses import any_of, unnest
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import at_minute
 from flexdesk_shared.messages.market import Observation
@@ -10,40 +15,54 @@ from flexdesk_shared.messages.market_metering import MeasuredPosition
 from flexdesk_shared.messages.metering import LiveReadings
 
 
-async def hear(tx: Tx, live: LiveReadings) -> None:
+async def on_readings(tx: Tx, live: LiveReadings) -> None:
+    """Keeps each resource's latest reading, and the latest revision of that."""
+    row = resources.c
+    given = unnest({row.unit: live.unit, row.read_minute: live.minute, row.read_w: live.power_w})
+    latest = (
+        sa.select(given)
+        .ext(pg.distinct_on(given.c.unit))
+        .where(given.c.unit.in_(sa.select(row.unit).correlate(None)))
+        .order_by(given.c.unit, given.c.read_minute.desc())
+        .subquery("latest")
+    )
+    revision = sa.literal(live.revision, sa.BigInteger)
+    is_news = sa.tuple_(latest.c.read_minute, revision) > sa.tuple_(
+        row.read_minute, row.read_revision
+    )
     await tx.run(
-        """update resources set read_minute = minute, read_w = watts, read_revision = $4 from (
-               select distinct on (unit) *
-               from unnest($1::text[], $2::integer[], $3::bigint[]) as heard (unit, minute, watts)
-               where unit in (select unit from resources) order by unit, minute desc
-           ) as latest
-           where latest.unit = resources.unit
-           and (read_minute is null or (minute, $4) > (read_minute, read_revision))""",
-        live.unit,
-        live.minute,
-        live.power_w,
-        live.revision,
+        sa.update(resources)
+        .where(row.unit == latest.c.unit, row.read_minute.is_(None) | is_news)
+        .values(read_minute=latest.c.read_minute, read_w=latest.c.read_w, read_revision=revision)
     )
 
 
 async def on_measured(tx: Tx, measured: MeasuredPosition) -> None:
+    """Carries a position's last baseline on to the next period, unless a later one is stored."""
     if measured.observed and measured.baseline_w:
         carried = CarriedBaseline(
             observed=measured.observed, until=measured.end, power_w=measured.baseline_w[-1]
         )
-        sql = """update resources set baseline = $2 where unit = $1
-                 and coalesce((baseline ->> 'until')::timestamptz <= $3, true)"""
-        await tx.run(sql, measured.unit, carried, measured.end)
+        until = resources.c.baseline["until"].astext.cast(sa.DateTime(timezone=True))
+        await tx.run(
+            sa.update(resources)
+            .where(resources.c.unit == measured.unit, until.is_(None) | (until <= measured.end))
+            .values(baseline=carried)
+        )
 
 
 async def readings(tx: Tx, units: Collection[str]) -> dict[str, Observation]:
-    sql = """select unit, read_minute, read_w from resources
-             where unit = any($1) and read_minute is not null"""
-    rows = await tx.rows(sql, list(units))
+    row = resources.c
+    query = sa.select(row.unit, row.read_minute, row.read_w).where(
+        any_of(row.unit, units), row.read_minute.is_not(None)
+    )
+    rows = await tx.rows(query)
     return {unit: Observation(minute=at_minute(at), power_w=watts) for unit, at, watts in rows}
 
 
 async def baselines(tx: Tx, units: Collection[str]) -> dict[str, CarriedBaseline]:
-    sql = "select unit, baseline from resources where unit = any($1) and baseline is not null"
-    rows = await tx.rows(sql, list(units))
-    return {unit: CarriedBaseline.model_validate(body) for unit, body in rows}
+    row = resources.c
+    query = sa.select(row.unit, row.baseline).where(
+        any_of(row.unit, units), row.baseline.is_not(None)
+    )
+    return {unit: CarriedBaseline.model_validate(body) for unit, body in await tx.rows(query)}

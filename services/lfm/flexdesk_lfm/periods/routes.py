@@ -3,9 +3,11 @@ from uuid import UUID
 
 from flexdesk_lfm.clearing.rules import run
 from flexdesk_lfm.constraints import actions as constraint_actions
+from flexdesk_lfm.constraints import needs
 from flexdesk_lfm.constraints import store as constraints
-from flexdesk_lfm.periods import needs, rules, store
-from flexdesk_lfm.periods.models import Clearing, ClearingSummary, Need, ReliefReport, Rerun
+from flexdesk_lfm.constraints.models import Need, ReliefReport
+from flexdesk_lfm.periods import rules, store
+from flexdesk_lfm.periods.models import Clearing, ClearingSummary, Rerun
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.fields import Id
 from flexdesk_shared.messages.market import Position
@@ -25,7 +27,7 @@ async def report_relief(
     It replaces earlier reports for the periods that it touches and that have not been cleared.
     The answer gives those periods.
     """
-    await constraints.hold(tx)
+    await constraints.lock_markets(tx)
     market = await constraints.market(tx, constraint)
     linked = [each.id for each in await constraints.linked(tx, constraint)]
     periods = rules.periods_of(report, market, await needs.cleared_until(tx, linked) or tx.now)

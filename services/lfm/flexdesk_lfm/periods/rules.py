@@ -6,8 +6,8 @@ from datetime import datetime
 from decimal import Decimal
 
 from flexdesk_lfm.clearing.models import ConstraintBook, Entry, Quote
-from flexdesk_lfm.constraints.models import ConnectionInUse, Market, Resource
-from flexdesk_lfm.periods.models import CarriedBaseline, Clearing, ReliefReport, Site
+from flexdesk_lfm.constraints.models import ConnectionInUse, Market, ReliefReport, Resource
+from flexdesk_lfm.periods.models import CarriedBaseline, Clearing, Site
 from flexdesk_shared import limits
 from flexdesk_shared.errors import BadInput, NotAllowed
 from flexdesk_shared.gbtime import DAY, HOUR, MINUTE, Span, ceil_to, floor_to, london, show

@@ -58,7 +58,7 @@ async def choose_how_to_pay(
     reinforcement: UUID, unit: Id, choice: Choice, caller: OwnerOrAdmin, tx: Transaction
 ) -> Reinforcement:
     """Or opt out, which shares the cost again among the rest."""
-    plan = await store.held(tx, reinforcement)
+    plan = await store.locked(tx, reinforcement)
     return await _saved(tx, caller, rules.choose(plan, _share(caller, plan, unit), choice.way))
 
 
@@ -67,7 +67,7 @@ async def record_contribution(
     reinforcement: UUID, unit: Id, paid: Contribution, caller: SettlementTeam, tx: Transaction
 ) -> Reinforcement:
     """Money that has come in. A resource is firm once it has paid and the work is built."""
-    plan = await store.held(tx, reinforcement)
+    plan = await store.locked(tx, reinforcement)
     share = _share(caller, plan, unit)
     return await _saved(tx, caller, rules.receive(plan, share, paid.amount, tx.now))
 
@@ -76,7 +76,7 @@ async def record_contribution(
 async def advance_reinforcement(
     reinforcement: UUID, progress: Progress, caller: Admin, tx: Transaction
 ) -> Reinforcement:
-    plan = await store.held(tx, reinforcement)
+    plan = await store.locked(tx, reinforcement)
     return await _saved(tx, caller, rules.advance(plan, progress.state))
 
 

@@ -20,7 +20,7 @@ router = new_router("tenders")
 @router.post("/tenders", status_code=201)
 async def open_tender(new: NewTender, caller: Admin, tx: Transaction) -> Tender:
     """Needs an approved assessment. A ceiling that comes from mobile diesel stays secret."""
-    basis = await assessments.assessment(tx, new.assessment, held=True)
+    basis = await assessments.assessment(tx, new.assessment, lock=True)
     if await store.has_open_tender(tx, basis.id):
         raise NotAllowed("it has an open tender already", where="assessment")
     zone = (await copies.get_many(tx, Zone, [basis.zone]))[basis.zone]
@@ -55,7 +55,7 @@ async def read_tender(tender: UUID, caller: OwnerOrStaff, tx: Transaction) -> Te
 @Handling(audited=False)
 async def place_bid(tender: UUID, unit: Id, new: NewBid, caller: Owner, tx: Transaction) -> Bid:
     """Replaces the unit's earlier bid."""
-    found = (await store.tender(tx, tender, held=True)).for_bidders
+    found = (await store.tender(tx, tender, lock=True)).for_bidders
     bidder = caller.own(await copies.get(tx, Unit, unit), "unit", unit)
     rules.check_bidding(found, tx.now)
     rules.check_bid(found, bidder, new)
@@ -73,7 +73,7 @@ async def place_bid(tender: UUID, unit: Id, new: NewBid, caller: Owner, tx: Tran
 
 @router.delete("/tenders/{tender}/bids/{unit}", status_code=204)
 async def withdraw_bid(tender: UUID, unit: Id, caller: Owner, tx: Transaction) -> None:
-    rules.check_bidding(await store.tender(tx, tender, held=True), tx.now)
+    rules.check_bidding(await store.tender(tx, tender, lock=True), tx.now)
     own = {bid.unit: bid for bid in await store.bids(tx, tender, caller.scope)}
     bid = caller.own(own.get(unit), "bid for the unit", unit)
     await store.add_bid(tx, bid.but(placed_by=caller.name, placed_at=tx.now), withdrawn=True)
@@ -95,7 +95,7 @@ async def award_tender(
     tender: UUID, evaluation: Evaluation, caller: Admin, tx: Transaction
 ) -> Tender:
     """Runs the auction. Each award becomes its unit's contract and prices."""
-    found = await store.tender(tx, tender, held=True)
+    found = await store.tender(tx, tender, lock=True)
     rules.check_open(found)
     if tx.now < found.closes_at:
         raise NotAllowed(f"bidding is open until {show(found.closes_at)}")
@@ -118,7 +118,7 @@ async def list_awards(
 @router.post("/tenders/{tender}/cancellation")
 async def cancel_tender(tender: UUID, why: Reason, caller: Admin, tx: Transaction) -> Tender:
     """Bidders see the reason."""
-    found = await store.tender(tx, tender, held=True)
+    found = await store.tender(tx, tender, lock=True)
     rules.check_open(found)
     cancelled = found.but(state="cancelled", cancelled_because=why.reason)
     await store.save(tx, cancelled)

@@ -1,64 +1,79 @@
+from typing import Any
 from uuid import UUID
 
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql as pg
+
+from flexdesk_lfm.tenders import tables
 from flexdesk_lfm.tenders.models import Bid, Tender
-from flexdesk_shared.db.paging import Page, Paging, matching, page_of
+from flexdesk_lfm.tenders.tables import tenders
+from flexdesk_shared.db.clauses import matching
+from flexdesk_shared.db.paging import Page, Paging, read_page
+from flexdesk_shared.db.tables import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import NotFound
 from flexdesk_shared.messages.tenders import Award
 
-_STANDING = """select * from (
-                   select distinct on (unit) * from bids where tender = $1
-                   order by unit, number desc
-               ) as latest where not withdrawn and participant = coalesce($2, participant)"""
-
 
 async def save(tx: Tx, each: Tender) -> None:
-    sql = """insert into tenders values ($1, $2, $3, $4, $5, $6)
-             on conflict (id) do update set state = $5, body = $6"""
-    await tx.run(sql, each.id, each.assessment, each.zone, each.closes_at, each.state, each)
+    await tx.save(tenders, each)
 
 
-async def tender(tx: Tx, name: UUID, *, held: bool = False) -> Tender:
-    sql = f"select body from tenders where id = $1 {'for update' if held else ''}"
-    if found := await tx.first(Tender, sql, name):
+async def tender(tx: Tx, name: UUID, *, lock: bool = False) -> Tender:
+    query = sa.select(tenders.c.body).where(tenders.c.id == name)
+    if found := await tx.first(Tender, query.with_for_update() if lock else query):
         return found
     raise NotFound("tender", name)
 
 
-async def page(tx: Tx, paging: Paging, **filters: str | None) -> Page[Tender]:
-    narrowed, values = matching(filters)
-    sql = f"select * from tenders where {narrowed}"
-    return await page_of(tx, Tender, paging, sql, *values, by=("closes_at", "id"))
+async def page(tx: Tx, paging: Paging, zone: str | None, state: str | None) -> Page[Tender]:
+    query = sa.select(tenders).where(matching(tenders, zone=zone, state=state))
+    return await read_page(tx, Tender, paging, query, by=("closes_at", "id"))
 
 
 async def has_open_tender(tx: Tx, assessment: UUID) -> bool:
-    sql = "select exists (select from tenders where assessment = $1 and state = 'open')"
-    return bool(await tx.value(sql, assessment))
+    return await tx.exists(tenders.c.assessment == assessment, tenders.c.state == "open")
 
 
 async def awarded_w(tx: Tx, assessment: UUID) -> int:
-    sql = """select coalesce(sum((copies.body ->> 'capacity_w')::bigint), 0)
-             from copies join tenders on tenders.id::text = copies.body ->> 'tender'
-             where topic = $1 and assessment = $2"""
-    return int(await tx.value(sql, Award.topic, assessment))
+    """The capacity that all of an assessment's tenders have awarded."""
+    query = sa.select(sa.func.sum(copies.c.body["capacity_w"].astext.cast(sa.BigInteger))).where(
+        copies.c.topic == Award.topic,
+        copies.c.body["tender"].astext == tenders.c.id.cast(sa.Text),
+        tenders.c.assessment == assessment,
+    )
+    return int(await tx.value(query) or 0)
 
 
 async def add_bid(tx: Tx, bid: Bid, *, withdrawn: bool = False) -> None:
-    sql = (
-        "insert into bids (tender, unit, participant, withdrawn, body) values ($1, $2, $3, $4, $5)"
-    )
-    await tx.run(sql, bid.tender, bid.unit, bid.participant, withdrawn, bid)
+    await tx.add(tables.bids, bid, withdrawn=withdrawn)
 
 
 async def bids(tx: Tx, name: UUID, participant: str | None = None) -> list[Bid]:
-    return await tx.all(Bid, _STANDING, name, participant)
+    return await tx.all(Bid, _current_bids(name, participant))
 
 
 async def bid_page(tx: Tx, paging: Paging, name: UUID, participant: str | None) -> Page[Bid]:
-    return await page_of(tx, Bid, paging, _STANDING, name, participant, by=("unit",))
+    return await read_page(tx, Bid, paging, _current_bids(name, participant), by=("unit",))
+
+
+def _current_bids(name: UUID, participant: str | None) -> sa.Select[Any, Any]:
+    every = tables.bids
+    latest = (
+        sa.select(every)
+        .ext(pg.distinct_on(every.c.unit))
+        .where(every.c.tender == name)
+        .order_by(every.c.unit, every.c.number.desc())
+        .subquery("latest")
+    )
+    return sa.select(latest.c.unit, latest.c.body).where(
+        ~latest.c.withdrawn, matching(latest, participant=participant)
+    )
 
 
 async def award_page(tx: Tx, paging: Paging, name: UUID, participant: str | None) -> Page[Award]:
-    sql = """select key as unit, body from copies where topic = $1 and body ->> 'tender' = $2
-             and participant = coalesce($3, participant)"""
-    return await page_of(tx, Award, paging, sql, Award.topic, str(name), participant, by=("unit",))
+    query = sa.select(copies.c.key.label("unit"), copies.c.body).where(
+        matching(copies, topic=Award.topic, participant=participant),
+        copies.c.body["tender"].astext == str(name),
+    )
+    return await read_page(tx, Award, paging, query, by=("unit",))

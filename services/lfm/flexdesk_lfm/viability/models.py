@@ -94,6 +94,14 @@ class Verdict(Model):
     reason: Text
 
 
+AssessmentState = Literal[
+    "not_viable",
+    "not_competitive",
+    "awaiting_review",
+    "awaiting_approval",
+    "approved",
+    "rejected",
+]
 Stage = Literal["review", "approval"]
 
 
@@ -110,14 +118,7 @@ class Assessment(NewAssessment):
     made_by: str
     made_at: datetime
     valuation: Valuation
-    state: Literal[
-        "not_viable",
-        "not_competitive",
-        "awaiting_review",
-        "awaiting_approval",
-        "approved",
-        "rejected",
-    ]
+    state: AssessmentState
     decisions: list[Decision] = []
 
     @property

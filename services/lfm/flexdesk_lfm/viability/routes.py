@@ -56,6 +56,6 @@ async def approve_assessment(
 
 async def _decide(tx: Tx, name: UUID, stage: Stage, verdict: Verdict, caller: Caller) -> Assessment:
     decision = Decision(**dict(verdict), stage=stage, made_by=caller.name, made_at=tx.now)
-    decided = rules.decide(await store.assessment(tx, name, held=True), decision)
+    decided = rules.decide(await store.assessment(tx, name, lock=True), decision)
     await store.save(tx, decided)
     return decided
