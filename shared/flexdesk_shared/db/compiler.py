@@ -15,6 +15,7 @@ from sqlalchemy.sql.compiler import SQLCompiler
 CACHED = 2000
 
 _DIALECT = dialect()  # type: ignore[no-untyped-call]
+_DIALECT.preexecute_autoincrement_sequences = False  # The database numbers new rows itself.
 _compiled: dict[object, SQLCompiler] = {}
 
 

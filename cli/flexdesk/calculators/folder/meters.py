@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
+from typing import cast
 
-from flexdesk_metering.files.models import FileOptions
+from flexdesk_metering.files.models import FileOptions, Step
 from flexdesk_metering.files.reader import Context, MeterFile, read_meter_file
 from flexdesk_shared.errors import BadInput, Unclear
 from flexdesk_shared.gbtime import Month
@@ -60,4 +61,4 @@ def _read(
         if counts[0] == counts[1]:
             raise
         return either[counts.index(max(counts))]
-    return file, options.but(unit=file.summary.unit, step=file.summary.step_minutes)
+    return file, options.but(unit=file.summary.unit, step=cast("Step", file.summary.step_minutes))

@@ -7,6 +7,7 @@ from uuid import UUID
 
 from flexdesk_lfm.viability.models import (
     Assessment,
+    AssessmentState,
     Decision,
     Deferral,
     Diesel,
@@ -93,7 +94,7 @@ def decide(assessment: Assessment, decision: Decision) -> Assessment:
         raise NotAllowed(f"the assessment is {state}, so it is not open to {decision.stage}")
     if any(earlier.made_by == decision.made_by for earlier in assessment.decisions):
         raise NotAllowed("you made the assurance review, so a different person must approve it")
-    onward = "awaiting_approval" if decision.stage == "review" else "approved"
+    onward: AssessmentState = "awaiting_approval" if decision.stage == "review" else "approved"
     return assessment.but(
         state=onward if decision.passed else "rejected", decisions=[*assessment.decisions, decision]
     )

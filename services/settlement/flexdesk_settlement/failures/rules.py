@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import datetime
 from fractions import Fraction
+from typing import Literal
 
 from flexdesk_settlement.failures.models import Assessment
 from flexdesk_shared.errors import NotAllowed
@@ -82,8 +83,9 @@ def reassessed(
     if failure.state != ("cleared" if found else "flagged"):
         return failure
     note = " ".join(found) or "Corrected data has taken its causes away."
-    step = FailureStep(at=now, by=None, step="flagged" if found else "cleared", note=note)
-    return failure.but(state=step.step, steps=[*failure.steps, step])
+    state: Literal["flagged", "cleared"] = "flagged" if found else "cleared"
+    step = FailureStep(at=now, by=None, step=state, note=note)
+    return failure.but(state=state, steps=[*failure.steps, step])
 
 
 def after(failure: ServiceFailure, step: FailureStep) -> ServiceFailure:

@@ -4,7 +4,7 @@ from flexdesk_settlement.invoices import actions as invoicing
 from flexdesk_settlement.invoices import store as invoices
 from flexdesk_settlement.invoices.models import Submission
 from flexdesk_settlement.review import rules, store
-from flexdesk_settlement.review.models import Answer, Dispute, NewDispute
+from flexdesk_settlement.review.models import Answer, Dispute, DisputeState, NewDispute
 from flexdesk_settlement.statements import adjustments, pending
 from flexdesk_settlement.statements import store as statements
 from flexdesk_settlement.statements.models import NewAdjustment, Review, Revision
@@ -109,7 +109,9 @@ async def _still_open(tx: Tx, asked: Dispute) -> Review:
     return review
 
 
-async def _close(tx: Tx, asked: Dispute, state: str, words: str | None, by: str) -> Dispute:
+async def _close(
+    tx: Tx, asked: Dispute, state: DisputeState, words: str | None, by: str
+) -> Dispute:
     closed = asked.but(state=state, answer=words, closed_at=tx.now, closed_by=by)
     await store.save_dispute(tx, closed)
     return closed
