@@ -7,11 +7,22 @@ from typing import Annotated
 
 import typer
 
-from flexdesk.commands import api, conflicts, homes, hosting, market, meter, settling, viability
+from flexdesk.commands import (
+    api,
+    bus,
+    conflicts,
+    homes,
+    hosting,
+    market,
+    meter,
+    settling,
+    viability,
+)
 from flexdesk_shared.errors import Refusal
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.add_typer(hosting.app)
+app.add_typer(bus.app, name="bus", rich_help_panel=hosting.PANEL)
 app.add_typer(settling.app)
 app.add_typer(meter.app, name="meter")
 app.add_typer(market.app, name="market")

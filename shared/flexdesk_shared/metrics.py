@@ -24,6 +24,11 @@ LOOP_OVERDUE = Gauge(
     "flexdesk_loop_overdue_seconds", "Since a loop should have come round", ["service", "loop"]
 )
 SESSIONS_ENDED = Counter("flexdesk_sessions_ended", "Of replicas that went silent", ["service"])
+REFUSED = Gauge("flexdesk_messages_refused", "Set aside, as the bus refused them", ["service"])
+LOST = Gauge("flexdesk_messages_lost", "Deleted by the bus before they were read", ["service"])
+TOPIC_PROBLEMS = Gauge(
+    "flexdesk_topic_problem", "Refused, or with weak settings", ["service", "topic", "problem"]
+)
 DATABASE_UP = Gauge("flexdesk_database_up", "Whether the database answers", ["service"])
 BUS_UP = Gauge("flexdesk_bus_up", "Whether the bus answers", ["service"])
 

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from flexdesk_shared import jobs, metrics
 from flexdesk_shared.auth.tokens import TokenChecker
-from flexdesk_shared.bus import lanes, outbox
+from flexdesk_shared.bus import cloudevents, lanes, losses, outbox
 from flexdesk_shared.bus.consumer import Consumer
 from flexdesk_shared.bus.embedded import EmbeddedBus
 from flexdesk_shared.bus.interface import Bus, Record
@@ -69,7 +69,9 @@ class Runtime:
             "deferred": self._take_deferred,
         }
         for group, topics in lanes.groups(self.service.name, self.consumer.topics).items():
-            consume = functools.partial(self.bus.consume, group, topics, self._take)
+            take = self._take_foreign if set(topics) <= set(lanes.FOREIGN_TOPICS) else self._take
+            on_loss = functools.partial(losses.record, self.db)
+            consume = functools.partial(self.bus.consume, group, topics, take, on_loss)
             loops[f"consumer {group}"] = consume
         return loops | {type(worker).__name__: worker.run for worker in self._workers}
 
@@ -93,6 +95,9 @@ class Runtime:
         # To give up here would be to leave the consumer group, and upset every other replica.
         await outlasting(self.service.name, "consumer", lambda: self.consumer.take(records))
         self._jobs_alarm.ring()
+
+    async def _take_foreign(self, records: Sequence[Record]) -> None:
+        await self._take(await asyncio.to_thread(cloudevents.normalise, records))
 
     async def _run_jobs(self) -> None:
         # After an outage, hear what happened before acting on what fell due meanwhile.

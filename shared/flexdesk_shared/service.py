@@ -8,6 +8,7 @@ from typing import Any, Protocol
 from fastapi import APIRouter
 
 from flexdesk_shared.bus.consumer import Subscription
+from flexdesk_shared.bus.sources import StateSource
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.jobs import Job
 from flexdesk_shared.messages.base import Message
@@ -38,3 +39,5 @@ class Service:
     """Each sets some Prometheus gauges from the database, just before a scrape."""
     settings: Sequence[type[Environment]] = ()
     """Checked at the start, so that a bad one stops the service before it takes any work."""
+    sources: Sequence[StateSource] = ()
+    """One for each state that it publishes."""

@@ -56,7 +56,7 @@ class Settings(Environment):
     kafka_partitions: int = Field(default=6, ge=1)
     """For topics that Flexdesk has to create."""
     kafka_replicas: int | None = Field(default=None, ge=1)
-    """For topics that Flexdesk has to create. Left out, one for each broker, up to three."""
+    """For topics that Flexdesk has to create. Left out, three, or fewer on a smaller cluster."""
     kafka_idempotent: bool = True
     """Turn it off for a broker with no idempotent producer. Consumers are repeat-safe anyway."""
     kafka_fetch_wait_ms: int = Field(default=500, ge=1)
@@ -103,6 +103,6 @@ class Settings(Environment):
     """The same, for requests that send live readings, which are counted apart."""
 
     outbox_keep_days: int = Field(default=35, ge=1)
-    """How long sent messages are kept, to refill a broker. Live readings are kept for a day."""
+    """How long sent messages are kept, in outboxes and on topics. Live readings: one day."""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     """The least serious line that is logged."""

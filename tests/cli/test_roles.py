@@ -64,3 +64,23 @@ def test_a_service_that_may_not_migrate_says_who_must(address_of):
     asyncio.run(upkeep.migrate_schemas(address_of("metering"), ["metering"]))
     with pytest.raises(NotAllowed, match="flexdesk migrate --roles"):
         asyncio.run(upkeep.migrate_schemas(address_of("metering"), ["dispatch"]))
+
+
+@pytest.mark.parametrize("command", ["republish", "publish-state"])
+def test_a_bus_command_does_what_a_services_own_role_may_and_says_what_it_may_not(
+    address_of, command
+):
+    own = address_of("declarations")
+    sql(own, "truncate declarations.outbox")
+    sql(
+        own, "insert into declarations.outbox (topic, key, value, sent) values ('t', 'k', '', true)"
+    )
+    sql(own, "delete from declarations.zones")
+    sql(own, "insert into declarations.zones values ('z', 3, 'Z', $1)", '["secure"]')
+
+    said = flexdesk("bus", command, database=own).stdout
+    assert "declarations: 1 messages queued" in said
+    assert "the role flexdesk_declarations may not use the tables of dispatch" in said
+    assert len(sql(own, "select from declarations.outbox where not sent")) == 1
+    refusal = flexdesk("bus", command, "--service", "lfm", database=own, status=2).stderr
+    assert "may not use the tables of lfm" in refusal

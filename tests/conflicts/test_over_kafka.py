@@ -26,8 +26,8 @@ async def gateway(servers, topic, files, *, until):
         consumer.assign([TopicPartition(topic, number) for number in partitions])
         await consumer.seek_to_beginning()
         while not (heard and until in heard[-1]["name"]):
-            said = json.loads((await asyncio.wait_for(consumer.getone(), 60)).value)["data"]
-            heard += [said] if said["sender"] == "dso" else []
+            record = await asyncio.wait_for(consumer.getone(), 60)
+            heard += [json.loads(record.value)["data"]] if record.key == b"dso" else []
     return heard
 
 
@@ -62,3 +62,45 @@ def test_an_eso_file_amends_a_window_tells_everyone_and_leaves_the_fee_paid(
     (line,) = world.statement()["lines"]
     assert [event["start"] for event in line["events"]] == [stamp("12 17:30")]
     assert (line["availability"], line["utilisation"]) == ("75.00", "75.00")
+
+
+@pytest.mark.services("conflicts")
+def test_every_codec_and_mode_is_taken_and_whatever_is_unreadable_is_refused(separate, broker):
+    world, topic = separate, separate.kafka_prefix + ExchangedFile.topic
+    attributes = {"specversion": "1.0", "id": "1", "source": "/eso", "type": "file"}
+    binary = [(f"ce_{name}", value.encode()) for name, value in attributes.items()]
+    binary.append(("content-type", b"application/json; charset=UTF-8"))
+
+    def data(number, **changes):
+        content = table(theirs(id=number, ends=["17:00", "17:30", "18:00"])).decode()
+        return {"sender": "eso", "name": f"{number}.csv", "content": content} | changes
+
+    def structured(number, **changes):
+        return json.dumps(attributes | {"data": data(number, **changes)}).encode(), []
+
+    sent = [
+        (None, b"\xff\0 not JSON", []),
+        (None, *structured(90, sender="ESO")),
+        (None, *structured(91, content=None)),
+        *((codec, *structured(n)) for n, codec in enumerate(["gzip", "snappy", "lz4", "zstd"])),
+        (None, json.dumps(data(4)).encode(), binary),
+    ]
+
+    async def send():
+        for codec, value, headers in sent:
+            options = {"bootstrap_servers": broker["kafka"], "compression_type": codec}
+            async with AIOKafkaProducer(**options) as producer:
+                await producer.send_and_wait(topic, value, key=b"eso", headers=headers)
+
+    asyncio.run(send())
+    world.rest()
+    files = world.room.items("/conflicts/v1/files", sender="eso", kind="services")
+    assert [each["transaction_ids"] for each in files] == [[0], [1], [2], [3], [4]]
+    answers = asyncio.run(gateway(broker["kafka"], topic, {}, until="91.csv"))
+    assert [(each["name"], each["refusal"]["transaction_ids"]) for each in answers] == [
+        ("unreadable message", []),
+        ("90.csv", [90]),
+        ("91.csv", []),
+    ]
+    places = [each["refusal"]["faults"][0].partition(":")[0] for each in answers]
+    assert places == ["the record", "data.sender", "data.content"]

@@ -1,4 +1,5 @@
 import asyncio
+import signal
 import socket
 
 import pytest
@@ -7,9 +8,12 @@ from aiokafka.consumer.fetcher import Fetcher
 
 from flexdesk_shared.bus import kafka
 from flexdesk_shared.bus.interface import Record
+from flexdesk_shared.bus.kafka.connection import as_connection_fault
+from flexdesk_shared.bus.kafka.consumer import Rebalances
 from flexdesk_shared.db.pool import is_passing
 from flexdesk_shared.settings import Settings
 from tests import servers
+from tests.buses import until
 
 
 def test_an_offset_from_before_the_broker_lost_its_data_is_never_committed(monkeypatch, key_files):
@@ -25,10 +29,11 @@ def test_an_offset_from_before_the_broker_lost_its_data_is_never_committed(monke
 
     async def scenario():
         taken, go_on, assignments = asyncio.Queue(), asyncio.Queue(), asyncio.Queue()
+        assigned = Rebalances.on_partitions_assigned
         monkeypatch.setattr(
-            kafka._Tenure,
+            Rebalances,
             "on_partitions_assigned",
-            lambda _, parts: parts and assignments.put_nowait(parts),
+            lambda own, parts: assigned(own, parts) or (parts and assignments.put_nowait(parts)),
         )
 
         async def handle(records):
@@ -115,10 +120,53 @@ def test_a_write_to_a_connection_that_has_just_closed_is_a_passing_fault():
             _, writer = await asyncio.open_connection(sock=near)
             writer.close()
             await writer.wait_closed()
-            async with kafka._as_connection_fault():
+            async with as_connection_fault():
                 writer.write(b"late")
 
     with pytest.raises(ConnectionError) as raised:
         uvloop.run(write_too_late())
     assert is_passing(raised.value.__cause__)
     assert not is_passing(RuntimeError("a mistake of our own"))
+
+
+def test_every_call_gives_up_on_a_silent_broker_and_leaves_nothing_running(key_files):
+    broker, reach_it = servers.tansu_process()
+    settings = Settings(database="unused", **key_files, **reach_it | {"kafka_session_ms": 1000})
+    hasty = settings.model_copy(update={"kafka_timeout_ms": 3000})
+    record = Record("a", "key", b"1")
+
+    async def scenario():
+        await asyncio.to_thread(servers.wait_until, lambda: servers.is_listening(broker.port))
+        used, unused = kafka.KafkaBus(hasty), kafka.KafkaBus(hasty)
+        await used.publish([record])
+        await used.lag("group", ["a"])
+
+        async def pause_before_the_commit(records):
+            broker.child.send_signal(signal.SIGSTOP)
+
+        with pytest.raises(ConnectionError):
+            await used.consume("group", ["a"], pause_before_the_commit)
+        calls = [
+            call
+            for bus in (used, unused)
+            for call in (
+                bus.publish([record]),
+                bus.lag("group", ["a"]),
+                bus.problems(["b"]),
+                bus.consume("group", ["a"], None),
+            )
+        ]
+        results = await asyncio.gather(*calls, return_exceptions=True)
+        assert [type(each) for each in results] == [ConnectionError] * len(calls)
+        await asyncio.gather(used.close(), unused.close())
+        await until(lambda: len(asyncio.all_tasks()) == 1)
+
+    async def bounded():
+        async with asyncio.timeout(90):
+            await scenario()
+
+    with broker:
+        try:
+            asyncio.run(bounded())
+        finally:
+            broker.kill()

@@ -1,13 +1,15 @@
 """One contract, held by the embedded bus and by Kafka."""
 
 import asyncio
-from contextlib import asynccontextmanager
 from uuid import uuid4
 
 import pytest
 
-from flexdesk_shared.bus.interface import Record
+from flexdesk_shared.bus.interface import Record, RecordsRefused
+from flexdesk_shared.bus.kafka.connection import MESSAGE_BYTES
+from flexdesk_shared.messages.conflicts import ExchangedFile
 from flexdesk_shared.runtime import open_bus
+from tests.buses import drained, reading
 
 
 @pytest.fixture(params=["embedded", "kafka"])
@@ -28,26 +30,6 @@ def with_bus(request, settings):
         asyncio.run(opened())
 
     return run
-
-
-@asynccontextmanager
-async def reading(bus, group, topics):
-    taken = []
-
-    async def handle(records):
-        taken.extend(records)
-
-    task = asyncio.create_task(bus.consume(group, topics, handle))
-    try:
-        yield taken
-    finally:
-        task.cancel()
-        await asyncio.gather(task, return_exceptions=True)
-
-
-async def drained(bus, group, topics):
-    while await bus.lag(group, topics):  # noqa: ASYNC110
-        await asyncio.sleep(0.02)
 
 
 def test_each_group_gets_all_of_its_topics_from_the_oldest_and_each_key_in_order(with_bus):
@@ -102,5 +84,43 @@ def test_publishers_that_race_lose_nothing(with_bus):
             await asyncio.gather(*(bus.publish([record]) for record in records))
             await drained(bus, "group", ["a"])
         assert sorted(taken, key=lambda record: int(record.key)) == records
+
+    with_bus(scenario)
+
+
+def test_a_record_that_is_refused_for_good_is_named_and_the_others_are_sent(with_bus, request):
+    if request.node.callspec.params["with_bus"] == "kafka":
+        unfit = Record("a", "key", bytes(MESSAGE_BYTES + 1))
+    else:
+        unfit = Record("a", "PostgreSQL's text has no \0", b"")
+    before, after = Record("a", "key", b"1"), Record("a", "key", b"2")
+    large = Record("a", "key", bytes(MESSAGE_BYTES - 1000))
+
+    async def scenario(bus):
+        with pytest.raises(RecordsRefused) as refusal:
+            await bus.publish([before, unfit, large, after])
+        assert [(at, why.whole_topic) for at, why in refusal.value.rejections.items()] == [
+            (1, False)
+        ]
+        async with reading(bus, "group", ["a"]) as taken:
+            await drained(bus, "group", ["a"])
+        assert taken == [before, large, after]
+        assert await bus.problems(["a"]) == {}
+
+    with_bus(scenario)
+
+
+def test_the_group_for_the_esos_topic_starts_where_its_former_group_had_got_to(with_bus):
+    topics = [ExchangedFile.topic]
+    read, unread = (Record(topics[0], "eso", value) for value in (b"read", b"unread"))
+
+    async def scenario(bus):
+        await bus.publish([read])
+        async with reading(bus, "conflicts", topics):
+            await drained(bus, "conflicts", topics)
+        await bus.publish([unread])
+        async with reading(bus, "conflicts-eso", topics) as taken:
+            await drained(bus, "conflicts-eso", topics)
+        assert (taken, taken.losses) == ([unread], [])
 
     with_bus(scenario)

@@ -1,7 +1,6 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,8 +17,6 @@ PANEL = "Run the platform"
 DATA = Path("flexdesk-data")
 
 app = typer.Typer()
-bus = typer.Typer(no_args_is_help=True, help="Look after the bus.")
-app.add_typer(bus, name="bus", rich_help_panel=PANEL)
 
 Data = Annotated[Path, typer.Option(help="The folder for its keys and its database.")]
 DatabaseAddress = Annotated[
@@ -122,7 +119,7 @@ def migrate(
 
     names = [service_called(name).name for name in service or NAMES]
     passwords = RolePasswords.given().of(names) if roles else None
-    with _address(data, database) as address:
+    with database_address(data, database) as address:
         asyncio.run(upkeep.migrate_schemas(address, names))
         if passwords:
             asyncio.run(grant(address, passwords))
@@ -161,7 +158,7 @@ def admin(
     from flexdesk.display import print_json
     from flexdesk.hosting import upkeep
 
-    with _address(data, database) as address:
+    with database_address(data, database) as address:
         if person is None:
             credential = asyncio.run(upkeep.add_admin(address, "Made at the command line"))
             (print_json if as_json else _print_credential)(credential)
@@ -171,27 +168,6 @@ def admin(
         print_json({"username": person, "password": password})
     else:
         print(f"Sign in to the portal as {person}, with the password {password}")
-
-
-@bus.command()
-def republish(
-    data: Data = DATA,
-    database: DatabaseAddress = None,
-    service: Services = None,
-    since: Annotated[
-        datetime | None, typer.Option(help="In UTC. Left out, all that is kept.")
-    ] = None,
-) -> None:
-    """Send the services' kept messages again, to refill a broker that lost them."""
-    import asyncio
-
-    from flexdesk.hosting import upkeep
-
-    with _address(data, database) as address:
-        for name in service or NAMES:
-            since = since and since.replace(tzinfo=UTC)
-            count = asyncio.run(upkeep.republish(address, service_called(name).name, since))
-            print(f"{name}: {count:,} messages queued")
 
 
 @app.command(hidden=True)
@@ -205,7 +181,7 @@ def describe(folder: Path) -> None:
 
 
 @contextmanager
-def _address(data: Path, database: str | None) -> Iterator[str]:
+def database_address(data: Path, database: str | None) -> Iterator[str]:
     from flexdesk.hosting.data_folder import database_in
 
     if database:

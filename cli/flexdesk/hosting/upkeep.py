@@ -7,14 +7,15 @@ from datetime import datetime
 import asyncpg
 from pydantic import ValidationError
 
-from flexdesk.hosting.catalogue import service_called
+from flexdesk.hosting.catalogue import NAMES, service_called
 from flexdesk.hosting.server import database_needed
 from flexdesk_declarations.identity import actions, store
 from flexdesk_declarations.identity.models import IssuedCredential, NewCredential, Person
 from flexdesk_shared.bus import outbox
+from flexdesk_shared.bus.sources import StateSource, publish_again
 from flexdesk_shared.clock import Clock
 from flexdesk_shared.db.migrate import SPINE, migrate
-from flexdesk_shared.db.pool import Connector, close_pool
+from flexdesk_shared.db.pool import Connector, close_pool, one_session
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.errors import BadInput, NotAllowed
 
@@ -59,21 +60,74 @@ async def admin_password(address: str, username: str) -> str:
     return password
 
 
+async def usable_services(address: str, named: Sequence[str] | None) -> tuple[list[str], list[str]]:
+    """The services whose tables this role may use, and why each of the others is left out.
+
+    It refuses if that leaves none, or leaves out one that was named.
+    """
+    names = [service_called(name).name for name in named] if named else NAMES
+    async with database_needed(), one_session(address) as connection:
+        rows = await connection.fetch(
+            """select name, has_schema_privilege(to_regnamespace(name), 'usage'), current_user
+               from unnest($1::text[]) as name""",
+            names,
+        )
+    reasons = [
+        f"{name} has never run on this database"
+        if may is None
+        else f"the role {role} may not use the tables of {name}; run this where {name} runs, "
+        "or as the database's owner"
+        for name, may, role in rows
+        if not may
+    ]
+    usable = [name for name, may, _ in rows if may]
+    if reasons and (named or not usable):
+        raise NotAllowed("\n".join(reasons))
+    return usable, reasons
+
+
 async def republish(address: str, service: str, since: datetime | None) -> int:
     async with _transaction(address, service) as tx:
         return await outbox.republish(tx, since, None)
 
 
+def state_sources(
+    services: Sequence[str] | None, topics: Sequence[str] | None
+) -> dict[str, list[StateSource]]:
+    """By service: the sources of these topics, or of all."""
+    sources = {name: service_called(name).sources for name in services or NAMES}
+    known = [source.kind.topic for each in sources.values() for source in each]
+    if unknown := [topic for topic in topics or () if topic not in known]:
+        cause = f'"{unknown[0]}" is not a topic of states here; choose from {", ".join(known)}'
+        raise BadInput(cause, where="--topic")
+    return {
+        name: wanted
+        for name, each in sources.items()
+        if (wanted := [source for source in each if source.kind.topic in (topics or known)])
+    }
+
+
+async def publish_state(address: str, service: str, source: StateSource) -> int:
+    async with _database(address, service) as db:
+        return await publish_again(db, source)
+
+
 @asynccontextmanager
 async def _transaction(address: str, service: str) -> AsyncIterator[Tx]:
+    async with _database(address, service) as db, db.transaction() as tx:
+        yield tx
+
+
+@asynccontextmanager
+async def _database(address: str, service: str) -> AsyncIterator[Database]:
     connector = Connector(address)
     async with database_needed():
         pool = await connector.pool(service, 1)
     try:
         # A sandbox's clock reads the real time until it is moved, so it serves for both.
-        async with Database(pool, service, Clock(sandbox=True), connector).transaction() as tx:
-            yield tx
+        yield Database(pool, service, Clock(sandbox=True), connector)
     except asyncpg.UndefinedTableError as error:
-        raise NotAllowed(f"{service} has never run on this database") from error
+        cause = f"{service} lacks a table ({error}); run `flexdesk migrate`"
+        raise NotAllowed(cause) from error
     finally:
         await close_pool(pool)

@@ -1,13 +1,14 @@
 from pathlib import Path
 
 from flexdesk_conflicts.exchange import routes as files
-from flexdesk_conflicts.exchange.actions import on_file
+from flexdesk_conflicts.exchange.consumers import on_file, on_unreadable
 from flexdesk_conflicts.findings import jobs as finding_jobs
 from flexdesk_conflicts.findings import routes as findings
 from flexdesk_conflicts.network import routes as network
 from flexdesk_conflicts.network.jobs import compute_sensitivities
 from flexdesk_conflicts.schedule import routes as rules
 from flexdesk_conflicts.schedule.consumers import background, on_constraint, scheduled
+from flexdesk_conflicts.sources import SOURCES
 from flexdesk_shared.bus.consumer import Subscription, keep
 from flexdesk_shared.messages.conflicts import ExchangedFile, Resolution
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
@@ -25,8 +26,9 @@ service = Service(
     migrations=Path(__file__).with_name("migrations"),
     routers=[files.router, findings.router, network.router, rules.router],
     publishes=[ExchangedFile, Resolution, Sensitivities],
+    sources=SOURCES,
     subscriptions=[
-        Subscription(ExchangedFile, on_file),
+        Subscription(ExchangedFile, on_file, on_unreadable=on_unreadable),
         scheduled(Window),
         scheduled(Event),
         background(Zone),

@@ -17,6 +17,7 @@ from flexdesk_declarations.imports import routes as imports
 from flexdesk_declarations.needs import routes as needs
 from flexdesk_declarations.register import price_routes as prices
 from flexdesk_declarations.register import routes as register
+from flexdesk_declarations.sources import SOURCES
 from flexdesk_shared.bus.consumer import Subscription, keep
 from flexdesk_shared.messages.conflicts import Resolution
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
@@ -54,6 +55,7 @@ service = Service(
         Unavailability,
         Portfolio,
     ],
+    sources=SOURCES,
     subscriptions=[
         keep(StatementIssued),
         Subscription(Award, on_award),

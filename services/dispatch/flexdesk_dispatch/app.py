@@ -13,6 +13,7 @@ from flexdesk_dispatch.notifications import consumers as tell
 from flexdesk_dispatch.notifications import market, sender
 from flexdesk_dispatch.notifications import routes as notification_routes
 from flexdesk_dispatch.notifications.addresses import WebhookSettings
+from flexdesk_dispatch.sources import SOURCES
 from flexdesk_shared.bus import copies
 from flexdesk_shared.bus.consumer import Subscription, in_bulk, keep, keep_in_bulk
 from flexdesk_shared.db.transaction import Tx
@@ -45,6 +46,7 @@ service = Service(
         notification_routes.router,
     ],
     publishes=[Event],
+    sources=SOURCES,
     subscriptions=[
         keep_in_bulk(Participant),
         keep(Zone),

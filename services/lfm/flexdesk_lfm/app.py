@@ -9,6 +9,7 @@ from flexdesk_lfm.periods import routes as periods
 from flexdesk_lfm.periods.jobs import clear_periods
 from flexdesk_lfm.reinforcement import routes as reinforcement
 from flexdesk_lfm.reinforcement.jobs import propose_reinforcements
+from flexdesk_lfm.sources import SOURCES
 from flexdesk_lfm.tenders import routes as tenders
 from flexdesk_lfm.uncalled import routes as uncalled
 from flexdesk_lfm.viability import routes as viability
@@ -36,6 +37,7 @@ service = Service(
         reinforcement.router,
     ],
     publishes=[Award, Constraint, Position],
+    sources=SOURCES,
     subscriptions=[
         keep(Zone, constraint_actions.on_zone),
         keep(Unit, constraint_actions.on_unit),

@@ -12,6 +12,7 @@ from flexdesk_metering.measuring.store import MeasuringSettings
 from flexdesk_metering.readings import routes as readings
 from flexdesk_metering.readings.gathering import Gatherer
 from flexdesk_metering.readings.jobs import pack_days
+from flexdesk_metering.sources import SOURCES
 from flexdesk_shared.bus.consumer import keep
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.dispatch import Event
@@ -43,6 +44,7 @@ service = Service(
         HomeAudit,
         MeasuredPosition,
     ],
+    sources=SOURCES,
     subscriptions=[
         keep(Unit, consumers.on_unit),
         keep(PublishedTariff, consumers.on_tariff),

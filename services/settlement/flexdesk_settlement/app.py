@@ -11,6 +11,7 @@ from flexdesk_settlement.market import consumers as market
 from flexdesk_settlement.reports import routes as reports
 from flexdesk_settlement.review import jobs as review_jobs
 from flexdesk_settlement.review import routes as review
+from flexdesk_settlement.sources import SOURCES
 from flexdesk_settlement.statements import consumers
 from flexdesk_settlement.statements import jobs as statement_jobs
 from flexdesk_settlement.statements import routes as statements
@@ -39,6 +40,7 @@ service = Service(
         failures.router,
     ],
     publishes=[StatementIssued, ServiceFailure],
+    sources=SOURCES,
     subscriptions=[
         keep(Participant, consumers.on_participant),
         keep(Unit, consumers.on_unit),

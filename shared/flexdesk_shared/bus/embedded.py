@@ -1,18 +1,35 @@
 """The embedded bus: a log table in the platform's own PostgreSQL."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Self
 
-from flexdesk_shared.bus.interface import BATCH_BYTES, FLEETING_TOPICS, Handler, Record
+import asyncpg
+
+from flexdesk_shared.bus.interface import (
+    BATCH_BYTES,
+    FLEETING_TOPICS,
+    Handler,
+    LossHandler,
+    Record,
+    RecordsRefused,
+    Rejection,
+    TopicProblem,
+)
+from flexdesk_shared.bus.lanes import FORMER_GROUPS
 from flexdesk_shared.db.migrate import migrate
 from flexdesk_shared.db.pool import Connector, Pool, acquire, close_pool, in_transaction
-from flexdesk_shared.loops import Alarm, run_together
+from flexdesk_shared.loops import Alarm, passed, run_together
 
 CHANNEL = "flexdesk_bus"
 BATCH = 500
 PRUNE_EVERY_S = 3600
+REFUSALS = (
+    asyncpg.DataError,
+    asyncpg.IntegrityConstraintViolationError,
+    asyncpg.ProgramLimitExceededError,
+)
 
 
 class EmbeddedBus:
@@ -31,6 +48,21 @@ class EmbeddedBus:
         await close_pool(self._pool)
 
     async def publish(self, records: Sequence[Record]) -> None:
+        rejections = {}
+        try:
+            await self._append(records)
+        except REFUSALS:
+            for at, record in enumerate(records):
+                try:
+                    await self._append([record])
+                except REFUSALS as error:
+                    rejections[at] = Rejection(f"the database refuses it: {error}")
+        if time.monotonic() > self._prune_at:
+            await self._prune()
+        if rejections:
+            raise RecordsRefused(rejections)
+
+    async def _append(self, records: Sequence[Record]) -> None:
         async with acquire(self._pool) as connection, in_transaction(connection):
             # Without the lock, a reader could pass a position that a writer has yet to commit.
             await connection.execute(
@@ -43,34 +75,58 @@ class EmbeddedBus:
                 [record.key for record in records],
                 [record.value for record in records],
             )
-        if time.monotonic() > self._prune_at:
-            await self._prune()
 
-    async def consume(self, group: str, topics: Sequence[str], handle: Handler) -> None:
-        await self._pool.execute(
-            "insert into places select $1, unnest($2::text[]) on conflict do nothing", group, topics
-        )
+    async def consume(
+        self, group: str, topics: Sequence[str], handle: Handler, on_loss: LossHandler | None = None
+    ) -> None:
+        await self._join(group, topics, on_loss)
         alarm = Alarm()
 
         async def read() -> None:
             while True:
                 if not await self._take(group, topics, handle):
                     await alarm.wait(seconds=5)
+                passed()
 
         await run_together(self._connector.listen(CHANNEL, alarm.ring), read())
 
     async def lag(self, group: str, topics: Sequence[str]) -> int:
-        count: int = await self._pool.fetchval(
-            """select count(*) from unnest($2::text[]) as wanted (topic)
-               left join places on places.topic = wanted.topic and consumer_group = $1
-               cross join lateral (
-                   select from log
-                   where topic = wanted.topic and position > coalesce(places.position, 0)
-               ) as waiting""",
-            group,
-            topics,
-        )
+        async with acquire(self._pool) as connection:
+            count: int = await connection.fetchval(
+                """select count(*) from unnest($2::text[]) as wanted (topic)
+                   left join places on places.topic = wanted.topic and consumer_group = $1
+                   cross join lateral (
+                       select from log
+                       where topic = wanted.topic and position > coalesce(places.position, 0)
+                   ) as waiting""",
+                group,
+                topics,
+            )
         return count
+
+    async def problems(self, topics: Sequence[str]) -> Mapping[str, TopicProblem]:
+        """None: a topic here has no settings and no rights of its own."""
+        return {}
+
+    async def _join(self, group: str, topics: Sequence[str], on_loss: LossHandler | None) -> None:
+        """Nothing that a group has yet to read is pruned, so only a new one can miss records."""
+        async with acquire(self._pool) as connection, in_transaction(connection):
+            missed = await connection.fetch(
+                """with added as (
+                       insert into places
+                       select $1, wanted.topic, coalesce(position, 0)
+                       from unnest($2::text[], $3::text[]) as wanted (topic, former_group)
+                       left join places
+                       on places.topic = wanted.topic and consumer_group = former_group
+                       on conflict do nothing returning topic, position)
+                   select topic, records from added join pruned using (topic) where position = 0""",
+                group,
+                topics,
+                [FORMER_GROUPS.get((group, topic)) for topic in topics],
+            )
+            for topic, count in missed:
+                if on_loss:
+                    await on_loss(topic, count)
 
     async def _take(self, group: str, topics: Sequence[str], handle: Handler) -> bool:
         async with acquire(self._pool) as connection, in_transaction(connection):
@@ -103,13 +159,26 @@ class EmbeddedBus:
         return True
 
     async def _prune(self) -> None:
-        """Drops old records, but none that a group has yet to read."""
+        """Drops old records, but none that a group has yet to read, unless it was succeeded."""
         self._prune_at = time.monotonic() + PRUNE_EVERY_S
-        await self._pool.execute(
-            """delete from log where created_at < now() - interval '1 day'
-               and (topic = any($2) or created_at < now() - make_interval(days => $1))
-               and not exists (
-                   select from places where topic = log.topic and position < log.position)""",
-            self._keep_days,
-            FLEETING_TOPICS,
-        )
+        async with acquire(self._pool) as connection:
+            await connection.execute(
+                """with deleted as (
+                       delete from log where created_at < now() - interval '1 day'
+                       and (topic = any($2) or created_at < now() - make_interval(days => $1))
+                       and not exists (
+                           select from places as place
+                           where topic = log.topic and position < log.position and not exists (
+                               select from unnest($3::text[], $4::text[], $5::text[])
+                                   as moved (consumer_group, topic, former_group)
+                               join places using (consumer_group, topic)
+                               where topic = place.topic and former_group = place.consumer_group))
+                       returning topic)
+                   insert into pruned select topic, count(*) from deleted group by topic
+                   on conflict (topic) do update set records = pruned.records + excluded.records""",
+                self._keep_days,
+                FLEETING_TOPICS,
+                [group for group, _ in FORMER_GROUPS],
+                [topic for _, topic in FORMER_GROUPS],
+                list(FORMER_GROUPS.values()),
+            )

@@ -1,15 +1,27 @@
 """The relay, which sends what `Tx.publish` committed."""
 
+import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from flexdesk_shared import metrics
-from flexdesk_shared.bus.interface import BATCH_BYTES, FLEETING_TOPICS, Bus, Record
+from flexdesk_shared.bus import refused
+from flexdesk_shared.bus.interface import (
+    BATCH_BYTES,
+    FLEETING_TOPICS,
+    Bus,
+    Record,
+    RecordsRefused,
+    Rejection,
+)
+from flexdesk_shared.db.pool import acquire
 from flexdesk_shared.db.transaction import Database, Tx, outbox_channel
-from flexdesk_shared.loops import Alarm, run_together
+from flexdesk_shared.logs import log
+from flexdesk_shared.loops import Alarm, passed, run_together
 
 BATCH = 500
+RETRY_TOPICS_EVERY_S = 15
 NEXT = """select id, topic, key, value from (
               select *, sum(length(value)) over (order by id) - length(value) as bytes_before
               from (select * from outbox where not sent order by id limit $1) as oldest
@@ -20,27 +32,64 @@ async def relay(db: Database, bus: Bus) -> None:
     alarm = Alarm()
 
     async def send() -> None:
+        retry_at = 0.0
         while True:
             await flush(db, bus)
+            if time.monotonic() >= retry_at:
+                await retry_refused_topics(db, bus)
+                retry_at = time.monotonic() + RETRY_TOPICS_EVERY_S
             await alarm.wait(seconds=5)
 
     await run_together(db.listen(outbox_channel(db.service), alarm.ring), send())
 
 
 async def flush(db: Database, bus: Bus) -> None:
-    """Returns once all that was committed before the call is on the bus."""
-    while await db.pool.fetchval("select exists (select from outbox where not sent)"):
+    """Returns once all that was committed before the call is on the bus, or is set aside."""
+    while await has_unsent(db):
         async with db.transaction() as tx:
             await tx.lock("relay")
             rows = await tx.rows(NEXT, BATCH, BATCH_BYTES)
-            if rows:
-                await bus.publish([Record(row["topic"], row["key"], row["value"]) for row in rows])
-                await tx.may_be_forgotten()
-                await tx.run(
-                    "update outbox set sent = true where id = any($1)", [row["id"] for row in rows]
-                )
-        for topic, count in Counter(row["topic"] for row in rows).items():
-            metrics.PUBLISHED.labels(db.service, topic).inc(count)
+            records = {number: Record(*rest) for number, *rest in rows}
+            if rejections := await _publish(bus, records):
+                await refused.move_from_outbox(tx, rejections)
+            await tx.may_be_forgotten()
+            await tx.run("update outbox set sent = true where id = any($1)", list(records))
+        outcomes = Counter((each.topic, rejections.get(n)) for n, each in records.items())
+        for (topic, rejection), count in outcomes.items():
+            if rejection:
+                details = {"topic": topic, "messages": count, "reason": rejection.reason}
+                log.error("messages refused", service=db.service, **details)
+            else:
+                metrics.PUBLISHED.labels(db.service, topic).inc(count)
+        passed()
+
+
+async def retry_refused_topics(db: Database, bus: Bus) -> None:
+    """Tries one message of each topic that was refused, and queues them all if it now may."""
+    async with db.transaction() as tx:
+        if not (trials := await refused.first_of_each_refused_topic(tx)):
+            return
+        rejections = await _publish(bus, trials)
+        for number, record in trials.items():
+            if number not in rejections or not rejections[number].whole_topic:
+                await refused.resend(tx, record.topic, whole_topic_only=True)
+
+
+async def _publish(bus: Bus, records: Mapping[int, Record]) -> dict[int, Rejection]:
+    """Takes and gives them by their IDs."""
+    try:
+        if records:
+            await bus.publish(list(records.values()))
+    except RecordsRefused as error:
+        ids = list(records)
+        return {ids[at]: rejection for at, rejection in error.rejections.items()}
+    return {}
+
+
+async def has_unsent(db: Database, up_to: int = 2**63 - 1) -> bool:
+    sql = "select exists (select from outbox where not sent and id <= $1)"
+    async with acquire(db.pool) as connection:
+        return bool(await connection.fetchval(sql, up_to))
 
 
 async def republish(tx: Tx, since: datetime | None, topics: Sequence[str] | None) -> int:
@@ -66,6 +115,7 @@ async def oldest_unsent_s(tx: Tx) -> float:
 
 
 async def prune(tx: Tx, keep_days: int) -> None:
+    await refused.prune(tx)
     await tx.run(
         """delete from outbox where sent and created_at < now() - interval '1 day'
            and (topic = any($2) or created_at < now() - make_interval(days => $1))""",

@@ -4,14 +4,18 @@ import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
-from typing import Literal
+from itertools import product
+from typing import Literal, get_args
 
 from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, Gauge
 
 from flexdesk_shared import metrics
-from flexdesk_shared.bus import dead_letters, outbox
+from flexdesk_shared.bus import dead_letters, losses, outbox, refused
 from flexdesk_shared.bus.dead_letters import DeadLetter
+from flexdesk_shared.bus.interface import TopicProblem
+from flexdesk_shared.bus.losses import MessageLoss
+from flexdesk_shared.bus.refused import RefusedMessage
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.db.pool import is_passing
 from flexdesk_shared.errors import NotAllowed, Unavailable
@@ -86,11 +90,18 @@ async def scrape(request: Request) -> Response:
             metrics.OUTBOX_AGE.labels(name).set(await outbox.oldest_unsent_s(tx))
             metrics.DEAD_LETTERS.labels(name).set(await dead_letters.count(tx, deferred=False))
             metrics.DEFERRED.labels(name).set(await dead_letters.count(tx, deferred=True))
+            metrics.REFUSED.labels(name).set(await refused.count(tx))
+            metrics.LOST.labels(name).set(await losses.count(tx))
             for set_gauges in runtime.service.gauges:
                 await set_gauges(tx)
     with _noting(metrics.BUS_UP.labels(name)):
         async with asyncio.timeout(SCRAPE_WITHIN_S):
             metrics.CONSUMER_LAG.labels(name).set(await runtime.lag())
+            written = (kind.topic for kind in runtime.service.publishes)
+            topics = sorted({*written, *runtime.consumer.topics})
+            found = await runtime.bus.problems(topics)
+            for topic, problem in product(topics, get_args(TopicProblem)):
+                metrics.TOPIC_PROBLEMS.labels(name, topic, problem).set(found.get(topic) == problem)
     return Response(metrics.exposition(name), media_type=CONTENT_TYPE_PLAIN_0_0_4)
 
 
@@ -159,6 +170,39 @@ async def discard_dead_letter(number: Number, caller: Admin, tx: Transaction) ->
 async def republish(which: Republishing, caller: Admin, tx: Transaction) -> Republished:
     """Sends kept messages again, to refill a broker that lost them."""
     return Republished(messages=await outbox.republish(tx, which.since, which.topics))
+
+
+@router.get("/refused-messages")
+async def list_refused_messages(
+    caller: Admin, tx: Transaction, paging: Paged
+) -> Page[RefusedMessage]:
+    """Lists the messages that this service could not send, because the bus refused them."""
+    return await refused.page(tx, paging)
+
+
+@router.post("/refused-messages/resend")
+async def resend_refused_messages(
+    caller: Admin, tx: Transaction, topic: Name | None = None
+) -> Republished:
+    """Queues them to be sent again. Any that is refused again comes back, with a new ID."""
+    return Republished(messages=await refused.resend(tx, topic))
+
+
+@router.delete("/refused-messages/{number}", status_code=204)
+async def discard_refused_message(number: Number, caller: Admin, tx: Transaction) -> None:
+    await refused.remove(tx, number)
+
+
+@router.get("/message-losses")
+async def list_message_losses(caller: Admin, tx: Transaction, paging: Paged) -> Page[MessageLoss]:
+    """Lists the topics of which the bus deleted messages before this service had read them."""
+    return await losses.page(tx, paging)
+
+
+@router.delete("/message-losses", status_code=204)
+async def clear_message_losses(caller: Admin, tx: Transaction) -> None:
+    """Forgets the losses, once what was lost has been published again."""
+    await losses.clear(tx)
 
 
 @router.get("/audit-log")

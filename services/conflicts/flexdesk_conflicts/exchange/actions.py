@@ -1,5 +1,6 @@
 """Taking the ESO's files, and sending ours."""
 
+import asyncio
 import hashlib
 from collections import defaultdict
 from collections.abc import Sequence
@@ -19,22 +20,20 @@ from flexdesk_conflicts.exchange.models import (
     Service,
     ServicesFile,
 )
-from flexdesk_conflicts.exchange.reading import Line, read_lines, transaction_ids_in
+from flexdesk_conflicts.exchange.reading import Line, read_lines
 from flexdesk_conflicts.exchange.records import FileRecord, NewFile, Receipt, RecordKind
+from flexdesk_conflicts.exchange.splitting import split_amendments, split_services
 from flexdesk_conflicts.network import store as network
 from flexdesk_conflicts.schedule import store as schedule
 from flexdesk_conflicts.schedule.days import day_of
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.errors import BadInput, NotAllowed, Refusal
+from flexdesk_shared.errors import BadInput, NotAllowed
 from flexdesk_shared.gbtime import HALF_HOUR
-from flexdesk_shared.messages.conflicts import ExchangedFile, FileRefusal
+from flexdesk_shared.messages.conflicts import ExchangedFile
 from flexdesk_shared.metrics import start_at_zero
 from flexdesk_shared.tables.dates import DateOrder
 from flexdesk_shared.tables.numbers import DecimalMark
-from flexdesk_shared.threads import read_in_turn
 
-ROWS_A_FILE = 2_000
-FAULTS_A_REFUSAL = 5_000
 FILES = Counter("flexdesk_int009_files", "Files exchanged", ["service", "sender", "kind"])
 start_at_zero(FILES, "conflicts", ["dso", "eso"], get_args(RecordKind))
 
@@ -88,7 +87,7 @@ async def receive(tx: Tx, file: Incoming) -> Receipt:
         transaction_ids=sorted(file.digests),
         rows=len(file.lines),
     )
-    record = await _add(tx, described, file.data)
+    record = await add_file(tx, described, file.data)
     await store.add_lines(tx, record.number, new, lines)
     ends = {line.item.availability_window for line in lines}
     await schedule.touch(tx, (day_of(end - HALF_HOUR) for end in ends))
@@ -109,39 +108,10 @@ async def _unchecked(tx: Tx, lines: Sequence[Line]) -> list[str]:
     ]
 
 
-async def on_file(tx: Tx, message: ExchangedFile) -> None:
-    """Nobody waits for an answer on the topic, so a faulty file is kept, and its refusal sent."""
-    if message.sender == "dso" or message.content is None:
-        return
-    data = message.content.encode()
-    try:
-        await receive(tx, await read_in_turn(parse, data, message.name))
-    except Refusal as refusal:
-        await store.hold(tx)
-        if await store.was_refused(tx, data):
-            return
-        ids, faults = transaction_ids_in(message.content), list(map(str, refusal.faults))
-        described = NewFile(
-            sender="eso",
-            kind="refused",
-            name=message.name,
-            at=tx.now,
-            transaction_ids=ids,
-            rows=0,
-            faults=faults,
-        )
-        await _add(tx, described, data)
-        reply = FileRefusal(transaction_ids=ids, faults=faults[:FAULTS_A_REFUSAL])
-        await tx.publish(ExchangedFile(sender="dso", name=message.name, refusal=reply))
-
-
 async def send_services(tx: Tx, services: Sequence[Service]) -> list[FileRecord]:
-    """A half hour's rows stay in one file, as a later file would replace an earlier one's."""
-    by_time: dict[object, list[Service]] = defaultdict(list)
-    for service in sorted(services, key=lambda each: each.availability_window):
-        by_time[service.availability_window].append(service)
+    """Sends them in as many files as it takes, each a transaction of its own."""
     sent = []
-    for rows in _batched(list(by_time.values())):
+    for rows in await asyncio.to_thread(split_services, services):
         file = ServicesFile(
             transaction_type=SERVICES_FILE,
             transaction_id=await _new_id(tx),
@@ -153,24 +123,18 @@ async def send_services(tx: Tx, services: Sequence[Service]) -> list[FileRecord]
 
 
 async def send_amendments(tx: Tx, amendments: list[Amendment]) -> int:
-    """Returns the transaction's ID."""
-    file = AmendFile(
-        transaction_type=AMEND_FILE,
-        transaction_id=await _new_id(tx),
-        transaction_datetime=tx.now,
-        amendments=amendments,
-    )
-    await _send(tx, file, "amend", len(amendments))
-    return file.transaction_id
-
-
-def _batched(groups: list[list[Service]]) -> list[list[Service]]:
-    batches: list[list[Service]] = []
-    for group in groups:
-        if not batches or len(batches[-1]) + len(group) > ROWS_A_FILE:
-            batches.append([])
-        batches[-1] += group
-    return batches
+    """Returns the transaction's ID, or the first one's if they need several files."""
+    ids = []
+    for rows in split_amendments(amendments) or [[]]:
+        ids.append(await _new_id(tx))
+        file = AmendFile(
+            transaction_type=AMEND_FILE,
+            transaction_id=ids[-1],
+            transaction_datetime=tx.now,
+            amendments=rows,
+        )
+        await _send(tx, file, "amend", len(rows))
+    return ids[0]
 
 
 async def _new_id(tx: Tx) -> int:
@@ -189,9 +153,9 @@ async def _send(tx: Tx, file: ServicesFile | AmendFile, kind: RecordKind, rows: 
         transaction_ids=[file.transaction_id],
         rows=rows,
     )
-    return await _add(tx, described, text.encode())
+    return await add_file(tx, described, text.encode())
 
 
-async def _add(tx: Tx, file: NewFile, content: bytes) -> FileRecord:
+async def add_file(tx: Tx, file: NewFile, content: bytes) -> FileRecord:
     FILES.labels(tx.service, file.sender, file.kind).inc()
     return await store.add(tx, file, content)

@@ -35,7 +35,7 @@ class FindingRecord(Finding):
     decided_by: str | None = None
     """Null where the policy decided."""
     amend_transaction_id: int | None = None
-    """The amend file in which the ESO was told."""
+    """The amend file in which the ESO was told, or the first of them."""
     outstanding: list[HalfHours] = []
     """Once the ESO has been told: the time in which the schedules still clash."""
     alternatives: list[Alternative] = []

@@ -1,0 +1,6 @@
+"""Where each state that this service publishes is kept."""
+
+from flexdesk_shared.bus.sources import in_copies
+from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
+
+SOURCES = [in_copies(StatementIssued), in_copies(ServiceFailure)]
