@@ -82,6 +82,62 @@ tests:
 
   - interval: 1m
     input_series:
+      - series: 'flexdesk_messages_refused{service="dispatch"}'
+        values: 0x20 1x40
+    alert_rule_test:
+      - {alertname: MessagesRefused, eval_time: 20m}
+      - alertname: MessagesRefused
+        eval_time: 45m
+        exp_alerts:
+          - exp_labels: {severity: page, service: dispatch}
+            exp_annotations:
+              summary: dispatch has messages that the bus refused.
+              runbook: docs/runbook.md#messagesrefused
+
+  - interval: 1m
+    input_series:
+      - series: 'flexdesk_messages_lost{service="dispatch"}'
+        values: 0x20 1x40
+    alert_rule_test:
+      - {alertname: MessagesLost, eval_time: 20m}
+      - alertname: MessagesLost
+        eval_time: 45m
+        exp_alerts:
+          - exp_labels: {severity: page, service: dispatch}
+            exp_annotations:
+              summary: The bus deleted messages before dispatch had read them.
+              runbook: docs/runbook.md#messageslost
+
+  - interval: 1m
+    input_series:
+      - series: 'flexdesk_topic_problem{service="dispatch", topic="event.closed", problem="refused"}'
+        values: 0x20 1x40
+    alert_rule_test:
+      - {alertname: TopicRefused, eval_time: 22m}
+      - alertname: TopicRefused
+        eval_time: 45m
+        exp_alerts:
+          - exp_labels: {severity: page, service: dispatch, topic: event.closed}
+            exp_annotations:
+              summary: Kafka does not let dispatch use event.closed.
+              runbook: docs/runbook.md#topicrefused
+
+  - interval: 1m
+    input_series:
+      - series: 'flexdesk_topic_problem{service="dispatch", topic="event.closed", problem="settings"}'
+        values: 0x20 1x40
+    alert_rule_test:
+      - {alertname: TopicMisconfigured, eval_time: 22m}
+      - alertname: TopicMisconfigured
+        eval_time: 45m
+        exp_alerts:
+          - exp_labels: {severity: ticket, topic: event.closed}
+            exp_annotations:
+              summary: The settings of event.closed are weaker than Flexdesk needs.
+              runbook: docs/runbook.md#topicmisconfigured
+
+  - interval: 1m
+    input_series:
       - {series: 'flexdesk_consumer_lag{service="dispatch"}', values: 3x60}
       - {series: 'flexdesk_messages_consumed_total{service="dispatch"}', values: 0+10x20 200x40}
     alert_rule_test:

@@ -42,6 +42,36 @@ groups:
           summary: "{{ $labels.service }} has messages that it cannot send."
           runbook: docs/runbook.md#outboxstuck
 
+      - alert: MessagesRefused
+        expr: max by (service) (flexdesk_messages_refused) > 0
+        labels: {severity: page}
+        annotations:
+          summary: "{{ $labels.service }} has messages that the bus refused."
+          runbook: docs/runbook.md#messagesrefused
+
+      - alert: MessagesLost
+        expr: max by (service) (flexdesk_messages_lost) > 0
+        labels: {severity: page}
+        annotations:
+          summary: "The bus deleted messages before {{ $labels.service }} had read them."
+          runbook: docs/runbook.md#messageslost
+
+      - alert: TopicRefused
+        expr: max by (service, topic) (flexdesk_topic_problem{problem="refused"}) > 0
+        for: 2m
+        labels: {severity: page}
+        annotations:
+          summary: "Kafka does not let {{ $labels.service }} use {{ $labels.topic }}."
+          runbook: docs/runbook.md#topicrefused
+
+      - alert: TopicMisconfigured
+        expr: max by (topic) (flexdesk_topic_problem{problem="settings"}) > 0
+        for: 10m
+        labels: {severity: ticket}
+        annotations:
+          summary: "The settings of {{ $labels.topic }} are weaker than Flexdesk needs."
+          runbook: docs/runbook.md#topicmisconfigured
+
       - alert: ConsumerStalled
         expr: |
           max by (service) (flexdesk_consumer_lag) > 0
