@@ -50,8 +50,12 @@ format: .venv/.dev ## Mend what ruff can
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
 
-api-docs: .venv/.dev ## Write the OpenAPI and AsyncAPI documents, and the pages of topics and settings
+api-docs: .venv/.dev ## Write the API documents, the pages of topics and settings, and the client
 	$(BIN)/flexdesk describe docs
+	$(BIN)/python -m tools.client
+
+licences: .venv/.dev ## Write the list of what the image carries, after `make lock`
+	$(BIN)/python -m tools.licences
 
 fuzz: .venv/.dev ## Throw far more made-up requests and files at it than the tests do
 	FUZZ_EXAMPLES=150 $(BIN)/pytest tests/safety/test_schemathesis.py tests/safety/test_file_fuzz.py

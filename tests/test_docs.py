@@ -10,8 +10,9 @@ from flexdesk.hosting.describe import documents
 ROOT = Path(__file__).parents[1]
 PAGES = sorted(
     page
-    for pattern in ("README.md", "docs/*.md", "services/*/README.md", "portal/README.md")
+    for pattern in ("README.md", "docs/*.md", "services/*/README.md", "*/README.md")
     for page in ROOT.glob(pattern)
+    if not page.parent.name.startswith(".")
 )
 
 

@@ -15,6 +15,7 @@ from pydantic import (
     PlainSerializer,
     StringConstraints,
     ValidatorFunctionWrapHandler,
+    WithJsonSchema,
     WrapValidator,
     model_validator,
 )
@@ -133,10 +134,15 @@ Watts = Annotated[int, Field(ge=-limits.POWER_W, le=limits.POWER_W)]
 Capacity = Annotated[int, Field(gt=0, le=limits.POWER_W)]
 Minutes = Annotated[int, Field(ge=0, le=366 * 24 * 60)]
 
-Exact = Annotated[Decimal, PlainSerializer(lambda value: f"{value:f}", str, when_used="json")]
+_AS_DECIMAL = WithJsonSchema({"type": "string", "format": "decimal"}, mode="serialization")
+Exact = Annotated[
+    Decimal, PlainSerializer(lambda value: f"{value:f}", str, when_used="json"), _AS_DECIMAL
+]
 Price = Annotated[Exact, Field(ge=0, le=1_000_000, decimal_places=6)]
 Share = Annotated[Exact, Field(ge=0, le=1, decimal_places=6)]
-Pounds = Annotated[Decimal, PlainSerializer(lambda value: f"{value:.2f}", str, when_used="json")]
+Pounds = Annotated[
+    Decimal, PlainSerializer(lambda value: f"{value:.2f}", str, when_used="json"), _AS_DECIMAL
+]
 
 
 class Reason(Model):

@@ -1,11 +1,13 @@
 """The example participant, run against the platform."""
 
 from examples.participant import Participant
+from tests.client.signing_in import light_client
 from tests.world import MW
 
 
 def test_the_example_declares_obeys_a_webhook_and_is_paid_for_what_it_delivers(world):
-    example = Participant(world.add_unit("gen"), "gen", port=0)
+    world.add_unit("gen")
+    example = Participant(light_client(world, "acme"), "gen", port=0)
     try:
         example.start(f"http://127.0.0.1:{example.server.server_port}")
         world.accept("gen", "dynamic", "12 16:00", "12 20:00")
@@ -13,7 +15,7 @@ def test_the_example_declares_obeys_a_webhook_and_is_paid_for_what_it_delivers(w
         event = world.instruct("gen", minutes=4)
         world.advance("12 17:05")
         example.report()
-        forged = example.hear(b'{"type": "event.start"}', {})
+        forged = example.handle_webhook(b'{"type": "event.start"}', {})
     finally:
         example.server.shutdown()
         example.server.server_close()

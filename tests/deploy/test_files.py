@@ -161,7 +161,7 @@ def test_what_the_dockerfile_copies_builds_a_wheel_with_every_file_in_it(tmp_pat
     (wheel,) = tmp_path.glob("dist/*.whl")
     packages = [each.parent for each in tmp_path.glob("**/flexdesk*/__init__.py")]
     files = {f.relative_to(p.parent) for p in packages for f in p.rglob("*") if f.is_file()}
-    assert len(packages) == len(SERVERS) + 2
+    assert len(packages) == len(SERVERS) + 3
     assert set(map(str, files)) <= set(zipfile.ZipFile(wheel).namelist())
 
 

@@ -82,7 +82,7 @@ def test_a_loss_or_a_change_is_found(today, name, steps, value, words):
         (LFM, ("NewBid", "properties", "capacity_w", "maximum"), GONE),
         (LFM, ("NewBid", "required"), []),
         (LFM, ("Tender", "properties", "state", "enum"), lambda old: [*old, "paused"]),
-        (LFM, ("Tender", "properties", "ceiling"), {"type": "string"}),
+        (LFM, ("Tender", "properties", "ceiling"), {"type": "string", "format": "decimal"}),
         (TOPICS, ("Position", "properties", "more"), {"type": "string"}),
     ],
 )

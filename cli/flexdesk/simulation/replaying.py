@@ -10,6 +10,7 @@ from flexdesk.client import Client
 from flexdesk.simulation.calling import Calling
 from flexdesk.simulation.sandbox import Sandbox
 from flexdesk.simulation.timeline import Timeline
+from flexdesk_settlement.payments.models import Line, Totals
 from flexdesk_settlement.statements.rules import first_issue_at
 from flexdesk_shared import limits
 from flexdesk_shared.errors import BadInput, ManyFaults, Refusal
@@ -65,9 +66,13 @@ def issued_statements(
     for each in team.items("/settlement/v1/statements", month=month):
         if each["participant"] in participants:
             found = team.statement(each["participant"], month)
-            lines = [line.but(unit=names.get(line.unit, line.unit)) for line in found.lines]
+            lines = [
+                Line.model_validate(line.model_dump() | {"unit": names.get(line.unit, line.unit)})
+                for line in found.lines
+            ]
+            totals = Totals(net=found.net, vat=found.vat, gross=found.gross)
             lines.sort(key=lambda line: line.unit)
-            statements.append(NamedStatement(found.participant_name, found, lines))
+            statements.append(NamedStatement(found.participant_name, totals, lines))
     return sorted(statements, key=lambda statement: statement.participant)
 
 

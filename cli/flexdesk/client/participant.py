@@ -1,4 +1,4 @@
-"""The typed client for a participant's systems."""
+"""`flexdesk.Client`: `flexdesk_client.Client`, with short methods for a participant's week."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
@@ -8,30 +8,41 @@ from typing import Literal
 from urllib.parse import parse_qsl, quote
 from uuid import UUID
 
-from standardwebhooks import Webhook, WebhookVerificationError
-
-from flexdesk.connection import ApiError, Connection
-from flexdesk_declarations.diary.models import Deadlines, DiaryWeek
-from flexdesk_dispatch.notifications.models import Notification, WebhookWithSecret
-from flexdesk_metering.readings.models import Stored
-from flexdesk_settlement.invoices.models import Invoice, InvoiceSummary
-from flexdesk_settlement.ledger.models import Account
-from flexdesk_settlement.reports.models import EarningsReport, PerformanceReport, ReportSummary
-from flexdesk_settlement.review.models import Dispute
-from flexdesk_settlement.statements.models import Explanation, Heading, Statement, StatementSummary
-from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
-from flexdesk_shared.messages.dispatch import Event
-from flexdesk_shared.messages.metering import Baseline
-from flexdesk_shared.messages.register import Unit
-from flexdesk_shared.messages.settlement import ServiceFailure, StatementState
-
-__all__ = ["ApiError", "Client", "verify_webhook"]
+import flexdesk_client
+from flexdesk.client.billing_models import (
+    Account,
+    Dispute,
+    EarningsReport,
+    Explanation,
+    Heading,
+    Invoice,
+    InvoiceSummary,
+    PerformanceReport,
+    ReportSummary,
+    ServiceFailure,
+    Statement,
+    StatementSummary,
+)
+from flexdesk.client.models import (
+    Baseline,
+    Deadlines,
+    Declaration,
+    DiaryWeek,
+    Event,
+    Notification,
+    Stored,
+    Unavailability,
+    Unit,
+    WebhookWithSecret,
+    Window,
+)
+from flexdesk.connection import Connection
 
 BILLING = "/settlement/v1"
 
 
 class Client(Connection):
-    """What a participant does each week. `get`, `post`, `put` and `delete` reach all the rest.
+    """What a participant does each week. Each service's attribute has all its operations.
 
     Power is in whole watts, export positive. Every `datetime` must have its time zone.
     """
@@ -138,7 +149,7 @@ class Client(Connection):
         path = f"{BILLING}/reports/{event}/earnings"
         return EarningsReport.model_validate(self.get(path, revision=revision))
 
-    def statements(self, state: StatementState | None = None) -> list[StatementSummary]:
+    def statements(self, state: str | None = None) -> list[StatementSummary]:
         found = self.items(f"{BILLING}/statements", state=state)
         return [StatementSummary.model_validate(each) for each in found]
 
@@ -174,7 +185,7 @@ class Client(Connection):
         self, participant: str, month: str, folder: Path, revision: int | None = None
     ) -> None:
         """Fills a new folder, from which `flexdesk settle` works the statement out again."""
-        from flexdesk.exporting import save_export  # It brings the table reader with it.
+        from flexdesk.client.exporting import save_export  # It brings the table reader with it.
 
         save_export(self, f"{_month(participant, month)}/export", revision, folder)
 
@@ -208,10 +219,8 @@ class Client(Connection):
 
 def verify_webhook(secret: str, body: bytes, headers: Mapping[str, str]) -> Notification:
     """Raises `ValueError` unless Flexdesk signed this body, within the last five minutes."""
-    try:
-        return Notification.model_validate(Webhook(secret).verify(body, dict(headers)))
-    except WebhookVerificationError as error:
-        raise ValueError(f"not a webhook from Flexdesk: {error}") from error
+    checked = flexdesk_client.verify_webhook(secret, body, headers)
+    return Notification.model_validate(dict(checked))
 
 
 def _at(service: str, unit: str) -> str:

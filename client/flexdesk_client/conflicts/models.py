@@ -1,0 +1,484 @@
+# `make api-docs` writes this file from the OpenAPI documents. Do not edit it.
+"""The requests and answers of Flexdesk conflicts."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Any, Literal
+from uuid import UUID
+
+from pydantic import Field
+
+from flexdesk_client.base import Model
+
+
+class Alternative(Model):
+    """A unit that declared the same time for the same service, and was not accepted."""
+
+    unit: str
+    participant: str
+    service: str
+    capacity_w: int
+    cost_per_mwh: Decimal
+    """Its price, and its fee for an hour."""
+    open_to_acceptance: bool
+    """False once its week has been decided."""
+
+
+class AuditEntry(Model):
+    id: int
+    at: datetime
+    actor: str
+    role: str
+    participant: str | None
+    action: str
+    method: str
+    path: str
+    request: Any
+    """The JSON that was sent, less its secrets; for anything else, its size and SHA-256."""
+    correlation_id: str
+
+
+class CaughtUp(Model):
+    now: datetime
+    last_message: int
+    """When a round of all the services changes no service's figure, the platform is at rest."""
+
+
+class Claim(Model):
+    """The time of one of the DSO's windows, events or portfolios that a finding is about."""
+
+    start: datetime
+    end: datetime
+    source: str
+
+
+class ClockMove(Model):
+    now: datetime | None = None
+    """Left out, the clock stays where it is."""
+    running: bool = False
+    """Whether it then ticks on in real time."""
+
+
+class ClockReading(Model):
+    now: datetime
+    sandbox: bool
+
+
+class DeadLetter(Model):
+    id: int
+    topic: str
+    key: str
+    error: str
+    failed_at: datetime
+    preview: str
+    """The message's first 2,000 bytes, with any that are not ASCII escaped."""
+
+
+class Decision(Model):
+    keeps: Literal["dso", "eso"] | str
+    note: str | None = None
+
+
+class Evidence(Model):
+    """A branch under a fault. Loadings are percentages of its rating, or of a GSP's limit."""
+
+    branch: str
+    fault: str | None
+    """Null for the intact network."""
+    alone: float | None
+    with_dso: float | None
+    with_eso: float | None
+    with_both: float | None
+    """Each is null where that study did not converge."""
+    dso_benefit: float | None
+    """The points of loading that the DSO's services take off."""
+    eso_benefit: float | None
+
+
+class Fault(Model):
+    where: str | None
+    """The field or row."""
+    cause: str
+
+
+class FiguresInput(Model):
+    """The operator's own, in £/MWh."""
+
+    marginal_price: Decimal | None = None
+    """Used where the zone has no declared alternative."""
+    willingness_to_pay: Decimal | None = None
+
+
+class Figures(Model):
+    """The operator's own, in £/MWh."""
+
+    marginal_price: Decimal | None = None
+    """Used where the zone has no declared alternative."""
+    willingness_to_pay: Decimal | None = None
+
+
+class FileRecord(Model):
+    sender: Literal["dso", "eso"] | str
+    kind: Literal["services", "amend", "refused"] | str
+    """`refused` is a faulty file that came on the topic. None of it was taken."""
+    name: str
+    at: datetime
+    transaction_ids: list[int]
+    rows: int
+    faults: list[str] = []
+    number: int
+    """Files are numbered in the order in which they came or went."""
+    sha256: str
+
+
+class HalfHours(Model):
+    start: datetime
+    end: datetime
+
+
+class Health(Model):
+    status: Literal["ok"] = "ok"
+
+
+class Imported(Model):
+    part: Literal["hierarchy", "model", "buses", "base-load"] | str
+    name: str
+    imported_at: datetime
+
+
+class Location(Model):
+    name: str
+    """What to write in a file or a zone to mean this node alone."""
+    parent: str | None
+    gsp: str
+    limit_mw: float | None
+    connected_to: list[str]
+    bus: str | None
+    """Where the model puts a service that is here."""
+
+
+class MessageLoss(Model):
+    topic: str
+    messages: int
+    """About how many."""
+    noticed_at: datetime
+    """The latest time, by the real clock."""
+
+
+class NetworkSummary(Model):
+    files: list[Imported]
+    nodes: int
+    gsps: int
+    buses: int
+    branches: int
+    faults: int
+    """How many single faults each study runs."""
+    notes: list[str]
+    """What the studies will leave out or approximate."""
+
+
+class NewNote(Model):
+    text: str
+
+
+class Note(Model):
+    by: str
+    at: datetime
+    text: str
+
+
+class Party(Model):
+    """One side's service, as in the finding's first half hour."""
+
+    service_type: str
+    impact: (
+        Literal["generator turn up", "generator turn down", "load turn up", "load turn down"] | str
+    )
+    location: str
+    power_mw: Decimal
+    marginal_price: Decimal | None
+
+
+class Problem(Model):
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    errors: list[Fault] = Field(default=[], validate_default=True)
+    correlation_id: str
+
+
+class ProposedWindow(Model):
+    start: datetime
+    end: datetime
+    unit: str
+    service: (
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    )
+    capacity_w: int | None = None
+    """Left out, it is all that was declared."""
+    direction: Literal["demand_down", "demand_up"] | str | None = None
+    """Left out, it is the first in the unit's contract."""
+
+
+class Quote(Model):
+    """The time for which one of the ESO's transactions is quoted."""
+
+    start: datetime
+    end: datetime
+    transaction_id: int
+
+
+class Receipt(Model):
+    file: FileRecord
+    repeated: bool
+    """It had all been received before, so nothing changed."""
+    unchecked: list[str]
+    """Unknown locations and products. Such rows are kept, and checked fully once it is mended."""
+
+
+class RefusedMessage(Model):
+    id: int
+    topic: str
+    key: str
+    reason: str
+    whole_topic: bool
+    """The bus refused its topic. It is sent again, unasked, once the topic is allowed."""
+    refused_at: datetime
+    """By the real clock."""
+    size_bytes: int
+    preview: str
+    """The message's first 2,000 bytes, with any that are not ASCII escaped."""
+
+
+class Republished(Model):
+    messages: int
+
+
+class Republishing(Model):
+    since: datetime | None = None
+    """By the real clock."""
+    topics: list[str] | None = None
+
+
+class RulesInput(Model):
+    """How conflicts are resolved."""
+
+    marginal_price: Decimal | None = None
+    """Used where the zone has no declared alternative."""
+    willingness_to_pay: Decimal | None = None
+    policy: (
+        Literal[
+            "marginal-cost",
+            "marginal-cost-cancels",
+            "first-come",
+            "optionality",
+            "willingness-to-pay",
+            "dso-first",
+        ]
+        | str
+    ) = "marginal-cost"
+    matrix: dict[
+        str, dict[str, Literal["resolve", "report", "dso-first", "control-room"] | str]
+    ] = {
+        "pre-fault": {
+            "post-fault constraint management": "report",
+            "pre-fault constraint management": "resolve",
+            "restoration support": "dso-first",
+            "scheduled constraint management": "resolve",
+        },
+        "post-fault locational": {
+            "post-fault constraint management": "report",
+            "pre-fault constraint management": "resolve",
+            "restoration support": "control-room",
+            "scheduled constraint management": "resolve",
+        },
+        "post-fault non-locational": {
+            "post-fault constraint management": "control-room",
+            "pre-fault constraint management": "control-room",
+            "restoration support": "control-room",
+            "scheduled constraint management": "control-room",
+        },
+        "balancing mechanism": {
+            "post-fault constraint management": "control-room",
+            "pre-fault constraint management": "control-room",
+            "restoration support": "control-room",
+            "scheduled constraint management": "control-room",
+        },
+    }
+    """By the ESO's type and then the DSO's. Cells that are left out are as usual."""
+    products: dict[
+        str,
+        Literal[
+            "pre-fault", "post-fault locational", "post-fault non-locational", "balancing mechanism"
+        ]
+        | str,
+    ] = {}
+    """The type of each ESO product, such as STOR."""
+    confirm: bool = False
+    """Whether the control room must agree before the DSO gives way."""
+    zones: dict[str, FiguresInput] = Field(default={}, validate_default=True)
+    """Figures that differ from the general ones."""
+
+
+class Rules(Model):
+    """How conflicts are resolved."""
+
+    marginal_price: Decimal | None = None
+    """Used where the zone has no declared alternative."""
+    willingness_to_pay: Decimal | None = None
+    policy: (
+        Literal[
+            "marginal-cost",
+            "marginal-cost-cancels",
+            "first-come",
+            "optionality",
+            "willingness-to-pay",
+            "dso-first",
+        ]
+        | str
+    ) = "marginal-cost"
+    matrix: dict[
+        str, dict[str, Literal["resolve", "report", "dso-first", "control-room"] | str]
+    ] = {
+        "pre-fault": {
+            "post-fault constraint management": "report",
+            "pre-fault constraint management": "resolve",
+            "restoration support": "dso-first",
+            "scheduled constraint management": "resolve",
+        },
+        "post-fault locational": {
+            "post-fault constraint management": "report",
+            "pre-fault constraint management": "resolve",
+            "restoration support": "control-room",
+            "scheduled constraint management": "resolve",
+        },
+        "post-fault non-locational": {
+            "post-fault constraint management": "control-room",
+            "pre-fault constraint management": "control-room",
+            "restoration support": "control-room",
+            "scheduled constraint management": "control-room",
+        },
+        "balancing mechanism": {
+            "post-fault constraint management": "control-room",
+            "pre-fault constraint management": "control-room",
+            "restoration support": "control-room",
+            "scheduled constraint management": "control-room",
+        },
+    }
+    """By the ESO's type and then the DSO's. Cells that are left out are as usual."""
+    products: dict[
+        str,
+        Literal[
+            "pre-fault", "post-fault locational", "post-fault non-locational", "balancing mechanism"
+        ]
+        | str,
+    ] = {}
+    """The type of each ESO product, such as STOR."""
+    confirm: bool = False
+    """Whether the control room must agree before the DSO gives way."""
+    zones: dict[str, Figures] = Field(default={}, validate_default=True)
+    """Figures that differ from the general ones."""
+
+
+class Tally(Model):
+    kind: Literal["conflict", "synergy", "headroom", "inconclusive", "unchecked"] | str
+    type: int | None
+    action: Literal["resolve", "report", "dso-first", "control-room"] | str
+    state: Literal["reported", "waiting", "resolved", "cleared"] | str
+    keeps: Literal["dso", "eso"] | str | None
+    findings: int
+    hours: float
+    """Within the period."""
+
+
+class Clash(Model):
+    start: datetime
+    end: datetime
+    kind: Literal["conflict", "synergy", "headroom", "inconclusive", "unchecked"] | str
+    type: int | None
+    dso_asset: str | None
+    """The constraint, where it is the curtailment market's doing. Null for a type 4."""
+    eso_asset: str | None
+    action: Literal["resolve", "report", "dso-first", "control-room"] | str
+    keeps: Literal["dso", "eso"] | str | None
+    because: str
+    """Why that is the action, or why that side keeps its service."""
+    location: str
+    summary: str
+    basis: (
+        Literal["asset", "hierarchy", "sum", "power_flow", "constraint", "amend_file", "file"] | str
+    )
+    emn: bool
+    dso: Party | None
+    eso: Party | None
+    dso_assets: list[str] = []
+    """Those that add up to a type 4."""
+    eso_transactions: list[Quote] = Field(default=[], validate_default=True)
+    evidence: Evidence | None = None
+    """From its most heavily loaded half hour."""
+    claims: list[Claim] = Field(default=[], validate_default=True)
+    windows: list[int]
+    """The proposed windows that it is about, counted from 0."""
+
+
+class FindingRecord(Model):
+    start: datetime
+    end: datetime
+    kind: Literal["conflict", "synergy", "headroom", "inconclusive", "unchecked"] | str
+    type: int | None
+    dso_asset: str | None
+    """The constraint, where it is the curtailment market's doing. Null for a type 4."""
+    eso_asset: str | None
+    action: Literal["resolve", "report", "dso-first", "control-room"] | str
+    keeps: Literal["dso", "eso"] | str | None
+    because: str
+    """Why that is the action, or why that side keeps its service."""
+    location: str
+    summary: str
+    basis: (
+        Literal["asset", "hierarchy", "sum", "power_flow", "constraint", "amend_file", "file"] | str
+    )
+    emn: bool
+    dso: Party | None
+    eso: Party | None
+    dso_assets: list[str] = []
+    """Those that add up to a type 4."""
+    eso_transactions: list[Quote] = Field(default=[], validate_default=True)
+    evidence: Evidence | None = None
+    """From its most heavily loaded half hour."""
+    claims: list[Claim] = Field(default=[], validate_default=True)
+    id: UUID
+    fingerprint: str
+    """The same for findings of one kind between the same services, whatever their time."""
+    state: Literal["reported", "waiting", "resolved", "cleared"] | str = "reported"
+    alert: bool = False
+    """The control room has yet to see it."""
+    found_at: datetime
+    decided_at: datetime | None = None
+    decided_by: str | None = None
+    """Null where the policy decided."""
+    amend_transaction_id: int | None = None
+    """The amend file in which the ESO was told, or the first of them."""
+    outstanding: list[HalfHours] = Field(default=[], validate_default=True)
+    """Once the ESO has been told: the time in which the schedules still clash."""
+    alternatives: list[Alternative] = Field(default=[], validate_default=True)
+    """Where the DSO is to give way: what it could use instead, in merit order."""
+    notes: list[Note] = Field(default=[], validate_default=True)
+
+
+class Proposal(Model):
+    """The same body as declarations takes to accept windows."""
+
+    windows: list[ProposedWindow]
+
+
+class Report(Model):
+    start: datetime
+    end: datetime
+    conflicts: int
+    synergies: int
+    cautions: int
+    tallies: list[Tally]

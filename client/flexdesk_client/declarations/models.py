@@ -1,0 +1,1363 @@
+# `make api-docs` writes this file from the OpenAPI documents. Do not edit it.
+"""The requests and answers of Flexdesk declarations."""
+
+from __future__ import annotations
+
+from datetime import date, datetime
+from datetime import time as time_aliased
+from decimal import Decimal
+from typing import Any, Literal
+from uuid import UUID
+
+from pydantic import Field
+
+from flexdesk_client.base import Model
+
+
+class AuditEntry(Model):
+    id: int
+    at: datetime
+    actor: str
+    role: str
+    participant: str | None
+    action: str
+    method: str
+    path: str
+    request: Any
+    """The JSON that was sent, less its secrets; for anything else, its size and SHA-256."""
+    correlation_id: str
+
+
+class BankAccount(Model):
+    name: str
+    sort_code: str
+    number: str
+
+
+class BaselineTermsInput(Model):
+    from_time: time_aliased = time_aliased.fromisoformat("15:00:00")
+    to_time: time_aliased = time_aliased.fromisoformat("20:00:00")
+    weeks: int = 3
+    least_coverage: Decimal = Decimal("0.9")
+    leave_out_events: bool = False
+    recent_days: int = 10
+    """How many working days the method `recent_history` takes."""
+    holidays: Literal["ENG", "WLS", "SCT"] | str = "ENG"
+    """Whose bank holidays are not working days for that method."""
+
+
+class BaselineTerms(Model):
+    from_time: time_aliased = time_aliased.fromisoformat("15:00:00")
+    to_time: time_aliased = time_aliased.fromisoformat("20:00:00")
+    weeks: int = 3
+    least_coverage: Decimal = Decimal("0.9")
+    leave_out_events: bool = False
+    recent_days: int = 10
+    """How many working days the method `recent_history` takes."""
+    holidays: Literal["ENG", "WLS", "SCT"] | str = "ENG"
+    """Whose bank holidays are not working days for that method."""
+
+
+class CaughtUp(Model):
+    now: datetime
+    last_message: int
+    """When a round of all the services changes no service's figure, the platform is at rest."""
+
+
+class Choice(Model):
+    """Some of the time that a unit declared."""
+
+    start: datetime
+    end: datetime
+    unit: str
+    service: (
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    )
+
+
+class ClockMove(Model):
+    now: datetime | None = None
+    """Left out, the clock stays where it is."""
+    running: bool = False
+    """Whether it then ticks on in real time."""
+
+
+class ClockReading(Model):
+    now: datetime
+    sandbox: bool
+
+
+class Coverage(Model):
+    start: datetime
+    end: datetime
+    needed_w: int
+    accepted_w: int
+    """In windows that were accepted before."""
+    declared_w: int
+    """What else could be had, before run lengths and limits."""
+    proposed_w: int
+    shortfall_w: int
+
+
+class Credential(Model):
+    role: Literal["participant", "control_room", "settlement", "eso", "admin"] | str = "participant"
+    participant: str | None = None
+    """Only for the role `participant`. A participant may leave out its own."""
+    name: str
+    """What it is for."""
+    client_id: str
+    created_at: datetime
+    revoked_at: datetime | None = None
+
+
+class Curve(Model):
+    """How a minute's delivery becomes its pay."""
+
+    threshold_percent: int = 95
+    multiplier: int = 3
+    """Points of pay lost for each point of delivery under the threshold."""
+    cap_percent: int = 100
+    """The most that a minute is paid."""
+
+
+class DatedPrices(Model):
+    fee_per_mw_h: Decimal = Decimal("0")
+    """The arming or availability fee, in pounds."""
+    fee_per_mw_day: Decimal = Decimal("0")
+    """In its place, for a service that pays by the day."""
+    price_per_mwh: Decimal = Decimal("0")
+    """The utilisation price, in pounds."""
+    zone: str | None = None
+    unit: str | None = None
+    service: (
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    )
+    effective: date
+    """The first day of the new prices."""
+    id: int
+    notified_at: datetime
+
+
+class DeadLetter(Model):
+    id: int
+    topic: str
+    key: str
+    error: str
+    failed_at: datetime
+    preview: str
+    """The message's first 2,000 bytes, with any that are not ASCII escaped."""
+
+
+class Deadlines(Model):
+    week: date
+    state: Literal["not_open", "open", "locked", "decided"] | str
+    opens_at: datetime
+    locks_at: datetime
+    decided_at: datetime
+
+
+class Ending(Model):
+    end: datetime | None = None
+    """Left out, it is the end of this minute."""
+
+
+class Estimate(Model):
+    baseline_kw: Decimal
+    capacity_kw: Decimal
+    best_month: Decimal
+    """What a month pays if every day scores 1."""
+    months: int
+    best_season: Decimal
+    warnings: list[str]
+
+
+class EstimateRequest(Model):
+    target_kw: Decimal
+    """Total demand is to stay at or under this. It may be negative."""
+    homes: int
+    ev_chargers: int = 0
+    heat_pumps: int = 0
+    hybrid_heat_pumps: int = 0
+    batteries: int = 0
+    metering: Literal["smart", "asset"] | str
+    period: Literal["morning", "evening"] | str
+
+
+class FailureTermsInput(Model):
+    """What makes a service failure."""
+
+    deducted_share: Decimal = Decimal("0.2")
+    """A month is poor if this much of what full delivery would have paid, or more, is deducted."""
+    months_running: int = 2
+    poor_months: int = 3
+    within_months: int = 6
+    """So many `poor_months` within this many are a failure too."""
+    unavailable_share: Decimal = Decimal("0.2")
+    """More than this of a month's expected half hours unavailable is a failure."""
+
+
+class FailureTerms(Model):
+    """What makes a service failure."""
+
+    deducted_share: Decimal = Decimal("0.2")
+    """A month is poor if this much of what full delivery would have paid, or more, is deducted."""
+    months_running: int = 2
+    poor_months: int = 3
+    within_months: int = 6
+    """So many `poor_months` within this many are a failure too."""
+    unavailable_share: Decimal = Decimal("0.2")
+    """More than this of a month's expected half hours unavailable is a failure."""
+
+
+class Fault(Model):
+    where: str | None
+    """The field or row."""
+    cause: str
+
+
+class HalfHours(Model):
+    start: datetime
+    end: datetime
+
+
+class Health(Model):
+    status: Literal["ok"] = "ok"
+
+
+class Home(Model):
+    mpan: str
+    postcode: str
+    ev_chargers: int = 0
+    heat_pumps: int = 0
+    hybrid_heat_pumps: int = 0
+    batteries: int = 0
+
+
+class Identity(Model):
+    name: str
+    role: Literal["participant", "control_room", "settlement", "eso", "admin"] | str
+    participant: str | None
+
+
+class IssuedCredential(Model):
+    role: Literal["participant", "control_room", "settlement", "eso", "admin"] | str = "participant"
+    participant: str | None = None
+    """Only for the role `participant`. A participant may leave out its own."""
+    name: str
+    """What it is for."""
+    client_id: str
+    created_at: datetime
+    revoked_at: datetime | None = None
+    client_secret: str
+    """Shown only this once."""
+
+
+class MessageLoss(Model):
+    topic: str
+    messages: int
+    """About how many."""
+    noticed_at: datetime
+    """The latest time, by the real clock."""
+
+
+class NeededPeriod(Model):
+    start: datetime
+    end: datetime
+    power_w: int
+
+
+class NewCredential(Model):
+    role: Literal["participant", "control_room", "settlement", "eso", "admin"] | str = "participant"
+    participant: str | None = None
+    """Only for the role `participant`. A participant may leave out its own."""
+    name: str
+    """What it is for."""
+
+
+class NewParticipant(Model):
+    name: str
+    address: str | None = None
+    vat_number: str | None = None
+    bank_account: BankAccount | None = None
+    id: str
+
+
+class NewPerson(Model):
+    role: Literal["participant", "control_room", "settlement", "eso", "admin"] | str = "participant"
+    participant: str | None = None
+    """Only for the role `participant`. A participant may leave out its own."""
+    username: str
+    name: str
+    password: str | None = None
+    """Left out, one is made up."""
+
+
+class NewPortfolio(Model):
+    id: str
+    name: str
+    season: str
+    zone: str
+    metering: Literal["smart", "asset"] | str
+    participant: str | None = None
+    """A participant may leave out its own."""
+
+
+class Notice(Model):
+    reason: str | None = None
+    start: datetime | None = None
+    """Left out, it is now."""
+    end: datetime | None = None
+    """Left out, it lasts until it is ended."""
+
+
+class OfferedPeriod(Model):
+    start: datetime
+    end: datetime
+    capacity_w: int
+
+
+class Override(Model):
+    reason: str | None = None
+
+
+class Participant(Model):
+    """A company that sells flexibility."""
+
+    version: int = 1
+    name: str
+    address: str | None = None
+    vat_number: str | None = None
+    bank_account: BankAccount | None = None
+    id: str
+
+
+class ParticipantDetails(Model):
+    name: str
+    address: str | None = None
+    vat_number: str | None = None
+    bank_account: BankAccount | None = None
+
+
+class PasswordChange(Model):
+    current_password: str
+    new_password: str
+
+
+class PayTermsInput(Model):
+    price_per_kw: Decimal = Decimal("1.80")
+    """In pounds a month, for each period."""
+    data_derating: Decimal = Decimal("1")
+    curve: Curve = Field(
+        default={"threshold_percent": 95, "multiplier": 3, "cap_percent": 100},
+        validate_default=True,
+    )
+
+
+class PayTerms(Model):
+    price_per_kw: Decimal = Decimal("1.80")
+    """In pounds a month, for each period."""
+    data_derating: Decimal = Decimal("1")
+    curve: Curve = Field(
+        default={"threshold_percent": 95, "multiplier": 3, "cap_percent": 100},
+        validate_default=True,
+    )
+
+
+class PeriodContract(Model):
+    """A portfolio's promise for one delivery period, in one month."""
+
+    month: str
+    period: Literal["morning", "evening"] | str
+    starts_at: time_aliased
+    first_day: date
+    end_day: date
+    """The day after its last."""
+    baseline_kw: Decimal
+    capacity_kw: Decimal
+    target_kw: Decimal
+
+
+class Person(Model):
+    role: Literal["participant", "control_room", "settlement", "eso", "admin"] | str = "participant"
+    participant: str | None = None
+    """Only for the role `participant`. A participant may leave out its own."""
+    username: str
+    name: str
+    disabled: bool = False
+
+
+class PersonWithPassword(Model):
+    role: Literal["participant", "control_room", "settlement", "eso", "admin"] | str = "participant"
+    participant: str | None = None
+    """Only for the role `participant`. A participant may leave out its own."""
+    username: str
+    name: str
+    disabled: bool = False
+    password: str | None
+    """The one that was made up, shown only this once."""
+
+
+class PostcodeGroup(Model):
+    season: str
+    zone: str
+    postcodes: list[str]
+
+
+class PriceChangeInput(Model):
+    fee_per_mw_h: Decimal = Decimal("0")
+    """The arming or availability fee, in pounds."""
+    fee_per_mw_day: Decimal = Decimal("0")
+    """In its place, for a service that pays by the day."""
+    price_per_mwh: Decimal = Decimal("0")
+    """The utilisation price, in pounds."""
+    zone: str | None = None
+    unit: str | None = None
+    service: (
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    )
+    effective: date
+    """The first day of the new prices."""
+
+
+class PriceChange(Model):
+    fee_per_mw_h: Decimal = Decimal("0")
+    """The arming or availability fee, in pounds."""
+    fee_per_mw_day: Decimal = Decimal("0")
+    """In its place, for a service that pays by the day."""
+    price_per_mwh: Decimal = Decimal("0")
+    """The utilisation price, in pounds."""
+    zone: str | None = None
+    unit: str | None = None
+    service: (
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    )
+    effective: date
+    """The first day of the new prices."""
+
+
+class PricesInput(Model):
+    fee_per_mw_h: Decimal = Decimal("0")
+    """The arming or availability fee, in pounds."""
+    fee_per_mw_day: Decimal = Decimal("0")
+    """In its place, for a service that pays by the day."""
+    price_per_mwh: Decimal = Decimal("0")
+    """The utilisation price, in pounds."""
+
+
+class Prices(Model):
+    fee_per_mw_h: Decimal = Decimal("0")
+    """The arming or availability fee, in pounds."""
+    fee_per_mw_day: Decimal = Decimal("0")
+    """In its place, for a service that pays by the day."""
+    price_per_mwh: Decimal = Decimal("0")
+    """The utilisation price, in pounds."""
+
+
+class Problem(Model):
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    errors: list[Fault] = Field(default=[], validate_default=True)
+    correlation_id: str
+
+
+class ProfilePoint(Model):
+    season: Literal["winter", "summer"] | str
+    technology: Literal["home", "ev_charger", "heat_pump", "hybrid_heat_pump"] | str
+    time: time_aliased
+    """The start of the half hour."""
+    kw: Decimal
+
+
+class ProposedWindow(Model):
+    start: datetime
+    end: datetime
+    unit: str
+    service: (
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    )
+    capacity_w: int
+    direction: Literal["demand_down", "demand_up"] | str | None = None
+    """Left out, it is the first in the unit's contract."""
+    cost: Decimal
+    """Its fee, and its utilisation as far as it is expected to run."""
+
+
+class Reason(Model):
+    reason: str
+
+
+class RefusedHome(Model):
+    row: int
+    reason: str
+
+
+class RefusedMessage(Model):
+    id: int
+    topic: str
+    key: str
+    reason: str
+    whole_topic: bool
+    """The bus refused its topic. It is sent again, unasked, once the topic is allowed."""
+    refused_at: datetime
+    """By the real clock."""
+    size_bytes: int
+    preview: str
+    """The message's first 2,000 bytes, with any that are not ASCII escaped."""
+
+
+class Republished(Model):
+    messages: int
+
+
+class Republishing(Model):
+    since: datetime | None = None
+    """By the real clock."""
+    topics: list[str] | None = None
+
+
+class Roll(Model):
+    """The homes in a portfolio from a month on."""
+
+    month: str
+    homes: int
+    ev_chargers: int
+    heat_pumps: int
+    hybrid_heat_pumps: int
+    batteries: int
+    mpans_sha256: str
+    """Of their MPANs in order, a line each."""
+
+
+class SeasonInput(Model):
+    morning_starts_at: time_aliased = time_aliased.fromisoformat("08:00:00")
+    evening_starts_at: time_aliased = time_aliased.fromisoformat("16:00:00")
+    id: str
+    name: str
+    start: date
+    end: date
+    """The day after its last."""
+    enrol_by: date
+    """The last day on which homes and targets can be set for its start."""
+    change_notice_days: int = 7
+    """How long before a month the homes for it must be sent."""
+    terms: PayTermsInput = Field(
+        default={
+            "price_per_kw": "1.80",
+            "data_derating": "1",
+            "curve": {"cap_percent": 100, "multiplier": 3, "threshold_percent": 95},
+        },
+        validate_default=True,
+    )
+
+
+class Season(Model):
+    morning_starts_at: time_aliased = time_aliased.fromisoformat("08:00:00")
+    evening_starts_at: time_aliased = time_aliased.fromisoformat("16:00:00")
+    id: str
+    name: str
+    start: date
+    end: date
+    """The day after its last."""
+    enrol_by: date
+    """The last day on which homes and targets can be set for its start."""
+    change_notice_days: int = 7
+    """How long before a month the homes for it must be sent."""
+    terms: PayTerms = Field(
+        default={
+            "price_per_kw": "1.80",
+            "data_derating": "1",
+            "curve": {"cap_percent": 100, "multiplier": 3, "threshold_percent": 95},
+        },
+        validate_default=True,
+    )
+
+
+class ServiceTermsInput(Model):
+    prices: PricesInput | None = None
+    """For a unit with no prices of its own or its zone's."""
+    notice_minutes: int = 15
+    curve: Curve = Field(
+        default={"threshold_percent": 95, "multiplier": 3, "cap_percent": 100},
+        validate_default=True,
+    )
+    reconciliation_grace: Decimal = Decimal("0")
+    """Delivery that is within this of 1 counts as 1 when the fee is scaled."""
+    least_coverage: Decimal = Decimal("0.9")
+    """The share of its windows that must have readings, where a service asks for that."""
+
+
+class ServiceTerms(Model):
+    prices: Prices | None = None
+    """For a unit with no prices of its own or its zone's."""
+    notice_minutes: int = 15
+    curve: Curve = Field(
+        default={"threshold_percent": 95, "multiplier": 3, "cap_percent": 100},
+        validate_default=True,
+    )
+    reconciliation_grace: Decimal = Decimal("0")
+    """Delivery that is within this of 1 counts as 1 when the fee is scaled."""
+    least_coverage: Decimal = Decimal("0.9")
+    """The share of its windows that must have readings, where a service asks for that."""
+
+
+class Target(Model):
+    target_kw: Decimal
+    """Total demand is to stay at or under this. It may be negative."""
+
+
+class Termination(Model):
+    unit: str
+    for_cause: bool
+    end: date
+    reason: str
+    given_at: datetime
+
+
+class TerminationNotice(Model):
+    reason: str
+    for_cause: bool = False
+    """Ends it at once. Only the operator may."""
+    end: date | None = None
+    """The first day without a contract. Left out, it is a month from today."""
+
+
+class Token(Model):
+    access_token: str
+    token_type: Literal["Bearer"] = "Bearer"
+    expires_in: int
+    """Seconds."""
+
+
+class TokenProblem(Model):
+    """The token route's problem document, which is also an OAuth 2.0 error (RFC 6749, 5.2)."""
+
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    errors: list[Fault] = Field(default=[], validate_default=True)
+    correlation_id: str
+    error: str
+    error_description: str
+
+
+class TokenRequest(Model):
+    grant_type: Literal["client_credentials", "password"] | str
+    client_id: str = ""
+    client_secret: str = ""
+    username: str = ""
+    password: str = ""
+
+
+class Unavailability(Model):
+    """Time in which a unit cannot be called and earns no fee. A later version ends it."""
+
+    version: int = 1
+    unit: str
+    participant: str
+    zone: str
+    id: UUID
+    source: Literal["notice", "override", "control_room", "contract_ended"] | str
+    start: datetime
+    end: datetime | None
+    """Null until further notice. Equal to `start` if it was taken back before it began."""
+    reason: str | None = None
+    """The operator's."""
+    participant_reason: str | None = None
+
+
+class Verdict(Model):
+    unit: str
+    participant: str
+    reliability: float
+    weighed_cost_per_mw_h: float | None
+    """Its cost divided by its reliability, which is what the choice goes by."""
+    taken: bool
+    reason: str
+
+
+class WantedWindow(Model):
+    start: datetime
+    end: datetime
+    unit: str
+    service: (
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    )
+    capacity_w: int | None = None
+    """Left out, it is all that was declared."""
+    direction: Literal["demand_down", "demand_up"] | str | None = None
+    """Left out, it is the first in the unit's contract."""
+
+
+class WeeklySlot(Model):
+    """The same London clock times on some days of every week."""
+
+    weekdays: list[int]
+    """1 is Monday."""
+    from_time: time_aliased
+    to_time: time_aliased
+    """At or before `from_time`, it is on the next day."""
+
+
+class Withdrawal(Model):
+    start: datetime
+    end: datetime
+    reason: str
+
+
+class WithdrawalRequest(Model):
+    reason: str
+    start: datetime | None = None
+    """Left out, it is all that is left of the window."""
+    end: datetime | None = None
+
+
+class Zone(Model):
+    """A constraint management zone."""
+
+    version: int = 1
+    name: str
+    services: list[
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    ] = ["dynamic", "restore"]
+    """What the zone buys."""
+    location: str | None = None
+    """Its node in the network hierarchy."""
+    id: str
+
+
+class ZoneDetails(Model):
+    name: str
+    services: list[
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    ] = ["dynamic", "restore"]
+    """What the zone buys."""
+    location: str | None = None
+    """Its node in the network hierarchy."""
+
+
+class UnknownVariant(Model):
+    """A kind that a newer platform has added. Its fields are in `model_extra`."""
+
+
+class Acceptance(Model):
+    windows: list[WantedWindow]
+
+
+class Award(Model):
+    """What one unit won."""
+
+    version: int = 1
+    unit: str
+    participant: str
+    zone: str
+    tender: UUID
+    service: (
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    )
+    capacity_w: int
+    start: date
+    end: date
+    """The first day on which it no longer holds."""
+    prices: Prices
+
+
+class AwardOnRecord(Model):
+    tender: UUID
+    unit: str
+    award: Award
+    applies_at: datetime
+    """When its dates and power are written into the unit's contract."""
+    applied: bool = False
+
+
+class BillingTermsInput(Model):
+    vat_rate: Decimal = Decimal("0.2")
+    issue_after_days: int = 3
+    """How long after the month's end a statement waits for late readings."""
+    revise_after_minutes: int = 15
+    """How long a revision waits for more corrections, so that one upload makes one revision."""
+    review_days: int = 14
+    """How long a participant has to approve or dispute a revision. Then silence approves it."""
+    dispute_days: int = 14
+    """How long after the review's end a dispute must be answered."""
+    after_answer_days: int = 7
+    """The least time for review that is left once a dispute has been answered."""
+    due_days: int = 28
+    """How long after its date an invoice is due."""
+    interest_margin_percent: Decimal = Decimal("4")
+    """Points over the base rate that late payment earns."""
+    failure: FailureTermsInput = Field(
+        default={
+            "deducted_share": "0.2",
+            "months_running": 2,
+            "poor_months": 3,
+            "within_months": 6,
+            "unavailable_share": "0.2",
+        },
+        validate_default=True,
+    )
+
+
+class BillingTerms(Model):
+    vat_rate: Decimal = Decimal("0.2")
+    issue_after_days: int = 3
+    """How long after the month's end a statement waits for late readings."""
+    revise_after_minutes: int = 15
+    """How long a revision waits for more corrections, so that one upload makes one revision."""
+    review_days: int = 14
+    """How long a participant has to approve or dispute a revision. Then silence approves it."""
+    dispute_days: int = 14
+    """How long after the review's end a dispute must be answered."""
+    after_answer_days: int = 7
+    """The least time for review that is left once a dispute has been answered."""
+    due_days: int = 28
+    """How long after its date an invoice is due."""
+    interest_margin_percent: Decimal = Decimal("4")
+    """Points over the base rate that late payment earns."""
+    failure: FailureTerms = Field(
+        default={
+            "deducted_share": "0.2",
+            "months_running": 2,
+            "poor_months": 3,
+            "within_months": 6,
+            "unavailable_share": "0.2",
+        },
+        validate_default=True,
+    )
+
+
+class ContractInput(Model):
+    min_run_minutes: int | None = None
+    max_run_minutes: int | None = None
+    start: date
+    end: date | None = None
+    """The first day on which it no longer holds."""
+    exclusive: bool = False
+    directions: list[Literal["demand_down", "demand_up"] | str] = ["demand_down"]
+    """The ways in which the unit may be called. The first is the default."""
+    response_minutes: int | None = None
+    """Left out, it is the service's notice."""
+    weekly_limit_minutes: int | None = None
+    monthly_limit_minutes: int | None = None
+    annual_limit_hours: int | None = None
+    recovery_hours: Decimal = Decimal("0")
+    fixed_windows: list[WeeklySlot] = Field(default=[], validate_default=True)
+    """For the service `daily`: accepted each week at the contracted power."""
+    expected_windows: list[WeeklySlot] | None = None
+    """When the unit is expected to be available. Left out, it is all accepted windows."""
+
+
+class Contract(Model):
+    min_run_minutes: int | None = None
+    max_run_minutes: int | None = None
+    start: date
+    end: date | None = None
+    """The first day on which it no longer holds."""
+    exclusive: bool = False
+    directions: list[Literal["demand_down", "demand_up"] | str] = ["demand_down"]
+    """The ways in which the unit may be called. The first is the default."""
+    response_minutes: int | None = None
+    """Left out, it is the service's notice."""
+    weekly_limit_minutes: int | None = None
+    monthly_limit_minutes: int | None = None
+    annual_limit_hours: int | None = None
+    recovery_hours: Decimal = Decimal("0")
+    fixed_windows: list[WeeklySlot] = Field(default=[], validate_default=True)
+    """For the service `daily`: accepted each week at the contracted power."""
+    expected_windows: list[WeeklySlot] | None = None
+    """When the unit is expected to be available. Left out, it is all accepted windows."""
+
+
+class Declaration(Model):
+    """A unit's offer for a week, as it stood at the lock. A later version closes acceptance."""
+
+    version: int = 1
+    unit: str
+    participant: str
+    zone: str
+    min_run_minutes: int | None = None
+    max_run_minutes: int | None = None
+    periods: list[OfferedPeriod]
+    """An empty list offers nothing."""
+    weekly_limit_minutes: int | None = None
+    divisible: bool = False
+    """Whether the control room may take part of the power."""
+    service: (
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    )
+    week: date
+    source: Literal["declared", "carried_over", "deemed"] | str
+    state: Literal["open", "locked", "decided"] | str
+    prices: Prices | None
+    """As at the start of the week."""
+    late: list[HalfHours] = Field(default=[], validate_default=True)
+    """The parts that were offered after the lock."""
+    rejected: list[HalfHours] = Field(default=[], validate_default=True)
+    """What the control room turned down in so many words."""
+
+
+class Enrolment(Model):
+    month: str
+    """From when these homes count."""
+    qualified: int
+    refused: list[RefusedHome]
+    contracts: list[PeriodContract]
+    """As they stand with these homes."""
+
+
+class NeedInput(Model):
+    """It must lie in one week. Windows that are accepted already count towards it."""
+
+    service: (
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    )
+    direction: Literal["demand_down", "demand_up"] | str = "demand_down"
+    periods: list[NeededPeriod]
+    expected_use: Decimal = Decimal("0.1")
+    """The share of a window in which the unit is expected to run. A scheduled one always does."""
+
+
+class Need(Model):
+    """It must lie in one week. Windows that are accepted already count towards it."""
+
+    service: (
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    )
+    direction: Literal["demand_down", "demand_up"] | str = "demand_down"
+    periods: list[NeededPeriod]
+    expected_use: Decimal = Decimal("0.1")
+    """The share of a window in which the unit is expected to run. A scheduled one always does."""
+
+
+class NewAvailability(Model):
+    service: (
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    )
+    periods: list[OfferedPeriod]
+
+
+class NewSignpost(Model):
+    start: datetime
+    end: datetime
+    zone: str
+    service: (
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    )
+    direction: Literal["demand_down", "demand_up"] | str = "demand_down"
+    power_w: int
+    slots: list[WeeklySlot] | None = None
+    """The times of the week in question. Left out, all."""
+    likelihood: Literal["possible", "likely", "firm"] | str = "likely"
+    note: str | None = None
+
+
+class NewUnitInput(Model):
+    name: str
+    participant: str
+    zone: str
+    kind: Literal["demand", "generator", "standby"] | str
+    capacity_w: int
+    """The contracted power."""
+    contract: ContractInput
+    mpans: list[str] = []
+    asset_ids: list[str] = []
+    location: str | None = None
+    """Its node in the network hierarchy, where that is not its zone's."""
+    reading_minutes: Literal[1, 5, 10, 15, 30, 60] | int = 1
+    """How long each of its meter's readings lasts."""
+    derating: Decimal = Decimal("1")
+    """The sampled baseline is divided by this."""
+    id: str
+    prices: dict[str, PricesInput] = Field(default={}, validate_default=True)
+    """Left out, they are its zone's."""
+
+
+class NewUnit(Model):
+    name: str
+    participant: str
+    zone: str
+    kind: Literal["demand", "generator", "standby"] | str
+    capacity_w: int
+    """The contracted power."""
+    contract: Contract
+    mpans: list[str] = []
+    asset_ids: list[str] = []
+    location: str | None = None
+    """Its node in the network hierarchy, where that is not its zone's."""
+    reading_minutes: Literal[1, 5, 10, 15, 30, 60] | int = 1
+    """How long each of its meter's readings lasts."""
+    derating: Decimal = Decimal("1")
+    """The sampled baseline is divided by this."""
+    id: str
+    prices: dict[str, Prices] = Field(default={}, validate_default=True)
+    """Left out, they are its zone's."""
+
+
+class NewZoneInput(Model):
+    name: str
+    services: list[
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    ] = ["dynamic", "restore"]
+    """What the zone buys."""
+    location: str | None = None
+    """Its node in the network hierarchy."""
+    id: str
+    prices: dict[str, PricesInput] = Field(default={}, validate_default=True)
+    """For its units that have none of their own. Left out, they are the tariff's."""
+
+
+class NewZone(Model):
+    name: str
+    services: list[
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    ] = ["dynamic", "restore"]
+    """What the zone buys."""
+    location: str | None = None
+    """Its node in the network hierarchy."""
+    id: str
+    prices: dict[str, Prices] = Field(default={}, validate_default=True)
+    """For its units that have none of their own. Left out, they are the tariff's."""
+
+
+class Offer(Model):
+    """What a unit offers to one service for one week."""
+
+    min_run_minutes: int | None = None
+    max_run_minutes: int | None = None
+    periods: list[OfferedPeriod]
+    """An empty list offers nothing."""
+    weekly_limit_minutes: int | None = None
+    divisible: bool = False
+    """Whether the control room may take part of the power."""
+
+
+class Portfolio(Model):
+    """A provider's homes in one zone for one season, with what it has promised."""
+
+    version: int = 1
+    id: str
+    name: str
+    participant: str
+    zone: str
+    location: str | None
+    season: str
+    start: date
+    end: date
+    metering: Literal["smart", "asset"] | str
+    terms: PayTerms
+    rolls: list[Roll] = Field(default=[], validate_default=True)
+    contracts: list[PeriodContract] = Field(default=[], validate_default=True)
+
+
+class Proposal(Model):
+    id: UUID
+    zone: str
+    need: Need
+    made_at: datetime
+    accepted_at: datetime | None = None
+    windows: list[ProposedWindow]
+    cost: Decimal
+    shortfall_wh: int
+    proven_cheapest: bool
+    """False if the search ran out of time, and this is the best that it had found."""
+    coverage: list[Coverage]
+    units: list[Verdict]
+
+
+class Signpost(Model):
+    """A need that the operator expects. It binds nobody."""
+
+    start: datetime
+    end: datetime
+    zone: str
+    service: (
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    )
+    direction: Literal["demand_down", "demand_up"] | str = "demand_down"
+    power_w: int
+    slots: list[WeeklySlot] | None = None
+    """The times of the week in question. Left out, all."""
+    likelihood: Literal["possible", "likely", "firm"] | str = "likely"
+    note: str | None = None
+    id: UUID
+    posted_at: datetime
+
+
+class TariffInput(Model):
+    month: str = "1990-01"
+    """The first month to which it applies."""
+    services: dict[str, ServiceTermsInput] = Field(
+        default={
+            "secure": {
+                "curve": {"cap_percent": 100, "multiplier": 3, "threshold_percent": 95},
+                "least_coverage": "0.9",
+                "notice_minutes": 15,
+                "prices": {"fee_per_mw_day": "0", "fee_per_mw_h": "75", "price_per_mwh": "150"},
+                "reconciliation_grace": "0",
+            },
+            "dynamic": {
+                "curve": {"cap_percent": 100, "multiplier": 3, "threshold_percent": 95},
+                "least_coverage": "0.9",
+                "notice_minutes": 15,
+                "prices": {"fee_per_mw_day": "0", "fee_per_mw_h": "5", "price_per_mwh": "300"},
+                "reconciliation_grace": "0",
+            },
+            "restore": {
+                "curve": {"cap_percent": 110, "multiplier": 2, "threshold_percent": 80},
+                "least_coverage": "0.9",
+                "notice_minutes": 0,
+                "prices": {"fee_per_mw_day": "0", "fee_per_mw_h": "0", "price_per_mwh": "600"},
+                "reconciliation_grace": "0",
+            },
+            "daily": {
+                "curve": {"cap_percent": 100, "multiplier": 3, "threshold_percent": 90},
+                "least_coverage": "0.9",
+                "notice_minutes": 15,
+                "reconciliation_grace": "0",
+            },
+            "su": {
+                "curve": {"cap_percent": 100, "multiplier": 3, "threshold_percent": 95},
+                "least_coverage": "0.9",
+                "notice_minutes": 15,
+                "reconciliation_grace": "0.05",
+            },
+            "saou": {
+                "curve": {"cap_percent": 100, "multiplier": 3, "threshold_percent": 95},
+                "least_coverage": "0.9",
+                "notice_minutes": 15,
+                "reconciliation_grace": "0.05",
+            },
+            "vaou": {
+                "curve": {"cap_percent": 100, "multiplier": 3, "threshold_percent": 95},
+                "least_coverage": "0.9",
+                "notice_minutes": 15,
+                "reconciliation_grace": "0.05",
+            },
+            "ou": {
+                "curve": {"cap_percent": 100, "multiplier": 2, "threshold_percent": 90},
+                "least_coverage": "0.9",
+                "notice_minutes": 0,
+                "reconciliation_grace": "0",
+            },
+            "pr": {
+                "curve": {"cap_percent": 100, "multiplier": 3, "threshold_percent": 95},
+                "least_coverage": "0.9",
+                "notice_minutes": 15,
+                "reconciliation_grace": "0",
+            },
+        },
+        validate_default=True,
+    )
+    baseline: BaselineTermsInput = Field(
+        default={
+            "from_time": "15:00:00",
+            "to_time": "20:00:00",
+            "weeks": 3,
+            "least_coverage": "0.9",
+            "leave_out_events": False,
+            "recent_days": 10,
+            "holidays": "ENG",
+        },
+        validate_default=True,
+    )
+    billing: BillingTermsInput = Field(
+        default={
+            "vat_rate": "0.2",
+            "issue_after_days": 3,
+            "revise_after_minutes": 15,
+            "review_days": 14,
+            "dispute_days": 14,
+            "after_answer_days": 7,
+            "due_days": 28,
+            "interest_margin_percent": "4",
+            "failure": {
+                "deducted_share": "0.2",
+                "months_running": 2,
+                "poor_months": 3,
+                "unavailable_share": "0.2",
+                "within_months": 6,
+            },
+        },
+        validate_default=True,
+    )
+
+
+class Tariff(Model):
+    month: str = "1990-01"
+    """The first month to which it applies."""
+    services: dict[str, ServiceTerms] = Field(
+        default={
+            "secure": {
+                "curve": {"cap_percent": 100, "multiplier": 3, "threshold_percent": 95},
+                "least_coverage": "0.9",
+                "notice_minutes": 15,
+                "prices": {"fee_per_mw_day": "0", "fee_per_mw_h": "75", "price_per_mwh": "150"},
+                "reconciliation_grace": "0",
+            },
+            "dynamic": {
+                "curve": {"cap_percent": 100, "multiplier": 3, "threshold_percent": 95},
+                "least_coverage": "0.9",
+                "notice_minutes": 15,
+                "prices": {"fee_per_mw_day": "0", "fee_per_mw_h": "5", "price_per_mwh": "300"},
+                "reconciliation_grace": "0",
+            },
+            "restore": {
+                "curve": {"cap_percent": 110, "multiplier": 2, "threshold_percent": 80},
+                "least_coverage": "0.9",
+                "notice_minutes": 0,
+                "prices": {"fee_per_mw_day": "0", "fee_per_mw_h": "0", "price_per_mwh": "600"},
+                "reconciliation_grace": "0",
+            },
+            "daily": {
+                "curve": {"cap_percent": 100, "multiplier": 3, "threshold_percent": 90},
+                "least_coverage": "0.9",
+                "notice_minutes": 15,
+                "reconciliation_grace": "0",
+            },
+            "su": {
+                "curve": {"cap_percent": 100, "multiplier": 3, "threshold_percent": 95},
+                "least_coverage": "0.9",
+                "notice_minutes": 15,
+                "reconciliation_grace": "0.05",
+            },
+            "saou": {
+                "curve": {"cap_percent": 100, "multiplier": 3, "threshold_percent": 95},
+                "least_coverage": "0.9",
+                "notice_minutes": 15,
+                "reconciliation_grace": "0.05",
+            },
+            "vaou": {
+                "curve": {"cap_percent": 100, "multiplier": 3, "threshold_percent": 95},
+                "least_coverage": "0.9",
+                "notice_minutes": 15,
+                "reconciliation_grace": "0.05",
+            },
+            "ou": {
+                "curve": {"cap_percent": 100, "multiplier": 2, "threshold_percent": 90},
+                "least_coverage": "0.9",
+                "notice_minutes": 0,
+                "reconciliation_grace": "0",
+            },
+            "pr": {
+                "curve": {"cap_percent": 100, "multiplier": 3, "threshold_percent": 95},
+                "least_coverage": "0.9",
+                "notice_minutes": 15,
+                "reconciliation_grace": "0",
+            },
+        },
+        validate_default=True,
+    )
+    baseline: BaselineTerms = Field(
+        default={
+            "from_time": "15:00:00",
+            "to_time": "20:00:00",
+            "weeks": 3,
+            "least_coverage": "0.9",
+            "leave_out_events": False,
+            "recent_days": 10,
+            "holidays": "ENG",
+        },
+        validate_default=True,
+    )
+    billing: BillingTerms = Field(
+        default={
+            "vat_rate": "0.2",
+            "issue_after_days": 3,
+            "revise_after_minutes": 15,
+            "review_days": 14,
+            "dispute_days": 14,
+            "after_answer_days": 7,
+            "due_days": 28,
+            "interest_margin_percent": "4",
+            "failure": {
+                "deducted_share": "0.2",
+                "months_running": 2,
+                "poor_months": 3,
+                "unavailable_share": "0.2",
+                "within_months": 6,
+            },
+        },
+        validate_default=True,
+    )
+
+
+class Unit(Model):
+    """A site, or a group of sites settled as one, with its contract."""
+
+    version: int = 1
+    name: str
+    participant: str
+    zone: str
+    kind: Literal["demand", "generator", "standby"] | str
+    capacity_w: int
+    """The contracted power."""
+    contract: Contract
+    mpans: list[str] = []
+    asset_ids: list[str] = []
+    location: str | None = None
+    """Its node in the network hierarchy, where that is not its zone's."""
+    reading_minutes: Literal[1, 5, 10, 15, 30, 60] | int = 1
+    """How long each of its meter's readings lasts."""
+    derating: Decimal = Decimal("1")
+    """The sampled baseline is divided by this."""
+    id: str
+
+
+class UnitDetails(Model):
+    name: str
+    participant: str
+    zone: str
+    kind: Literal["demand", "generator", "standby"] | str
+    capacity_w: int
+    """The contracted power."""
+    contract: ContractInput
+    mpans: list[str] = []
+    asset_ids: list[str] = []
+    location: str | None = None
+    """Its node in the network hierarchy, where that is not its zone's."""
+    reading_minutes: Literal[1, 5, 10, 15, 30, 60] | int = 1
+    """How long each of its meter's readings lasts."""
+    derating: Decimal = Decimal("1")
+    """The sampled baseline is divided by this."""
+
+
+class Window(Model):
+    """Half hours that the control room accepted. Later versions withdraw some or all of them."""
+
+    version: int = 1
+    unit: str
+    participant: str
+    zone: str
+    start: datetime
+    end: datetime
+    capacity_w: int
+    id: UUID
+    service: (
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    )
+    direction: Literal["demand_down", "demand_up"] | str = "demand_down"
+    prices: Prices
+    cut_from: HalfHours | None = None
+    """What was accepted, if that was cut into several windows where its power or prices change."""
+    withdrawn: list[Withdrawal] = Field(default=[], validate_default=True)
+    """No event runs in these parts, and their fee is still paid."""
+
+
+class DiaryWeek(Model):
+    week: date
+    state: Literal["not_open", "open", "locked", "decided"] | str
+    opens_at: datetime
+    locks_at: datetime
+    decided_at: datetime
+    declarations: list[Declaration]
+    """One for each service. Until the lock, it is what would be locked if nothing changed."""
+    windows: list[Window]
+
+
+class Imported(Model):
+    stored: bool
+    entries: list[NewParticipant | NewZone | NewUnit | PriceChange | UnknownVariant]
+    """How each row was understood."""

@@ -1,0 +1,2 @@
+# `make api-docs` writes this file from the OpenAPI documents. Do not edit it.
+"""The lfm service."""

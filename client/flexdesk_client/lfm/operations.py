@@ -1,0 +1,1270 @@
+# `make api-docs` writes this file from the OpenAPI documents. Do not edit it.
+"""The operations of Flexdesk lfm."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from typing import Literal
+from uuid import UUID
+
+from flexdesk_client.base import Page
+from flexdesk_client.calls import Call, Sender, every_item
+from flexdesk_client.lfm import models
+
+
+class Operations:
+    """The curtailment market, tenders and the economics of reinforcement."""
+
+    def __init__(self, sender: Sender) -> None:
+        self._sender = sender
+
+    def assess_zone(
+        self,
+        body: Mapping[str, object] | models.NewAssessment,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Assessment:
+        """Assess zone, for control_room, settlement, admin.
+
+        Values a zone against a reinforcement or mobile diesel. It stays on record either way.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/assessments",
+                models.Assessment,
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def list_assessments(
+        self,
+        *,
+        zone: str | None = None,
+        state: str | None = None,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+    ) -> Page[models.Assessment]:
+        """List assessments, for control_room, settlement, admin."""
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/assessments",
+                Page[models.Assessment],
+                query={
+                    "zone": zone,
+                    "state": state,
+                    "limit": limit,
+                    "cursor": cursor,
+                    "reverse": reverse,
+                },
+            )
+        )
+
+    def iter_assessments(
+        self, *, zone: str | None = None, state: str | None = None, reverse: bool | None = None
+    ) -> Iterator[models.Assessment]:
+        """Every item of `list_assessments`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/assessments",
+                Page[models.Assessment],
+                query={"zone": zone, "state": state, "reverse": reverse},
+            ),
+        )
+
+    def read_assessment(self, assessment: UUID) -> models.Assessment:
+        """Read assessment, for control_room, settlement, admin."""
+        return self._sender.call(
+            Call("GET", "/lfm/v1/assessments/{}", models.Assessment, (assessment,))
+        )
+
+    def review_assessment(
+        self,
+        assessment: UUID,
+        body: Mapping[str, object] | models.Verdict,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Assessment:
+        """Review assessment, for control_room, settlement, admin.
+
+        The assurance review.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/assessments/{}/review",
+                models.Assessment,
+                (assessment,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def approve_assessment(
+        self,
+        assessment: UUID,
+        body: Mapping[str, object] | models.Verdict,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Assessment:
+        """Approve assessment, for admin.
+
+        Senior approval, by someone other than the reviewer.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/assessments/{}/approval",
+                models.Assessment,
+                (assessment,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def open_tender(
+        self, body: Mapping[str, object] | models.NewTender, *, idempotency_key: str | None = None
+    ) -> models.Tender:
+        """Open tender, for admin.
+
+        Needs an approved assessment. A ceiling that comes from mobile diesel stays secret.
+        """
+        return self._sender.call(
+            Call(
+                "POST", "/lfm/v1/tenders", models.Tender, body=body, idempotency_key=idempotency_key
+            )
+        )
+
+    def list_tenders(
+        self,
+        *,
+        zone: str | None = None,
+        state: Literal["open", "awarded", "cancelled"] | str | None = None,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+    ) -> Page[models.Tender]:
+        """List tenders, for participant, control_room, settlement, admin."""
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/tenders",
+                Page[models.Tender],
+                query={
+                    "zone": zone,
+                    "state": state,
+                    "limit": limit,
+                    "cursor": cursor,
+                    "reverse": reverse,
+                },
+            )
+        )
+
+    def iter_tenders(
+        self,
+        *,
+        zone: str | None = None,
+        state: Literal["open", "awarded", "cancelled"] | str | None = None,
+        reverse: bool | None = None,
+    ) -> Iterator[models.Tender]:
+        """Every item of `list_tenders`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/tenders",
+                Page[models.Tender],
+                query={"zone": zone, "state": state, "reverse": reverse},
+            ),
+        )
+
+    def read_tender(self, tender: UUID) -> models.Tender:
+        """Read tender, for participant, control_room, settlement, admin."""
+        return self._sender.call(Call("GET", "/lfm/v1/tenders/{}", models.Tender, (tender,)))
+
+    def place_bid(
+        self,
+        tender: UUID,
+        unit: str,
+        body: Mapping[str, object] | models.NewBid,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Bid:
+        """Place bid, for participant.
+
+        Replaces the unit's earlier bid.
+        """
+        return self._sender.call(
+            Call(
+                "PUT",
+                "/lfm/v1/tenders/{}/bids/{}",
+                models.Bid,
+                (tender, unit),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def withdraw_bid(self, tender: UUID, unit: str, *, idempotency_key: str | None = None) -> None:
+        """Withdraw bid, for participant."""
+        self._sender.call(
+            Call(
+                "DELETE",
+                "/lfm/v1/tenders/{}/bids/{}",
+                None,
+                (tender, unit),
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def list_bids(
+        self,
+        tender: UUID,
+        *,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+    ) -> Page[models.Bid]:
+        """List bids, for participant, control_room, settlement, admin.
+
+        A bidder sees its own. The operator sees them all, once the closing time has come.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/tenders/{}/bids",
+                Page[models.Bid],
+                (tender,),
+                query={"limit": limit, "cursor": cursor, "reverse": reverse},
+            )
+        )
+
+    def iter_bids(self, tender: UUID, *, reverse: bool | None = None) -> Iterator[models.Bid]:
+        """Every item of `list_bids`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/tenders/{}/bids",
+                Page[models.Bid],
+                (tender,),
+                query={"reverse": reverse},
+            ),
+        )
+
+    def award_tender(
+        self,
+        tender: UUID,
+        body: Mapping[str, object] | models.Evaluation,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Tender:
+        """Award tender, for admin.
+
+        Runs the auction. Each award becomes its unit's contract and prices.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/tenders/{}/awards",
+                models.Tender,
+                (tender,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def list_awards(
+        self,
+        tender: UUID,
+        *,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+    ) -> Page[models.Award]:
+        """List awards, for participant, control_room, settlement, admin."""
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/tenders/{}/awards",
+                Page[models.Award],
+                (tender,),
+                query={"limit": limit, "cursor": cursor, "reverse": reverse},
+            )
+        )
+
+    def iter_awards(self, tender: UUID, *, reverse: bool | None = None) -> Iterator[models.Award]:
+        """Every item of `list_awards`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/tenders/{}/awards",
+                Page[models.Award],
+                (tender,),
+                query={"reverse": reverse},
+            ),
+        )
+
+    def cancel_tender(
+        self,
+        tender: UUID,
+        body: Mapping[str, object] | models.Reason,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Tender:
+        """Cancel tender, for admin.
+
+        Bidders see the reason.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/tenders/{}/cancellation",
+                models.Tender,
+                (tender,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def add_constraint(
+        self, body: Mapping[str, object] | models.MarketInput, *, idempotency_key: str | None = None
+    ) -> models.Market:
+        """Add constraint, for admin."""
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/constraints",
+                models.Market,
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def list_constraints(
+        self, *, limit: int | None = None, cursor: str | None = None, reverse: bool | None = None
+    ) -> Page[models.Market]:
+        """List constraints, for participant, control_room, settlement, eso, admin."""
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/constraints",
+                Page[models.Market],
+                query={"limit": limit, "cursor": cursor, "reverse": reverse},
+            )
+        )
+
+    def iter_constraints(self, *, reverse: bool | None = None) -> Iterator[models.Market]:
+        """Every item of `list_constraints`, page after page."""
+        return every_item(
+            self._sender,
+            Call("GET", "/lfm/v1/constraints", Page[models.Market], query={"reverse": reverse}),
+        )
+
+    def read_constraint(self, constraint: str) -> models.Market:
+        """Read constraint, for participant, control_room, settlement, eso, admin."""
+        return self._sender.call(
+            Call("GET", "/lfm/v1/constraints/{}", models.Market, (constraint,))
+        )
+
+    def amend_constraint(
+        self,
+        constraint: str,
+        body: Mapping[str, object] | models.ConstraintTerms,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Market:
+        """Amend constraint, for admin.
+
+        Holds from the next clearing.
+        """
+        return self._sender.call(
+            Call(
+                "PUT",
+                "/lfm/v1/constraints/{}",
+                models.Market,
+                (constraint,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def save_resource(
+        self,
+        unit: str,
+        body: Mapping[str, object] | models.ResourceDetails,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Resource:
+        """Save resource, for admin.
+
+        Makes a registered unit a resource, or amends it.
+        """
+        return self._sender.call(
+            Call(
+                "PUT",
+                "/lfm/v1/resources/{}",
+                models.Resource,
+                (unit,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def list_resources(
+        self, *, limit: int | None = None, cursor: str | None = None, reverse: bool | None = None
+    ) -> Page[models.Resource]:
+        """List resources, for participant, control_room, settlement, admin."""
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/resources",
+                Page[models.Resource],
+                query={"limit": limit, "cursor": cursor, "reverse": reverse},
+            )
+        )
+
+    def iter_resources(self, *, reverse: bool | None = None) -> Iterator[models.Resource]:
+        """Every item of `list_resources`, page after page."""
+        return every_item(
+            self._sender,
+            Call("GET", "/lfm/v1/resources", Page[models.Resource], query={"reverse": reverse}),
+        )
+
+    def connect_resource(
+        self,
+        constraint: str,
+        unit: str,
+        body: Mapping[str, object] | models.ConnectionTerms,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Connection:
+        """Connect resource, for admin.
+
+        Puts a resource behind a constraint, or amends its terms there.
+        """
+        return self._sender.call(
+            Call(
+                "PUT",
+                "/lfm/v1/constraints/{}/resources/{}",
+                models.Connection,
+                (constraint, unit),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def disconnect_resource(
+        self, constraint: str, unit: str, *, idempotency_key: str | None = None
+    ) -> None:
+        """Disconnect resource, for admin."""
+        self._sender.call(
+            Call(
+                "DELETE",
+                "/lfm/v1/constraints/{}/resources/{}",
+                None,
+                (constraint, unit),
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def list_connections(
+        self,
+        constraint: str,
+        *,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+    ) -> Page[models.ConnectionInUse]:
+        """List connections, for participant, control_room, settlement, eso, admin.
+
+        Who is behind it. Everyone in a market sees this, and it holds no prices.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/constraints/{}/resources",
+                Page[models.ConnectionInUse],
+                (constraint,),
+                query={"limit": limit, "cursor": cursor, "reverse": reverse},
+            )
+        )
+
+    def iter_connections(
+        self, constraint: str, *, reverse: bool | None = None
+    ) -> Iterator[models.ConnectionInUse]:
+        """Every item of `list_connections`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/constraints/{}/resources",
+                Page[models.ConnectionInUse],
+                (constraint,),
+                query={"reverse": reverse},
+            ),
+        )
+
+    def place_orders(
+        self,
+        unit: str,
+        body: Mapping[str, object] | models.NewOrders,
+        *,
+        idempotency_key: str | None = None,
+    ) -> list[models.Order]:
+        """Place orders, for participant.
+
+        Each overrides earlier orders in its window. One with no prices leaves the market.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/resources/{}/orders",
+                list[models.Order],
+                (unit,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def list_orders(
+        self,
+        unit: str,
+        *,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Page[models.Order]:
+        """List orders, for participant, control_room, settlement, admin."""
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/resources/{}/orders",
+                Page[models.Order],
+                (unit,),
+                query={
+                    "limit": limit,
+                    "cursor": cursor,
+                    "reverse": reverse,
+                    "start": start,
+                    "end": end,
+                },
+            )
+        )
+
+    def iter_orders(
+        self,
+        unit: str,
+        *,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Iterator[models.Order]:
+        """Every item of `list_orders`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/resources/{}/orders",
+                Page[models.Order],
+                (unit,),
+                query={"reverse": reverse, "start": start, "end": end},
+            ),
+        )
+
+    def report_relief(
+        self,
+        constraint: str,
+        body: Mapping[str, object] | models.ReliefReport,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.ReliefReport:
+        """Report relief, for control_room.
+
+        The network management scheme says what it needs; 0 for nothing.
+
+        It replaces earlier reports for the periods that it touches and that have not been
+        cleared. The answer gives those periods.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/constraints/{}/relief",
+                models.ReliefReport,
+                (constraint,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def list_needs(
+        self,
+        constraint: str,
+        *,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Page[models.Need]:
+        """List needs, for control_room, settlement, admin."""
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/constraints/{}/relief",
+                Page[models.Need],
+                (constraint,),
+                query={
+                    "limit": limit,
+                    "cursor": cursor,
+                    "reverse": reverse,
+                    "start": start,
+                    "end": end,
+                },
+            )
+        )
+
+    def iter_needs(
+        self,
+        constraint: str,
+        *,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Iterator[models.Need]:
+        """Every item of `list_needs`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/constraints/{}/relief",
+                Page[models.Need],
+                (constraint,),
+                query={"reverse": reverse, "start": start, "end": end},
+            ),
+        )
+
+    def list_clearings(
+        self,
+        constraint: str,
+        *,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Page[models.ClearingSummary]:
+        """List clearings, for participant, control_room, settlement, eso, admin.
+
+        Each period's price, what was left unrelieved, and any fall-back.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/constraints/{}/clearings",
+                Page[models.ClearingSummary],
+                (constraint,),
+                query={
+                    "limit": limit,
+                    "cursor": cursor,
+                    "reverse": reverse,
+                    "start": start,
+                    "end": end,
+                },
+            )
+        )
+
+    def iter_clearings(
+        self,
+        constraint: str,
+        *,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Iterator[models.ClearingSummary]:
+        """Every item of `list_clearings`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/constraints/{}/clearings",
+                Page[models.ClearingSummary],
+                (constraint,),
+                query={"reverse": reverse, "start": start, "end": end},
+            ),
+        )
+
+    def read_clearing(self, clearing: UUID) -> models.Clearing:
+        """Read clearing, for control_room, settlement, admin.
+
+        With all its inputs, from which the stacks of bids and offers can be drawn.
+        """
+        return self._sender.call(Call("GET", "/lfm/v1/clearings/{}", models.Clearing, (clearing,)))
+
+    def rerun_clearing(self, clearing: UUID) -> models.Rerun:
+        """Rerun clearing, for control_room, settlement, admin.
+
+        Works it out again from its stored inputs, and changes nothing.
+        """
+        return self._sender.call(
+            Call("GET", "/lfm/v1/clearings/{}/rerun", models.Rerun, (clearing,))
+        )
+
+    def list_positions(
+        self,
+        unit: str,
+        *,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Page[models.Position]:
+        """List positions, for participant, control_room, settlement, admin.
+
+        Its set-points and trades.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/resources/{}/positions",
+                Page[models.Position],
+                (unit,),
+                query={
+                    "limit": limit,
+                    "cursor": cursor,
+                    "reverse": reverse,
+                    "start": start,
+                    "end": end,
+                },
+            )
+        )
+
+    def iter_positions(
+        self,
+        unit: str,
+        *,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Iterator[models.Position]:
+        """Every item of `list_positions`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/resources/{}/positions",
+                Page[models.Position],
+                (unit,),
+                query={"reverse": reverse, "start": start, "end": end},
+            ),
+        )
+
+    def list_set_points(self, constraint: str) -> dict[str, int]:
+        """List set points, for control_room, settlement, admin.
+
+        For the network management scheme: the export limit now on each resource that has one.
+        """
+        return self._sender.call(
+            Call("GET", "/lfm/v1/constraints/{}/set-points", dict[str, int], (constraint,))
+        )
+
+    def list_uncalled_offers(self, constraint: str) -> list[models.UncalledOffer]:
+        """List uncalled offers, for eso, control_room.
+
+        What the running period's clearing left, cheapest first.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/constraints/{}/uncalled-offers",
+                list[models.UncalledOffer],
+                (constraint,),
+            )
+        )
+
+    def buy_offer(
+        self, body: Mapping[str, object] | models.NewPurchase, *, idempotency_key: str | None = None
+    ) -> models.Purchase:
+        """Buy offer, for eso, control_room.
+
+        At the offer's price, from the next whole minute to the end of the period.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/purchases",
+                models.Purchase,
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def list_purchases(
+        self,
+        *,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Page[models.Purchase]:
+        """List purchases, for participant, control_room, settlement, eso, admin.
+
+        The ESO sees what it bought, and a participant what it sold.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/purchases",
+                Page[models.Purchase],
+                query={
+                    "limit": limit,
+                    "cursor": cursor,
+                    "reverse": reverse,
+                    "start": start,
+                    "end": end,
+                },
+            )
+        )
+
+    def iter_purchases(
+        self,
+        *,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Iterator[models.Purchase]:
+        """Every item of `list_purchases`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/purchases",
+                Page[models.Purchase],
+                query={"reverse": reverse, "start": start, "end": end},
+            ),
+        )
+
+    def read_gaming_report(
+        self, constraint: str, month: str, *, rise_percent: int | None = None
+    ) -> models.GamingReport:
+        """Read gaming report, for control_room, settlement, admin.
+
+        Pivotal suppliers, and offers more than `rise_percent` over the resource's one before.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/constraints/{}/gaming/{}",
+                models.GamingReport,
+                (constraint, month),
+                query={"rise_percent": rise_percent},
+            )
+        )
+
+    def estimate_reinforcement(
+        self,
+        constraint: str,
+        body: Mapping[str, object] | models.EstimateInput,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Estimate:
+        """Estimate reinforcement, for admin.
+
+        From now it is weighed daily, until it leads to a proposal.
+        """
+        return self._sender.call(
+            Call(
+                "PUT",
+                "/lfm/v1/constraints/{}/estimate",
+                models.Estimate,
+                (constraint,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def read_estimate(self, constraint: str) -> models.Estimate:
+        """Read estimate, for control_room, settlement, admin."""
+        return self._sender.call(
+            Call("GET", "/lfm/v1/constraints/{}/estimate", models.Estimate, (constraint,))
+        )
+
+    def read_reinforcement_case(self, constraint: str) -> models.Case:
+        """Read reinforcement case, for control_room, settlement, admin."""
+        return self._sender.call(
+            Call("GET", "/lfm/v1/constraints/{}/reinforcement-case", models.Case, (constraint,))
+        )
+
+    def list_reinforcements(
+        self,
+        constraint: str,
+        *,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+    ) -> Page[models.Reinforcement]:
+        """List reinforcements, for participant, control_room, settlement, admin."""
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/constraints/{}/reinforcements",
+                Page[models.Reinforcement],
+                (constraint,),
+                query={"limit": limit, "cursor": cursor, "reverse": reverse},
+            )
+        )
+
+    def iter_reinforcements(
+        self, constraint: str, *, reverse: bool | None = None
+    ) -> Iterator[models.Reinforcement]:
+        """Every item of `list_reinforcements`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/constraints/{}/reinforcements",
+                Page[models.Reinforcement],
+                (constraint,),
+                query={"reverse": reverse},
+            ),
+        )
+
+    def choose_how_to_pay(
+        self,
+        reinforcement: UUID,
+        unit: str,
+        body: Mapping[str, object] | models.Choice,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Reinforcement:
+        """Choose how to pay, for participant, admin.
+
+        Or opt out, which shares the cost again among the rest.
+        """
+        return self._sender.call(
+            Call(
+                "PUT",
+                "/lfm/v1/reinforcements/{}/shares/{}",
+                models.Reinforcement,
+                (reinforcement, unit),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def record_contribution(
+        self,
+        reinforcement: UUID,
+        unit: str,
+        body: Mapping[str, object] | models.Contribution,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Reinforcement:
+        """Record contribution, for settlement.
+
+        Money that has come in. A resource is firm once it has paid and the work is built.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/reinforcements/{}/shares/{}/contributions",
+                models.Reinforcement,
+                (reinforcement, unit),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def advance_reinforcement(
+        self,
+        reinforcement: UUID,
+        body: Mapping[str, object] | models.Progress,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Reinforcement:
+        """Advance reinforcement, for admin."""
+        return self._sender.call(
+            Call(
+                "PUT",
+                "/lfm/v1/reinforcements/{}/state",
+                models.Reinforcement,
+                (reinforcement,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def read_clock(self) -> models.ClockReading:
+        """Read clock, for participant, control_room, settlement, eso, admin."""
+        return self._sender.call(Call("GET", "/lfm/v1/clock", models.ClockReading))
+
+    def move_clock(
+        self, body: Mapping[str, object] | models.ClockMove, *, idempotency_key: str | None = None
+    ) -> models.CaughtUp:
+        """Move clock, for admin.
+
+        Moves a sandbox's clock, and waits until this service has done all that is due.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/sandbox/clock",
+                models.CaughtUp,
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def list_dead_letters(
+        self,
+        *,
+        deferred: bool | None = None,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+    ) -> Page[models.DeadLetter]:
+        """List dead letters, for admin.
+
+        With `deferred`, lists instead the messages that wait for a newer release.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/dead-letters",
+                Page[models.DeadLetter],
+                query={"deferred": deferred, "limit": limit, "cursor": cursor, "reverse": reverse},
+            )
+        )
+
+    def iter_dead_letters(
+        self, *, deferred: bool | None = None, reverse: bool | None = None
+    ) -> Iterator[models.DeadLetter]:
+        """Every item of `list_dead_letters`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/dead-letters",
+                Page[models.DeadLetter],
+                query={"deferred": deferred, "reverse": reverse},
+            ),
+        )
+
+    def replay_dead_letter(self, number: int, *, idempotency_key: str | None = None) -> None:
+        """Replay dead letter, for admin.
+
+        Handles the message again. If that fails, it stays where it is.
+        """
+        self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/dead-letters/{}/replay",
+                None,
+                (number,),
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def discard_dead_letter(self, number: int, *, idempotency_key: str | None = None) -> None:
+        """Discard dead letter, for admin."""
+        self._sender.call(
+            Call(
+                "DELETE",
+                "/lfm/v1/dead-letters/{}",
+                None,
+                (number,),
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def republish(
+        self,
+        body: Mapping[str, object] | models.Republishing,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Republished:
+        """Republish, for admin.
+
+        Sends kept messages again, to refill a broker that lost them.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/outbox/republish",
+                models.Republished,
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def list_refused_messages(
+        self, *, limit: int | None = None, cursor: str | None = None, reverse: bool | None = None
+    ) -> Page[models.RefusedMessage]:
+        """List refused messages, for admin.
+
+        Lists the messages that this service could not send, because the bus refused them.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/refused-messages",
+                Page[models.RefusedMessage],
+                query={"limit": limit, "cursor": cursor, "reverse": reverse},
+            )
+        )
+
+    def iter_refused_messages(
+        self, *, reverse: bool | None = None
+    ) -> Iterator[models.RefusedMessage]:
+        """Every item of `list_refused_messages`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/refused-messages",
+                Page[models.RefusedMessage],
+                query={"reverse": reverse},
+            ),
+        )
+
+    def resend_refused_messages(
+        self, *, topic: str | None = None, idempotency_key: str | None = None
+    ) -> models.Republished:
+        """Resend refused messages, for admin.
+
+        Queues them to be sent again. Any that is refused again comes back, with a new ID.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/refused-messages/resend",
+                models.Republished,
+                query={"topic": topic},
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def discard_refused_message(self, number: int, *, idempotency_key: str | None = None) -> None:
+        """Discard refused message, for admin."""
+        self._sender.call(
+            Call(
+                "DELETE",
+                "/lfm/v1/refused-messages/{}",
+                None,
+                (number,),
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def list_message_losses(
+        self, *, limit: int | None = None, cursor: str | None = None, reverse: bool | None = None
+    ) -> Page[models.MessageLoss]:
+        """List message losses, for admin.
+
+        Lists the topics of which the bus deleted messages before this service had read them.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/message-losses",
+                Page[models.MessageLoss],
+                query={"limit": limit, "cursor": cursor, "reverse": reverse},
+            )
+        )
+
+    def iter_message_losses(self, *, reverse: bool | None = None) -> Iterator[models.MessageLoss]:
+        """Every item of `list_message_losses`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/message-losses",
+                Page[models.MessageLoss],
+                query={"reverse": reverse},
+            ),
+        )
+
+    def clear_message_losses(self, *, idempotency_key: str | None = None) -> None:
+        """Clear message losses, for admin.
+
+        Forgets the losses, once what was lost has been published again.
+        """
+        self._sender.call(
+            Call("DELETE", "/lfm/v1/message-losses", None, idempotency_key=idempotency_key)
+        )
+
+    def read_audit_log(
+        self,
+        *,
+        actor: str | None = None,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Page[models.AuditEntry]:
+        """Read audit log, for admin."""
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/audit-log",
+                Page[models.AuditEntry],
+                query={
+                    "actor": actor,
+                    "limit": limit,
+                    "cursor": cursor,
+                    "reverse": reverse,
+                    "start": start,
+                    "end": end,
+                },
+            )
+        )
+
+    def iter_read_audit_log(
+        self,
+        *,
+        actor: str | None = None,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Iterator[models.AuditEntry]:
+        """Every item of `read_audit_log`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/audit-log",
+                Page[models.AuditEntry],
+                query={"actor": actor, "reverse": reverse, "start": start, "end": end},
+            ),
+        )
+
+    def health(self) -> models.Health:
+        """Health, for anyone.
+
+        The process is alive.
+        """
+        return self._sender.call(Call("GET", "/lfm/healthz", models.Health))
+
+    def readiness(self) -> models.Health:
+        """Readiness, for anyone.
+
+        The database answers. The bus need not: writes wait for it in the outbox.
+        """
+        return self._sender.call(Call("GET", "/lfm/readyz", models.Health))
+
+    def scrape(self) -> bytes:
+        """Scrape, for anyone.
+
+        Prometheus metrics. A gauge whose source is down keeps its last value.
+        """
+        return self._sender.call(Call("GET", "/lfm/metrics", bytes))

@@ -1,0 +1,1 @@
+"""What the Makefile runs to write generated files. It is not installed."""

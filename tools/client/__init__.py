@@ -1,0 +1,1 @@
+"""Writes the generated part of `flexdesk_client` from the OpenAPI documents."""
