@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from flexdesk_dispatch.notifications import deliveries
+from flexdesk_dispatch.notifications import queue
 from flexdesk_dispatch.notifications.models import Attempt
 
 ENDPOINTS = 500
@@ -40,17 +40,19 @@ def test_a_burst_is_not_read_again_for_each_of_its_deliveries(world):
 
     async def work(tx):
         async def explain(sql, *values):
-            found = await tx.value(f"explain (analyze, format json) {sql}", *values)
+            found = await tx.connection.fetchval(f"explain (analyze, format json) {sql}", *values)
             handled.append(rows_handled(json.loads(found)[0]["Plan"]))
+            return []
 
-        counting = SimpleNamespace(now=tx.now, run=explain, all=lambda _, *rest: explain(*rest))
-        await tx.run("savepoint trying")
+        connection = SimpleNamespace(execute=explain, fetch=explain)
+        counting = SimpleNamespace(now=tx.now, connection=connection)
+        await tx.connection.execute("savepoint trying")
         await fill_a_queue_thought_empty(tx)
-        sent = await deliveries.claim(tx, ENDPOINTS // 2, LEASE)
-        await deliveries.claim(counting, ENDPOINTS, LEASE)
-        await deliveries.record(counting, [(each, Attempt(at=tx.now, status=200)) for each in sent])
-        await deliveries.drop_stale(counting)
-        await tx.run("rollback to trying")
+        sent = await queue.claim(tx, ENDPOINTS // 2, LEASE)
+        await queue.claim(counting, ENDPOINTS, LEASE)
+        await queue.record(counting, [(each, Attempt(at=tx.now, status=200)) for each in sent])
+        await queue.drop_stale(counting)
+        await tx.connection.execute("rollback to trying")
         return len(sent)
 
     assert world.transact("dispatch", work) == ENDPOINTS // 2

@@ -11,7 +11,7 @@ from sqlalchemy.dialects import postgresql
 from flexdesk.hosting.catalogue import service_called
 from flexdesk_shared.db import tables as common
 
-NAMES = ("lfm",)
+NAMES = ("dispatch", "lfm")
 
 DESCRIPTION = """
     with tables as (

@@ -8,7 +8,7 @@ from flexdesk_dispatch.monitoring import consumers as monitoring
 from flexdesk_dispatch.monitoring import jobs as monitoring_jobs
 from flexdesk_dispatch.monitoring import routes as monitoring_routes
 from flexdesk_dispatch.monitoring.models import AlertSettings
-from flexdesk_dispatch.monitoring.store import hear
+from flexdesk_dispatch.monitoring.store import add_readings
 from flexdesk_dispatch.notifications import consumers as tell
 from flexdesk_dispatch.notifications import market, sender
 from flexdesk_dispatch.notifications import routes as notification_routes
@@ -29,10 +29,10 @@ from flexdesk_shared.service import Service
 
 
 async def _on_window(tx: Tx, window: Window) -> None:
-    first_heard = await copies.get(tx, Window, window.id) is None
+    is_new = await copies.get(tx, Window, window.id) is None
     if await copies.keep(tx, window):
-        await events.on_window(tx, window, first_heard=first_heard)
-        await tell.on_window(tx, window, first_heard=first_heard)
+        await events.on_window(tx, window, is_new=is_new)
+        await tell.on_window(tx, window, is_new=is_new)
 
 
 service = Service(
@@ -56,7 +56,7 @@ service = Service(
         Subscription(Window, _on_window),
         keep(Unavailability, events.on_unavailability, tell.on_unavailability),
         keep_in_bulk(Baseline),
-        in_bulk(LiveReadings, hear),
+        in_bulk(LiveReadings, add_readings),
         keep(ClosedEvent, monitoring.on_closed_event),
         keep(Position, market.on_position),
         keep(Award, market.on_award),

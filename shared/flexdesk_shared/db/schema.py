@@ -91,6 +91,19 @@ def identity(**options: Any) -> Any:
     return column(sa.Identity(always=True), **options)
 
 
+def no_overlap(key: str, *, among: str = "true") -> pg.ExcludeConstraint:
+    """Of the rows that meet an SQL condition, no two with one key overlap from `start` to `end`.
+
+    The key is compared as a range of its hash, since a plain PostgreSQL has no `btree_gist`.
+    """
+    hashed = f"hashtextextended({key}, 0)"
+    return pg.ExcludeConstraint(
+        (sa.text(f"int8range({hashed}, {hashed}, '[]')"), "&&"),
+        (sa.text('tstzrange(start, "end")'), "&&"),
+        where=None if among == "true" else sa.text(among),
+    )
+
+
 def _column(name: str, hint: Any, more: Any) -> sa.Column[Any]:
     items, options = more or ((), {})
     choices = get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)

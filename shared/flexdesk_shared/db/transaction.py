@@ -124,6 +124,10 @@ class Tx:
             sorted(f"{self.service}/{kind}/{name}" for name in names),
         )
 
+    async def notify(self, channel: str) -> None:
+        """Wakes whoever listens on a channel, once this has committed."""
+        await self.connection.execute("select pg_notify($1, '')", channel)
+
     async def may_be_forgotten(self) -> None:
         """Commits with no wait for the disk. Only for bookkeeping whose loss in a crash of the
         database would mean no more than sending something twice."""

@@ -18,13 +18,13 @@ Change = tuple[EventRecord | None, EventRecord]
 """An event as it was, if it existed, and as it is to be."""
 
 
-async def held_event(tx: Tx, event_id: UUID, caller: Caller) -> EventRecord:
-    await store.hold(tx, caller.own(await store.event(tx, event_id), "event", event_id).zone)
+async def locked_event(tx: Tx, event_id: UUID, caller: Caller) -> EventRecord:
+    await store.lock_zone(tx, caller.own(await store.event(tx, event_id), "event", event_id).zone)
     return caller.own(await store.event(tx, event_id), "event", event_id)
 
 
 async def commit(tx: Tx, changes: Iterable[Change]) -> list[EventRecord]:
-    """The zone must be held."""
+    """Stores, publishes and tells of each change, and returns the events. Lock the zone first."""
     events, changed, messages, news, stale = [], [], [], [], {}
     for before, after in changes:
         if before != after:

@@ -10,18 +10,18 @@ from flexdesk_shared.messages.diary import Unavailability, UnitState, Window
 from flexdesk_shared.products import PRODUCTS
 
 
-async def on_window(tx: Tx, window: Window, *, first_heard: bool) -> None:
-    await store.hold(tx, window.zone)
+async def on_window(tx: Tx, window: Window, *, is_new: bool) -> None:
+    await store.lock_zone(tx, window.zone)
     if window.withdrawn:
         called = [each for each in await store.unfinished(tx, unit=window.unit) if each.is_called]
         await actions.commit(tx, [(e, rules.after_withdrawal(e, window, tx.now)) for e in called])
     if PRODUCTS[window.service].dispatch == "scheduled":
-        await _replan(tx, window, min(window.start, tx.now), window if first_heard else None)
+        await _replan(tx, window, min(window.start, tx.now), window if is_new else None)
 
 
 async def on_unavailability(tx: Tx, entry: Unavailability) -> None:
     """An event that has been instructed stands: a notice is no way out of a call."""
-    await store.hold(tx, entry.zone)
+    await store.lock_zone(tx, entry.zone)
     await _replan(tx, entry, tx.now, None)
 
 

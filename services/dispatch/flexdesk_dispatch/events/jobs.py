@@ -7,8 +7,8 @@ from flexdesk_shared.jobs import Job
 
 
 async def advance(tx: Tx, zone: str) -> None:
-    """Holds the zone and takes every step that is due, so that what follows sees it as it is."""
-    await store.hold(tx, zone)
+    """Locks the zone and takes every step that is due, so that what follows sees it as it is."""
+    await store.lock_zone(tx, zone)
     while due := await store.next_due(tx, zone):
         only = due[0].unit if len(due) == 1 else None
         known = await store.situations(tx, min(event.start for event in due), zone=zone, unit=only)

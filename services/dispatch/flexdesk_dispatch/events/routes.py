@@ -22,7 +22,7 @@ router = new_router("events")
 async def instruct_unit(wanted: Instruction, caller: ControlRoom, tx: Transaction) -> EventRecord:
     """Calls a unit. The answer says when the event will end, and why then."""
     unit = caller.own(await copies.get(tx, Unit, wanted.unit), "unit", wanted.unit, where="unit")
-    await store.hold(tx, unit.zone)
+    await store.lock_zone(tx, unit.zone)
     situation = (await store.situations(tx, tx.now, unit=unit.id))[unit.id]
     (event,) = await actions.commit(tx, [(None, rules.instructed(situation, wanted, tx.now))])
     return event
@@ -86,7 +86,7 @@ async def extend_event(
 @router.post("/events/{event}/acknowledge")
 async def acknowledge_event(event: UUID, caller: Owner, tx: Transaction) -> EventRecord:
     """Says that the instruction was received. A webhook that is answered with a 2xx does too."""
-    found = await actions.held_event(tx, event, caller)
+    found = await actions.locked_event(tx, event, caller)
     found = found.but(acknowledged_at=found.acknowledged_at or tx.now)
     await store.save(tx, [found])
     return found
@@ -95,7 +95,7 @@ async def acknowledge_event(event: UUID, caller: Owner, tx: Transaction) -> Even
 @router.put("/events/{event}/reason")
 async def explain_event(event: UUID, given: Reason, caller: Owner, tx: Transaction) -> EventRecord:
     """The participant's reason for not responding."""
-    found = (await actions.held_event(tx, event, caller)).but(participant_reason=given.reason)
+    found = (await actions.locked_event(tx, event, caller)).but(participant_reason=given.reason)
     await store.save(tx, [found])
     return found
 

@@ -1,12 +1,26 @@
 from collections.abc import Sequence
 from datetime import datetime
+from functools import cache
+from typing import Any
 from uuid import UUID
+
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql as pg
 
 from flexdesk_dispatch.events import limits
 from flexdesk_dispatch.events.models import EventRecord
 from flexdesk_dispatch.events.rules import Situation
+from flexdesk_dispatch.events.tables import events
 from flexdesk_shared.bus import copies
-from flexdesk_shared.db.paging import Page, Paging, matching, page_of
+from flexdesk_shared.db import tables as shared
+from flexdesk_shared.db.clauses import (
+    constant,
+    json_text,
+    matching,
+    overlapping,
+)
+from flexdesk_shared.db.inserts import row_of, upsert
+from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import DAY, FOREVER, MINUTE, Month, Span
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window, by_unit
@@ -15,25 +29,30 @@ from flexdesk_shared.messages.register import Unit, Zone
 LONGEST_RECOVERY = 32 * DAY
 
 
-async def hold(tx: Tx, zone: str) -> None:
+_row, _copy = events.c, shared.copies.c
+_NOW = sa.bindparam("now", type_=_row.due_at.type)
+_BODIES = sa.select(json_text(_row.body))
+_ONE = _BODIES.where(_row.id == sa.bindparam("id"))
+_ZONES_DUE = (
+    sa.select(_row.zone)
+    .distinct()
+    .where(_row.due_at <= _NOW, sa.exists().where(_copy.topic == Unit.topic, _copy.id == _row.unit))
+)
+_NEXT_DUE = (
+    _BODIES.ext(pg.distinct_on(_row.unit))
+    .where(_row.due_at <= _NOW, _row.zone == sa.bindparam("zone"))
+    .order_by(_row.unit, _row.due_at, _row.start)
+)
+
+
+async def lock_zone(tx: Tx, zone: str) -> None:
     """Every change to a zone's events starts here, so two instructions cannot both fit a limit."""
     await tx.lock("zone", zone)
 
 
-async def save(tx: Tx, events: Sequence[EventRecord]) -> None:
-    await tx.run(
-        """insert into events
-           select (body ->> 'id')::uuid, body ->> 'unit', body ->> 'participant', body ->> 'zone',
-                  body ->> 'service', body ->> 'state', (body ->> 'start')::timestamptz,
-                  (body ->> 'end')::timestamptz, due_at, body
-           from rows from (jsonb_array_elements($1), unnest($2::timestamptz[]))
-               as new (body, due_at)
-           on conflict (id) do update
-           set state = excluded.state, start = excluded.start, "end" = excluded."end",
-               due_at = excluded.due_at, body = excluded.body""",
-        events,
-        [_next_step_at(event) for event in events],
-    )
+async def save(tx: Tx, changed: Sequence[EventRecord]) -> None:
+    rows = [row_of(events, each, due_at=_next_step_at(each)) for each in changed]
+    await tx.run_many(upsert(events, "state", "start", "end", "due_at", "body"), rows)
 
 
 def _next_step_at(event: EventRecord) -> datetime | None:
@@ -45,62 +64,60 @@ def _next_step_at(event: EventRecord) -> datetime | None:
 
 
 async def event(tx: Tx, event_id: UUID) -> EventRecord | None:
-    return await tx.first(EventRecord, "select body::text from events where id = $1", event_id)
+    return await tx.first(EventRecord, _ONE, id=event_id)
 
 
 async def zones(tx: Tx, paging: Paging) -> Page[Zone]:
-    return await page_of(
-        tx, Zone, paging, "select id, body from copies where topic = $1", Zone.topic
-    )
+    query = sa.select(_copy.id, _copy.body).where(_copy.topic == Zone.topic)
+    return await read_page(tx, Zone, paging, query)
 
 
 async def zones_due(tx: Tx) -> list[str]:
-    """An event whose unit has yet to be heard of waits for it."""
-    sql = """select distinct zone from events where due_at <= $1
-             and exists (select from copies where topic = $2 and id = events.unit)"""
-    return await tx.column(sql, tx.now, Unit.topic)
+    """The zones with a step to take. An event whose unit has yet to arrive waits for it."""
+    return await tx.column(_ZONES_DUE, now=tx.now)
 
 
 async def next_due(tx: Tx, zone: str) -> list[EventRecord]:
     """Each unit's earliest step, since a later one may depend on it."""
-    sql = """select distinct on (unit) body::text from events where due_at <= $1 and zone = $2
-             order by unit, due_at, start"""
-    return await tx.all(EventRecord, sql, tx.now, zone)
+    return await tx.all(EventRecord, _NEXT_DUE, now=tx.now, zone=zone)
 
 
 async def find(tx: Tx, during: Span, **filters: str | None) -> list[EventRecord]:
-    narrowed, values = matching(filters, after=2)
-    sql = f"""select body::text from events where "end" > $1 and start < $2 and {narrowed}
-              order by start"""
-    return await tx.all(EventRecord, sql, during.start, during.end, *values)
+    query = _BODIES.where(overlapping(events, during), matching(events, **filters))
+    return await tx.all(EventRecord, query.order_by(_row.start))
 
 
 async def unfinished(tx: Tx, **filters: str | None) -> list[EventRecord]:
-    narrowed, values = matching(filters)
-    sql = (
-        f"select body::text from events where due_at is not null and {narrowed} order by start, id"
-    )
-    return await tx.all(EventRecord, sql, *values)
+    query = _BODIES.where(_row.due_at.is_not(None), matching(events, **filters))
+    return await tx.all(EventRecord, query.order_by(_row.start, _row.id))
 
 
 async def page(tx: Tx, paging: Paging, during: Span, **filters: str | None) -> Page[EventRecord]:
-    narrowed, values = matching(filters, after=2)
-    sql = f"""select id, start, body from events where "end" > $1 and start < $2 and {narrowed}"""
-    return await page_of(
-        tx, EventRecord, paging, sql, during.start, during.end, *values, by=("start", "id")
+    query = sa.select(_row.id, _row.start, _row.body).where(
+        overlapping(events, during), matching(events, **filters)
     )
+    return await read_page(tx, EventRecord, paging, query, by=("start", "id"))
 
 
 async def _bearing_on(
     tx: Tx, since: datetime, counted_since: datetime, **filters: str | None
 ) -> list[EventRecord]:
     """Those that were called and may count against a limit, or whose recovery is not over."""
-    narrowed, values = matching(filters, after=3)
-    sql = f"""select body::text from events where "end" > $1 and {narrowed}
-              and state not in ('planned', 'cancelled')
-              and ("end" > $2 or (body ->> 'recovered_at')::timestamptz > $3) order by start"""
+    given = {name: value for name, value in filters.items() if value is not None}
     earliest = min(counted_since, since - LONGEST_RECOVERY)
-    return await tx.all(EventRecord, sql, earliest, counted_since, since, *values)
+    times = {"earliest": earliest, "counted_since": counted_since, "since": since}
+    return await tx.all(EventRecord, _called_since(*given), **times, **given)
+
+
+@cache
+def _called_since(*filters: str) -> sa.Select[Any]:
+    recovered_at = _row.body["recovered_at"].astext.cast(sa.DateTime(timezone=True))
+    return _BODIES.where(
+        *(_row[name] == sa.bindparam(name) for name in filters),
+        _row.state.not_in([constant("planned"), constant("cancelled")]),
+        _row.end > sa.bindparam("earliest"),
+        (_row.end > sa.bindparam("counted_since")) | (recovered_at > sa.bindparam("since")),
+    ).order_by(_row.start)
 
 
 async def situations(
@@ -114,7 +131,7 @@ async def situations(
     declarations = by_unit(await copies.find(tx, Declaration, ahead, key=unit, zone=zone))
     unavailability = by_unit(await copies.find(tx, Unavailability, ahead, key=unit, zone=zone))
     counted = max((limits.reach(e.contract, declarations[e.id]) for e in units), default=MINUTE)
-    events = by_unit(await _bearing_on(tx, since, since - counted, unit=unit, zone=zone))
+    called = by_unit(await _bearing_on(tx, since, since - counted, unit=unit, zone=zone))
     return {
         each.id: Situation(
             each,
@@ -122,7 +139,7 @@ async def situations(
             windows[each.id],
             declarations[each.id],
             unavailability[each.id],
-            events[each.id],
+            called[each.id],
         )
         for each in units
     }

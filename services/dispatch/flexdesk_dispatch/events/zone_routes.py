@@ -84,7 +84,7 @@ async def instruct_zone(
     zone: Id, wanted: ZoneInstruction, caller: ControlRoom, tx: Transaction
 ) -> ZoneDispatch:
     """Calls units in merit order until the power is met. Any shortfall is in the answer."""
-    await store.hold(tx, zone)
+    await store.lock_zone(tx, zone)
     possible, passed_over, _ = await _rank(tx, zone, wanted)
     if not possible:
         causes = "".join(f"\n{each.cause}" for each in passed_over[: ManyFaults.SHOWN])

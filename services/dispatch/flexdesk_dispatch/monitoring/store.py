@@ -3,12 +3,22 @@ from collections.abc import Sequence
 from datetime import datetime
 from uuid import UUID
 
+import sqlalchemy as sa
+
 from flexdesk_dispatch.events.models import EventRecord
-from flexdesk_dispatch.monitoring import rules
+from flexdesk_dispatch.monitoring import rules, tables
 from flexdesk_dispatch.monitoring.models import Alert, LiveDelivery, Trouble
+from flexdesk_dispatch.monitoring.tables import last_heard, live_readings, watch
+from flexdesk_dispatch.notifications.tables import deliveries, notifications
 from flexdesk_shared.bus import copies
+from flexdesk_shared.db import tables as shared
 from flexdesk_shared.db.bulk import array_text
-from flexdesk_shared.db.paging import Page, Paging, matching, page_of
+from flexdesk_shared.db.clauses import (
+    any_of,
+    matching,
+)
+from flexdesk_shared.db.inserts import insert_if_new, row_of
+from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import DAY, Month, Span, minute_number
 from flexdesk_shared.messages.diary import Window
@@ -17,20 +27,26 @@ from flexdesk_shared.messages.register import Unit
 
 READINGS_KEPT = 8 * DAY
 
+_alert = tables.alerts.c
+_OPEN = _alert.cleared_at.is_(None)
+_MINUTE = sa.bindparam("minute", type_=sa.Integer)
+_UNWATCHED = sa.select(_MINUTE).where(watch.c.minute != _MINUTE)
 
-async def hear(tx: Tx, batches: Sequence[LiveReadings]) -> None:
-    """Notes when each unit was last heard, and keeps the readings that lie in an event."""
+
+async def add_readings(tx: Tx, batches: Sequence[LiveReadings]) -> None:
+    """Notes each unit's latest minute, and keeps the readings that lie in an event."""
     minutes = [minute for batch in batches for minute in batch.minute]
-    await tx.run(
+    await tx.connection.execute(
         """with new as (
                select * from unnest($1::text::text[], $2::text::integer[], $3::text::bigint[],
                                     $4::text::bigint[]) as new (unit, minute, power_w, revision)
            ), heard as (
-               insert into last_heard select unit, max(minute) from new group by unit order by unit
+               insert into last_heard (unit, minute)
+               select unit, max(minute) from new group by unit order by unit
                on conflict (unit) do update set minute = excluded.minute
                where last_heard.minute < excluded.minute
            )
-           insert into live_readings
+           insert into live_readings (unit, minute, power_w, revision)
            select distinct on (unit, minute) new.* from new join events using (unit)
            where state in ('instructed', 'running', 'ended')
            and "end" > to_timestamp($5 * 60.0) and start <= to_timestamp($6 * 60.0)
@@ -50,18 +66,24 @@ async def hear(tx: Tx, batches: Sequence[LiveReadings]) -> None:
 async def live(tx: Tx, events: Sequence[EventRecord], since: datetime) -> list[LiveDelivery]:
     during = Span(since, tx.now)
     readings: dict[str, dict[int, int]] = defaultdict(dict)
-    sql = "select unit, minute, power_w from live_readings where unit = any($1) and minute >= $2"
-    for unit, minute, power_w in await tx.rows(sql, [e.unit for e in events], minute_number(since)):
+    row = live_readings.c
+    stored = sa.select(row.unit, row.minute, row.power_w).where(
+        any_of(row.unit, (e.unit for e in events)), row.minute >= minute_number(since)
+    )
+    for unit, minute, power_w in await tx.rows(stored):
         readings[unit][minute] = power_w
     filed_as = [f"{event.unit}/{Month.of(event.start)}" for event in events]
     baselines = await copies.get_many(tx, Baseline, filed_as)
-    answered = set(
-        await tx.column(
-            """select subject from notifications join deliveries on notification = notifications.id
-               where subject = any($1) and stale_at is not null and state = 'delivered'""",
-            [event.id for event in events],
+    delivered = (
+        sa.select(notifications.c.subject)
+        .join(deliveries)
+        .where(
+            any_of(notifications.c.subject, (event.id for event in events)),
+            notifications.c.stale_at.is_not(None),
+            deliveries.c.state == "delivered",
         )
     )
+    answered = set(await tx.column(delivered))
     return [
         LiveDelivery(
             event=event,
@@ -77,92 +99,84 @@ async def overdue_windows(tx: Tx, minutes: int) -> list[tuple[Window, int | None
 
     A meter that is not read each minute, and has never sent a live reading, is not expected to.
     """
-    rows = await tx.rows(
-        """select accepted.body, minute from copies as accepted
-           join copies as unit on unit.topic = $2 and unit.id = accepted.key
-           left join last_heard on last_heard.unit = accepted.key,
-           lateral (select (unit.body ->> 'reading_minutes')::integer as step) as meter
-           where accepted.topic = $1 and accepted."end" > $3 and accepted.start <= $3
-           and coalesce(minute + 1 + step + $5 <= $4, step = 1)""",
-        Window.topic,
-        Unit.topic,
-        tx.now,
-        minute_number(tx.now),
-        minutes,
+    window, unit = shared.copies.alias("accepted"), shared.copies.alias("unit")
+    step = unit.c.body["reading_minutes"].astext.cast(sa.Integer)
+    is_late = last_heard.c.minute + 1 + step + minutes <= minute_number(tx.now)
+    query = (
+        sa.select(window.c.body, last_heard.c.minute)
+        .join_from(window, unit, (unit.c.topic == Unit.topic) & (unit.c.id == window.c.key))
+        .outerjoin(last_heard, last_heard.c.unit == window.c.key)
+        .where(window.c.topic == Window.topic, window.c.end > tx.now, window.c.start <= tx.now)
+        .where(sa.func.coalesce(is_late, step == 1))
     )
-    return [(Window.model_validate(body), minute) for body, minute in rows]
+    return [(Window.model_validate(body), minute) for body, minute in await tx.rows(query)]
 
 
 async def set_open(tx: Tx, troubles: Sequence[Trouble]) -> None:
-    """Raises those that are new, and clears the standing alerts that are not among them."""
-    await tx.run(
-        """update alerts set cleared_at = $2 where cleared_at is null and kind <> 'no_response'
-           and (kind, unit, coalesce(event::text, '')) not in (
-               select kind, unit, coalesce(event, '')
-               from jsonb_to_recordset($1) as now (kind text, unit text, event text))""",
-        troubles,
-        tx.now,
-    )
-    await raise_alerts(tx, troubles)
+    """Raises those that are new, and clears the open alerts whose trouble has gone."""
+    query = sa.select(_alert.id, _alert.kind, _alert.unit, _alert.event)
+    rows = await tx.rows(query.where(_OPEN, _alert.kind != "no_response"))
+    still_open = {(kind, unit, event): number for number, kind, unit, event in rows}
+    found = {(each.kind, each.unit, each.event): each for each in reversed(troubles)}
+    if gone := [number for key, number in still_open.items() if key not in found]:
+        await tx.run(
+            sa.update(tables.alerts).where(any_of(_alert.id, gone), _OPEN).values(cleared_at=tx.now)
+        )
+    await raise_alerts(tx, [each for key, each in reversed(found.items()) if key not in still_open])
 
 
 async def raise_alerts(tx: Tx, troubles: Sequence[Trouble]) -> None:
-    """Not by `not exists`, which may read every open alert for each of these."""
-    await tx.run(
-        """insert into alerts (kind, unit, participant, zone, event, detail, raised_at)
-           select *, $2 from jsonb_to_recordset($1) as new (
-               kind text, unit text, participant text, zone text, event uuid, detail text)
-           where (select id from alerts where cleared_at is null and kind = new.kind
-                  and unit = new.unit and coalesce(event::text, '') = coalesce(new.event::text, '')
-           ) is null
-           on conflict do nothing""",
-        troubles,
-        tx.now,
-    )
+    """Raises an alert for each, unless one is open already."""
+    rows = (row_of(tables.alerts, each, raised_at=tx.now) for each in troubles)
+    await tx.run_many(insert_if_new(tables.alerts), rows)
 
 
 async def was_asked_why(tx: Tx, event: UUID) -> bool:
-    sql = "select exists (select from alerts where event = $1 and kind = 'no_response')"
-    return bool(await tx.value(sql, event))
+    return await tx.exists(_alert.event == event, _alert.kind == "no_response")
 
 
 async def clear_no_response(tx: Tx, event: UUID) -> None:
-    sql = """update alerts set cleared_at = $2
-             where event = $1 and kind = 'no_response' and cleared_at is null"""
-    await tx.run(sql, event, tx.now)
+    await tx.run(
+        sa.update(tables.alerts)
+        .where(_alert.event == event, _alert.kind == "no_response", _OPEN)
+        .values(cleared_at=tx.now)
+    )
 
 
 async def mark_seen(tx: Tx, number: int, name: str) -> Alert | None:
-    """An alert about something that is over is cleared by being seen."""
-    sql = """update alerts set seen_by = coalesce(seen_by, $2), cleared_at = coalesce(
-                 cleared_at, case when kind = 'no_response' then $3::timestamptz end)
-             where id = $1 returning *"""
-    return await tx.first(Alert, sql, number, name, tx.now)
+    """Records who saw an alert first. One about something that is over is cleared by being seen."""
+    over_at = sa.case((_alert.kind == "no_response", tx.now))
+    update = (
+        sa.update(tables.alerts)
+        .where(_alert.id == number)
+        .values(
+            seen_by=sa.func.coalesce(_alert.seen_by, name),
+            cleared_at=sa.func.coalesce(_alert.cleared_at, over_at),
+        )
+    )
+    return await tx.first(Alert, update.returning(tables.alerts))
 
 
 async def alerts(tx: Tx, paging: Paging, *, only_open: bool, **filters: object) -> Page[Alert]:
-    narrowed, values = matching(filters)
-    sql = f"select * from alerts where {narrowed}" + (
-        " and cleared_at is null" if only_open else ""
-    )
-    return await page_of(tx, Alert, paging, sql, *values)
+    query = sa.select(tables.alerts).where(matching(tables.alerts, **filters))
+    return await read_page(tx, Alert, paging, query.where(_OPEN) if only_open else query)
 
 
 async def open_counts(tx: Tx) -> dict[str, int]:
-    sql = "select kind, count(*) from alerts where cleared_at is null group by kind"
-    return {row["kind"]: row["count"] for row in await tx.rows(sql)}
+    query = sa.select(_alert.kind, sa.func.count()).where(_OPEN).group_by(_alert.kind)
+    return {row[0]: row[1] for row in await tx.rows(query)}
 
 
 async def unwatched_minute(tx: Tx) -> list[int]:
-    return await tx.column(
-        "select $1::integer from watch where minute <> $1", minute_number(tx.now)
-    )
+    """This minute, unless trouble has been looked for in it already."""
+    return await tx.column(_UNWATCHED, minute=minute_number(tx.now))
 
 
 async def mark_watched(tx: Tx) -> None:
+    """Records that this minute is done and, once an hour, deletes old live readings."""
     minute = minute_number(tx.now)
-    last = await tx.value("select minute from watch")
-    await tx.run("update watch set minute = $1", minute)
+    last = await tx.value(sa.select(watch.c.minute))
+    await tx.run(sa.update(watch).values(minute=minute))
     if last // 60 != minute // 60:
-        sql = "delete from live_readings where minute < $1"
-        await tx.run(sql, minute_number(tx.now - READINGS_KEPT))
+        old = live_readings.c.minute < minute_number(tx.now - READINGS_KEPT)
+        await tx.run(sa.delete(live_readings).where(old))

@@ -9,8 +9,8 @@ from flexdesk_shared.messages.homes import HomeAudit
 from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
 
 
-async def on_window(tx: Tx, window: Window, *, first_heard: bool) -> None:
-    if first_heard:
+async def on_window(tx: Tx, window: Window, *, is_new: bool) -> None:
+    if is_new:
         await _tell(tx, "window.accepted", window)
     if window.withdrawn:
         await _tell(tx, "window.withdrawn", window)

@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from prometheus_client import Counter, Gauge, Histogram
 
-from flexdesk_dispatch.notifications import deliveries
+from flexdesk_dispatch.notifications import deliveries, queue
 from flexdesk_dispatch.notifications.addresses import WebhookSettings
 from flexdesk_dispatch.notifications.models import Attempt, Outgoing
 from flexdesk_dispatch.notifications.posting import Poster
@@ -47,7 +47,7 @@ class WebhookSender:
     async def catch_up(self) -> None:
         while True:
             async with self._db.transaction() as tx:
-                if not await deliveries.any_due(tx):
+                if not await queue.any_due(tx):
                     return
             self._alarm.ring()
             await asyncio.sleep(0.01)
@@ -58,13 +58,13 @@ class WebhookSender:
             results = list(self._results)
             async with self._db.transaction() as tx:
                 if results:
-                    await deliveries.record(tx, results)
+                    await queue.record(tx, results)
                 else:
                     await tx.may_be_forgotten()
-                if dropped := await deliveries.drop_stale(tx):
+                if dropped := await queue.drop_stale(tx):
                     ATTEMPTS.labels(tx.service, "stale").inc(dropped)
                 room = self._settings.webhook_concurrency - len(self._sending)
-                claimed = await deliveries.claim(tx, room, lease)
+                claimed = await queue.claim(tx, room, lease)
             del self._results[: len(results)]
             for outgoing in claimed:
                 task = asyncio.create_task(self._attempt(outgoing, tx))

@@ -5,6 +5,10 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from uuid import UUID, uuid4
 
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql as pg
+
+from flexdesk_dispatch.notifications import tables
 from flexdesk_dispatch.notifications.models import (
     URGENT,
     News,
@@ -12,10 +16,30 @@ from flexdesk_dispatch.notifications.models import (
     Webhook,
     WebhookWithSecret,
 )
-from flexdesk_shared.db.paging import Page, Paging, page_of
+from flexdesk_dispatch.notifications.tables import deliveries, feeds, notifications
+from flexdesk_shared.db.clauses import (
+    as_given,
+    constant,
+    given_rows,
+    matching,
+    unnest,
+)
+from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
 
 CHANNEL = "flexdesk_webhooks"
+
+_hook = tables.webhooks.c
+_IN_USE = _hook.removed_at.is_(None)
+_COUNTS = given_rows(feeds.c.participant, feeds.c.last_number)
+# In order, so that two transactions cannot deadlock.
+_insert = pg.insert(feeds).from_select(
+    _COUNTS.c.keys(), sa.select(_COUNTS).order_by(_COUNTS.c.participant)
+)
+_TAKE_NUMBERS = _insert.on_conflict_do_update(
+    index_elements=feeds.primary_key,
+    set_={"last_number": feeds.c.last_number + _insert.excluded.last_number},
+).returning(feeds.c.participant, feeds.c.last_number)
 
 
 async def add(tx: Tx, news: Sequence[News], only_to: UUID | None = None) -> None:
@@ -28,13 +52,14 @@ async def add(tx: Tx, news: Sequence[News], only_to: UUID | None = None) -> None
         numbers[each.participant] += 1
         extra = {"id": uuid4(), "number": numbers[each.participant], "urgent": each.type in URGENT}
         rows.append(vars(each) | extra)
-    await tx.run(
+    await tx.connection.execute(
         """with new as (
                select * from jsonb_to_recordset($1) as new (
                    id uuid, participant text, number bigint, type text, test boolean, data jsonb,
                    subject uuid, stale_at timestamptz, unit text, urgent boolean)
            ), added as (
                insert into notifications
+                   (id, participant, number, type, "timestamp", test, data, subject, stale_at)
                select id, participant, number, type, $2, test, data, subject, stale_at from new
            ), queued as (
                insert into deliveries (webhook, notification, urgent, queued_at, next_at)
@@ -59,60 +84,55 @@ async def add(tx: Tx, news: Sequence[News], only_to: UUID | None = None) -> None
 
 async def _take_numbers(tx: Tx, counts: Mapping[str, int]) -> dict[str, int]:
     """Each feed's last number before these. Its row stays locked, so numbers commit in order."""
-    rows = await tx.rows(
-        """insert into feeds select * from unnest($1::text[], $2::bigint[]) order by 1
-           on conflict (participant)
-           do update set last_number = feeds.last_number + excluded.last_number
-           returning participant, last_number""",
-        list(counts),
-        list(counts.values()),
-    )
+    rows = await tx.rows(_TAKE_NUMBERS, **as_given(_COUNTS, list(counts.items())))
     return {participant: last - counts[participant] for participant, last in rows}
 
 
 async def set_stale_at(tx: Tx, by_subject: Mapping[UUID, datetime]) -> None:
+    """Moves the time after which each event's instructions are not to be sent, if it is to come."""
+    row = notifications.c
+    moved = unnest({row.subject: by_subject, row.stale_at: by_subject.values()})
     await tx.run(
-        """update notifications set stale_at = moved.at
-           from unnest($1::uuid[], $2::timestamptz[]) as moved (subject, at)
-           where notifications.subject = moved.subject
-           and stale_at > $3 and stale_at <> moved.at""",
-        list(by_subject),
-        list(by_subject.values()),
-        tx.now,
+        sa.update(notifications)
+        .where(row.subject == moved.c.subject, row.stale_at > tx.now)
+        .where(row.stale_at != moved.c.stale_at)
+        .values(stale_at=moved.c.stale_at)
     )
 
 
 async def feed(tx: Tx, participant: str, after: int, limit: int) -> list[Notification]:
-    sql = """select * from notifications where participant = $1 and number > $2
-             order by number limit $3"""
-    return await tx.all(Notification, sql, participant, after, limit)
+    row = notifications.c
+    query = sa.select(notifications).where(row.participant == participant, row.number > after)
+    return await tx.all(Notification, query.order_by(row.number).limit(limit))
 
 
 async def add_webhook(tx: Tx, webhook: WebhookWithSecret) -> None:
-    await tx.insert("webhooks", webhook)
+    await tx.add(tables.webhooks, webhook)
 
 
 async def webhook(tx: Tx, webhook_id: UUID) -> Webhook | None:
-    sql = "select * from webhooks where id = $1 and removed_at is null"
-    return await tx.first(Webhook, sql, webhook_id)
+    return await tx.first(
+        Webhook, sa.select(tables.webhooks).where(_hook.id == webhook_id, _IN_USE)
+    )
 
 
 async def count_webhooks(tx: Tx, participant: str) -> int:
-    sql = "select count(*) from webhooks where participant = $1 and removed_at is null"
-    return int(await tx.value(sql, participant))
+    query = sa.select(sa.func.count()).where(_hook.participant == participant, _IN_USE)
+    return int(await tx.value(query))
 
 
 async def webhooks(tx: Tx, paging: Paging, participant: str | None) -> Page[Webhook]:
-    sql = """select * from webhooks
-             where removed_at is null and participant = coalesce($1, participant)"""
-    return await page_of(tx, Webhook, paging, sql, participant, by=("created_at", "id"))
+    query = sa.select(tables.webhooks).where(
+        _IN_USE, matching(tables.webhooks, participant=participant)
+    )
+    return await read_page(tx, Webhook, paging, query, by=("created_at", "id"))
 
 
 async def set_secret(tx: Tx, webhook_id: UUID, secret: str) -> None:
-    await tx.run("update webhooks set secret = $2 where id = $1", webhook_id, secret)
+    await tx.run(sa.update(tables.webhooks).where(_hook.id == webhook_id).values(secret=secret))
 
 
 async def remove_webhook(tx: Tx, webhook_id: UUID) -> None:
-    await tx.run("update webhooks set removed_at = $2 where id = $1", webhook_id, tx.now)
-    sql = "update deliveries set state = 'failed' where webhook = $1 and state = 'pending'"
-    await tx.run(sql, webhook_id)
+    await tx.run(sa.update(tables.webhooks).where(_hook.id == webhook_id).values(removed_at=tx.now))
+    waiting = (deliveries.c.webhook == webhook_id) & (deliveries.c.state == constant("pending"))
+    await tx.run(sa.update(deliveries).where(waiting).values(state="failed"))
