@@ -11,7 +11,7 @@ from uuid import uuid4
 from benchmarks import readings
 from benchmarks.figures import check
 from benchmarks.rig import Rig
-from flexdesk_conflicts.exchange.models import SERVICES_FILE
+from flexdesk_conflicts.int009.models import SERVICES_FILE
 from flexdesk_shared.gbtime import DAY, HALF_HOUR, HOUR, iso, week_span
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.register import Zone

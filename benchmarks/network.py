@@ -9,7 +9,7 @@ import numpy as np
 import pandapower as pp
 
 from benchmarks.figures import Figures, check, seconds, times
-from flexdesk_conflicts.network.flows import Floats, Grid
+from flexdesk_conflicts.grid.flows import Floats, Grid
 from flexdesk_conflicts.network.model_file import read_model
 
 

@@ -25,7 +25,7 @@ from flexdesk_shared.bus.kafka import KafkaBus
 from flexdesk_shared.clock import real_time
 from flexdesk_shared.db.pool import Connection
 from flexdesk_shared.gbtime import HOUR
-from flexdesk_shared.messages.base import Message, seal
+from flexdesk_shared.messages.base import Message, encode_message
 from flexdesk_shared.settings import Settings
 from tests import servers
 from tests.kafka.brokers import Kafka
@@ -61,7 +61,10 @@ class Rig:
     async def publish(self, messages: Iterable[Message]) -> None:
         """As the service that writes them would."""
         now = real_time()
-        records = (Record(each.topic, each.key, seal(each, now, "benchmark")) for each in messages)
+        records = (
+            Record(each.topic, each.key, encode_message(each, now, "benchmark"))
+            for each in messages
+        )
         while batch := list(islice(records, 500)):
             await self.bus.publish(batch)
 

@@ -46,7 +46,7 @@ templates.filters |= {name: getattr(showing, name) for name in FILTERS}
 templates.filters["span"] = lambda period: showing.span(period.start, period.end)
 templates.filters["fields_of"] = lambda record: vars(record).items()
 templates.filters["running_totals"] = running_totals
-templates.tests["standing"] = lambda service: PRODUCTS[service].standing
+templates.tests["standing"] = lambda service: PRODUCTS[service].accepted_by_default
 templates.tests["down"] = lambda value: isinstance(value, Down)
 templates.globals |= {
     "url": url,

@@ -99,7 +99,7 @@ class TooFrequent(Refusal):
 
 
 class Unavailable(Refusal):
-    """A passing fault: the same request may work later."""
+    """A transient error: the same request may work later."""
 
     status = 503
     title = "Unavailable"

@@ -7,11 +7,12 @@ from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from flexdesk_shared import logs, metrics
-from flexdesk_shared.db.pool import acquire, drop, is_open, is_passing
+from flexdesk_shared.db.pool import acquire, drop, is_open
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.logs import log
-from flexdesk_shared.loops import passed, side_by_side
+from flexdesk_shared.loops import heartbeat, run_concurrently
 from flexdesk_shared.stored_json import NeedsNewerRelease
+from flexdesk_shared.transient import is_transient
 
 K = TypeVar("K", bound=Hashable)
 
@@ -74,7 +75,7 @@ class Runner:
 
     async def run_due(self) -> None:
         """For a sandbox: tries all that is due, with no pauses, and returns when nothing is left
-        but what has just failed. A passing fault is raised, since it leaves work undone."""
+        but what has just failed. A transient error is raised, since it leaves work undone."""
         once_each = [(job, Backoff(clock=lambda: 0)) for job, _ in self._jobs]
         while await self._run(once_each, strict=True):
             pass
@@ -91,7 +92,7 @@ class Runner:
                 if backoff.ready(await job.due(look)):
                     await self._run_locked(look, job, backoff, strict)
                     busy = True
-        passed()
+        heartbeat()
         return busy
 
     async def _run_locked(self, look: Tx, job: Job[Any], backoff: Backoff, strict: bool) -> None:
@@ -104,30 +105,30 @@ class Runner:
                 try:
                     async with opening() as tx:
                         await job.do(tx, item)
-                except Exception as fault:
-                    if not is_open(look.connection) or (strict and is_passing(fault)):
+                except Exception as error:
+                    if not is_open(look.connection) or (strict and is_transient(error)):
                         raise
                     backoff.failed(item)
-                    _report_failure(db.service, job, item, fault)
+                    _report_failure(db.service, job, item, error)
                 else:
                     backoff.succeeded(item)
                     log.info("job done", job=job.name, item=str(item))
                     metrics.JOBS.labels(db.service, job.name, "done").inc()
-            passed()
+            heartbeat()
 
         lock = f"{db.service}/job/{job.name}"
         try:
             await look.run("select pg_advisory_lock(hashtextextended($1, 0))", lock)
-            await side_by_side(backoff.ready(await job.due(look)), do, job.at_once)
+            await run_concurrently(backoff.ready(await job.due(look)), do, job.at_once)
             await look.run("select pg_advisory_unlock(hashtextextended($1, 0))", lock)
         except BaseException:
             drop(look.connection)  # The one sure way to give the lock back.
             raise
 
 
-def _report_failure(service: str, job: Job[Any], item: Hashable, fault: Exception) -> None:
-    if is_passing(fault) or isinstance(fault, NeedsNewerRelease):
-        log.warning("job put off", job=job.name, item=str(item), fault=repr(fault))
+def _report_failure(service: str, job: Job[Any], item: Hashable, error: Exception) -> None:
+    if is_transient(error) or isinstance(error, NeedsNewerRelease):
+        log.warning("job put off", job=job.name, item=str(item), fault=repr(error))
     else:
-        log.error("job failed", job=job.name, item=str(item), exc_info=fault)
+        log.error("job failed", job=job.name, item=str(item), exc_info=error)
         metrics.JOBS.labels(service, job.name, "failed").inc()

@@ -8,8 +8,8 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 from flexdesk_shared import metrics
-from flexdesk_shared.db.pool import is_passing
 from flexdesk_shared.logs import log
+from flexdesk_shared.transient import is_transient
 
 T = TypeVar("T")
 
@@ -30,7 +30,7 @@ class _Pulse:
 _PULSE: ContextVar[_Pulse | None] = ContextVar("pulse", default=None)
 
 
-def passed(next_within_s: float = 0) -> None:
+def heartbeat(next_within_s: float = 0) -> None:
     """Shows that the background loop that calls it is alive. One that stops raises an alert."""
     if pulse := _PULSE.get():
         pulse.due = time.monotonic() + next_within_s
@@ -46,13 +46,13 @@ class Alarm:
         self._rung.set()
 
     async def wait(self, seconds: float) -> None:
-        """A loop that waits has come round, so this counts as `passed`."""
-        passed(seconds)
+        """A loop that waits has come round, so this counts as `heartbeat`."""
+        heartbeat(seconds)
         with suppress(TimeoutError):
             async with asyncio.timeout(seconds):
                 await self._rung.wait()
         self._rung.clear()
-        passed()
+        heartbeat()
 
 
 async def run_together(*loops: Coroutine[object, object, object]) -> None:
@@ -67,7 +67,7 @@ async def run_together(*loops: Coroutine[object, object, object]) -> None:
         await asyncio.gather(*tasks, return_exceptions=True)
 
 
-async def side_by_side(
+async def run_concurrently(
     items: Iterable[T], do: Callable[[T], Awaitable[None]], at_once: int
 ) -> None:
     """So that Python works on one item while the database works on another."""
@@ -88,25 +88,25 @@ async def keep_running(service: str, name: str, loop: Callable[[], Awaitable[Non
     _PULSE.set(pulse)
     metrics.LOOP_OVERDUE.labels(service, name).set_function(pulse.overdue_s)
     while not _is_cancelled():
-        await outlasting(service, name, loop)
+        await retry_until_done(service, name, loop)
         await asyncio.sleep(FIRST_PAUSE_S)
 
 
-async def outlasting(service: str, name: str, work: Callable[[], Awaitable[None]]) -> None:
+async def retry_until_done(service: str, name: str, work: Callable[[], Awaitable[None]]) -> None:
     """Tries again, after ever longer pauses, until the work returns."""
     pause = FIRST_PAUSE_S
     while True:
         started = time.monotonic()
         try:
             return await work()
-        except Exception as fault:
+        except Exception as error:
             # A driver that is cancelled in the middle of a query may raise a fault of its own.
             if _is_cancelled():
-                raise asyncio.CancelledError from fault
+                raise asyncio.CancelledError from error
             metrics.LOOP_FAULTS.labels(service, name).inc()
-            unexpected = not is_passing(fault)
+            unexpected = not is_transient(error)
             log.warning(
-                "retrying", service=service, loop=name, fault=repr(fault), exc_info=unexpected
+                "retrying", service=service, loop=name, fault=repr(error), exc_info=unexpected
             )
         ran_well = time.monotonic() - started > 2 * LONGEST_PAUSE_S
         pause = FIRST_PAUSE_S if ran_well else min(2 * pause, LONGEST_PAUSE_S)

@@ -1,4 +1,4 @@
-"""Prometheus metrics of the spine. No label may grow with the number of units."""
+"""Prometheus metrics that every service has. No label may grow with the number of units."""
 
 from collections.abc import Iterable
 from itertools import product

@@ -18,7 +18,7 @@ class Product:
     title: str
     dispatch: Literal["scheduled", "instructed", "never"]
     """`scheduled`: the accepted window is the event. `instructed`: the control room calls it."""
-    standing: bool = False
+    accepted_by_default: bool = False
     """Accepted unless rejected, and on a statement only when it was called."""
     fee: Literal["fee_per_mw_h", "fee_per_mw_day"] | None = "fee_per_mw_h"
     """Which of the prices it pays in advance."""
@@ -33,7 +33,7 @@ class Product:
 PRODUCTS: dict[str, Product] = {
     "secure": Product("Secure", "scheduled"),
     "dynamic": Product("Dynamic", "instructed"),
-    "restore": Product("Restore", "instructed", standing=True, fee=None),
+    "restore": Product("Restore", "instructed", accepted_by_default=True, fee=None),
     "daily": Product(
         "Daily", "instructed", fee="fee_per_mw_day", on_request=True, measures_windows=True
     ),
@@ -45,7 +45,7 @@ PRODUCTS: dict[str, Product] = {
         "Variable Availability with Operational Utilisation", "instructed", part_dispatch=True
     ),
     "ou": Product(
-        "Operational Utilisation", "instructed", standing=True, fee=None, part_dispatch=True
+        "Operational Utilisation", "instructed", accepted_by_default=True, fee=None, part_dispatch=True
     ),
     "pr": Product("Peak Reduction", "never", measures_windows=True),
 }

@@ -5,29 +5,32 @@ import functools
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from datetime import timedelta
 from typing import TypeVar
 
 from flexdesk_shared import jobs, metrics
+from flexdesk_shared.auth import throttle
 from flexdesk_shared.auth.tokens import TokenChecker
 from flexdesk_shared.bus import cloudevents, lanes, losses, outbox
 from flexdesk_shared.bus.consumer import Consumer
+from flexdesk_shared.bus.copies import Expiring
 from flexdesk_shared.bus.embedded import EmbeddedBus
 from flexdesk_shared.bus.interface import Bus, Record
-from flexdesk_shared.clock import Clock, mark_database
-from flexdesk_shared.db.migrate import SPINE, migrate
+from flexdesk_shared.db import retention
+from flexdesk_shared.db.clock import Clock, mark_database
+from flexdesk_shared.db.migrate import COMMON_MIGRATIONS, migrate
 from flexdesk_shared.db.pool import Connector, acquire, close_pool
 from flexdesk_shared.db.transaction import Database
 from flexdesk_shared.db.watchdog import Watchdog
-from flexdesk_shared.loops import Alarm, keep_running, outlasting, passed
+from flexdesk_shared.loops import Alarm, heartbeat, keep_running, retry_until_done
 from flexdesk_shared.service import Service, Worker
 from flexdesk_shared.settings import Settings
-from flexdesk_shared.web import idempotency, throttle
 
 W = TypeVar("W", bound=Worker)
 
 JOBS_EVERY_S = 1
 REST_PER_WORK = 10
-HEAR_FIRST_S = 20
+DRAIN_FIRST_S = 20
 TIDY_EVERY_S = 3600
 DEFERRED_EVERY_S = 5
 
@@ -40,7 +43,8 @@ class Runtime:
         self.bus = bus
         self.tokens = TokenChecker(settings)
         self.throttle = throttle.Throttle(settings)
-        self.consumer = Consumer(db, service.subscriptions)
+        self._expiring = Expiring(service.expiring_copies, timedelta(days=settings.history_days))
+        self.consumer = Consumer(db, service.subscriptions, self._expiring)
         self._workers = [make(db) for make in service.workers]
         self._jobs = jobs.Runner(db, service.jobs)
         self._jobs_alarm = Alarm()
@@ -60,6 +64,15 @@ class Runtime:
         for worker in self._workers:
             await worker.catch_up()
         await outbox.flush(self.db, self.bus)
+
+    async def prune(self) -> None:
+        """Deletes what is no longer kept. `docs/data-model.md` says what that is."""
+        async with self.db.transaction() as tx:
+            now = tx.now
+        await outbox.prune(self.db, self.settings.outbox_keep_days)
+        await retention.prune_idempotency_keys(self.db)
+        await retention.prune(self.db, self.service.schema, now - self._expiring.after)
+        await self._expiring.prune(self.db, now)
 
     def loops(self) -> dict[str, Callable[[], Awaitable[None]]]:
         loops: dict[str, Callable[[], Awaitable[None]]] = {
@@ -93,16 +106,16 @@ class Runtime:
 
     async def _take(self, records: Sequence[Record]) -> None:
         # To give up here would be to leave the consumer group, and upset every other replica.
-        await outlasting(self.service.name, "consumer", lambda: self.consumer.take(records))
+        await retry_until_done(self.service.name, "consumer", lambda: self.consumer.take(records))
         self._jobs_alarm.ring()
 
     async def _take_foreign(self, records: Sequence[Record]) -> None:
         await self._take(await asyncio.to_thread(cloudevents.normalise, records))
 
     async def _run_jobs(self) -> None:
-        # After an outage, hear what happened before acting on what fell due meanwhile.
+        # After an outage, read what happened before acting on what fell due meanwhile.
         with suppress(ConnectionError, TimeoutError):
-            await asyncio.wait_for(self._drain(), HEAR_FIRST_S)
+            await asyncio.wait_for(self._drain(), DRAIN_FIRST_S)
         while True:
             started = time.monotonic()
             busy = await self._jobs.run_once()
@@ -114,16 +127,14 @@ class Runtime:
 
     async def _tidy(self) -> None:
         while True:
-            async with self.db.transaction() as tx:
-                await outbox.prune(tx, self.settings.outbox_keep_days)
-                await idempotency.prune(tx)
-            passed(TIDY_EVERY_S)
+            await self.prune()
+            heartbeat(TIDY_EVERY_S)
             await asyncio.sleep(TIDY_EVERY_S)
 
     async def _take_deferred(self) -> None:
         while True:
             await self.consumer.take_deferred()
-            passed(DEFERRED_EVERY_S)
+            heartbeat(DEFERRED_EVERY_S)
             await asyncio.sleep(DEFERRED_EVERY_S)
 
 
@@ -131,7 +142,7 @@ class Runtime:
 async def open_database(service: Service, settings: Settings) -> AsyncIterator[Database]:
     """The service's schema, migrated."""
     address = settings.database.get_secret_value()
-    await migrate(address, service.name, [SPINE, service.migrations])
+    await migrate(address, service.name, [COMMON_MIGRATIONS, service.migrations])
     connector = Connector(address, service.name, settings.database_timeout_s)
     pool = await connector.pool(service.name, settings.database_connections)
     try:

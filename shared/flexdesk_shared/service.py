@@ -9,9 +9,10 @@ from fastapi import APIRouter
 
 from flexdesk_shared.bus.consumer import Subscription
 from flexdesk_shared.bus.sources import StateSource
+from flexdesk_shared.db.schema import Schema
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.jobs import Job
-from flexdesk_shared.messages.base import Message
+from flexdesk_shared.messages.base import Message, State
 from flexdesk_shared.settings import Environment
 
 
@@ -30,6 +31,7 @@ class Service:
     name: str
     summary: str
     migrations: Path
+    schema: Schema
     routers: Sequence[APIRouter]
     publishes: Sequence[type[Message]]
     subscriptions: Sequence[Subscription[Any]] = ()
@@ -41,3 +43,6 @@ class Service:
     """Checked at the start, so that a bad one stops the service before it takes any work."""
     sources: Sequence[StateSource] = ()
     """One for each state that it publishes."""
+    expiring_copies: Sequence[type[State]] = ()
+    """Topics whose copies are deleted `FLEXDESK_HISTORY_DAYS` after they end. List none that it
+    publishes, or that money could still be worked out from."""

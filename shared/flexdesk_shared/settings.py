@@ -104,5 +104,7 @@ class Settings(Environment):
 
     outbox_keep_days: int = Field(default=35, ge=1)
     """How long sent messages are kept, in outboxes and on topics. Live readings: one day."""
+    history_days: int = Field(default=730, ge=400)
+    """How long notifications, deliveries, alerts and a service's working copies are kept."""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     """The least serious line that is logged."""

@@ -71,11 +71,18 @@ def dump(value: object, *, whole: bool = False) -> bytes:
         return to_json(value)
     plain = to_jsonable_python(value)
     for part, written in _pairs(value, plain):
-        written.update(part.__dict__.get(UNKNOWN, {}))
+        written.update(unknown_fields(part))
     return to_json(plain)
 
 
+def unknown_fields(model: BaseModel) -> dict[str, Any]:
+    """Those that it was loaded with, leaving out any of the models within it."""
+    return dict(model.__dict__.get(UNKNOWN, {}))
+
+
 def has_unknown_fields(value: object) -> bool:
+    if isinstance(value, dict):
+        return any(map(has_unknown_fields, value.values()))
     if isinstance(value, list):
         return any(map(has_unknown_fields, value))
     return UNKNOWN in getattr(value, "__dict__", ())

@@ -15,7 +15,7 @@ T = TypeVar("T")
 _READERS = ThreadPoolExecutor(limits.FILES_READ_AT_ONCE, "flexdesk-files")
 
 
-async def read_in_turn(read: Callable[P, T], *args: P.args, **named: P.kwargs) -> T:
+async def run_file_reader(read: Callable[P, T], *args: P.args, **named: P.kwargs) -> T:
     work = partial(read, *args, **named)
     context = contextvars.copy_context()
     return await asyncio.get_running_loop().run_in_executor(_READERS, context.run, work)

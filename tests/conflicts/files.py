@@ -1,10 +1,10 @@
 """INT-009 files for tests. Times are on Monday 12 January 2026, when London keeps UTC."""
 
-from flexdesk_conflicts.detection.entries import asset_keys, standing
+from flexdesk_conflicts.detection.entries import asset_keys, in_force
 from flexdesk_conflicts.detection.policy import Terms
 from flexdesk_conflicts.detection.rules import Setting, detect
 from flexdesk_conflicts.detection.runs import findings_of
-from flexdesk_conflicts.exchange.reading import read_lines
+from flexdesk_conflicts.int009.reading import read_lines
 from flexdesk_conflicts.network.hierarchy_file import read_hierarchy
 from flexdesk_shared.tables.writing import write_csv
 
@@ -71,7 +71,7 @@ def amend_file(number, must_act, dso="gen", eso="battery", ends="17:30"):
 
 
 def entries(rows, side):
-    return standing(read_lines(table(rows), f"{side}.csv", side)) if rows else []
+    return in_force(read_lines(table(rows), f"{side}.csv", side)) if rows else []
 
 
 def found(dso, eso, exclusive=(), power_flow=None, constraints=(), tree=HIERARCHY, **terms):

@@ -8,9 +8,9 @@ import jsonschema
 import pytest
 
 from flexdesk_conflicts.exchange.actions import parse
-from flexdesk_conflicts.exchange.models import SERVICES_FILE, ServicesFile
-from flexdesk_conflicts.exchange.reading import read_lines, transaction_ids_in
-from flexdesk_conflicts.exchange.writing import as_csv, schema_of
+from flexdesk_conflicts.int009.models import SERVICES_FILE, ServicesFile
+from flexdesk_conflicts.int009.reading import read_lines, transaction_ids_in
+from flexdesk_conflicts.int009.writing import as_csv, schema_of
 from flexdesk_conflicts.network.hierarchy_file import read_hierarchy
 from flexdesk_shared.errors import Refusal
 from tests.cli.running import flexdesk

@@ -6,7 +6,7 @@ import json
 import pytest
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 
-from flexdesk_shared.messages.base import seal
+from flexdesk_shared.messages.base import encode_message
 from flexdesk_shared.messages.conflicts import ExchangedFile
 from tests.conflicts.files import HIERARCHY, table, theirs
 from tests.world import MW, at, stamp
@@ -19,7 +19,9 @@ async def gateway(servers, topic, files, *, until):
     async with AIOKafkaProducer(bootstrap_servers=servers) as producer:
         for name, content in files.items():
             message = ExchangedFile(sender="eso", name=name, content=content.decode())
-            await producer.send_and_wait(topic, seal(message, at("8 12:00"), ""), key=b"eso")
+            await producer.send_and_wait(
+                topic, encode_message(message, at("8 12:00"), ""), key=b"eso"
+            )
         partitions = await producer.partitions_for(topic)
     heard = []
     async with AIOKafkaConsumer(bootstrap_servers=servers, fetch_max_wait_ms=20) as consumer:

@@ -9,15 +9,15 @@ import pandapower.networks as shipped
 import pytest
 
 from flexdesk_conflicts.detection.by_power_flow import ByPowerFlow
-from flexdesk_conflicts.network.flows import Grid
+from flexdesk_conflicts.grid.flows import Grid
 from flexdesk_conflicts.network.hierarchy_file import read_hierarchy
 from flexdesk_conflicts.network.model_file import read_model
-from flexdesk_conflicts.network.models import BaseLoad
-from flexdesk_conflicts.network.siting import Siting
+from flexdesk_conflicts.grid.models import BaseLoad
+from flexdesk_conflicts.grid.siting import Siting
 from flexdesk_shared.bus import copies
 from flexdesk_shared.bus.interface import Record
 from flexdesk_shared.errors import Refusal
-from flexdesk_shared.messages.base import seal
+from flexdesk_shared.messages.base import encode_message
 from flexdesk_shared.messages.market import Constraint
 from flexdesk_shared.messages.network import Sensitivities
 from tests.conflicts.files import HIERARCHY, UP, brief, found, ours, table, theirs
@@ -205,7 +205,7 @@ def test_a_constraint_gets_its_sensitivities_and_again_when_the_model_changes(wo
     constraint = Constraint(
         id="west", name="W", location="Harbury", branch="west", resources=members
     )
-    record = Record(constraint.topic, constraint.key, seal(constraint, at("2 09:00"), ""))
+    record = Record(constraint.topic, constraint.key, encode_message(constraint, at("2 09:00"), ""))
     world.platform.call(world.platform.runtimes["conflicts"].bus.publish([record]))
     assert published() == ["no network model has been imported"] * 3
 

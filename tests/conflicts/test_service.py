@@ -6,7 +6,7 @@ import json
 
 import pytest
 
-from flexdesk_conflicts.exchange.reading import read_lines
+from flexdesk_conflicts.int009.reading import read_lines
 from tests.conflicts.files import COLUMNS, DOWN, HIERARCHY, UP, amend_file, table, theirs
 from tests.world import at, refused, stamp
 

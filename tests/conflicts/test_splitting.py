@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from flexdesk_conflicts.detection.entries import standing
+from flexdesk_conflicts.detection.entries import in_force
 from flexdesk_conflicts.exchange import splitting
-from flexdesk_conflicts.exchange.models import Amendment, Service
-from flexdesk_conflicts.exchange.reading import Line
+from flexdesk_conflicts.int009.models import Amendment, Service
+from flexdesk_conflicts.int009.reading import Line
 from flexdesk_shared import limits
 from flexdesk_shared.messages.conflicts import ExchangedFile
 from flexdesk_shared.mpan import check_digit
@@ -30,7 +30,7 @@ SERVICES = st.builds(
 
 def understood(files):
     lines = [Line(row, n, at("8 12:00"), "") for n, rows in enumerate(files) for row in rows]
-    return {entry.service for entry in standing(lines)}
+    return {entry.service for entry in in_force(lines)}
 
 
 @given(st.lists(SERVICES, max_size=10))

@@ -8,7 +8,7 @@ import pytest
 from flexdesk.hosting import upkeep
 from flexdesk.hosting.catalogue import NAMES, service_called
 from flexdesk_shared.bus import sources
-from flexdesk_shared.messages.base import State, unseal
+from flexdesk_shared.messages.base import State, decode_message
 from flexdesk_shared.settings import Settings
 from tests.cli.running import flexdesk
 from tests.conflicts import files as int009
@@ -51,8 +51,8 @@ def stock(cluster, template, key_files):
 def logged(address, after=0):
     """The latest version of each state on the bus."""
     rows = sql(address, "select topic, value from bus.log where position > $1", after)
-    states = [unseal(STATES[topic], value).data for topic, value in rows if topic in STATES]
-    return {(s.topic, s.filing.id): s for s in sorted(states, key=lambda state: state.version)}
+    states = [decode_message(STATES[topic], value).data for topic, value in rows if topic in STATES]
+    return {(s.topic, s.copy_index.id): s for s in sorted(states, key=lambda state: state.version)}
 
 
 def last_position(address):

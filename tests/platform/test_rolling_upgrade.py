@@ -19,7 +19,7 @@ import pytest
 from flexdesk import Client
 from flexdesk.hosting.catalogue import service_called
 from flexdesk.simulation.sandbox import Sandbox
-from flexdesk_shared.db.migrate import SPINE, migrate
+from flexdesk_shared.db.migrate import COMMON_MIGRATIONS, migrate
 from tests import servers
 from tests.world import MW, World
 
@@ -104,7 +104,7 @@ def add_a_column_to_every_table(owner, name, folder):
         f"revision, down_revision = '{name}_999_later', {last!r}\n"
         f"def upgrade(): run_script({script!r})\n"
     )
-    asyncio.run(migrate(owner, name, [SPINE, migrations]))
+    asyncio.run(migrate(owner, name, [COMMON_MIGRATIONS, migrations]))
 
 
 def test_a_month_is_lived_through_an_upgrade_with_no_error_and_nothing_told_or_paid_twice(

@@ -9,7 +9,7 @@ import re
 import zipfile
 from pathlib import Path
 
-from flexdesk_conflicts.exchange.reading import parsed_json
+from flexdesk_conflicts.int009.reading import parsed_json
 from flexdesk_shared import limits
 from flexdesk_shared.errors import Refusal
 from flexdesk_shared.fields import Model

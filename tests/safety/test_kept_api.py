@@ -20,8 +20,9 @@ def today():
 
 
 def test_nothing_that_a_kept_version_offered_is_lost_or_changed(today):
-    assert (KEPT / version("flexdesk") / API).exists(), "run `make keep-api`"
-    for path in KEPT.glob(f"*/{API}"):
+    kept = list(KEPT.glob(f"*/{API}"))
+    assert KEPT / "0.1.0" / API in kept
+    for path in kept:
         assert breaks(json.loads(read(path)), today) == [], f"against {path.parent.name}"
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from flexdesk.hosting.catalogue import NAMES, service_called
 from flexdesk.simulation.sandbox import connected
-from flexdesk_shared.messages.base import unseal
+from flexdesk_shared.messages.base import decode_message
 from flexdesk_shared.settings import Settings
 from tests.safety.keeping import ANSWERS, DATABASE, KEPT, read, row_counts
 from tests.safety.stock import OWNER, running
@@ -52,7 +52,7 @@ def test_a_kept_database_opens_whole_and_carries_on(version, cluster, key_files)
     with cluster.database() as address:
         restore(address, read(KEPT / version / DATABASE))
         messages = sql(address, "select topic, value from bus.log")
-        assert len([unseal(kinds[topic], value) for topic, value in messages]) > 100
+        assert len([decode_message(kinds[topic], value) for topic, value in messages]) > 100
 
         with running(Settings(database=address, sandbox=True, **key_files)) as platform:
             now = row_counts(address)

@@ -19,10 +19,10 @@ from starlette.requests import Request
 from flexdesk import ApiError
 from flexdesk_shared import json_shape, limits
 from flexdesk_shared.auth.caller import Caller
+from flexdesk_shared.auth.throttle import Throttle
 from flexdesk_shared.errors import TooFrequent, TooLarge
 from flexdesk_shared.gbtime import MINUTE
 from flexdesk_shared.settings import Settings
-from flexdesk_shared.web.throttle import Throttle
 from tests.lfm import market
 from tests.servers import wait_until
 from tests.world import MW, at, refused

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from flexdesk_shared.bus.interface import Record
-from flexdesk_shared.messages.base import seal
+from flexdesk_shared.messages.base import encode_message
 from flexdesk_shared.messages.register import Participant
 from tests.settlement.making import event, notice, window
 from tests.world import MW, at, refused
@@ -87,7 +87,9 @@ def test_any_order_or_repetition_of_messages_gives_the_same_statement(world):
         messages = a_month_of_messages(name)
         messages += shuffler.choices(messages, k=6)
         shuffler.shuffle(messages)
-        records = [Record(e.topic, e.key, seal(e, world.sandbox.now, "")) for e in messages]
+        records = [
+            Record(e.topic, e.key, encode_message(e, world.sandbox.now, "")) for e in messages
+        ]
         size = shuffler.choice([1, 3, len(records)])
         for first in range(0, len(records), size):
             world.platform.call(consumer.take(records[first : first + size]))
@@ -105,7 +107,9 @@ def test_any_order_or_repetition_of_messages_gives_the_same_statement(world):
 def test_one_bad_message_in_a_batch_is_set_aside_alone(world):
     world.advance("2026-02-04 00:00")
     now, letters = world.sandbox.now, "/settlement/v1/dead-letters"
-    records = [Record(e.topic, e.key, seal(e, now, "")) for e in a_month_of_messages("acme")]
+    records = [
+        Record(e.topic, e.key, encode_message(e, now, "")) for e in a_month_of_messages("acme")
+    ]
     records.insert(-1, Record("event.closed", "gen", b"{"))
     world.platform.call(world.platform.runtimes["settlement"].consumer.take(records))
     world.advance("2026-02-05 00:00")

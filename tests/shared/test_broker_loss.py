@@ -10,8 +10,8 @@ from flexdesk_shared.bus import kafka
 from flexdesk_shared.bus.interface import Record
 from flexdesk_shared.bus.kafka.connection import as_connection_fault
 from flexdesk_shared.bus.kafka.consumer import Rebalances
-from flexdesk_shared.db.pool import is_passing
 from flexdesk_shared.settings import Settings
+from flexdesk_shared.transient import is_transient
 from tests import servers
 from tests.buses import until
 
@@ -113,7 +113,7 @@ def test_a_consumer_whose_fetching_has_died_gives_up_and_a_quiet_one_does_not(
         asyncio.run(asyncio.wait_for(scenario(kafka.KafkaBus(settings)), 90))
 
 
-def test_a_write_to_a_connection_that_has_just_closed_is_a_passing_fault():
+def test_a_write_to_a_connection_that_has_just_closed_is_a_transient_error():
     async def write_too_late():
         near, far = socket.socketpair()
         with far:
@@ -125,8 +125,8 @@ def test_a_write_to_a_connection_that_has_just_closed_is_a_passing_fault():
 
     with pytest.raises(ConnectionError) as raised:
         uvloop.run(write_too_late())
-    assert is_passing(raised.value.__cause__)
-    assert not is_passing(RuntimeError("a mistake of our own"))
+    assert is_transient(raised.value.__cause__)
+    assert not is_transient(RuntimeError("a mistake of our own"))
 
 
 def test_every_call_gives_up_on_a_silent_broker_and_leaves_nothing_running(key_files):

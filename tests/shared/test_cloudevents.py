@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from flexdesk_shared.bus.cloudevents import normalise
 from flexdesk_shared.bus.interface import Record
-from flexdesk_shared.messages.base import seal, unseal
+from flexdesk_shared.messages.base import decode_message, encode_message
 from flexdesk_shared.messages.conflicts import ExchangedFile
 from tests.world import at
 
@@ -40,7 +40,7 @@ def normalised(value, content_type=None, headers=None):
 
 
 FORMS = {
-    "our own": (seal(FILE, at("8 12:00"), "abc"), STRUCTURED),
+    "our own": (encode_message(FILE, at("8 12:00"), "abc"), STRUCTURED),
     "no subject, time or header": (event(),),
     "null attributes": (event(subject=None, time=None, datacontenttype=None),),
     "extensions": (event(correlationid=7, partitionkey="eso", dataschema="urn:x"),),
@@ -63,7 +63,7 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_a_valid_event_is_read(form):
     (record,) = normalised(*FORMS[form])
-    assert (unseal(ExchangedFile, record.value).data, record.fault) == (FILE, None)
+    assert (decode_message(ExchangedFile, record.value).data, record.fault) == (FILE, None)
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,9 @@ import pytest
 from prometheus_client import REGISTRY
 
 from flexdesk.hosting.server import serving_in_a_thread
-from flexdesk_shared.db.faults import is_passing
 from flexdesk_shared.db.pool import Connector, close_pool, in_transaction
 from flexdesk_shared.settings import Settings
+from flexdesk_shared.transient import is_transient
 from tests.relay import Relay
 from tests.servers import sql, wait_until
 
@@ -62,7 +62,7 @@ def test_a_replica_that_is_cut_off_loses_its_job_lock_and_recovers(world, settin
 
             with pytest.raises(Exception, match="closed") as waited:
                 replica.call(asyncio.wait_for(connection.fetch("select"), 60))
-            assert is_passing(waited.value)
+            assert is_transient(waited.value)
             world.advance("12 17:00")
             assert "event.stop" in [each.type for each in world.owner("gen").notifications()]
             assert sessions_ended() > ended_before
@@ -97,14 +97,14 @@ def test_a_loop_that_cannot_come_round_shows_as_overdue(world):
 
 
 @pytest.mark.parametrize("wait", ["select pg_sleep(60)", "select pg_advisory_xact_lock(7)"])
-def test_a_statement_or_a_lock_that_takes_too_long_is_a_passing_fault(database, wait):
+def test_a_statement_or_a_lock_that_takes_too_long_is_a_transient_error(database, wait):
     async def scenario():
         connector = Connector(database, timeout_s=1)
         other, pool = await connector.connect(), await connector.pool("dispatch", 1)
         await other.execute("select pg_advisory_lock(7)")
         with pytest.raises(Exception, match="timeout") as raised:
             await pool.execute(wait)
-        assert is_passing(raised.value)
+        assert is_transient(raised.value)
         await close_pool(pool)
         await other.close()
 

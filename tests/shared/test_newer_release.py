@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from flexdesk_shared import stored_json
 from flexdesk_shared.bus.consumer import Consumer, Subscription
 from flexdesk_shared.bus.interface import Record
-from flexdesk_shared.messages.base import seal, unseal
+from flexdesk_shared.messages.base import decode_message, encode_message
 from flexdesk_shared.messages.register import Participant, Zone
 from tests.servers import sql
 from tests.world import at, refused
@@ -27,7 +27,7 @@ NEW_FIELDS = st.dictionaries(st.sampled_from(["new", "newer", "newest"]), VALUES
 
 
 def send(world, state, **more):
-    envelope = json.loads(seal(state, at("2 09:00"), ""))
+    envelope = json.loads(encode_message(state, at("2 09:00"), ""))
     envelope["data"] |= more
     record = Record(state.topic, state.key, json.dumps(envelope).encode())
     world.platform.call(world.platform.runtimes["declarations"].bus.publish([record]))
@@ -46,7 +46,7 @@ def test_unknown_fields_at_any_depth_outlive_a_change_and_are_never_shown(outer,
         loaded = stored_json.load(Participant, form)
         assert (loaded, loaded.model_dump_json()) == (ACME, ACME.model_dump_json())
         revised = loaded.revised(name="Renamed")
-        heard = unseal(Participant, seal(revised, at("2 09:00"), "")).data
+        heard = decode_message(Participant, encode_message(revised, at("2 09:00"), "")).data
         assert json.loads(stored_json.dump(heard)) == written | {"name": "Renamed", "version": 2}
 
 
@@ -106,7 +106,7 @@ def test_a_dead_letter_that_release_0_1_0_could_not_read_is_taken_up(world, data
         """insert into dispatch.dead_letters (topic, key, value, error, failed_at)
            values ($1, 'z', $2, 'ValidationError: 1 validation error for Envelope', now())""",
         Zone.topic,
-        seal(Zone(id="z", name="Z"), at("2 09:00"), ""),
+        encode_message(Zone(id="z", name="Z"), at("2 09:00"), ""),
     )
     world.rest()
     assert copy_of(database, "z")["name"] == "Z"

@@ -1,7 +1,6 @@
 """The tables that each service declares are the ones that its migrations make."""
 
 import asyncio
-from importlib import import_module
 
 import asyncpg
 import pytest
@@ -11,7 +10,7 @@ from sqlalchemy.dialects import postgresql
 from flexdesk.hosting.catalogue import service_called
 from flexdesk_shared.db import tables as common
 
-NAMES = ("dispatch", "lfm")
+NAMES = ("conflicts", "declarations", "dispatch", "lfm")
 
 DESCRIPTION = """
     with tables as (
@@ -57,8 +56,7 @@ def differences(address, name, *declared):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_migrations_make_the_declared_tables(database, name):
-    service_called(name)
-    own = import_module(f"flexdesk_{name}.schema").schema
+    own = service_called(name).schema
     assert differences(database, name, common.schema.metadata, own.metadata) == ([], [])
 
 

@@ -24,10 +24,10 @@ import uvloop
 from starlette.types import ASGIApp
 
 from flexdesk.hosting.catalogue import PORTAL, service_called
-from flexdesk_shared.db.pool import PASSING_FAULTS
 from flexdesk_shared.errors import BadInput, Unavailable
 from flexdesk_shared.runtime import Runtime, running
 from flexdesk_shared.settings import Settings
+from flexdesk_shared.transient import TRANSIENT_ERRORS
 from flexdesk_shared.web.app import Gateway, create_app
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ async def database_needed() -> AsyncIterator[None]:
     except asyncpg.ClientConfigurationError as error:
         raise BadInput(f"not a PostgreSQL address: {error}", where="database") from error
     except (
-        *PASSING_FAULTS,
+        *TRANSIENT_ERRORS,
         asyncpg.InvalidAuthorizationSpecificationError,
         asyncpg.InvalidCatalogNameError,
     ) as error:

@@ -13,8 +13,8 @@ from flexdesk_declarations.identity import actions, store
 from flexdesk_declarations.identity.models import IssuedCredential, NewCredential, Person
 from flexdesk_shared.bus import outbox
 from flexdesk_shared.bus.sources import StateSource, publish_again
-from flexdesk_shared.clock import Clock
-from flexdesk_shared.db.migrate import SPINE, migrate
+from flexdesk_shared.db.clock import Clock
+from flexdesk_shared.db.migrate import COMMON_MIGRATIONS, migrate
 from flexdesk_shared.db.pool import Connector, close_pool, one_session
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.errors import BadInput, NotAllowed
@@ -34,7 +34,7 @@ async def new_admin(tx: Tx, name: str) -> IssuedCredential:
 async def migrate_schemas(address: str, names: Sequence[str]) -> None:
     for service in map(service_called, names):
         async with database_needed():
-            await migrate(address, service.name, [SPINE, service.migrations])
+            await migrate(address, service.name, [COMMON_MIGRATIONS, service.migrations])
 
 
 async def add_admin(address: str, name: str) -> IssuedCredential:

@@ -170,7 +170,7 @@ class Replay:
             | {"start": part.start, "end": part.end}
             for site in self._folder.sites
             for window in site.windows
-            if not PRODUCTS[window.service].standing
+            if not PRODUCTS[window.service].accepted_by_default
             and (part := window.span.shared_with(week_span(week)))
         ]
         for first in range(0, len(wanted), limits.BATCH_ITEMS):

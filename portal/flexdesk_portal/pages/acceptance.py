@@ -62,7 +62,7 @@ async def acceptance(
     weeks = [w for w in await api.get(f"{DECLARATIONS}/weeks") if w.state in ("locked", "decided")]
     deadlines = choosing.chosen(weeks[::-1], str(week), "week")
     monday = date.fromisoformat(deadlines.week)
-    services = sorted(place.services, key=lambda each: PRODUCTS[each].standing)
+    services = sorted(place.services, key=lambda each: PRODUCTS[each].accepted_by_default)
     service = service if service in services else services[0]
     span, which = week_span(monday), {"zone": place.id, "service": service}
     offers = await api.all(f"{DECLARATIONS}/declarations", week=monday, **which)

@@ -7,7 +7,9 @@ from flexdesk_conflicts.findings import routes as findings
 from flexdesk_conflicts.network import routes as network
 from flexdesk_conflicts.network.jobs import compute_sensitivities
 from flexdesk_conflicts.schedule import routes as rules
-from flexdesk_conflicts.schedule.consumers import background, on_constraint, scheduled
+from flexdesk_conflicts.schedule.consumers import background, scheduled
+from flexdesk_conflicts.network.consumers import on_constraint
+from flexdesk_conflicts.schema import schema
 from flexdesk_conflicts.sources import SOURCES
 from flexdesk_shared.bus.consumer import Subscription, keep
 from flexdesk_shared.messages.conflicts import ExchangedFile, Resolution
@@ -24,6 +26,7 @@ service = Service(
     name="conflicts",
     summary="INT-009 files, and the conflicts and synergies with the ESO's services.",
     migrations=Path(__file__).with_name("migrations"),
+    schema=schema,
     routers=[files.router, findings.router, network.router, rules.router],
     publishes=[ExchangedFile, Resolution, Sensitivities],
     sources=SOURCES,
@@ -39,6 +42,7 @@ service = Service(
         Subscription(Constraint, on_constraint),
         keep(StatementIssued),
     ],
+    expiring_copies=[Declaration],
     jobs=[finding_jobs.check_days, compute_sensitivities],
     gauges=[finding_jobs.set_gauges],
 )

@@ -2,6 +2,7 @@
 
 from flexdesk_conflicts.findings.models import FindingRecord
 from flexdesk_conflicts.findings.rules import resolution_of
+from flexdesk_conflicts.findings.tables import findings
 from flexdesk_shared.bus.sources import derived, in_copies
 from flexdesk_shared.messages.conflicts import Resolution
 from flexdesk_shared.messages.network import Sensitivities
@@ -16,6 +17,6 @@ def _published_resolution(record: FindingRecord) -> Resolution | None:
 
 
 SOURCES = [
-    derived(Resolution, "findings", FindingRecord, _published_resolution),
+    derived(Resolution, findings, FindingRecord, _published_resolution),
     in_copies(Sensitivities),
 ]

@@ -15,8 +15,9 @@ from flexdesk_declarations.identity import routes as identity
 from flexdesk_declarations.identity import tokens
 from flexdesk_declarations.imports import routes as imports
 from flexdesk_declarations.needs import routes as needs
-from flexdesk_declarations.register import price_routes as prices
-from flexdesk_declarations.register import routes as register
+from flexdesk_declarations.registration import price_routes as prices
+from flexdesk_declarations.registration import routes as register
+from flexdesk_declarations.schema import schema
 from flexdesk_declarations.sources import SOURCES
 from flexdesk_shared.bus.consumer import Subscription, keep
 from flexdesk_shared.messages.conflicts import Resolution
@@ -31,6 +32,7 @@ service = Service(
     name="declarations",
     summary="Who is contracted, and when they are available.",
     migrations=Path(__file__).with_name("migrations"),
+    schema=schema,
     routers=[
         tokens.router,
         identity.router,

@@ -1,17 +1,22 @@
 """Where each state that this service publishes is kept."""
 
+from flexdesk_declarations.register.tables import participants, tariffs, units, zones
+from flexdesk_declarations.diary.tables import declarations
+from flexdesk_declarations.windows.tables import windows
+from flexdesk_declarations.availability.tables import unavailability
+from flexdesk_declarations.homes.tables import portfolios
 from flexdesk_shared.bus.sources import in_table
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.homes import Portfolio
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit, Zone
 
 SOURCES = [
-    in_table(Participant, "participants"),
-    in_table(Zone, "zones"),
-    in_table(Unit, "units"),
-    in_table(PublishedTariff, "tariffs", key=["month"]),
-    in_table(Declaration, "declarations", key=["unit", "week", "service"]),
-    in_table(Window, "windows"),
-    in_table(Unavailability, "unavailability"),
-    in_table(Portfolio, "portfolios"),
+    in_table(Participant, participants),
+    in_table(Zone, zones),
+    in_table(Unit, units),
+    in_table(PublishedTariff, tariffs),
+    in_table(Declaration, declarations),
+    in_table(Window, windows),
+    in_table(Unavailability, unavailability),
+    in_table(Portfolio, portfolios),
 ]

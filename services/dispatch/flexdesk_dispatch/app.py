@@ -13,6 +13,7 @@ from flexdesk_dispatch.notifications import consumers as tell
 from flexdesk_dispatch.notifications import market, sender
 from flexdesk_dispatch.notifications import routes as notification_routes
 from flexdesk_dispatch.notifications.addresses import WebhookSettings
+from flexdesk_dispatch.schema import schema
 from flexdesk_dispatch.sources import SOURCES
 from flexdesk_shared.bus import copies
 from flexdesk_shared.bus.consumer import Subscription, in_bulk, keep, keep_in_bulk
@@ -39,6 +40,7 @@ service = Service(
     name="dispatch",
     summary="Instructions, limits, the merit order and webhooks.",
     migrations=Path(__file__).with_name("migrations"),
+    schema=schema,
     routers=[
         event_routes.router,
         zone_routes.router,
@@ -64,6 +66,7 @@ service = Service(
         keep(StatementIssued, tell.on_statement),
         keep(ServiceFailure, tell.on_service_failure),
     ],
+    expiring_copies=[Declaration, Window, Unavailability, Baseline, ClosedEvent, Position],
     jobs=[advance_events, monitoring_jobs.watch],
     workers=[sender.WebhookSender],
     gauges=[sender.set_gauges, monitoring_jobs.set_gauges],

@@ -9,6 +9,7 @@ from flexdesk_lfm.periods import routes as periods
 from flexdesk_lfm.periods.jobs import clear_periods
 from flexdesk_lfm.reinforcement import routes as reinforcement
 from flexdesk_lfm.reinforcement.jobs import propose_reinforcements
+from flexdesk_lfm.schema import schema
 from flexdesk_lfm.sources import SOURCES
 from flexdesk_lfm.tenders import routes as tenders
 from flexdesk_lfm.uncalled import routes as uncalled
@@ -26,6 +27,7 @@ service = Service(
     name="lfm",
     summary="The curtailment market, tenders and the economics of reinforcement.",
     migrations=Path(__file__).with_name("migrations"),
+    schema=schema,
     routers=[
         viability.router,
         tenders.router,
@@ -45,5 +47,6 @@ service = Service(
         Subscription(LiveReadings, outputs.on_readings),
         keep(MeasuredPosition, outputs.on_measured),
     ],
+    expiring_copies=[MeasuredPosition],
     jobs=[clear_periods, propose_reinforcements],
 )

@@ -1,5 +1,6 @@
 """Where each state that this service publishes is kept."""
 
+from flexdesk_lfm.periods.tables import positions
 from flexdesk_shared.bus.sources import in_copies, in_table
 from flexdesk_shared.messages.market import Constraint, Position
 from flexdesk_shared.messages.tenders import Award
@@ -7,5 +8,5 @@ from flexdesk_shared.messages.tenders import Award
 SOURCES = [
     in_copies(Award),
     in_copies(Constraint),
-    in_table(Position, "positions", key=["clearing", "unit"]),
+    in_table(Position, positions),
 ]

@@ -12,6 +12,7 @@ from flexdesk_metering.measuring.store import MeasuringSettings
 from flexdesk_metering.readings import routes as readings
 from flexdesk_metering.readings.gathering import Gatherer
 from flexdesk_metering.readings.jobs import pack_days
+from flexdesk_metering.schema import schema
 from flexdesk_metering.sources import SOURCES
 from flexdesk_shared.bus.consumer import keep
 from flexdesk_shared.messages.diary import Window
@@ -27,6 +28,7 @@ service = Service(
     name="metering",
     summary="Readings, meter files, baselines and the closing of events.",
     migrations=Path(__file__).with_name("migrations"),
+    schema=schema,
     routers=[
         readings.router,
         files.router,

@@ -11,6 +11,7 @@ from flexdesk_settlement.market import consumers as market
 from flexdesk_settlement.reports import routes as reports
 from flexdesk_settlement.review import jobs as review_jobs
 from flexdesk_settlement.review import routes as review
+from flexdesk_settlement.schema import schema
 from flexdesk_settlement.sources import SOURCES
 from flexdesk_settlement.statements import consumers
 from flexdesk_settlement.statements import jobs as statement_jobs
@@ -30,6 +31,7 @@ service = Service(
     name="settlement",
     summary="Payments, reports, statements, disputes and invoices.",
     migrations=Path(__file__).with_name("migrations"),
+    schema=schema,
     routers=[
         reports.router,
         statements.router,

@@ -6,22 +6,24 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, TypeVar
 
+import asyncpg
 from pydantic import ValidationError
 
 from flexdesk_shared import logs, metrics
 from flexdesk_shared.bus import copies, dead_letters
 from flexdesk_shared.bus.interface import Record
-from flexdesk_shared.db.pool import is_passing
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.logs import log
-from flexdesk_shared.loops import passed, side_by_side
-from flexdesk_shared.messages.base import Message, State, unseal
+from flexdesk_shared.loops import heartbeat, run_concurrently
+from flexdesk_shared.messages.base import Message, State, decode_message
 from flexdesk_shared.stored_json import NeedsNewerRelease
+from flexdesk_shared.transient import is_transient
 
 M = TypeVar("M", bound=Message)
 S = TypeVar("S", bound=State)
 
 MOST_TOGETHER = 250
+MOST_TIMEOUTS = 3
 
 
 @dataclass(frozen=True)
@@ -67,8 +69,15 @@ def keep(kind: type[S], *then: Callable[[Tx, S], Awaitable[None]]) -> Subscripti
 
 
 class Consumer:
-    def __init__(self, db: Database, subscriptions: Sequence[Subscription[Any]]) -> None:
+    def __init__(
+        self,
+        db: Database,
+        subscriptions: Sequence[Subscription[Any]],
+        expiring: copies.Expiring | None = None,
+    ) -> None:
         self._db = db
+        self._expiring = expiring or copies.Expiring()
+        self._timed_out: dict[str, tuple[bytes, int]] = {}
         self._tried_again: set[int] = set()
         self._by_topic = {each.kind.topic: each for each in subscriptions}
         if len(self._by_topic) != len(subscriptions):
@@ -79,24 +88,28 @@ class Consumer:
         return list(self._by_topic)
 
     async def take(self, records: Sequence[Record]) -> None:
-        """Raises only for a passing fault, so that the bus offers the records again."""
+        """Raises only for a transient error, so that the bus offers the records again."""
         together: dict[str, list[Record]] = defaultdict(list)
         for record in records:
             if self._by_topic[record.topic].handle_many:
                 together[record.topic].append(record)
             else:
                 await self._take_one(record)
-                passed()
+                heartbeat()
         for topic, alike in together.items():
             parts = (alike[at : at + MOST_TOGETHER] for at in range(0, len(alike), MOST_TOGETHER))
-            await side_by_side(parts, partial(self._take_many, self._by_topic[topic]), at_once=3)
+            await run_concurrently(
+                parts, partial(self._take_many, self._by_topic[topic]), at_once=3
+            )
 
     async def _take_many(self, subscription: Subscription[Any], records: Sequence[Record]) -> None:
         assert subscription.handle_many
         try:
-            envelopes = [unseal(subscription.kind, record.value) for record in records]
+            envelopes = [decode_message(subscription.kind, record.value) for record in records]
             async with self._db.transaction() as tx:
-                await subscription.handle_many(tx, [envelope.data for envelope in envelopes])
+                has_pruned = partial(self._expiring.has_pruned, tx)
+                if fresh := [each.data for each in envelopes if not await has_pruned(each.data)]:
+                    await subscription.handle_many(tx, fresh)
         except Exception:
             for record in records:  # So that only the one at fault is set aside.
                 await self._take_one(record)
@@ -111,20 +124,29 @@ class Consumer:
         try:
             async with self._db.transaction() as tx:
                 await self.apply(tx, record)
-        except Exception as fault:
-            if is_passing(fault):
+        except Exception as error:
+            if is_transient(error) and not self._always_times_out(record, error):
                 raise
-            if isinstance(fault, NeedsNewerRelease):
+            if isinstance(error, NeedsNewerRelease):
                 outcome = "deferred"
-                log.warning("deferred", service=self._db.service, topic=record.topic, why=fault)
+                log.warning("deferred", service=self._db.service, topic=record.topic, why=error)
             else:
                 outcome = "dead_letter"
                 log.exception("dead letter", service=self._db.service, topic=record.topic)
             async with self._db.transaction() as tx:
-                await dead_letters.add(tx, record, fault)
+                await dead_letters.add(tx, record, error)
         else:
             outcome = "handled"
         metrics.CONSUMED.labels(self._db.service, record.topic, outcome).inc()
+
+    def _always_times_out(self, record: Record, error: Exception) -> bool:
+        """A statement that is too slow may pass. If it never does, it must not stop the rest."""
+        if not isinstance(error, asyncpg.QueryCanceledError):
+            return False
+        last, count = self._timed_out.get(record.topic, (None, 0))
+        count = count + 1 if last == record.value else 1
+        self._timed_out[record.topic] = record.value, count
+        return count >= MOST_TIMEOUTS
 
     async def take_deferred(self) -> None:
         """Tries, once each, the messages that an older release had to set aside."""
@@ -136,17 +158,17 @@ class Consumer:
             try:
                 async with self._db.transaction() as tx:
                     await self.apply(tx, await dead_letters.remove(tx, number))
-            except Exception as fault:
-                if is_passing(fault):
+            except Exception as error:
+                if is_transient(error):
                     raise
-                log.info("still deferred", service=self._db.service, id=number, why=fault)
+                log.info("still deferred", service=self._db.service, id=number, why=error)
                 self._tried_again.add(number)
-            passed()
+            heartbeat()
 
     async def apply(self, tx: Tx, record: Record) -> None:
         subscription = self._by_topic[record.topic]
         try:
-            envelope = unseal(subscription.kind, record.value)
+            envelope = decode_message(subscription.kind, record.value)
         except (ValidationError, NeedsNewerRelease) as error:
             if subscription.on_unreadable is None:
                 raise
@@ -155,5 +177,6 @@ class Consumer:
                 await subscription.on_unreadable(tx, record, cause)
             return
         with logs.correlated(tx.service, envelope.correlationid):
-            await subscription.handle(tx, envelope.data)
+            if not await self._expiring.has_pruned(tx, envelope.data):
+                await subscription.handle(tx, envelope.data)
             log.info("message handled", topic=record.topic, key=record.key, id=envelope.id)

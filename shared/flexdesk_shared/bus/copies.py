@@ -1,6 +1,8 @@
 """A service's own copies of the states on the bus, each at the highest version seen."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
 from functools import cache
 from typing import Any, TypeVar
 
@@ -9,10 +11,11 @@ from sqlalchemy.dialects import postgresql as pg
 
 from flexdesk_shared import stored_json
 from flexdesk_shared.db.clauses import as_given, given_rows, json_text
+from flexdesk_shared.db.retention import delete_all
 from flexdesk_shared.db.tables import copies
-from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.gbtime import ALL_TIME, Month, Span
-from flexdesk_shared.messages.base import State
+from flexdesk_shared.messages.base import Message, State
 from flexdesk_shared.messages.register import PublishedTariff
 from flexdesk_shared.tariff import Tariff, in_force
 
@@ -54,8 +57,10 @@ async def keep(tx: Tx, state: State) -> bool:
 
 async def keep_many(tx: Tx, states: Sequence[S]) -> list[S]:
     """Stores states of one topic, and returns those that were news."""
-    filed = ((state.filing, state) for state in sorted(states, key=lambda state: state.version))
-    latest = {filing.id: (filing, state) for filing, state in filed}
+    indexed = (
+        (state.copy_index, state) for state in sorted(states, key=lambda state: state.version)
+    )
+    latest = {copy_index.id: (copy_index, state) for copy_index, state in indexed}
     rows = [
         (
             f.id,
@@ -72,7 +77,7 @@ async def keep_many(tx: Tx, states: Sequence[S]) -> list[S]:
     changed = await tx.column(_KEEP_IF_NEWER, of_topic=states[0].topic, **columns)
     if len(changed) < len(rows):
         await tx.run(_FILL_IN, of_topic=states[0].topic, **columns)
-    return [latest[filed_as][1] for filed_as in changed]
+    return [latest[copy_id][1] for copy_id in changed]
 
 
 async def publish_if_changed(tx: Tx, state: S) -> S | None:
@@ -80,7 +85,7 @@ async def publish_if_changed(tx: Tx, state: S) -> S | None:
 
     The caller must hold a lock that keeps two transactions from doing this for one thing.
     """
-    last = await get(tx, type(state), state.filing.id)
+    last = await get(tx, type(state), state.copy_index.id)
     if last and last == state.but(version=last.version):
         return None
     state = state.but(version=last.version + 1 if last else 1)
@@ -89,13 +94,13 @@ async def publish_if_changed(tx: Tx, state: S) -> S | None:
     return state
 
 
-async def get(tx: Tx, kind: type[S], filed_as: object) -> S | None:
-    return await tx.first(kind, _ONE, of_topic=kind.topic, id=str(filed_as))
+async def get(tx: Tx, kind: type[S], copy_id: object) -> S | None:
+    return await tx.first(kind, _ONE, of_topic=kind.topic, id=str(copy_id))
 
 
-async def get_many(tx: Tx, kind: type[S], filed_as: Iterable[object]) -> dict[str, S]:
-    found = await tx.all(kind, _SOME, of_topic=kind.topic, ids=[str(each) for each in filed_as])
-    return {state.filing.id: state for state in found}
+async def get_many(tx: Tx, kind: type[S], copy_id: Iterable[object]) -> dict[str, S]:
+    found = await tx.all(kind, _SOME, of_topic=kind.topic, ids=[str(each) for each in copy_id])
+    return {state.copy_index.id: state for state in found}
 
 
 async def find(
@@ -125,3 +130,24 @@ def _overlapping(*filters: str) -> sa.Select[Any]:
 
 async def tariff(tx: Tx, month: Month) -> Tariff:
     return in_force(await find(tx, PublishedTariff), month)
+
+
+@dataclass(frozen=True)
+class Expiring:
+    """The topics whose copies a service deletes some time after they end."""
+
+    kinds: Sequence[type[State]] = ()
+    after: timedelta = timedelta()
+
+    async def prune(self, db: Database, now: datetime) -> None:
+        for kind in self.kinds:
+            await delete_all(db, copies, _row.topic == kind.topic, _row.end < now - self.after)
+
+    async def has_pruned(self, tx: Tx, message: Message) -> bool:
+        """Whether a message is of something so old that its copy has gone. To handle it would be
+        to take it for news, and tell a participant of it again."""
+        if not (isinstance(message, State) and type(message) in self.kinds):
+            return False
+        copy_index = message.copy_index
+        is_old = copy_index.span.end < tx.now - self.after
+        return is_old and await get(tx, type(message), copy_index.id) is None

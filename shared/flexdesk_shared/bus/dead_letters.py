@@ -35,20 +35,25 @@ def _storable(text: str) -> str:
     return text.replace("\0", "\\0").encode(errors="replace").decode()[:4000]
 
 
-async def add(tx: Tx, record: Record, fault: Exception) -> None:
+def preview_of(value: sa.SQLColumnExpression[bytes]) -> sa.Label[str]:
+    """A message's first 2,000 bytes as text, with any that are not ASCII escaped."""
+    return sa.func.encode(sa.func.substr(value, 1, 2000), "escape").label("preview")
+
+
+async def add(tx: Tx, record: Record, error: Exception) -> None:
     await tx.run(
         insert_if_new(dead_letters),
         topic=record.topic,
         key=_storable(record.key),
         value=record.value,
-        error=_storable(f"{type(fault).__name__}: {fault}"),
+        error=_storable(f"{type(error).__name__}: {error}"),
         failed_at=tx.now,
-        deferred=isinstance(fault, NeedsNewerRelease),
+        deferred=isinstance(error, NeedsNewerRelease),
     )
 
 
 async def page(tx: Tx, paging: Paging, *, deferred: bool) -> Page[DeadLetter]:
-    preview = sa.func.encode(sa.func.substr(_row.value, 1, 2000), "escape").label("preview")
+    preview = preview_of(_row.value)
     query = sa.select(_row.id, _row.topic, _row.key, _row.error, _row.failed_at, preview)
     return await read_page(tx, DeadLetter, paging, query.where(_row.deferred == deferred))
 

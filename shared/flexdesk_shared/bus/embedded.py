@@ -9,7 +9,7 @@ import asyncpg
 
 from flexdesk_shared.bus.interface import (
     BATCH_BYTES,
-    FLEETING_TOPICS,
+    SHORT_LIVED_TOPICS,
     Handler,
     LossHandler,
     Record,
@@ -20,7 +20,7 @@ from flexdesk_shared.bus.interface import (
 from flexdesk_shared.bus.lanes import FORMER_GROUPS
 from flexdesk_shared.db.migrate import migrate
 from flexdesk_shared.db.pool import Connector, Pool, acquire, close_pool, in_transaction
-from flexdesk_shared.loops import Alarm, passed, run_together
+from flexdesk_shared.loops import Alarm, heartbeat, run_together
 
 CHANNEL = "flexdesk_bus"
 BATCH = 500
@@ -86,7 +86,7 @@ class EmbeddedBus:
             while True:
                 if not await self._take(group, topics, handle):
                     await alarm.wait(seconds=5)
-                passed()
+                heartbeat()
 
         await run_together(self._connector.listen(CHANNEL, alarm.ring), read())
 
@@ -113,7 +113,7 @@ class EmbeddedBus:
         async with acquire(self._pool) as connection, in_transaction(connection):
             missed = await connection.fetch(
                 """with added as (
-                       insert into places
+                       insert into places (consumer_group, topic, position)
                        select $1, wanted.topic, coalesce(position, 0)
                        from unnest($2::text[], $3::text[]) as wanted (topic, former_group)
                        left join places
@@ -174,10 +174,11 @@ class EmbeddedBus:
                                join places using (consumer_group, topic)
                                where topic = place.topic and former_group = place.consumer_group))
                        returning topic)
-                   insert into pruned select topic, count(*) from deleted group by topic
+                   insert into pruned (topic, records)
+                   select topic, count(*) from deleted group by topic
                    on conflict (topic) do update set records = pruned.records + excluded.records""",
                 self._keep_days,
-                FLEETING_TOPICS,
+                SHORT_LIVED_TOPICS,
                 [group for group, _ in FORMER_GROUPS],
                 [topic for _, topic in FORMER_GROUPS],
                 list(FORMER_GROUPS.values()),

@@ -8,7 +8,7 @@ from flexdesk_shared.messages.metering import LiveReadings
 
 BATCH_BYTES = 4 * 1024 * 1024
 """About how much is sent or fetched at a time."""
-FLEETING_TOPICS = [LiveReadings.topic]
+SHORT_LIVED_TOPICS = [LiveReadings.topic]
 """Of no use once they are old, and so kept for only a day."""
 
 TopicProblem = Literal["refused", "settings"]

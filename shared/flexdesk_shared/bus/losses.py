@@ -5,8 +5,12 @@ A loss is stored until an admin clears it, so that its alert outlasts a restart.
 
 from datetime import datetime
 
-from flexdesk_shared.bus.interface import FLEETING_TOPICS
-from flexdesk_shared.db.paging import Page, Paging, page_of
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql as pg
+
+from flexdesk_shared.bus.interface import SHORT_LIVED_TOPICS
+from flexdesk_shared.db.paging import Page, Paging, read_page
+from flexdesk_shared.db.tables import message_losses
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.fields import Model
 from flexdesk_shared.logs import log
@@ -22,27 +26,23 @@ class MessageLoss(Model):
 
 async def record(db: Database, topic: str, messages: int) -> None:
     """Old live readings are of no use, so their loss is only logged."""
-    is_fleeting = topic in FLEETING_TOPICS
-    say = log.warning if is_fleeting else log.error
+    is_short_lived = topic in SHORT_LIVED_TOPICS
+    say = log.warning if is_short_lived else log.error
     say("messages lost", service=db.service, topic=topic, messages=messages)
-    if not is_fleeting:
+    if not is_short_lived:
+        insert = pg.insert(message_losses).values(topic=topic, messages=messages)
+        more = {"messages": message_losses.c.messages + messages, "noticed_at": sa.func.now()}
         async with db.transaction() as tx:
-            await tx.run(
-                """insert into message_losses (topic, messages) values ($1, $2)
-                   on conflict (topic) do update
-                   set messages = message_losses.messages + $2, noticed_at = now()""",
-                topic,
-                messages,
-            )
+            await tx.run(insert.on_conflict_do_update(index_elements=["topic"], set_=more))
 
 
 async def page(tx: Tx, paging: Paging) -> Page[MessageLoss]:
-    return await page_of(tx, MessageLoss, paging, "select * from message_losses", by=["topic"])
+    return await read_page(tx, MessageLoss, paging, sa.select(message_losses), by=["topic"])
 
 
 async def count(tx: Tx) -> int:
-    return int(await tx.value("select coalesce(sum(messages), 0) from message_losses"))
+    return int(await tx.value(sa.select(sa.func.sum(message_losses.c.messages))) or 0)
 
 
 async def clear(tx: Tx) -> None:
-    await tx.run("delete from message_losses")
+    await tx.run(sa.delete(message_losses))

@@ -3,29 +3,38 @@
 import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
+
+import sqlalchemy as sa
 
 from flexdesk_shared import metrics
 from flexdesk_shared.bus import refused
 from flexdesk_shared.bus.interface import (
     BATCH_BYTES,
-    FLEETING_TOPICS,
+    SHORT_LIVED_TOPICS,
     Bus,
     Record,
     RecordsRefused,
     Rejection,
 )
+from flexdesk_shared.db.clauses import Condition, any_of
 from flexdesk_shared.db.pool import acquire
+from flexdesk_shared.db.retention import delete_all
+from flexdesk_shared.db.tables import outbox
 from flexdesk_shared.db.transaction import Database, Tx, outbox_channel
 from flexdesk_shared.logs import log
-from flexdesk_shared.loops import Alarm, passed, run_together
+from flexdesk_shared.loops import Alarm, heartbeat, run_together
 
 BATCH = 500
 RETRY_TOPICS_EVERY_S = 15
 NEXT = """select id, topic, key, value from (
               select *, sum(length(value)) over (order by id) - length(value) as bytes_before
-              from (select * from outbox where not sent order by id limit $1) as oldest
+              from (select id, topic, key, value from outbox where not sent order by id limit $1)
+                  as oldest
           ) as counted where bytes_before < $2 order by id"""
+MARK_SENT = "update outbox set sent = true where id = any($1)"
+
+_row = outbox.c
 
 
 async def relay(db: Database, bus: Bus) -> None:
@@ -48,12 +57,12 @@ async def flush(db: Database, bus: Bus) -> None:
     while await has_unsent(db):
         async with db.transaction() as tx:
             await tx.lock("relay")
-            rows = await tx.rows(NEXT, BATCH, BATCH_BYTES)
+            rows = await tx.connection.fetch(NEXT, BATCH, BATCH_BYTES)
             records = {number: Record(*rest) for number, *rest in rows}
             if rejections := await _publish(bus, records):
                 await refused.move_from_outbox(tx, rejections)
-            await tx.may_be_forgotten()
-            await tx.run("update outbox set sent = true where id = any($1)", list(records))
+            await tx.commit_without_waiting()
+            await tx.connection.execute(MARK_SENT, list(records))
         outcomes = Counter((each.topic, rejections.get(n)) for n, each in records.items())
         for (topic, rejection), count in outcomes.items():
             if rejection:
@@ -61,7 +70,7 @@ async def flush(db: Database, bus: Bus) -> None:
                 log.error("messages refused", service=db.service, **details)
             else:
                 metrics.PUBLISHED.labels(db.service, topic).inc(count)
-        passed()
+        heartbeat()
 
 
 async def retry_refused_topics(db: Database, bus: Bus) -> None:
@@ -95,30 +104,29 @@ async def has_unsent(db: Database, up_to: int = 2**63 - 1) -> bool:
 async def republish(tx: Tx, since: datetime | None, topics: Sequence[str] | None) -> int:
     """Queues sent messages to go again, for a broker that lost them."""
     await tx.lock("relay")  # What the old broker has just taken may not be marked as sent yet.
-    await tx.run("select pg_notify($1, '')", outbox_channel(tx.service))
-    return await tx.run(
-        """update outbox set sent = false
-           where sent and created_at >= coalesce($1, created_at)
-           and ($2::text[] is null or topic = any($2))""",
-        since,
-        topics,
-    )
+    await tx.notify(outbox_channel(tx.service))
+    again = sa.update(outbox).values(sent=False).where(_row.sent)
+    if since:
+        again = again.where(_row.created_at >= since)
+    return await tx.run(again if topics is None else again.where(any_of(_row.topic, topics)))
 
 
 async def last_id(tx: Tx) -> int:
-    return int(await tx.value("select coalesce(max(id), 0) from outbox"))
+    return int(await tx.value(sa.select(sa.func.max(_row.id))) or 0)
 
 
 async def oldest_unsent_s(tx: Tx) -> float:
-    age = await tx.value("select now() - min(created_at) from outbox where not sent")
+    age = await tx.value(sa.select(sa.func.now() - sa.func.min(_row.created_at)).where(~_row.sent))
     return float(age.total_seconds()) if age else 0.0
 
 
-async def prune(tx: Tx, keep_days: int) -> None:
-    await refused.prune(tx)
-    await tx.run(
-        """delete from outbox where sent and created_at < now() - interval '1 day'
-           and (topic = any($2) or created_at < now() - make_interval(days => $1))""",
-        keep_days,
-        FLEETING_TOPICS,
-    )
+async def prune(db: Database, keep_days: int) -> None:
+    """Deletes sent messages that are no longer kept to refill a broker."""
+
+    def older_than(days: int) -> Condition:
+        return _row.sent & (_row.created_at < sa.func.now() - timedelta(days=days))
+
+    await delete_all(db, outbox, older_than(keep_days))
+    await delete_all(db, outbox, older_than(1), any_of(_row.topic, SHORT_LIVED_TOPICS))
+    async with db.transaction() as tx:
+        await refused.prune(tx)

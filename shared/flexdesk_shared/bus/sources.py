@@ -5,16 +5,19 @@ go at the versions that they have, so a subscriber which holds them already does
 """
 
 import asyncio
+import operator
 import time
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
 
+import sqlalchemy as sa
 from pydantic import BaseModel
 
-from flexdesk_shared import stored_json
 from flexdesk_shared.bus import outbox
-from flexdesk_shared.db.transaction import Database, Tx
+from flexdesk_shared.db.clauses import compared
+from flexdesk_shared.db.tables import copies
+from flexdesk_shared.db.transaction import Database, Tx, models_of
 from flexdesk_shared.messages.base import State
 
 R = TypeVar("R", bound=BaseModel)
@@ -68,38 +71,28 @@ async def _wait_for_relay(db: Database, last_id: int) -> bool:
     return True
 
 
-def in_table(kind: type[State], table: str, key: Sequence[str] = ("id",)) -> StateSource:
+def in_table(kind: type[State], table: sa.FromClause) -> StateSource:
     """For a table with a row for each state: in its column `body`, or a column for each field."""
-    return derived(kind, table, kind, lambda state: state, key)
+    return derived(kind, table, kind, lambda state: state)
 
 
 def in_copies(kind: type[State]) -> StateSource:
     """For a state that is published by `copies.publish_if_changed`."""
-    rows = f"(select id, body from copies where topic = '{kind.topic}') as of_topic"
-    return in_table(kind, rows)
+    of_topic = sa.select(copies.c.id, copies.c.body).where(copies.c.topic == kind.topic)
+    return in_table(kind, of_topic.subquery())
 
 
 def derived(
-    kind: type[State],
-    table: str,
-    model: type[R],
-    state_of: Callable[[R], State | None],
-    key: Sequence[str] = ("id",),
+    kind: type[State], table: sa.FromClause, model: type[R], state_of: Callable[[R], State | None]
 ) -> StateSource:
     """For a table of another model, from which the state is made. None means it has none."""
-    columns = ", ".join(f'"{name}"' for name in key)
-    marks = ", ".join(f"${number + 2}" for number in range(len(key)))
+    key = list(table.primary_key)
 
     async def read(tx: Tx, cursor: Cursor, limit: int) -> Batch:
-        after = f"where ({columns}) > ({marks})" if cursor else ""
-        sql = f"select * from {table} {after} order by {columns} limit $1"
-        rows: list[dict[str, Any]] = [dict(row) for row in await tx.rows(sql, limit, *cursor)]
-        states = (state_of(_load(model, row)) for row in rows)
-        last = tuple(rows[-1][name] for name in key) if len(rows) == limit else None
+        query = sa.select(table).order_by(*key).limit(limit)
+        rows = await tx.rows(query.where(compared(key, operator.gt, cursor)) if cursor else query)
+        states = map(state_of, models_of(model, rows))
+        last = tuple(rows[-1][each.name] for each in key) if len(rows) == limit else None
         return Batch([state for state in states if state], last)
 
     return StateSource(kind, read)
-
-
-def _load(model: type[R], row: dict[str, Any]) -> R:
-    return stored_json.load(model, row["body"]) if "body" in row else model.model_validate(row)

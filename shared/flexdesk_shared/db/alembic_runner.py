@@ -38,8 +38,8 @@ async def upgrade(address: str, schema: str, folders: Sequence[Path]) -> None:
     for _ in range(TRIES):
         try:
             return await _try_upgrade(address, schema, folders)
-        except (asyncpg.LockNotAvailableError, asyncpg.DeadlockDetectedError) as fault:
-            log.warning("the migration gave way", schema=schema, fault=repr(fault))
+        except (asyncpg.LockNotAvailableError, asyncpg.DeadlockDetectedError) as error:
+            log.warning("the migration gave way", schema=schema, fault=repr(error))
             await asyncio.sleep(1)
     raise Unavailable(f"the {schema} schema is too busy to migrate; end its long transactions")
 
@@ -72,7 +72,7 @@ def _upgrade(connection: Connection, schema: str, folders: Sequence[Path]) -> No
     scripts = ScriptDirectory(folders[0], version_locations=[str(folder) for folder in folders])
 
     def steps(applied: Any, _: object) -> list[Any]:
-        """A chain at a time, since a service's tables may use what the spine's made."""
+        """A chain at a time, since a service's tables may use what the common ones made."""
         found = scripts._upgrade_revs("heads", applied)
         return sorted(found, key=lambda step: chains.index(Path(step.revision.path).parent))
 

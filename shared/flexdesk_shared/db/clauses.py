@@ -1,6 +1,6 @@
 """Pieces of SQL that many stores need."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -26,6 +26,15 @@ def overlapping(table: sa.FromClause, span: Span) -> Condition:
 def any_of(column: sa.SQLColumnExpression[Any], values: Iterable[object]) -> Condition:
     """As `in_`, with the values in one array, so that the SQL is the same for any number."""
     return column == sa.any_(array_of(column, values))
+
+
+def compared(
+    columns: Sequence[sa.ColumnElement[Any]], how: Callable[[Any, Any], Any], values: Sequence[Any]
+) -> Condition:
+    """Compares several columns with as many values, as one sorts: by the first, then the next."""
+    typed = (sa.literal(value, each.type) for each, value in zip(columns, values, strict=True))
+    condition: Condition = how(sa.tuple_(*columns), sa.tuple_(*typed))
+    return condition
 
 
 def array_of(column: Any, values: Iterable[object]) -> sa.BindParameter[Any]:

@@ -5,7 +5,7 @@ SQLAlchemy builds and compiles every statement, and asyncpg runs it, with no eng
 column's type may have no processors of its own.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, cast
 
 from sqlalchemy import ClauseElement
@@ -19,8 +19,11 @@ _DIALECT.preexecute_autoincrement_sequences = False  # The database numbers new 
 _compiled: dict[object, SQLCompiler] = {}
 
 
-def to_sql(statement: ClauseElement, values: Mapping[str, object]) -> tuple[str, Sequence[Any]]:
-    """`values` fill the statement's named parameters, or the columns of a bare insert."""
+def to_sql(statement: ClauseElement, values: Mapping[str, object] = {}) -> tuple[Any, ...]:
+    """The SQL, and then its arguments.
+
+    `values` fill the statement's named parameters, or the columns of a bare insert.
+    """
     # Statements that differ only in their values share this key, as they do in SQLAlchemy's engine.
     shape = statement._generate_cache_key()
     if shape is None:
@@ -35,8 +38,8 @@ def to_sql(statement: ClauseElement, values: Mapping[str, object]) -> tuple[str,
     named = compiled.construct_params(dict(values), bound, escape_names=False)
     if compiled.post_compile_params or compiled.literal_execute_params:
         expanded = compiled.construct_expanded_state(named, escape_names=False)
-        return expanded.statement, expanded.positional_parameters
-    return compiled.string, [named[name] for name in compiled.positiontup or ()]
+        return expanded.statement, *expanded.positional_parameters
+    return compiled.string, *[named[name] for name in compiled.positiontup or ()]
 
 
 def _compile(statement: ClauseElement, values: Mapping[str, object], shape: Any) -> SQLCompiler:

@@ -10,21 +10,24 @@ import asyncpg
 from flexdesk_shared.db.pool import one_session
 from flexdesk_shared.errors import NotAllowed
 
-SPINE = Path(__file__).with_name("migrations")
+COMMON_MIGRATIONS = Path(__file__).with_name("migrations")
 
 # Alembic keeps its context in module globals, so a process can run one upgrade at a time.
 _ONE_AT_A_TIME = threading.Lock()
 
 
 async def migrate(address: str, schema: str, folders: Sequence[Path]) -> None:
-    """Each folder is one chain of migrations, in the order of their names."""
+    """Each folder is one chain of migrations, in the order of their numbers."""
     if await _applied(address, schema) != {_head(folder) for folder in folders}:
         await _check_the_right_to_alter(address, schema)
         await asyncio.to_thread(_upgrade, address, schema, folders)
 
 
 def _head(folder: Path) -> str:
-    return max(path.stem for path in folder.glob("*_[0-9][0-9][0-9]_*.py"))
+    return max(
+        (path.stem for path in folder.glob("*_[0-9][0-9][0-9]_*.py")),
+        key=lambda stem: stem.split("_")[1],
+    )
 
 
 async def _applied(address: str, schema: str) -> set[str]:

@@ -2,6 +2,7 @@
 
 import base64
 import json
+import operator
 from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any, Generic, TypeVar
@@ -10,6 +11,7 @@ import sqlalchemy as sa
 from pydantic import BaseModel, TypeAdapter
 from pydantic_core import to_json
 
+from flexdesk_shared.db.clauses import compared
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import BadInput
 
@@ -70,8 +72,7 @@ async def read_page(
     page = sa.select(listed).order_by(*(each.desc() if paging.reverse else each for each in order))
     if paging.cursor:
         last = _read_cursor(model, tuple(by), paging.cursor)
-        here, there = sa.tuple_(*order), sa.tuple_(*last, types=[each.type for each in order])
-        page = page.where(here < there if paging.reverse else here > there)
+        page = page.where(compared(order, operator.lt if paging.reverse else operator.gt, last))
     items = await tx.all(model, page.limit(paging.limit + 1))
     if len(items) <= paging.limit:
         return Page(items=items)

@@ -10,8 +10,7 @@ import asyncpg
 from pydantic_core import from_json
 
 from flexdesk_shared import stored_json
-from flexdesk_shared.db.faults import PASSING_FAULTS as PASSING_FAULTS
-from flexdesk_shared.db.faults import is_passing as is_passing
+from flexdesk_shared.transient import TRANSIENT_ERRORS
 
 if TYPE_CHECKING:
     Pool = asyncpg.Pool[asyncpg.Record]
@@ -194,7 +193,7 @@ def drop(connection: Connection) -> None:
 async def close_pool(pool: Pool) -> None:
     try:
         await asyncio.wait_for(pool.close(), timeout=5)
-    except (TimeoutError, *PASSING_FAULTS):
+    except (TimeoutError, *TRANSIENT_ERRORS):
         pool.terminate()
 
 

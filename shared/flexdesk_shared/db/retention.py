@@ -1,16 +1,18 @@
 """Deletes history that has expired, a little at a time, so that no lock is held for long."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 import sqlalchemy as sa
 
 from flexdesk_shared.db.clauses import Condition
 from flexdesk_shared.db.schema import Expiry, Schema
+from flexdesk_shared.db.tables import idempotency_keys
 from flexdesk_shared.db.transaction import Database
-from flexdesk_shared.loops import passed
+from flexdesk_shared.loops import heartbeat
 
 BATCH = 5000
+IDEMPOTENCY_KEYS_KEPT = timedelta(days=7)
 
 
 async def prune(db: Database, schema: Schema, before: datetime) -> None:
@@ -18,6 +20,11 @@ async def prune(db: Database, schema: Schema, before: datetime) -> None:
     for table in reversed(schema.metadata.sorted_tables):
         if isinstance(expiry := table.info["kept"], Expiry):
             await delete_all(db, table, table.c[expiry.since] < before, sa.text(f"({expiry.only})"))
+
+
+async def prune_idempotency_keys(db: Database) -> None:
+    before = sa.func.now() - IDEMPOTENCY_KEYS_KEPT
+    await delete_all(db, idempotency_keys, idempotency_keys.c.created_at < before)
 
 
 async def delete_all(
@@ -30,4 +37,4 @@ async def delete_all(
     while deleted == BATCH:
         async with db.transaction() as tx:
             deleted = await tx.run(sa.delete(table).where(row == sa.any_(sa.func.array(unlocked))))
-        passed()
+        heartbeat()

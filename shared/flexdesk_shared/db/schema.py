@@ -91,6 +91,11 @@ def identity(**options: Any) -> Any:
     return column(sa.Identity(always=True), **options)
 
 
+def extra() -> Any:
+    """For a column called `extra`, which holds each of a model's fields that has no column."""
+    return column(default="'{}'")
+
+
 def no_overlap(key: str, *, among: str = "true") -> pg.ExcludeConstraint:
     """Of the rows that meet an SQL condition, no two with one key overlap from `start` to `end`.
 

@@ -119,3 +119,34 @@ class AuditLog(TypedColumns):
 
 
 audit_log = schema.table("audit_log", AuditLog, kept=FOR_GOOD)
+
+
+class RefusedMessages(TypedColumns):
+    """Messages that the bus would not take."""
+
+    id: Named[BigInt] = column(primary_key=True)
+    topic: Named[str]
+    key: Named[str]
+    value: Named[bytes]
+    reason: Named[str]
+    whole_topic: Named[bool]
+    refused_at: Named[datetime] = column(default="now()")
+
+
+refused_messages = schema.table(
+    "refused_messages",
+    RefusedMessages,
+    Index("refused_topics", "topic", "id", postgresql_where=text("whole_topic")),
+    kept="Until it is sent again or discarded, and live readings for a day.",
+)
+
+
+class MessageLosses(TypedColumns):
+    """Topics of which the bus deleted messages before the service had read them."""
+
+    topic: Named[str] = column(primary_key=True)
+    messages: Named[BigInt]
+    noticed_at: Named[datetime] = column(default="now()")
+
+
+message_losses = schema.table("message_losses", MessageLosses, kept="Until an admin clears it.")

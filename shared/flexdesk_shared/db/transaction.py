@@ -1,6 +1,6 @@
 """A transaction: the one way in which a service reads, writes and publishes."""
 
-from collections.abc import AsyncIterator, Callable, Iterable, Sequence
+from collections.abc import AsyncIterator, Callable, Iterable, Mapping, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,23 +11,40 @@ import sqlalchemy as sa
 from pydantic import BaseModel
 
 from flexdesk_shared import logs, stored_json
-from flexdesk_shared.clock import Clock
 from flexdesk_shared.db.clauses import Condition
+from flexdesk_shared.db.clock import Clock
 from flexdesk_shared.db.compiler import to_sql
-from flexdesk_shared.db.inserts import insert_if_new, row_of, upsert
+from flexdesk_shared.db.inserts import has_binary_column, insert_if_new, insert_many, row_of, upsert
 from flexdesk_shared.db.pool import Connection, Connector, Pool, acquire, in_transaction
-from flexdesk_shared.messages.base import Message, seal
+from flexdesk_shared.messages.base import Message, encode_message
 
 R = TypeVar("R", bound=BaseModel)
 
+
+ROWS_AT_ONCE = 2000
 
 Row = asyncpg.Record
 Statement = sa.ClauseElement | str
 
 
-def _sql(statement: Statement, args: Sequence[object], values: dict[str, object]) -> list[Any]:
-    sql, arguments = (statement, args) if isinstance(statement, str) else to_sql(statement, values)
-    return [sql, *arguments]
+def _sql(statement: Statement, args: Sequence[object], values: dict[str, object]) -> Sequence[Any]:
+    return (statement, *args) if isinstance(statement, str) else to_sql(statement, values)
+
+
+def models_of(model: type[R], rows: Sequence[Row]) -> list[R]:
+    """A model from each row: from its column `body` if it has one, or else from them all."""
+    if rows and "body" in rows[0]:
+        return [stored_json.load(model, row["body"]) for row in rows]
+    if issubclass(model, Message):
+        return [stored_json.load(model, _with_extra(row)) for row in rows]
+    with stored_json.noticing_newer_values():
+        return [model.model_validate(dict(row)) for row in rows]
+
+
+def _with_extra(row: Row) -> dict[str, Any]:
+    fields = dict(row)
+    others: dict[str, Any] = fields.pop("extra", {})
+    return others | fields
 
 
 def outbox_channel(service: str) -> str:
@@ -55,8 +72,8 @@ class Tx:
         if isinstance(statement, str):
             await self.connection.executemany(statement, rows)
         elif filled := [to_sql(statement, row) for row in rows]:
-            (sql,) = {sql for sql, _ in filled}
-            await self.connection.executemany(sql, [arguments for _, arguments in filled])
+            (sql,) = {each[0] for each in filled}
+            await self.connection.executemany(sql, [each[1:] for each in filled])
 
     async def value(self, statement: Statement, /, *args: object, **values: object) -> Any:
         """The first column of the first row, or None if there is no row."""
@@ -74,12 +91,7 @@ class Tx:
     async def all(
         self, model: type[R], statement: Statement, /, *args: object, **values: object
     ) -> list[R]:
-        """A model from each row: from its column `body` if it has one, or else from them all."""
-        rows = await self.rows(statement, *args, **values)
-        if rows and "body" in rows[0]:
-            return [stored_json.load(model, row["body"]) for row in rows]
-        with stored_json.noticing_newer_values():
-            return [model.model_validate(dict(row)) for row in rows]
+        return models_of(model, await self.rows(statement, *args, **values))
 
     async def first(
         self, model: type[R], statement: Statement, /, *args: object, **values: object
@@ -91,14 +103,26 @@ class Tx:
         or an exclusion constraint. `row_of` says how a model becomes a row."""
         return bool(await self.run(insert_if_new(table), **row_of(table, model, **more)))
 
-    async def add_all(self, table: "sa.Table[Any]", models: Iterable[BaseModel]) -> None:
+    async def add_all(self, table: "sa.Table[Any]", models: Iterable[BaseModel], /, **more: object) -> None:
         """Stores models as new rows, and raises if one breaks a constraint."""
-        await self.run_many(sa.insert(table), (row_of(table, each) for each in models))
+        await self.add_rows(table, [row_of(table, each, **more) for each in models])
 
     async def save(self, table: "sa.Table[Any]", /, *models: BaseModel, **more: object) -> None:
         """Stores each model in place of any row with the same primary key."""
         if rows := [row_of(table, each, **more) for each in models]:
-            await self.run_many(upsert(table, *rows[0]), rows)
+            await self.add_rows(table, rows, replacing=tuple(rows[0]))
+
+    async def add_rows(
+        self, table: "sa.Table[Any]", rows: Sequence[Mapping[str, object]], replacing: tuple[str, ...] = ()
+    ) -> None:
+        """Inserts rows that all have the same columns, and no primary key twice. Where a key is
+        taken, it overwrites the columns in `replacing`, or with none it raises."""
+        if len(rows) <= 1 or has_binary_column(table):
+            await self.run_many(upsert(table, *replacing) if replacing else sa.insert(table), rows)
+            return
+        insert = insert_many(table, tuple(rows[0]), replacing)
+        for at in range(0, len(rows), ROWS_AT_ONCE):
+            await self.run(insert, rows=rows[at : at + ROWS_AT_ONCE])
 
     async def insert(
         self, table: str, row: BaseModel, *, replacing: str = "", **more: object
@@ -114,11 +138,11 @@ class Tx:
     async def lock(self, *name: object) -> None:
         """Waits for, and holds until the end of the transaction, the lock of that name."""
         key = "/".join(map(str, (self.service, *name)))
-        await self.run("select pg_advisory_xact_lock(hashtextextended($1, 0))", key)
+        await self.connection.execute("select pg_advisory_xact_lock(hashtextextended($1, 0))", key)
 
     async def share_locks(self, kind: str, names: Iterable[str]) -> None:
         """Keeps out whoever would `lock(kind, name)`, but not others who share it."""
-        await self.run(
+        await self.connection.execute(
             """select pg_advisory_xact_lock_shared(hashtextextended(key, 0))
                from unnest($1::text[]) as key""",
             sorted(f"{self.service}/{kind}/{name}" for name in names),
@@ -128,10 +152,10 @@ class Tx:
         """Wakes whoever listens on a channel, once this has committed."""
         await self.connection.execute("select pg_notify($1, '')", channel)
 
-    async def may_be_forgotten(self) -> None:
+    async def commit_without_waiting(self) -> None:
         """Commits with no wait for the disk. Only for bookkeeping whose loss in a crash of the
         database would mean no more than sending something twice."""
-        await self.run("set local synchronous_commit = off")
+        await self.connection.execute("set local synchronous_commit = off")
 
     async def publish(self, *messages: Message) -> None:
         """Puts messages in the outbox, so that they are sent if and only if this commits."""
@@ -139,14 +163,14 @@ class Tx:
             if message.writer != self.service:
                 raise TypeError(f"{self.service} may not write {message.topic}")
         if messages:
-            await self.run(
+            await self.connection.execute(
                 """with added as (
                        insert into outbox (topic, key, value)
                        select * from unnest($1::text[], $2::text[], $3::bytea[]))
                    select pg_notify($4, '')""",
                 [message.topic for message in messages],
                 [message.key for message in messages],
-                [seal(message, self.now, logs.correlation_id()) for message in messages],
+                [encode_message(message, self.now, logs.correlation_id()) for message in messages],
                 outbox_channel(self.service),
             )
 

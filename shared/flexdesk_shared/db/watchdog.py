@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from flexdesk_shared import metrics
-from flexdesk_shared.db.faults import is_passing
 from flexdesk_shared.db.pool import Connector, OwnConnection, open_session
 from flexdesk_shared.logs import log
+from flexdesk_shared.transient import is_transient
 
 CHECKS_PER_SILENCE = 5
 CHECK = """
@@ -62,8 +62,8 @@ class Watchdog:
                 try:
                     async with asyncio.timeout(self._silence_s):
                         await self._check()
-                except Exception as fault:
-                    self._recover_from(fault)
+                except Exception as error:
+                    self._recover_from(error)
                 await asyncio.sleep(self._silence_s / CHECKS_PER_SILENCE)
         finally:
             self._disconnect()
@@ -80,11 +80,11 @@ class Watchdog:
             log.warning("ended a silent replica's sessions", service=self._service, names=ended)
             metrics.SESSIONS_ENDED.labels(self._service).inc(len(ended))
 
-    def _recover_from(self, fault: Exception) -> None:
+    def _recover_from(self, error: Exception) -> None:
         self._disconnect()
-        unexpected = not is_passing(fault)
-        log.warning("no heartbeat", service=self._service, fault=repr(fault), exc_info=unexpected)
-        if isinstance(fault, TimeoutError):
+        unexpected = not is_transient(error)
+        log.warning("no heartbeat", service=self._service, fault=repr(error), exc_info=unexpected)
+        if isinstance(error, TimeoutError):
             self._connector.rename()
             ours = self._connector.server_pids
             self._services_loop.call_soon_threadsafe(self._connector.abandon, ours)

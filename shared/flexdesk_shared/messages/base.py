@@ -25,7 +25,7 @@ class Message(Model):
 
 
 @dataclass(frozen=True)
-class Filing:
+class CopyIndex:
     """How a reader's copy of a message is told apart and found again."""
 
     id: str
@@ -40,7 +40,7 @@ class State(Message):
 
     @property
     @abstractmethod
-    def filing(self) -> Filing:
+    def copy_index(self) -> CopyIndex:
         """Where a reader keeps its copy."""
 
     def revised(self, **changes: object) -> Self:
@@ -69,7 +69,7 @@ def envelope_of(kind: type[M]) -> type[Envelope[M]]:
     return Envelope[kind]  # type: ignore[valid-type]
 
 
-def seal(message: Message, now: datetime, correlation_id: str) -> bytes:
+def encode_message(message: Message, now: datetime, correlation_id: str) -> bytes:
     envelope = envelope_of(type(message))(
         id=str(uuid4()),
         source=f"/flexdesk/{message.writer}",
@@ -101,5 +101,5 @@ def _received(kind: type[M]) -> type[ReceivedEnvelope[M]]:
     return ReceivedEnvelope[kind]  # type: ignore[valid-type]
 
 
-def unseal(kind: type[M], value: bytes) -> ReceivedEnvelope[M]:
+def decode_message(kind: type[M], value: bytes) -> ReceivedEnvelope[M]:
     return stored_json.load(_received(kind), value)

@@ -4,7 +4,7 @@ from typing import Literal
 from uuid import UUID
 
 from flexdesk_shared.fields import Model, Name, Text
-from flexdesk_shared.messages.base import Filing, Message, State
+from flexdesk_shared.messages.base import CopyIndex, Message, State
 from flexdesk_shared.messages.diary import HalfHours
 
 Side = Literal["dso", "eso"]
@@ -56,5 +56,5 @@ class Resolution(State):
         return str(self.finding)
 
     @property
-    def filing(self) -> Filing:
-        return Filing(str(self.finding))
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(str(self.finding))

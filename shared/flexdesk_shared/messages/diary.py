@@ -9,12 +9,13 @@ from pydantic import Field
 
 from flexdesk_shared.fields import Capacity, HalfHour, Id, Minute, Minutes, Monday, Period, Text
 from flexdesk_shared.gbtime import FOREVER, Span, week_span
-from flexdesk_shared.messages.base import Filing, State
+from flexdesk_shared.messages.base import CopyIndex, State
 from flexdesk_shared.messages.register import Belonging, RunLengths
 from flexdesk_shared.products import Direction, ServiceName
 from flexdesk_shared.tariff import Prices
 
 Source = Literal["declared", "carried_over", "deemed"]
+DeclarationState = Literal["open", "locked", "decided"]
 UnavailabilitySource = Literal["notice", "override", "control_room", "contract_ended"]
 
 
@@ -72,7 +73,7 @@ class Declaration(Offer, UnitState):
     service: ServiceName
     week: Monday
     source: Source
-    state: Literal["open", "locked", "decided"]
+    state: DeclarationState
     prices: Prices | None
     """As at the start of the week."""
     late: list[HalfHours] = []
@@ -81,9 +82,9 @@ class Declaration(Offer, UnitState):
     """What the control room turned down in so many words."""
 
     @property
-    def filing(self) -> Filing:
+    def copy_index(self) -> CopyIndex:
         name = f"{self.unit}/{self.service}/{self.week}"
-        return Filing(name, self.participant, week_span(self.week))
+        return CopyIndex(name, self.participant, week_span(self.week))
 
 
 class Withdrawal(HalfHours):
@@ -106,8 +107,8 @@ class Window(OfferedPeriod, UnitState):
     """No event runs in these parts, and their fee is still paid."""
 
     @property
-    def filing(self) -> Filing:
-        return Filing(str(self.id), self.participant, self.span)
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(str(self.id), self.participant, self.span)
 
     @property
     def live_spans(self) -> list[Span]:
@@ -134,5 +135,5 @@ class Unavailability(UnitState):
         return Span(self.start, self.end or FOREVER)
 
     @property
-    def filing(self) -> Filing:
-        return Filing(str(self.id), self.participant, self.span)
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(str(self.id), self.participant, self.span)

@@ -5,7 +5,7 @@ from uuid import UUID
 
 from flexdesk_shared.fields import Capacity, Instant, Model, Period, Price, Text
 from flexdesk_shared.gbtime import Span
-from flexdesk_shared.messages.base import Filing
+from flexdesk_shared.messages.base import CopyIndex
 from flexdesk_shared.messages.diary import UnitState
 from flexdesk_shared.products import Direction, ServiceName
 
@@ -52,8 +52,8 @@ class Event(Period, UnitState):
         return Span(self.end, self.recovered_at)
 
     @property
-    def filing(self) -> Filing:
-        return Filing(str(self.id), self.participant, self.span)
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(str(self.id), self.participant, self.span)
 
     @property
     def is_called(self) -> bool:

@@ -7,7 +7,7 @@ from typing import Literal
 
 from flexdesk_shared.fields import Day, Exact, Id, Model, Name, Price, Share, Text
 from flexdesk_shared.gbtime import DAY, HOUR, Month, Span, london
-from flexdesk_shared.messages.base import Filing, State
+from flexdesk_shared.messages.base import CopyIndex, State
 from flexdesk_shared.tariff import Curve
 
 PeriodName = Literal["morning", "evening"]
@@ -84,8 +84,8 @@ class Portfolio(State):
         return Span(london(self.start), london(self.end))
 
     @property
-    def filing(self) -> Filing:
-        return Filing(self.id, self.participant, self.span)
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(self.id, self.participant, self.span)
 
     @property
     def delivery_periods(self) -> list[tuple[Span, int]]:
@@ -111,8 +111,8 @@ class PortfolioMonth(State):
         return self.portfolio
 
     @property
-    def filing(self) -> Filing:
-        return Filing(f"{self.portfolio}/{self.month}", self.participant, self.month.span)
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(f"{self.portfolio}/{self.month}", self.participant, self.month.span)
 
 
 class PortfolioDemand(PortfolioMonth):

@@ -18,7 +18,7 @@ from flexdesk_shared.fields import (
     Price,
     Watts,
 )
-from flexdesk_shared.messages.base import Filing, State
+from flexdesk_shared.messages.base import CopyIndex, State
 
 
 class Member(Model):
@@ -50,8 +50,8 @@ class Constraint(State):
         return self.id
 
     @property
-    def filing(self) -> Filing:
-        return Filing(self.id)
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(self.id)
 
 
 Technology = Literal["demand", "thermal", "wind", "solar", "battery"]
@@ -131,5 +131,5 @@ class Position(Period, State):
         return self.unit
 
     @property
-    def filing(self) -> Filing:
-        return Filing(f"{self.clearing}/{self.unit}", self.participant, self.span)
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(f"{self.clearing}/{self.unit}", self.participant, self.span)

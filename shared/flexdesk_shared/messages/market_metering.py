@@ -3,7 +3,7 @@
 from uuid import UUID
 
 from flexdesk_shared.fields import Id, Period, Text
-from flexdesk_shared.messages.base import Filing, State
+from flexdesk_shared.messages.base import CopyIndex, State
 from flexdesk_shared.messages.market import Observation
 
 
@@ -28,5 +28,5 @@ class MeasuredPosition(Period, State):
         return self.unit
 
     @property
-    def filing(self) -> Filing:
-        return Filing(f"{self.clearing}/{self.unit}", self.participant, self.span)
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(f"{self.clearing}/{self.unit}", self.participant, self.span)

@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from flexdesk_shared.fields import Id, Text
 from flexdesk_shared.gbtime import HALF_HOUR, Month
-from flexdesk_shared.messages.base import Filing, Message, State
+from flexdesk_shared.messages.base import CopyIndex, Message, State
 from flexdesk_shared.messages.columns import Column
 from flexdesk_shared.messages.diary import HalfHours, UnitState
 from flexdesk_shared.messages.dispatch import Event
@@ -69,8 +69,8 @@ class Baseline(State):
         return self.unit
 
     @property
-    def filing(self) -> Filing:
-        return Filing(f"{self.unit}/{self.month}", self.participant, self.month.span)
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(f"{self.unit}/{self.month}", self.participant, self.month.span)
 
 
 class ClosedEvent(State):
@@ -108,8 +108,8 @@ class ClosedEvent(State):
         return self.event.unit
 
     @property
-    def filing(self) -> Filing:
-        return self.event.filing
+    def copy_index(self) -> CopyIndex:
+        return self.event.copy_index
 
 
 class MeasuredWindow(HalfHours, UnitState):
@@ -125,5 +125,5 @@ class MeasuredWindow(HalfHours, UnitState):
     baseline_w: list[int | None]
 
     @property
-    def filing(self) -> Filing:
-        return Filing(str(self.window), self.participant, self.span)
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(str(self.window), self.participant, self.span)

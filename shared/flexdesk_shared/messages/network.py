@@ -1,7 +1,7 @@
 """What the network model says. Written by conflicts."""
 
 from flexdesk_shared.fields import Exact, Id, Model, Text
-from flexdesk_shared.messages.base import Filing, State
+from flexdesk_shared.messages.base import CopyIndex, State
 
 
 class Sensitivity(Model):
@@ -29,5 +29,5 @@ class Sensitivities(State):
         return self.constraint
 
     @property
-    def filing(self) -> Filing:
-        return Filing(self.constraint)
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(self.constraint)

@@ -9,7 +9,7 @@ from pydantic import Field, StringConstraints, model_validator
 
 from flexdesk_shared.fields import Capacity, Day, Exact, Id, Minutes, Model, Name, Text
 from flexdesk_shared.gbtime import DAY, FOREVER, Span, local_date, london
-from flexdesk_shared.messages.base import Filing, State
+from flexdesk_shared.messages.base import CopyIndex, State
 from flexdesk_shared.mpan import Mpan
 from flexdesk_shared.products import Direction, ServiceName
 from flexdesk_shared.tariff import Tariff
@@ -51,8 +51,8 @@ class Participant(ParticipantDetails, State):
         return self.id
 
     @property
-    def filing(self) -> Filing:
-        return Filing(self.id, self.id)
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(self.id, self.id)
 
 
 class ZoneDetails(Model):
@@ -76,8 +76,8 @@ class Zone(ZoneDetails, State):
         return self.id
 
     @property
-    def filing(self) -> Filing:
-        return Filing(self.id)
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(self.id)
 
 
 class WeeklySlot(Model):
@@ -191,8 +191,8 @@ class Unit(UnitDetails, State):
         return self.id
 
     @property
-    def filing(self) -> Filing:
-        return Filing(self.id, self.participant)
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(self.id, self.participant)
 
 
 class PublishedTariff(Tariff, State):
@@ -206,5 +206,5 @@ class PublishedTariff(Tariff, State):
         return "tariff"
 
     @property
-    def filing(self) -> Filing:
-        return Filing(self.month)
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(self.month)

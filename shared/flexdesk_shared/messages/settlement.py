@@ -4,7 +4,7 @@ from typing import Literal
 
 from flexdesk_shared.fields import Capacity, Day, Id, Instant, Model, Period, Pounds, Text
 from flexdesk_shared.gbtime import Month
-from flexdesk_shared.messages.base import Filing, State
+from flexdesk_shared.messages.base import CopyIndex, State
 from flexdesk_shared.products import ServiceName
 
 StatementState = Literal["issued", "disputed", "approved", "invoiced", "settled", "superseded"]
@@ -48,8 +48,8 @@ class StatementIssued(State):
         return self.participant
 
     @property
-    def filing(self) -> Filing:
-        return Filing(f"{self.participant}/{self.month}", self.participant, self.month.span)
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(f"{self.participant}/{self.month}", self.participant, self.month.span)
 
 
 class UnitPerformance(Model):
@@ -94,5 +94,5 @@ class ServiceFailure(State):
         return self.unit
 
     @property
-    def filing(self) -> Filing:
-        return Filing(f"{self.unit}/{self.month}", self.participant, self.month.span)
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(f"{self.unit}/{self.month}", self.participant, self.month.span)

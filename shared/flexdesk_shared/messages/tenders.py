@@ -3,7 +3,7 @@
 from uuid import UUID
 
 from flexdesk_shared.fields import Capacity, Day
-from flexdesk_shared.messages.base import Filing
+from flexdesk_shared.messages.base import CopyIndex
 from flexdesk_shared.messages.diary import UnitState
 from flexdesk_shared.products import ServiceName
 from flexdesk_shared.tariff import Prices
@@ -24,5 +24,5 @@ class Award(UnitState):
     prices: Prices
 
     @property
-    def filing(self) -> Filing:
-        return Filing(f"{self.tender}/{self.unit}", self.participant)
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(f"{self.tender}/{self.unit}", self.participant)

@@ -3,7 +3,6 @@
 import hashlib
 import re
 from dataclasses import dataclass
-from datetime import timedelta
 from typing import Self
 
 import sqlalchemy as sa
@@ -15,7 +14,6 @@ from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import BadInput, NotAllowed
 
 HEADER = "Idempotency-Key"
-KEEP_DAYS = 7
 
 _row = idempotency_keys.c
 _REMEMBER = sa.insert(idempotency_keys)
@@ -65,8 +63,3 @@ class Attempt:
             media_type=answer.headers.get("content-type"),
             answer=None if secret else answer.body,
         )
-
-
-async def prune(tx: Tx) -> None:
-    before = sa.func.now() - timedelta(days=KEEP_DAYS)
-    await tx.run(sa.delete(idempotency_keys).where(_row.created_at < before))

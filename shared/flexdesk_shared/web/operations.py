@@ -17,9 +17,9 @@ from flexdesk_shared.bus.interface import TopicProblem
 from flexdesk_shared.bus.losses import MessageLoss
 from flexdesk_shared.bus.refused import RefusedMessage
 from flexdesk_shared.db.paging import Page
-from flexdesk_shared.db.pool import is_passing
 from flexdesk_shared.errors import NotAllowed, Unavailable
 from flexdesk_shared.fields import Instant, Model, Name
+from flexdesk_shared.transient import is_transient
 from flexdesk_shared.web import audit
 from flexdesk_shared.web.access import PUBLIC, Admin, Anyone
 from flexdesk_shared.web.audit import AuditEntry
@@ -109,8 +109,8 @@ async def scrape(request: Request) -> Response:
 def _noting(is_up: Gauge) -> Iterator[None]:
     try:
         yield
-    except Exception as fault:
-        if not is_passing(fault):
+    except Exception as error:
+        if not is_transient(error):
             raise
         is_up.set(0)
     else:
@@ -155,10 +155,10 @@ async def replay_dead_letter(
     record = await dead_letters.remove(tx, number)
     try:
         await runtime_of(request).consumer.apply(tx, record)
-    except Exception as fault:
-        if is_passing(fault):
+    except Exception as error:
+        if is_transient(error):
             raise
-        raise NotAllowed(f"the message still cannot be handled: {fault}") from fault
+        raise NotAllowed(f"the message still cannot be handled: {error}") from error
 
 
 @router.delete("/dead-letters/{number}", status_code=204)

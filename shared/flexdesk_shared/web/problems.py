@@ -11,11 +11,11 @@ from pydantic import ValidationError
 from starlette.exceptions import HTTPException
 
 from flexdesk_shared import limits, logs
-from flexdesk_shared.db.pool import is_passing
 from flexdesk_shared.errors import BadInput, ManyFaults, Refusal, TooFrequent, Unavailable, Unclear
 from flexdesk_shared.fields import OUT_OF_TIME, Model
 from flexdesk_shared.logs import log
 from flexdesk_shared.stored_json import NeedsNewerRelease
+from flexdesk_shared.transient import is_transient
 from flexdesk_shared.validation import refusals, runs_off_the_calendar
 
 MEDIA_TYPE = "application/problem+json"
@@ -67,7 +67,7 @@ def answer_to(error: Exception) -> Response:
     elif isinstance(error, NeedsNewerRelease):
         log.warning("written by a newer release", why=str(error))
         error = Unavailable("an upgrade is under way, and this needs the new release; try again")
-    elif is_passing(error):
+    elif is_transient(error):
         log.warning("passing fault", fault=repr(error))
         error = Unavailable("the database or the bus cannot be reached just now; try again")
     if isinstance(error, TooFrequent) and error.wait_s:

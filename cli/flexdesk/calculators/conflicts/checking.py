@@ -7,17 +7,17 @@ from typing import TypeVar
 
 from pydantic import ValidationError
 
-from flexdesk_conflicts.detection.entries import Entry, asset_keys, standing
+from flexdesk_conflicts.detection.entries import ServiceSlot, asset_keys, in_force
 from flexdesk_conflicts.detection.models import Finding
 from flexdesk_conflicts.detection.policy import PolicyName, Terms
 from flexdesk_conflicts.detection.rules import PowerFlow, Setting, detect
 from flexdesk_conflicts.detection.runs import findings_of
-from flexdesk_conflicts.exchange.models import Service
-from flexdesk_conflicts.exchange.reading import read_lines
-from flexdesk_conflicts.network.hierarchy import Hierarchy
+from flexdesk_conflicts.int009.models import Service
+from flexdesk_conflicts.int009.reading import read_lines
+from flexdesk_conflicts.grid.hierarchy import Hierarchy
 from flexdesk_conflicts.network.hierarchy_file import read_hierarchy
-from flexdesk_conflicts.network.models import BaseLoad, BusOfLocation
-from flexdesk_conflicts.network.siting import Siting
+from flexdesk_conflicts.grid.models import BaseLoad, BusOfLocation
+from flexdesk_conflicts.grid.siting import Siting
 from flexdesk_shared import logs
 from flexdesk_shared.errors import BadInput, ManyFaults, Refusal, Unclear
 from flexdesk_shared.fields import Model
@@ -83,14 +83,14 @@ def _day_first_if_open(read: Callable[[DateOrder | None], T], inputs: Inputs) ->
         return read("dmy")
 
 
-def _entries(path: Path, sender: Side, inputs: Inputs) -> list[Entry]:
+def _entries(path: Path, sender: Side, inputs: Inputs) -> list[ServiceSlot]:
     data = files.load(path)
     lines = _day_first_if_open(
         lambda dates: read_lines(data, path.name, sender, dates, inputs.decimal), inputs
     )
     if lines and not isinstance(lines[0].item, Service):
         raise BadInput("this is an amend file; give a flexibility services file", where=path.name)
-    return standing(lines)
+    return in_force(lines)
 
 
 def _terms(inputs: Inputs) -> Terms:
@@ -114,7 +114,7 @@ def _model(inputs: Inputs, hierarchy: Hierarchy) -> PowerFlow | None:
             raise BadInput("--buses and --base-load describe a model; give one", where="--network")
         return None
     from flexdesk_conflicts.detection.by_power_flow import ByPowerFlow
-    from flexdesk_conflicts.network.flows import Grid
+    from flexdesk_conflicts.grid.flows import Grid
     from flexdesk_conflicts.network.model_file import read_model
 
     logs.configure("error", sys.stderr)  # The converter would otherwise log to standard output.

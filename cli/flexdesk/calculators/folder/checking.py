@@ -243,7 +243,7 @@ class _Builder:
             if window.service == given.service and (part := window.span.shared_with(given.span))
         ]
         outside = given.span.without(span for span, *_ in parts)
-        if outside and not PRODUCTS[given.service].standing:
+        if outside and not PRODUCTS[given.service].accepted_by_default:
             raise BadInput(f"{given.unit} has no {given.service} window from {outside[0]}")
         parts += [(s, None, site.capacity_w, self._prices(site, given.service)) for s in outside]
         return [

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from flexdesk_conflicts.detection.entries import Entry
+from flexdesk_conflicts.detection.entries import ServiceSlot
 from flexdesk_conflicts.detection.models import Evidence, Hit
 from flexdesk_conflicts.detection.policy import Outcome
 from flexdesk_conflicts.detection.rules import Located, Setting, between, under_limited_gsps
 from flexdesk_conflicts.detection.studies import Bearing, Injection, Limits, Studies, Verdict
-from flexdesk_conflicts.network.flows import Injections
-from flexdesk_conflicts.network.siting import Siting
+from flexdesk_conflicts.grid.flows import Injections
+from flexdesk_conflicts.grid.siting import Siting
 from flexdesk_shared.money import WATTS_PER_MW
 from flexdesk_shared.tables.grid import quoted
 
@@ -63,7 +63,7 @@ class ByPowerFlow:
                 sited[bus, float(entry.sign * entry.power_mw * WATTS_PER_MW)].append((entry, path))
         return sited
 
-    def _limits(self, limited: dict[str, list[Entry]]) -> Limits:
+    def _limits(self, limited: dict[str, list[ServiceSlot]]) -> Limits:
         siting = self._siting
         return tuple(
             (gsp, bus, float(siting.hierarchy.limits_mw[gsp] * WATTS_PER_MW))
@@ -91,7 +91,7 @@ def _pairs(
     verdict: Verdict, ours: Sited, theirs: Sited, near: set[str], setting: Setting
 ) -> list[Hit]:
     """A pair is found once, with its gravest evidence."""
-    found: dict[tuple[Entry | None, Entry | None], Hit] = {}
+    found: dict[tuple[ServiceSlot | None, ServiceSlot | None], Hit] = {}
     for bearing in verdict.bearings:
         for hit in _hits_of(bearing, ours, theirs, near, setting):
             found.setdefault((hit.dso, hit.eso), hit)
@@ -121,7 +121,7 @@ def _hits_of(
 def _with_the_hierarchy(
     hits: list[Hit],
     by_hierarchy: list[Hit],
-    modelled: set[Entry],
+    modelled: set[ServiceSlot],
     studied: set[str],
     *,
     sound: bool,

@@ -9,13 +9,13 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Self
 
-from flexdesk_conflicts.exchange.models import EXPORT_SIGN, Amendment, Service, term_key
-from flexdesk_conflicts.exchange.reading import Line
+from flexdesk_conflicts.int009.models import EXPORT_SIGN, Amendment, Service, term_key
+from flexdesk_conflicts.int009.reading import Line
 from flexdesk_shared.gbtime import HALF_HOUR
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Entry:
+class ServiceSlot:
     """One service in one half hour."""
 
     service: Service
@@ -77,7 +77,7 @@ def _shared_start(end: datetime) -> datetime:
     return end - HALF_HOUR
 
 
-def standing(lines: Iterable[Line]) -> list[Entry]:
+def in_force(lines: Iterable[Line]) -> list[ServiceSlot]:
     """A later transaction replaces or cancels the same service of the same asset and half hour.
 
     So does an amend file in which the sender, the ESO, says that it is the one to act.
@@ -86,17 +86,17 @@ def standing(lines: Iterable[Line]) -> list[Entry]:
     for line in lines:
         transactions[line.sent_at, line.transaction_id].append(line)
     book = _Book()
-    for _, held in sorted(transactions.items()):
+    for _, sent in sorted(transactions.items()):
         services = [
-            Entry.of(line.item, line.transaction_id, line.sent_at, line.place)
-            for line in held
+            ServiceSlot.of(line.item, line.transaction_id, line.sent_at, line.place)
+            for line in sent
             if isinstance(line.item, Service)
         ]
         book.replace_with([each for each in services if each.service.service_status != "cancelled"])
         for entry in services:
             if entry.service.service_status == "cancelled":
                 book.take_out(book.like(entry))
-        for item in (line.item for line in held):
+        for item in (line.item for line in sent):
             if isinstance(item, Amendment) and item.must_act == "ESO":
                 start = item.availability_window - HALF_HOUR
                 book.take_out(book.on(start, asset_keys(item.eso_assets)))
@@ -105,14 +105,14 @@ def standing(lines: Iterable[Line]) -> list[Entry]:
 
 class _Book:
     def __init__(self) -> None:
-        self.entries: dict[Entry, None] = {}
-        self._by_asset: dict[tuple[datetime, str], list[Entry]] = defaultdict(list)
+        self.entries: dict[ServiceSlot, None] = {}
+        self._by_asset: dict[tuple[datetime, str], list[ServiceSlot]] = defaultdict(list)
 
-    def on(self, start: datetime, keys: frozenset[str]) -> list[Entry]:
+    def on(self, start: datetime, keys: frozenset[str]) -> list[ServiceSlot]:
         found = (entry for key in keys for entry in self._by_asset.get((start, key), ()))
         return [entry for entry in found if entry in self.entries]
 
-    def like(self, entry: Entry) -> list[Entry]:
+    def like(self, entry: ServiceSlot) -> list[ServiceSlot]:
         """Assets behind one meter are compared as one, but none replaces another."""
         own_ids = asset_keys(entry.service.asset_ids)
         return [
@@ -123,11 +123,11 @@ class _Book:
             and (not (own_ids and other.service.asset_ids) or own_ids & other.keys)
         ]
 
-    def take_out(self, entries: Iterable[Entry]) -> None:
+    def take_out(self, entries: Iterable[ServiceSlot]) -> None:
         for entry in entries:
             self.entries.pop(entry, None)
 
-    def replace_with(self, entries: list[Entry]) -> None:
+    def replace_with(self, entries: list[ServiceSlot]) -> None:
         """They are of one transaction, so a row that is repeated counts once."""
         earlier = [self.like(entry) for entry in entries]
         self.take_out(each for found in earlier for each in found)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from flexdesk_conflicts.detection.entries import Entry
+from flexdesk_conflicts.detection.entries import ServiceSlot
 from flexdesk_conflicts.detection.policy import Action, Outcome
-from flexdesk_conflicts.exchange.models import Impact
+from flexdesk_conflicts.int009.models import Impact
 from flexdesk_shared.fields import Exact, Model
 from flexdesk_shared.messages.conflicts import Side
 from flexdesk_shared.messages.diary import HalfHours
@@ -51,12 +51,12 @@ class Hit:
     start: datetime
     location: str
     summary: str
-    dso: Entry | None = None
-    eso: Entry | None = None
+    dso: ServiceSlot | None = None
+    eso: ServiceSlot | None = None
     outcome: Outcome = ONLY_REPORTED
     evidence: Evidence | None = None
     constraint: str | None = None
-    among: tuple[Entry, ...] = ()
+    among: tuple[ServiceSlot, ...] = ()
     """The DSO's services that add up to a type 4."""
     request: Request | None = None
 

@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import model_validator
 
-from flexdesk_conflicts.detection.entries import Entry
-from flexdesk_conflicts.exchange.models import DsoType, EsoType, spelt_as, term_key
+from flexdesk_conflicts.detection.entries import ServiceSlot
+from flexdesk_conflicts.int009.models import DsoType, EsoType, spelt_as, term_key
 from flexdesk_shared.fields import Model, Name
 from flexdesk_shared.messages.conflicts import Side
 
@@ -41,13 +41,13 @@ MATRIX: dict[EsoType, dict[DsoType, Action]] = {
 
 @dataclass(frozen=True)
 class Policy:
-    figure: Callable[[Entry], Decimal | int | datetime | None]
+    figure: Callable[[ServiceSlot], Decimal | int | datetime | None]
     eso_keeps_if: Callable[[Any, Any], bool]
     """Of the ESO's figure and the DSO's. It is strict, so a tie goes to the DSO."""
     needs: str
 
 
-def _price(entry: Entry) -> Decimal | None:
+def _price(entry: ServiceSlot) -> Decimal | None:
     return entry.service.marginal_price_of_alternative
 
 
@@ -100,7 +100,7 @@ class Outcome:
     because: str
 
 
-def outcome_of(dso: Entry, eso: Entry, terms: Terms) -> Outcome:
+def outcome_of(dso: ServiceSlot, eso: ServiceSlot, terms: Terms) -> Outcome:
     eso_type = terms.type_of(eso.product)
     if eso_type is None:
         return Outcome("control-room", None, "the ESO's product has no type")

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from flexdesk_conflicts.detection.entries import Entry, asset_keys
+from flexdesk_conflicts.detection.entries import ServiceSlot, asset_keys
 from flexdesk_conflicts.detection.models import Hit, Request
 from flexdesk_conflicts.detection.policy import Outcome
-from flexdesk_conflicts.exchange.models import Amendment, Service
-from flexdesk_conflicts.exchange.reading import Line
+from flexdesk_conflicts.int009.models import Amendment, Service
+from flexdesk_conflicts.int009.reading import Line
 from flexdesk_shared.gbtime import HALF_HOUR
 
 ASKED = Outcome("resolve", "eso", "the ESO's amend file says that the DSO must act")
@@ -17,10 +17,10 @@ DISPUTED = Outcome("control-room", None, "the ESO's amend file and our own findi
 
 
 def requested(
-    lines: Sequence[Line], dso: Sequence[Entry], ours: Sequence[Hit], known: frozenset[str]
+    lines: Sequence[Line], dso: Sequence[ServiceSlot], ours: Sequence[Hit], known: frozenset[str]
 ) -> Iterator[Hit]:
     """`ours` is what detection found, and `known` has the keys of all the DSO's assets."""
-    by_key: dict[tuple[datetime, str], list[Entry]] = defaultdict(list)
+    by_key: dict[tuple[datetime, str], list[ServiceSlot]] = defaultdict(list)
     for entry in dso:
         for key in entry.keys:
             by_key[entry.start, key].append(entry)

@@ -8,15 +8,15 @@ from decimal import Decimal
 from functools import cache
 from typing import Protocol
 
-from flexdesk_conflicts.detection.entries import Entry, asset_keys
+from flexdesk_conflicts.detection.entries import ServiceSlot, asset_keys
 from flexdesk_conflicts.detection.models import ONLY_REPORTED, Basis, Hit, Kind
 from flexdesk_conflicts.detection.policy import Terms, outcome_of
-from flexdesk_conflicts.network.hierarchy import Hierarchy, Path
+from flexdesk_conflicts.grid.hierarchy import Hierarchy, Path
 from flexdesk_shared.gbtime import HALF_HOUR, Span
 from flexdesk_shared.messages.market import Constraint
 from flexdesk_shared.tables.grid import quoted
 
-Located = list[tuple[Entry, Path]]
+Located = list[tuple[ServiceSlot, Path]]
 
 
 class PowerFlow(Protocol):
@@ -36,10 +36,10 @@ class Setting:
     power_flow: PowerFlow | None = None
 
 
-def detect(dso: Iterable[Entry], eso: Iterable[Entry], setting: Setting) -> list[Hit]:
+def detect(dso: Iterable[ServiceSlot], eso: Iterable[ServiceSlot], setting: Setting) -> list[Hit]:
     """Its time grows with the number of entries and of hits."""
     find = cache(setting.hierarchy.find)
-    halves: dict[datetime, tuple[list[Entry], list[Entry]]] = defaultdict(lambda: ([], []))
+    halves: dict[datetime, tuple[list[ServiceSlot], list[ServiceSlot]]] = defaultdict(lambda: ([], []))
     for side, entries in enumerate((dso, eso)):
         for entry in entries:
             halves[entry.start][side].append(entry)
@@ -62,15 +62,15 @@ def detect(dso: Iterable[Entry], eso: Iterable[Entry], setting: Setting) -> list
 
 
 def between(
-    dso: Entry, eso: Entry, kind: Kind, type_: int, basis: Basis, summary: str, terms: Terms
+    dso: ServiceSlot, eso: ServiceSlot, kind: Kind, type_: int, basis: Basis, summary: str, terms: Terms
 ) -> Hit:
     outcome = outcome_of(dso, eso, terms) if kind == "conflict" else ONLY_REPORTED
     location = dso.location
     return Hit(kind, type_, basis, dso.start, location, summary, dso, eso, outcome)
 
 
-def _same_asset(dso: list[Entry], eso: list[Entry], setting: Setting) -> Iterator[Hit]:
-    by_key: dict[str, list[Entry]] = defaultdict(list)
+def _same_asset(dso: list[ServiceSlot], eso: list[ServiceSlot], setting: Setting) -> Iterator[Hit]:
+    by_key: dict[str, list[ServiceSlot]] = defaultdict(list)
     for entry in eso:
         for key in entry.keys:
             by_key[key].append(entry)
@@ -88,8 +88,8 @@ def _same_asset(dso: list[Entry], eso: list[Entry], setting: Setting) -> Iterato
 
 def _nested(dso: Located, eso: Located, setting: Setting) -> Iterator[Hit]:
     """Type 3 by hierarchy: one's location is at or below the other's."""
-    at: dict[Path, list[Entry]] = defaultdict(list)
-    below: dict[Path, list[Entry]] = defaultdict(list)
+    at: dict[Path, list[ServiceSlot]] = defaultdict(list)
+    below: dict[Path, list[ServiceSlot]] = defaultdict(list)
     for entry, path in eso:
         at[path].append(entry)
         for depth in range(1, len(path)):
@@ -104,8 +104,8 @@ def _nested(dso: Located, eso: Located, setting: Setting) -> Iterator[Hit]:
                 yield between(ours, theirs, kind, 3, "hierarchy", summary, setting.terms)
 
 
-def under_limited_gsps(dso: Located, hierarchy: Hierarchy) -> dict[str, list[Entry]]:
-    under: dict[str, list[Entry]] = defaultdict(list)
+def under_limited_gsps(dso: Located, hierarchy: Hierarchy) -> dict[str, list[ServiceSlot]]:
+    under: dict[str, list[ServiceSlot]] = defaultdict(list)
     for entry, path in dso:
         if path[0] in hierarchy.limits_mw:
             under[path[0]].append(entry)
@@ -145,13 +145,13 @@ def _behind_constraints(eso: Located, setting: Setting) -> Iterator[Hit]:
             yield replace(hit, eso=entry, constraint=constraint.id)
 
 
-def unchecked(entry: Entry, cause: str, *, of_dso: bool) -> Hit:
+def unchecked(entry: ServiceSlot, cause: str, *, of_dso: bool) -> Hit:
     hit = Hit("unchecked", None, "file", entry.start, entry.location, cause)
     return replace(hit, dso=entry) if of_dso else replace(hit, eso=entry)
 
 
 def _unplaced(
-    entries: list[Entry], located: Located, setting: Setting, *, of_dso: bool
+    entries: list[ServiceSlot], located: Located, setting: Setting, *, of_dso: bool
 ) -> Iterator[Hit]:
     if len(located) == len(entries):
         return
@@ -162,7 +162,7 @@ def _unplaced(
             yield unchecked(entry, cause, of_dso=of_dso)
 
 
-def _unmapped(eso: list[Entry], setting: Setting) -> Iterator[Hit]:
+def _unmapped(eso: list[ServiceSlot], setting: Setting) -> Iterator[Hit]:
     for entry in eso:
         if setting.terms.type_of(entry.product) is None:
             yield unchecked(entry, unknown_product(entry.product), of_dso=False)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
-from flexdesk_conflicts.detection.entries import Entry
+from flexdesk_conflicts.detection.entries import ServiceSlot
 from flexdesk_conflicts.detection.models import Claim, Finding, Hit, Party, Quote
 from flexdesk_shared.gbtime import HALF_HOUR, Span, merged
 
@@ -62,7 +62,7 @@ def finding_of(run: list[Hit]) -> Finding:
     )
 
 
-def _party(entry: Entry | None) -> Party | None:
+def _party(entry: ServiceSlot | None) -> Party | None:
     if entry is None:
         return None
     return Party(

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from flexdesk_conflicts.detection.models import Evidence, Kind
-from flexdesk_conflicts.network.flows import Demands, Flags, Floats, Grid, Injections, Study
+from flexdesk_conflicts.grid.flows import Demands, Flags, Floats, Grid, Injections, Study
 
 RATED = 100.0
 MATERIAL = 1.0

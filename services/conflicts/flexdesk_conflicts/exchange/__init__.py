@@ -1,1 +1,1 @@
-"""The files that pass between the DSO and the ESO."""
+"""Taking the ESO's files, sending ours, and keeping both."""

@@ -12,7 +12,7 @@ from prometheus_client import Counter
 
 from flexdesk_conflicts.detection.rules import unknown_product
 from flexdesk_conflicts.exchange import store
-from flexdesk_conflicts.exchange.models import (
+from flexdesk_conflicts.int009.models import (
     AMEND_FILE,
     SERVICES_FILE,
     AmendFile,
@@ -20,7 +20,7 @@ from flexdesk_conflicts.exchange.models import (
     Service,
     ServicesFile,
 )
-from flexdesk_conflicts.exchange.reading import Line, read_lines
+from flexdesk_conflicts.int009.reading import Line, read_lines
 from flexdesk_conflicts.exchange.records import FileRecord, NewFile, Receipt, RecordKind
 from flexdesk_conflicts.exchange.splitting import split_amendments, split_services
 from flexdesk_conflicts.network import store as network
@@ -69,7 +69,7 @@ def parse(
 async def receive(tx: Tx, file: Incoming) -> Receipt:
     """It refuses, if it does, before it has changed anything."""
     unchecked = await _unchecked(tx, file.lines)
-    await store.hold(tx)
+    await store.lock_files(tx)
     earlier = await store.received(tx, list(file.digests))
     for number, (digest, _) in earlier.items():
         if digest != file.digests[number]:
@@ -90,7 +90,7 @@ async def receive(tx: Tx, file: Incoming) -> Receipt:
     record = await add_file(tx, described, file.data)
     await store.add_lines(tx, record.number, new, lines)
     ends = {line.item.availability_window for line in lines}
-    await schedule.touch(tx, (day_of(end - HALF_HOUR) for end in ends))
+    await schedule.mark_stale(tx, (day_of(end - HALF_HOUR) for end in ends))
     return Receipt(file=record, repeated=False, unchecked=unchecked)
 
 
@@ -138,7 +138,7 @@ async def send_amendments(tx: Tx, amendments: list[Amendment]) -> int:
 
 
 async def _new_id(tx: Tx) -> int:
-    await store.hold(tx)
+    await store.lock_files(tx)
     return await store.next_transaction_id(tx)
 
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pydantic import BaseModel, JsonValue, TypeAdapter, ValidationError
 
 from flexdesk_conflicts.exchange import actions, store
-from flexdesk_conflicts.exchange.reading import transaction_ids_in
+from flexdesk_conflicts.int009.reading import transaction_ids_in
 from flexdesk_conflicts.exchange.records import NewFile
 from flexdesk_shared.bus import dead_letters
 from flexdesk_shared.bus.interface import Record
@@ -17,7 +17,7 @@ from flexdesk_shared.errors import Refusal
 from flexdesk_shared.fields import Name
 from flexdesk_shared.logs import log
 from flexdesk_shared.messages.conflicts import ExchangedFile, FileRefusal
-from flexdesk_shared.threads import read_in_turn
+from flexdesk_shared.threads import run_file_reader
 from flexdesk_shared.validation import refusals
 
 FAULTS_A_REFUSAL = 5_000
@@ -37,7 +37,7 @@ async def on_file(tx: Tx, message: ExchangedFile) -> None:
     if message.content is not None:
         data = message.content.encode()
         try:
-            await actions.receive(tx, await read_in_turn(actions.parse, data, message.name))
+            await actions.receive(tx, await run_file_reader(actions.parse, data, message.name))
         except Refusal as refusal:
             faults = [str(fault) for fault in refusal.faults]
             await _refuse(tx, message.name, data, transaction_ids_in(message.content), faults)
@@ -70,7 +70,7 @@ def _faults_of(record: Record, error: Exception) -> list[str]:
 
 
 async def _refuse(tx: Tx, name: str, data: bytes, ids: list[int], faults: list[str]) -> None:
-    await store.hold(tx)
+    await store.lock_files(tx)
     if await store.was_refused(tx, data):
         return
     faults = [fault.replace("\0", "\\0") for fault in faults]

@@ -5,11 +5,12 @@ from fastapi import Query, Request, Response
 from pydantic import JsonValue
 
 from flexdesk_conflicts.exchange import actions, store
-from flexdesk_conflicts.exchange.models import TransactionId
+from flexdesk_conflicts.int009.models import TransactionId
 from flexdesk_conflicts.exchange.records import FileRecord, Receipt, RecordKind
-from flexdesk_conflicts.exchange.writing import FileKind, Form, as_csv, from_json, schema_of
+from flexdesk_conflicts.int009.writing import FileKind, Form, as_csv, from_json, schema_of
 from flexdesk_conflicts.schedule import store as schedule
 from flexdesk_conflicts.schedule.days import days_in
+from flexdesk_conflicts.transfers import FileOptions, StaffOrEso, download
 from flexdesk_shared import limits
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.paging import Page
@@ -20,28 +21,14 @@ from flexdesk_shared.messages.diary import HalfHours
 from flexdesk_shared.tables.dates import DateOrder
 from flexdesk_shared.tables.numbers import DecimalMark
 from flexdesk_shared.tables.writing import CSV_MEDIA_TYPE
-from flexdesk_shared.threads import read_in_turn
+from flexdesk_shared.threads import run_file_reader
 from flexdesk_shared.web.access import PUBLIC, allow
 from flexdesk_shared.web.params import FILE_BODY, Number, Paged
 from flexdesk_shared.web.route import Handling, Transaction, begin, new_router
 
 router = new_router("files")
 
-StaffOrEso = Annotated[Caller, allow("control_room", "settlement", "admin", "eso")]
 ControlRoomOrEso = Annotated[Caller, allow("control_room", "eso")]
-
-
-class FileOptions(Model):
-    name: Name = "the file"
-    """What to call it in an error."""
-    dates: DateOrder | None = None
-    """Where the file leaves the order of day and month open."""
-    decimal: DecimalMark | None = None
-
-
-def download(content: bytes, name: str, media_type: str = "application/octet-stream") -> Response:
-    disposition = f"attachment; filename*=UTF-8''{quote(name, safe='')}"
-    return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
 
 
 @router.post("/files", openapi_extra=FILE_BODY)
@@ -50,7 +37,7 @@ async def upload_eso_file(
     options: Annotated[FileOptions, Query()], caller: ControlRoomOrEso, request: Request
 ) -> Receipt:
     """Takes the ESO's INT-009 or amend file, as CSV, xlsx or JSON: all of it, or none."""
-    file = await read_in_turn(
+    file = await run_file_reader(
         actions.parse, await request.body(), options.name, options.dates, options.decimal
     )
     return await actions.receive(await begin(request), file)
@@ -81,7 +68,7 @@ async def download_file(
         return download(content, record.name)
     if form == "json":
         return download(content, record.name, "application/json")
-    table = await read_in_turn(as_csv, from_json(content, record.kind))
+    table = await run_file_reader(as_csv, from_json(content, record.kind))
     return download(table, record.name.replace(".json", ".csv"), CSV_MEDIA_TYPE)
 
 
@@ -92,7 +79,7 @@ async def issue_whole_schedule(
     """Sends all the DSO's services in a period afresh. Other files hold only what has changed."""
     if (period.end - period.start).days > limits.QUERY_DAYS:
         raise BadInput(f"ask for at most {limits.QUERY_DAYS} days at a time", where="end")
-    await store.hold(tx)
+    await store.lock_files(tx)
     rows = [row.service for day in days_in(period.span) for row in await schedule.planned(tx, day)]
     wanted = [row for row in rows if period.start < row.availability_window <= period.end]
     return await actions.send_services(tx, wanted)

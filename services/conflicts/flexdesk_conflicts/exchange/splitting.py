@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
-from flexdesk_conflicts.exchange.models import Amendment, Service
+from flexdesk_conflicts.int009.models import Amendment, Service
 
 Row = TypeVar("Row", Service, Amendment)
 

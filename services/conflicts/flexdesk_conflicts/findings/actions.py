@@ -36,7 +36,7 @@ start_at_zero(CHECK_SECONDS, "conflicts")
 
 
 async def facts_of(tx: Tx, day: date) -> Day:
-    """With the DSO's rows as the ESO last heard them."""
+    """With the DSO's rows as the ESO was last sent them."""
     diary, terms = await schedule.diary(tx, day), await schedule.rules(tx)
     return await _facts(tx, day, diary, terms, await schedule.planned(tx, day))
 
@@ -55,7 +55,7 @@ async def _facts(tx: Tx, day: date, diary: Diary, terms: Rules, rows: list[Plann
 
 async def check(tx: Tx, day: date) -> None:
     """No lock is held during the studies, so the control room and the ESO never wait for them."""
-    must_check = await schedule.take_touches(tx, day)
+    must_check = await schedule.take_stale(tx, day)
     diary, terms = await schedule.diary(tx, day), await schedule.rules(tx)
     last_rows = await schedule.planned(tx, day)
     rows = await asyncio.to_thread(planned, diary, terms, last_rows, tx.now)
@@ -66,7 +66,7 @@ async def check(tx: Tx, day: date) -> None:
     with CHECK_SECONDS.labels(tx.service).time():
         hits = await asyncio.to_thread(facts.hits)
     news = await asyncio.to_thread(changes, last_rows, rows, tx.now)
-    await store.hold(tx, day)
+    await store.lock_day(tx, day)
     await exchange.send_services(tx, news)
     before = {record.id: record for record in await store.of_day(tx, day)}
     records = await asyncio.to_thread(rules.reconciled, list(before.values()), hits, tx.now)
@@ -123,12 +123,12 @@ async def _resolved(tx: Tx, record: FindingRecord, by: str | None) -> FindingRec
 
 
 async def decide(tx: Tx, record: FindingRecord, keeps: Side, by: str) -> FindingRecord:
-    """The record's day must be held."""
+    """The record's day must be locked."""
     if record.kind != "conflict" or not (record.dso or record.eso) or record.basis == "constraint":
         raise NotAllowed("this finding is only reported; there is nothing in it to decide")
     if record.state not in ("reported", "waiting"):
         raise NotAllowed(f"this conflict is already {record.state}")
     if record.end <= tx.now:
         raise NotAllowed("its time has passed")
-    await schedule.touch(tx, [day_of(record.start)])
+    await schedule.mark_stale(tx, [day_of(record.start)])
     return await _resolved(tx, record.but(keeps=keeps, because="the control room decided"), by)

@@ -6,12 +6,12 @@ from datetime import datetime
 from functools import cached_property
 from uuid import uuid4
 
-from flexdesk_conflicts.detection.entries import Entry, asset_keys, standing
+from flexdesk_conflicts.detection.entries import ServiceSlot, asset_keys, in_force
 from flexdesk_conflicts.detection.models import Finding, Hit
 from flexdesk_conflicts.detection.requests import requested
 from flexdesk_conflicts.detection.rules import Setting, detect
 from flexdesk_conflicts.detection.runs import finding_of, runs_of
-from flexdesk_conflicts.exchange.reading import Line
+from flexdesk_conflicts.int009.reading import Line
 from flexdesk_conflicts.findings.models import Clash, ProposedWindow
 from flexdesk_conflicts.network.loaded import Network
 from flexdesk_conflicts.schedule import rules as schedule
@@ -38,8 +38,8 @@ class Day:
     planned: list[Planned]
 
     @cached_property
-    def eso(self) -> list[Entry]:
-        return standing(self.eso_lines)
+    def eso(self) -> list[ServiceSlot]:
+        return in_force(self.eso_lines)
 
     @property
     def setting(self) -> Setting:
@@ -130,5 +130,5 @@ def _keys(units: Iterable[Unit]) -> frozenset[str]:
     )
 
 
-def _entries(rows: Iterable[Planned]) -> list[Entry]:
-    return [Entry.of(row.service, None, row.since, source=row.source) for row in rows]
+def _entries(rows: Iterable[Planned]) -> list[ServiceSlot]:
+    return [ServiceSlot.of(row.service, None, row.since, source=row.source) for row in rows]

@@ -5,7 +5,7 @@ from uuid import UUID
 from fastapi import Query, Response
 
 from flexdesk_conflicts.detection.models import Kind
-from flexdesk_conflicts.exchange.routes import download
+from flexdesk_conflicts.transfers import download
 from flexdesk_conflicts.findings import actions, reports, store
 from flexdesk_conflicts.findings.models import (
     Clash,
@@ -57,7 +57,7 @@ async def decide_conflict(
     finding: UUID, decision: Decision, caller: ControlRoom, tx: Transaction
 ) -> FindingRecord:
     """Confirms or overrules a conflict that is waiting, or settles one that was only reported."""
-    record = await actions.decide(tx, await _held(tx, finding), decision.keeps, caller.name)
+    record = await actions.decide(tx, await _locked(tx, finding), decision.keeps, caller.name)
     notes = [Note(by=caller.name, at=tx.now, text=decision.note)] if decision.note else []
     return await _saved(tx, record.but(notes=[*record.notes, *notes]))
 
@@ -65,13 +65,13 @@ async def decide_conflict(
 @router.post("/findings/{finding}/acknowledgement")
 async def acknowledge_finding(finding: UUID, caller: ControlRoom, tx: Transaction) -> FindingRecord:
     """Takes its alert down, and decides nothing."""
-    return await _saved(tx, (await _held(tx, finding)).but(alert=False))
+    return await _saved(tx, (await _locked(tx, finding)).but(alert=False))
 
 
 @router.post("/findings/{finding}/notes")
 async def add_note(finding: UUID, note: NewNote, caller: Staff, tx: Transaction) -> FindingRecord:
     """For a dispute, which is handled outside the platform."""
-    record = await _held(tx, finding)
+    record = await _locked(tx, finding)
     if len(record.notes) >= limits.PAGE_ITEMS:
         raise NotAllowed(f"a finding may have {limits.PAGE_ITEMS:,} notes")
     added = Note(by=caller.name, at=tx.now, text=note.text)
@@ -115,8 +115,8 @@ async def _found(tx: Tx, finding: UUID) -> FindingRecord:
     raise NotFound("finding", finding)
 
 
-async def _held(tx: Tx, finding: UUID) -> FindingRecord:
-    await store.hold(tx, day_of((await _found(tx, finding)).start))
+async def _locked(tx: Tx, finding: UUID) -> FindingRecord:
+    await store.lock_day(tx, day_of((await _found(tx, finding)).start))
     return await _found(tx, finding)
 
 

@@ -1,63 +1,55 @@
-from collections.abc import Sequence
+import asyncio
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
-from uuid import UUID
+from uuid import UUID, uuid4
 
-from flexdesk_conflicts.findings.models import FindingRecord, Tally
-from flexdesk_conflicts.schedule.days import day_of
-from flexdesk_shared.db.paging import Page, Paging, matching, page_of
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql as pg
+
+from flexdesk_shared.db.clauses import any_of, as_given, constant, given_rows, matching, overlapping, unnest
+from flexdesk_shared.db.inserts import row_of, upsert
+from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.gbtime import Span
+from flexdesk_shared.gbtime import ALL_TIME, DAY, Span
+from flexdesk_conflicts.findings.models import FindingRecord, Tally
+from flexdesk_conflicts.findings.tables import findings
+from flexdesk_conflicts.schedule.days import day_of
 
+_row = findings.c
+_BODIES = sa.select(_row.body)
 
-async def hold(tx: Tx, day: date) -> None:
+async def lock_day(tx: Tx, day: date) -> None:
     await tx.lock("findings", day)
 
-
 async def of_day(tx: Tx, day: date) -> list[FindingRecord]:
-    return await tx.all(FindingRecord, "select body from findings where day = $1", day)
-
+    return await tx.all(FindingRecord, _BODIES.where(_row.day == day))
 
 async def finding(tx: Tx, finding_id: UUID) -> FindingRecord | None:
-    return await tx.first(FindingRecord, "select body from findings where id = $1", finding_id)
-
+    return await tx.first(FindingRecord, _BODIES.where(_row.id == finding_id))
 
 async def save(tx: Tx, records: Sequence[FindingRecord]) -> None:
-    await tx.run_many(
-        """insert into findings (id, day, start, "end", body) values ($1, $2, $3, $4, $5)
-           on conflict (id) do update set start = $3, "end" = $4, body = $5""",
-        [(each.id, day_of(each.start), each.start, each.end, each) for each in records],
-    )
-
+    rows = [row_of(findings, each, day=day_of(each.start)) for each in records]
+    await tx.add_rows(findings, rows, replacing=("start", "end", "body"))
 
 async def remove(tx: Tx, ids: Sequence[UUID]) -> None:
-    await tx.run("delete from findings where id = any($1)", ids)
-
+    await tx.run(sa.delete(findings).where(any_of(_row.id, ids)))
 
 async def page(tx: Tx, paging: Paging, during: Span, **filters: object) -> Page[FindingRecord]:
-    narrowed, values = matching(filters, after=2)
-    sql = f"""select id, start, body from findings where "end" > $1 and start < $2 and {narrowed}"""
-    return await page_of(
-        tx, FindingRecord, paging, sql, during.start, during.end, *values, by=("start", "id")
-    )
-
+    query = sa.select(findings).where(overlapping(findings, during), matching(findings, **filters))
+    return await read_page(tx, FindingRecord, paging, query, by=("start", "id"))
 
 async def during(tx: Tx, span: Span) -> list[FindingRecord]:
-    sql = """select body from findings where "end" > $1 and start < $2 order by start, id"""
-    return await tx.all(FindingRecord, sql, span.start, span.end)
-
+    query = _BODIES.where(overlapping(findings, span)).order_by(_row.start, _row.id)
+    return await tx.all(FindingRecord, query)
 
 async def tallies(tx: Tx, span: Span) -> list[Tally]:
-    return await tx.all(
-        Tally,
-        """select kind, type, body ->> 'action' as action, state, body ->> 'keeps' as keeps,
-                  count(*) as findings,
-                  extract(epoch from sum(least("end", $2) - greatest(start, $1))) / 3600 as hours
-           from findings where "end" > $1 and start < $2
-           group by 1, 2, 3, 4, 5 order by 1, 2, 3, 4, 5""",
-        span.start,
-        span.end,
-    )
-
+    """How many findings there were of each sort in a period, and for how many of its hours."""
+    action, keeps = (_row.body[key].astext.label(key) for key in ("action", "keeps"))
+    sort = _row.kind, _row.type, action, _row.state, keeps
+    within = sa.func.least(_row.end, span.end) - sa.func.greatest(_row.start, span.start)
+    hours = sa.extract("epoch", sa.func.sum(within)) / 3600
+    query = sa.select(*sort, sa.func.count().label("findings"), hours.label("hours"))
+    return await tx.all(Tally, query.where(overlapping(findings, span)).group_by(*sort).order_by(*sort))
 
 async def count_alerts(tx: Tx) -> int:
-    return int(await tx.value('select count(*) from findings where alert and "end" > $1', tx.now))
+    return int(await tx.value(sa.select(sa.func.count()).where(_row.alert, _row.end > tx.now)))

@@ -1,1 +1,1 @@
-"""The hierarchy that both sides share, and the network model."""
+"""Importing, storing and loading the network."""

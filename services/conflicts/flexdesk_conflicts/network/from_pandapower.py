@@ -13,8 +13,8 @@ from power_grid_model import PowerGridModel, initialize_array
 from power_grid_model.errors import PowerGridError
 from power_grid_model_io.converters import PandaPowerConverter
 
-from flexdesk_conflicts.network.flows import ENDS, Dataset
-from flexdesk_conflicts.network.model_file import Labels, check
+from flexdesk_conflicts.grid.flows import ENDS, Dataset
+from flexdesk_conflicts.network.model_checks import Labels, check
 from flexdesk_shared.errors import BadInput
 
 Tables = dict[str, pd.DataFrame]

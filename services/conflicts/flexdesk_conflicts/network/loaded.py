@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from flexdesk_conflicts.detection.rules import PowerFlow
-from flexdesk_conflicts.network.hierarchy import Hierarchy, Node
-from flexdesk_conflicts.network.models import Imported, Location, NetworkParts, NetworkSummary
-from flexdesk_conflicts.network.siting import Siting
+from flexdesk_conflicts.grid.hierarchy import Hierarchy, Node
+from flexdesk_conflicts.grid.models import Imported, Location, NetworkParts, NetworkSummary
+from flexdesk_conflicts.grid.siting import Siting
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ def load(parts: NetworkParts) -> Network:
     if parts.model is None:
         return Network(parts, hierarchy)
     from flexdesk_conflicts.detection.by_power_flow import ByPowerFlow
-    from flexdesk_conflicts.network.flows import Grid
+    from flexdesk_conflicts.grid.flows import Grid
 
     siting = Siting(Grid(parts.model), hierarchy, parts.buses, parts.base_load)
     return Network(parts, hierarchy, siting, ByPowerFlow(siting))

@@ -2,12 +2,12 @@ from typing import Annotated
 
 from fastapi import Query, Request, Response
 
-from flexdesk_conflicts.exchange.routes import FileOptions, StaffOrEso, download
+from flexdesk_conflicts.transfers import FileOptions, StaffOrEso, download
 from flexdesk_conflicts.network import store
-from flexdesk_conflicts.network.hierarchy import name_key
+from flexdesk_conflicts.grid.hierarchy import name_key
 from flexdesk_conflicts.network.hierarchy_file import read_hierarchy
 from flexdesk_conflicts.network.loaded import Network, location_of, summary_of
-from flexdesk_conflicts.network.models import (
+from flexdesk_conflicts.grid.models import (
     BaseLoad,
     BusOfLocation,
     Imported,
@@ -25,7 +25,7 @@ from flexdesk_shared.fields import Name
 from flexdesk_shared.messages.market import Constraint
 from flexdesk_shared.tables.dates import DateHints
 from flexdesk_shared.tables.records import Conventions, read_rows
-from flexdesk_shared.threads import read_in_turn
+from flexdesk_shared.threads import run_file_reader
 from flexdesk_shared.web.access import Admin, Staff
 from flexdesk_shared.web.params import FILE_BODY, Paged
 from flexdesk_shared.web.route import Handling, Transaction, begin, new_router, runtime_of
@@ -47,7 +47,7 @@ async def import_network_file(
     async with runtime_of(request).db.transaction() as look:
         network = await store.network(look)
     data = await request.body()
-    parsed = await read_in_turn(_parsed, part, data, options, network)
+    parsed = await run_file_reader(_parsed, part, data, options, network)
     tx = await begin(request)
     await store.save(tx, Imported(part=part, name=options.name, imported_at=tx.now), data, parsed)
     return await _changed(tx)
@@ -107,5 +107,5 @@ def _parsed(part: Part, data: bytes, options: FileOptions, network: Network) -> 
 async def _changed(tx: Tx) -> NetworkSummary:
     summary = summary_of(await store.network(tx), await store.files(tx))
     await store.mark_stale(tx, [each.id for each in await copies.find(tx, Constraint)])
-    await schedule.touch_days_in_use(tx)
+    await schedule.mark_days_in_use_stale(tx)
     return summary

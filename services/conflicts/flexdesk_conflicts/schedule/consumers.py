@@ -1,4 +1,4 @@
-"""Keeps copies of what the schedule is made from, and has the days that it touches checked."""
+"""Keeps copies of what the schedule is made from, and has the days that it affects checked."""
 
 from collections.abc import Sequence
 from typing import TypeVar
@@ -17,26 +17,26 @@ from flexdesk_shared.messages.register import Unit
 S = TypeVar("S", bound=State)
 
 
-async def _kept(tx: Tx, states: Sequence[S]) -> list[list[S]]:
-    """For each that is news: the version before, if any, and this one."""
+async def keep_with_earlier(tx: Tx, states: Sequence[S]) -> list[list[S]]:
+    """Keeps copies. For each that is news, returns the version before, if any, and this one."""
     await tx.lock("copies", states[0].topic)
-    before = await copies.get_many(tx, type(states[0]), (each.filing.id for each in states))
+    before = await copies.get_many(tx, type(states[0]), (each.copy_index.id for each in states))
     return [
-        [earlier, each] if (earlier := before.get(each.filing.id)) else [each]
+        [earlier, each] if (earlier := before.get(each.copy_index.id)) else [each]
         for each in await copies.keep_many(tx, states)
     ]
 
 
 def _spans(news: list[list[S]]) -> set[Span]:
-    return {each.filing.span for versions in news for each in versions}
+    return {each.copy_index.span for versions in news for each in versions}
 
 
 def scheduled(kind: type[S]) -> Subscription[S]:
     """For windows and events, which put rows into the schedule."""
 
     async def handle(tx: Tx, states: Sequence[S]) -> None:
-        days = (day for span in _spans(await _kept(tx, states)) for day in days_in(span))
-        await store.touch(tx, days, must_check=False)
+        days = (day for span in _spans(await keep_with_earlier(tx, states)) for day in days_in(span))
+        await store.mark_stale(tx, days, must_check=False)
 
     return in_bulk(kind, handle)
 
@@ -45,28 +45,12 @@ def background(kind: type[S]) -> Subscription[S]:
     """For what changes the rows that there are."""
 
     async def handle(tx: Tx, states: Sequence[S]) -> None:
-        news = await _kept(tx, states)
+        news = await keep_with_earlier(tx, states)
         # Whether a contract is exclusive shows in no row.
         amended = kind is Unit and any(len(versions) > 1 for versions in news)
         for span in _spans(news):
-            await store.touch_days_in_use(tx, span, must_check=amended)
+            await store.mark_days_in_use_stale(tx, span, must_check=amended)
 
     return in_bulk(kind, handle)
 
 
-async def on_constraint(tx: Tx, constraint: Constraint) -> None:
-    for versions in await _kept(tx, [constraint]):
-        await network.mark_stale(tx, [constraint.id])
-        await store.touch(tx, (day for span in _changed(versions) for day in days_in(span)))
-
-
-def _changed(versions: list[Constraint]) -> set[Span]:
-    """A constraint forgets old times, and the findings of those times stay."""
-    *before, now = versions
-    spans = {period.span for period in now.managed}
-    earlier = {period.span for each in before for period in each.managed}
-    if any((each.location, each.resources) != (now.location, now.resources) for each in before):
-        return spans
-    if not spans:
-        return set(sorted(earlier)[-1:])
-    return (spans - earlier) | {span for span in earlier - spans if span.end > min(spans).start}

@@ -2,7 +2,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from flexdesk_conflicts.detection.policy import Terms
-from flexdesk_conflicts.exchange.models import Service
+from flexdesk_conflicts.int009.models import Service
 from flexdesk_shared.fields import Exact, Id, Model, Price
 from flexdesk_shared.gbtime import Span
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window

@@ -15,5 +15,5 @@ async def read_rules(caller: Staff, tx: Transaction) -> Rules:
 async def set_rules(rules: Rules, caller: Admin, tx: Transaction) -> Rules:
     """Replaces them all. What has been resolved stays so, and the rest is checked again."""
     await store.save_rules(tx, rules)
-    await store.touch_days_in_use(tx)
+    await store.mark_days_in_use_stale(tx)
     return rules

@@ -6,7 +6,7 @@ from datetime import datetime
 from decimal import Decimal
 from uuid import UUID
 
-from flexdesk_conflicts.exchange.models import DsoType, Impact, Service
+from flexdesk_conflicts.int009.models import DsoType, Impact, Service
 from flexdesk_conflicts.schedule.alternatives import Alternatives
 from flexdesk_conflicts.schedule.models import Diary, Planned, Rules
 from flexdesk_shared.gbtime import HALF_HOUR, Span, ceil_to, floor_to

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from uuid import UUID
 
-from flexdesk_declarations.acceptance import rules, store
-from flexdesk_declarations.acceptance.models import Choice, WantedWindow
+from flexdesk_declarations.windows import rules, store
+from flexdesk_declarations.windows.models import Choice, WantedWindow
 from flexdesk_declarations.diary import actions as diary
 from flexdesk_declarations.diary import store as declarations
 from flexdesk_declarations.diary.timetable import Timetable
@@ -17,7 +17,7 @@ from flexdesk_shared.messages.diary import Declaration, Window
 
 async def accept(tx: Tx, wanted: Sequence[WantedWindow]) -> list[Window]:
     """All of them or, at the first refusal, none."""
-    units = await register.held_units(tx, {each.unit for each in wanted})
+    units = await register.lock_units(tx, {each.unit for each in wanted})
     for unit in units.values():
         await diary.catch_up(tx, unit)
     prices = {name: await register.price_list(tx, unit) for name, unit in units.items()}
@@ -47,7 +47,7 @@ async def declaration_for(tx: Tx, choice: Choice) -> Declaration:
 
 async def withdraw(tx: Tx, window_id: UUID, span: Span, reason: str) -> Window | None:
     """Takes that time out of a window, keeping its fee. None if nothing was left to take."""
-    window = await store.held_window(tx, window_id)
+    window = await store.window(tx, window_id, lock=True)
     amended = window and rules.withdrawn(window, span, reason, tx.now)
     if amended:
         await store.save(tx, amended)

@@ -1,7 +1,8 @@
 from uuid import UUID
 
-from flexdesk_declarations.acceptance import actions, store
-from flexdesk_declarations.acceptance.models import Acceptance, Choice, WithdrawalRequest
+from flexdesk_declarations.acceptance import actions
+from flexdesk_declarations.windows import store
+from flexdesk_declarations.windows.models import Acceptance, Choice, WithdrawalRequest
 from flexdesk_declarations.diary import actions as diary
 from flexdesk_declarations.diary import store as declarations
 from flexdesk_declarations.diary.rules import as_half_hours
@@ -28,7 +29,7 @@ async def accept_windows(wanted: Acceptance, caller: ControlRoom, tx: Transactio
 @router.post("/rejections")
 async def reject(choice: Choice, caller: ControlRoom, tx: Transaction) -> Declaration:
     """Rejects declared time, so that it is not accepted by default."""
-    await diary.catch_up(tx, await register.held_unit(tx, choice.unit, caller))
+    await diary.catch_up(tx, await register.lock_unit(tx, choice.unit, caller))
     declaration = await actions.declaration_for(tx, choice)
     if taken := await store.spans(tx, choice.unit, choice.service, choice.span):
         raise NotAllowed(f"{taken[0]} has been accepted; withdraw that window instead")

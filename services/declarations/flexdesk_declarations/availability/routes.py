@@ -56,7 +56,7 @@ async def end_unavailability(
     entry: UUID, caller: OwnerOrControlRoom, tx: Transaction, ending: Ending | None = None
 ) -> Unavailability:
     """Ends it early. The control room may give a time in the past, to put right a mistake."""
-    found = caller.own(await store.held(tx, entry), "unavailability", entry)
+    found = caller.own(await store.locked(tx, entry), "unavailability", entry)
     end = ending.end if ending else None
     return await store.save(tx, rules.ended(found, end, tx.now, by_participant=bool(caller.scope)))
 
@@ -66,5 +66,5 @@ async def explain_unavailability(
     entry: UUID, given: Reason, caller: Owner, tx: Transaction
 ) -> Unavailability:
     """The participant's reason, which an override and the control room's mark both ask for."""
-    found = caller.own(await store.held(tx, entry), "unavailability", entry)
+    found = caller.own(await store.locked(tx, entry), "unavailability", entry)
     return await store.save(tx, found.revised(participant_reason=given.reason))

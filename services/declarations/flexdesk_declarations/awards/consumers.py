@@ -15,7 +15,7 @@ from flexdesk_shared.tariff import Prices
 
 async def on_award(tx: Tx, award: Award) -> None:
     """Its prices need no month's notice, since the participant bid for them."""
-    unit = (await register.held_units(tx, [award.unit]))[award.unit]
+    unit = (await register.lock_units(tx, [award.unit]))[award.unit]
     opens_at = Timetable.current().opens_at(week_of(london(award.start, DAY_STARTS)))
     applies_at = rules.applies_at(unit.contract, award, opens_at, tx.now)
     record = AwardOnRecord(tender=award.tender, unit=unit.id, award=award, applies_at=applies_at)

@@ -10,7 +10,7 @@ from flexdesk_shared.jobs import Job
 
 async def _apply(tx: Tx, item: tuple[str, UUID]) -> None:
     name, tender = item
-    unit = (await register.held_units(tx, [name]))[name]
+    unit = (await register.lock_units(tx, [name]))[name]
     record = await store.mark_applied(tx, name, tender)
     if record is None or await register.terminations(tx, name):
         return

@@ -1,27 +1,36 @@
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date, datetime, timedelta
+from typing import Any
 from uuid import UUID
 
-from flexdesk_declarations.awards.models import AwardOnRecord
-from flexdesk_shared.db.paging import Page, Paging, page_of
-from flexdesk_shared.db.transaction import Tx
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql as pg
 
+from flexdesk_shared.auth.caller import Caller
+from flexdesk_shared.db.clauses import Condition, any_of, array_of, as_given, constant, given_rows, matching, overlapping, unnest
+from flexdesk_shared.db.inserts import row_of, upsert
+from flexdesk_shared.db.paging import Page, Paging, read_page
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.errors import NotAllowed, NotFound
+from flexdesk_shared.gbtime import FOREVER, Month, Span
+from flexdesk_declarations.awards.models import AwardOnRecord
+from flexdesk_declarations.awards.tables import awards
+
+_row = awards.c
+_DUE = sa.select(_row.unit, _row.tender).where(~_row.applied, _row.applies_at <= sa.bindparam("now")).order_by(_row.award["start"].astext, _row.tender)
 
 async def add(tx: Tx, record: AwardOnRecord) -> bool:
-    """False if it is on record already."""
-    return await tx.insert("awards", record)
-
+    """Stores an award. False if it is on record already."""
+    return await tx.add(awards, record)
 
 async def due(tx: Tx) -> list[tuple[str, UUID]]:
-    sql = """select unit, tender from awards where not applied and applies_at <= $1
-             order by award ->> 'start', tender"""
-    return [(unit, tender) for unit, tender in await tx.rows(sql, tx.now)]
-
+    return [(unit, tender) for unit, tender in await tx.rows(_DUE, now=tx.now)]
 
 async def mark_applied(tx: Tx, unit: str, tender: UUID) -> AwardOnRecord | None:
-    sql = """update awards set applied = true where unit = $1 and tender = $2 and not applied
-             returning *"""
-    return await tx.first(AwardOnRecord, sql, unit, tender)
-
+    """Marks an award as applied, and returns it. None if it had been applied before."""
+    update = sa.update(awards).where(_row.unit == unit, _row.tender == tender, ~_row.applied)
+    return await tx.first(AwardOnRecord, update.values(applied=True).returning(awards))
 
 async def page(tx: Tx, paging: Paging, unit: str) -> Page[AwardOnRecord]:
-    sql = "select * from awards where unit = $1"
-    return await page_of(tx, AwardOnRecord, paging, sql, unit, by=("applies_at", "tender"))
+    query = sa.select(awards).where(_row.unit == unit)
+    return await read_page(tx, AwardOnRecord, paging, query, by=("applies_at", "tender"))

@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from flexdesk_declarations.acceptance import rules as acceptance
-from flexdesk_declarations.acceptance import store as windows
+from flexdesk_declarations.windows import rules as acceptance
+from flexdesk_declarations.windows import store as windows
 from flexdesk_declarations.diary import rules, store
 from flexdesk_declarations.diary.timetable import Timetable
 from flexdesk_declarations.register import store as register
@@ -20,7 +20,7 @@ async def start(tx: Tx, unit: Unit) -> None:
 
 
 async def catch_up(tx: Tx, unit: Unit) -> None:
-    """Locks and decides every week whose deadline has passed. The unit must be held."""
+    """Locks and decides every week whose deadline has passed. The unit must be locked."""
     timetable = Timetable.current()
     locked, decided = before = await store.progress(tx, unit.id)
     while locked < timetable.last_locked(tx.now):

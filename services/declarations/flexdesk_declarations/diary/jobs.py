@@ -13,7 +13,7 @@ async def _behind(tx: Tx) -> list[str]:
 
 
 async def _catch_up(tx: Tx, unit: str) -> None:
-    await actions.catch_up(tx, (await register.held_units(tx, [unit]))[unit])
+    await actions.catch_up(tx, (await register.lock_units(tx, [unit]))[unit])
 
 
 lock_and_decide = Job("lock_and_decide", _behind, _catch_up, at_once=3)

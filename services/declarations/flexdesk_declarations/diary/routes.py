@@ -1,6 +1,6 @@
 from datetime import date, datetime
 
-from flexdesk_declarations.acceptance import store as windows
+from flexdesk_declarations.windows import store as windows
 from flexdesk_declarations.diary import actions, rules, store
 from flexdesk_declarations.diary.models import Deadlines, DiaryWeek, NewAvailability
 from flexdesk_declarations.diary.timetable import Timetable
@@ -47,7 +47,7 @@ async def declare(
     unit: Id, week: Monday, service: ServiceName, offer: Offer, caller: Owner, tx: Transaction
 ) -> Declaration:
     """Replaces the week's offer to one service. Later weeks repeat it until it is changed."""
-    found = await register.held_unit(tx, unit, caller)
+    found = await register.lock_unit(tx, unit, caller)
     Timetable.current().check_open(week, tx.now)
     if week <= (await store.progress(tx, unit))[0]:
         raise NotAllowed(f"too late: the diary for the week of {week} has locked", where="week")
@@ -64,7 +64,7 @@ async def offer_new_availability(
     unit: Id, week: Monday, new: NewAvailability, caller: Owner, tx: Transaction
 ) -> Declaration:
     """Offers more time after the lock. The control room may accept it until it starts."""
-    found = await register.held_unit(tx, unit, caller)
+    found = await register.lock_unit(tx, unit, caller)
     if week > Timetable.current().last_locked(tx.now):
         raise NotAllowed("that week has not locked, so declare it in the diary", where="week")
     await actions.catch_up(tx, found)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 from itertools import pairwise
 
+from flexdesk_declarations.windows.periods import joined, period_of
 from flexdesk_shared.errors import BadInput, NotAllowed
 from flexdesk_shared.gbtime import HALF_HOUR, HOUR, LONDON, Span, merged, week_span
 from flexdesk_shared.messages.diary import Declaration, HalfHours, Offer, OfferedPeriod, Source
@@ -97,21 +98,6 @@ def with_new_availability(
         late=as_half_hours([*(part.span for part in declaration.late), *new]),
         rejected=as_half_hours(s for part in declaration.rejected for s in part.span.without(new)),
     )
-
-
-def joined(periods: Iterable[OfferedPeriod]) -> list[OfferedPeriod]:
-    """In order, with neighbours of the same power as one."""
-    whole: list[OfferedPeriod] = []
-    for period in sorted(periods, key=lambda period: period.start):
-        if whole and (whole[-1].end, whole[-1].capacity_w) == (period.start, period.capacity_w):
-            whole[-1] = whole[-1].but(end=period.end)
-        else:
-            whole.append(period)
-    return whole
-
-
-def period_of(span: Span, capacity_w: int) -> OfferedPeriod:
-    return OfferedPeriod(start=span.start, end=span.end, capacity_w=capacity_w)
 
 
 def as_half_hours(spans: Iterable[Span]) -> list[HalfHours]:

@@ -1,61 +1,55 @@
-from datetime import date
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date, datetime, timedelta
+from typing import Any
+from uuid import UUID
 
-from flexdesk_shared.db.paging import Page, Paging, page_of
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql as pg
+
+from flexdesk_shared.auth.caller import Caller
+from flexdesk_shared.db.clauses import Condition, any_of, array_of, as_given, constant, given_rows, matching, overlapping, unnest
+from flexdesk_shared.db.inserts import row_of, upsert
+from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.errors import NotAllowed, NotFound
+from flexdesk_shared.gbtime import FOREVER, Month, Span
+from flexdesk_declarations.diary.tables import declarations, diaries, offers
 from flexdesk_shared.messages.diary import Declaration, Offer
 
+_BEHIND = sa.select(diaries.c.unit).where((diaries.c.locked_through < sa.bindparam("locked")) | (diaries.c.decided_through < sa.bindparam("decided")))
 
 async def save_offer(tx: Tx, unit: str, service: str, week: date, offer: Offer) -> None:
-    sql = """insert into offers values ($1, $2, $3, $4)
-             on conflict (unit, service, week) do update set body = $4"""
-    await tx.run(sql, unit, service, week, offer)
-
+    await tx.save(offers, offer, unit=unit, service=service, week=week)
 
 async def last_offer(tx: Tx, unit: str, service: str, week: date) -> tuple[date, Offer] | None:
-    sql = """select week, body from offers where unit = $1 and service = $2 and week <= $3
-             order by week desc limit 1"""
-    rows = await tx.rows(sql, unit, service, week)
+    """The latest offer for that week or an earlier one, with its week."""
+    row = offers.c
+    query = sa.select(row.week, row.body).where(row.unit == unit, row.service == service, row.week <= week)
+    rows = await tx.rows(query.order_by(row.week.desc()).limit(1))
     return (rows[0]["week"], Offer.model_validate(rows[0]["body"])) if rows else None
-
 
 async def progress(tx: Tx, unit: str) -> tuple[date, date]:
     """The last week that was locked for the unit, and the last that was decided."""
-    sql = "select locked_through, decided_through from diaries where unit = $1"
-    (row,) = await tx.rows(sql, unit)
+    (row,) = await tx.rows(sa.select(diaries).where(diaries.c.unit == unit))
     return row["locked_through"], row["decided_through"]
 
-
 async def save_progress(tx: Tx, unit: str, locked: date, decided: date) -> None:
-    sql = """insert into diaries values ($1, $2, $3)
-             on conflict (unit) do update set locked_through = $2, decided_through = $3"""
-    await tx.run(sql, unit, locked, decided)
-
+    save = upsert(diaries, "locked_through", "decided_through")
+    await tx.run(save, unit=unit, locked_through=locked, decided_through=decided)
 
 async def units_behind(tx: Tx, locked: date, decided: date) -> list[str]:
-    sql = "select unit from diaries where locked_through < $1 or decided_through < $2"
-    return await tx.column(sql, locked, decided)
-
+    return await tx.column(_BEHIND, locked=locked, decided=decided)
 
 async def save(tx: Tx, declaration: Declaration) -> None:
-    await tx.insert("declarations", declaration, replacing="unit, week, service")
+    await tx.save(declarations, declaration)
     await tx.publish(declaration)
 
-
 async def of_week(tx: Tx, unit: str, week: date) -> dict[str, Declaration]:
-    """By service."""
-    sql = "select * from declarations where unit = $1 and week = $2 order by service"
-    return {each.service: each for each in await tx.all(Declaration, sql, unit, week)}
+    """A unit's declarations for a week, by service."""
+    row = declarations.c
+    query = sa.select(declarations).where(row.unit == unit, row.week == week).order_by(row.service)
+    return {each.service: each for each in await tx.all(Declaration, query)}
 
-
-async def page(
-    tx: Tx,
-    paging: Paging,
-    week: date,
-    participant: str | None,
-    zone: str | None,
-    service: str | None,
-) -> Page[Declaration]:
-    sql = """select * from declarations where week = $1 and participant = coalesce($2, participant)
-             and zone = coalesce($3, zone) and service = coalesce($4, service)"""
-    filters = (week, participant, zone, service)
-    return await page_of(tx, Declaration, paging, sql, *filters, by=("unit", "service"))
+async def page(tx: Tx, paging: Paging, week: date, participant: str | None, zone: str | None, service: str | None) -> Page[Declaration]:
+    wanted = matching(declarations, week=week, participant=participant, zone=zone, service=service)
+    return await read_page(tx, Declaration, paging, sa.select(declarations).where(wanted), by=("unit", "service"))

@@ -10,7 +10,7 @@ from flexdesk_shared.fields import Id, Name
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.homes import PeriodName, Portfolio
 from flexdesk_shared.tables.records import sift_rows
-from flexdesk_shared.threads import read_in_turn
+from flexdesk_shared.threads import run_file_reader
 from flexdesk_shared.web.access import OwnerOrAdmin, OwnerOrStaff
 from flexdesk_shared.web.params import FILE_BODY, Paged
 from flexdesk_shared.web.route import Handling, Transaction, begin, new_router
@@ -66,17 +66,19 @@ async def enrol_homes(
 
     Each refused home is listed with its row and reason, and the rest go on. `preview` stores none.
     """
-    rows, faults = await read_in_turn(sift_rows, await request.body(), name, Home)
+    rows, faults = await run_file_reader(sift_rows, await request.body(), name, Home)
     tx = await begin(request)
-    found = await store.portfolio(tx, portfolio, caller, held=True)
+    found = await store.portfolio(tx, portfolio, caller, lock=True)
     season, group = (
         await store.season(tx, found.season),
         await store.group(tx, found.season, found.zone),
     )
     month = rules.month_of_change(found, season, tx.now)
-    await store.hold_mpans(tx)
+    await store.lock_mpans(tx)
     taken = await store.taken(tx, found, [row.value.mpan for row in rows])
-    homes, refused = await read_in_turn(rules.qualifying, rows, faults, set(group.postcodes), taken)
+    homes, refused = await run_file_reader(
+        rules.qualifying, rows, faults, set(group.postcodes), taken
+    )
     if not (homes or preview):
         causes = [BadInput(each.reason, where=f"{name} row {each.row}") for each in refused]
         raise ManyFaults([BadInput("no home in it qualifies", where=name), *causes])
@@ -106,7 +108,7 @@ async def set_target(
     portfolio: Id, period: PeriodName, target: Target, caller: OwnerOrAdmin, tx: Transaction
 ) -> Estimate:
     """Contracts for a delivery period. The capacity then stays for the whole season."""
-    found = await store.portfolio(tx, portfolio, caller, held=True)
+    found = await store.portfolio(tx, portfolio, caller, lock=True)
     season, profiles = await store.season(tx, found.season), await store.profiles(tx, found.season)
     rules.check_enrolling(season, tx.now)
     first = season.months[0]
@@ -124,7 +126,7 @@ async def drop_contract(
     portfolio: Id, period: PeriodName, caller: OwnerOrAdmin, tx: Transaction
 ) -> None:
     """Only while enrolment is open."""
-    found = await store.portfolio(tx, portfolio, caller, held=True)
+    found = await store.portfolio(tx, portfolio, caller, lock=True)
     rules.check_enrolling(await store.season(tx, found.season), tx.now)
     if period not in rules.capacities_of(found):
         raise NotFound("contract for the period", period)

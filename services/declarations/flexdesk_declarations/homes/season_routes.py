@@ -14,7 +14,7 @@ from flexdesk_shared import limits
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.fields import Id, Name
 from flexdesk_shared.tables.records import read_rows
-from flexdesk_shared.threads import read_in_turn
+from flexdesk_shared.threads import run_file_reader
 from flexdesk_shared.web.access import Admin, Anyone
 from flexdesk_shared.web.params import FILE_BODY, Paged
 from flexdesk_shared.web.route import Handling, Transaction, begin, new_router
@@ -40,7 +40,7 @@ async def upload_postcodes(
     season: Id, zone: Id, caller: Admin, request: Request, name: Name = "the file"
 ) -> PostcodeGroup:
     """Replaces a zone's group with a table's `postcode` column. Homes that qualified stay."""
-    rows = await read_in_turn(read_rows, await request.body(), name, PostcodeRow)
+    rows = await run_file_reader(read_rows, await request.body(), name, PostcodeRow)
     tx = await begin(request)
     await store.season(tx, season)
     await register.zone(tx, zone)
@@ -61,7 +61,7 @@ async def upload_profiles(
     season: Id, caller: Admin, request: Request, name: Name = "the file"
 ) -> list[ProfilePoint]:
     """Replaces them with a table of season, technology, time and kw. Contracts made stay."""
-    rows = await read_in_turn(read_rows, await request.body(), name, ProfilePoint)
+    rows = await run_file_reader(read_rows, await request.body(), name, ProfilePoint)
     points, tx = rules.check_profiles(rows), await begin(request)
     await store.save_profiles(tx, (await store.season(tx, season)).id, points)
     return points

@@ -1,132 +1,113 @@
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date, datetime, timedelta
+from typing import Any
+from uuid import UUID
 
-from pydantic import TypeAdapter
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql as pg
 
-from flexdesk_declarations.homes.models import Home, PostcodeGroup, ProfilePoint, Season
 from flexdesk_shared.auth.caller import Caller
-from flexdesk_shared.db.paging import Page, Paging, matching, page_of
+from flexdesk_shared.db.clauses import Condition, any_of, array_of, as_given, constant, given_rows, matching, overlapping, unnest
+from flexdesk_shared.db.inserts import row_of, upsert
+from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import NotAllowed, NotFound
-from flexdesk_shared.gbtime import FOREVER, Month
+from flexdesk_shared.gbtime import FOREVER, Month, Span
+from pydantic import TypeAdapter
+from flexdesk_declarations.homes import tables
+from flexdesk_declarations.homes.models import Home, PostcodeGroup, ProfilePoint, Season
+from flexdesk_declarations.register.tables import units
 from flexdesk_shared.messages.homes import Portfolio
 from flexdesk_shared.messages.register import Unit
 
 PROFILES = TypeAdapter(list[ProfilePoint])
 
+_home, _portfolio, _season = tables.homes.c, tables.portfolios.c, tables.seasons.c
 
-async def hold_mpans(tx: Tx) -> None:
+async def lock_mpans(tx: Tx) -> None:
     """Whatever claims an MPAN starts here, so that two claims at once cannot both win."""
     await tx.lock("mpans")
 
-
 async def add_season(tx: Tx, season: Season) -> None:
-    sql = "insert into seasons values ($1, $2, $3, $4) on conflict do nothing"
-    if not await tx.run(sql, season.id, season.start, season.end, season):
+    if not await tx.add(tables.seasons, season):
         raise NotAllowed("another season has this ID, or shares some of its days")
 
-
 async def season(tx: Tx, name: str) -> Season:
-    if found := await tx.first(Season, "select body from seasons where id = $1", name):
+    if found := await tx.first(Season, sa.select(_season.body).where(_season.id == name)):
         return found
     raise NotFound("season", name)
 
-
 async def seasons(tx: Tx, paging: Paging) -> Page[Season]:
-    return await page_of(tx, Season, paging, "select start, body from seasons", by=("start",))
-
+    return await read_page(tx, Season, paging, sa.select(tables.seasons), by=("start",))
 
 async def save_group(tx: Tx, group: PostcodeGroup) -> None:
-    await tx.insert("postcode_groups", group, replacing="season, zone")
-
+    await tx.save(tables.postcode_groups, group)
 
 async def group(tx: Tx, season: str, zone: str) -> PostcodeGroup:
-    sql = "select * from postcode_groups where season = $1 and zone = $2"
-    if found := await tx.first(PostcodeGroup, sql, season, zone):
+    groups = tables.postcode_groups
+    query = sa.select(groups).where(groups.c.season == season, groups.c.zone == zone)
+    if found := await tx.first(PostcodeGroup, query):
         return found
     raise NotFound(f"group of postcodes in {season} for the zone", zone)
 
-
 async def save_profiles(tx: Tx, season: str, points: Sequence[ProfilePoint]) -> None:
-    sql = "insert into profiles values ($1, $2) on conflict (season) do update set points = $2"
-    await tx.run(sql, season, points)
-
+    await tx.run(upsert(tables.profiles, "points"), season=season, points=points)
 
 async def profiles(tx: Tx, season: str) -> list[ProfilePoint]:
-    points = await tx.value("select points from profiles where season = $1", season)
-    return PROFILES.validate_python(points or [])
-
+    query = sa.select(tables.profiles.c.points).where(tables.profiles.c.season == season)
+    return PROFILES.validate_python(await tx.value(query) or [])
 
 async def add_portfolio(tx: Tx, portfolio: Portfolio) -> None:
-    sql = "insert into portfolios values ($1, $2, $3, $4) on conflict do nothing"
-    if not await tx.run(sql, portfolio.id, portfolio.participant, portfolio.season, portfolio):
+    if not await tx.add(tables.portfolios, portfolio):
         raise NotAllowed(f'there is a portfolio "{portfolio.id}" already', where="id")
     await tx.publish(portfolio)
 
-
 async def save_portfolio(tx: Tx, portfolio: Portfolio) -> Portfolio:
     portfolio = portfolio.revised()
-    await tx.run("update portfolios set body = $2 where id = $1", portfolio.id, portfolio)
+    await tx.save(tables.portfolios, portfolio)
     await tx.publish(portfolio)
     return portfolio
 
-
-async def portfolio(tx: Tx, name: str, caller: Caller, *, held: bool = False) -> Portfolio:
-    sql = "select body from portfolios where id = $1" + (" for update" if held else "")
-    return caller.own(await tx.first(Portfolio, sql, name), "portfolio", name)
-
+async def portfolio(tx: Tx, name: str, caller: Caller, *, lock: bool = False) -> Portfolio:
+    query = sa.select(_portfolio.body).where(_portfolio.id == name)
+    found = await tx.first(Portfolio, query.with_for_update() if lock else query)
+    return caller.own(found, "portfolio", name)
 
 async def portfolios(tx: Tx, paging: Paging, **filters: str | None) -> Page[Portfolio]:
-    narrowed, values = matching(filters)
-    sql = f"select id, body from portfolios where {narrowed}"
-    return await page_of(tx, Portfolio, paging, sql, *values)
-
+    query = sa.select(tables.portfolios).where(matching(tables.portfolios, **filters))
+    return await read_page(tx, Portfolio, paging, query)
 
 async def taken(tx: Tx, portfolio: Portfolio, mpans: Sequence[str]) -> dict[str, str]:
-    """It says what kind of thing holds each, and never whose."""
-    rows = await tx.rows(
-        """select mpan, 'another portfolio' from homes join portfolios on id = portfolio
-           join unnest($1::text[]) as sent (mpan) using (mpan) where season = $2 and id <> $3
-           union
-           select mpan, 'a unit that sells another service'
-           from units, jsonb_array_elements_text(mpans) as listed (mpan)
-           join unnest($1::text[]) as sent (mpan) using (mpan)
-           where (contract ->> 'start')::date < $5
-           and coalesce((contract ->> 'end')::date > $4, true)
-           order by 2""",
-        mpans,
-        portfolio.season,
-        portfolio.id,
-        portfolio.start,
-        portfolio.end,
-    )
-    return {row[0]: row[1] for row in rows}
-
+    """Those of the MPANs that are claimed already, each with what kind of thing has it. Whose
+    that is, is never said."""
+    sent = unnest({_home.mpan: mpans})
+    enrolled = sa.select(_home.mpan).where(_home.mpan == sent.c.mpan, _home.portfolio == _portfolio.id).where(_portfolio.season == portfolio.season, _portfolio.id != portfolio.id)
+    listed = sa.func.jsonb_array_elements_text(units.c.mpans).table_valued("value", joins_implicitly=True)
+    start, end = (units.c.contract[key].astext.cast(sa.Date) for key in ("start", "end"))
+    contracted = sa.select(sent.c.mpan).select_from(units, listed).where(listed.c.value == sent.c.mpan, start < portfolio.end).where(end.is_(None) | (end > portfolio.start))
+    in_units = dict.fromkeys(await tx.column(contracted), "a unit that sells another service")
+    return in_units | dict.fromkeys(await tx.column(enrolled), "another portfolio")
 
 async def refuse_enrolled(tx: Tx, unit: Unit) -> None:
+    """Refuses a unit that has an MPAN which is in a portfolio during the unit's contract."""
     if not unit.mpans:
         return
-    await hold_mpans(tx)
-    if mpan := await tx.value(
-        """select mpan from homes join portfolios on portfolios.id = portfolio
-           join seasons on seasons.id = season
-           where mpan = any($1) and start < $3 and "end" > $2""",
-        unit.mpans,
-        unit.contract.start,
-        unit.contract.end or FOREVER.date(),
-    ):
+    await lock_mpans(tx)
+    query = sa.select(_home.mpan).where(
+        any_of(_home.mpan, unit.mpans),
+        _home.portfolio == _portfolio.id,
+        _portfolio.season == _season.id,
+        _season.start < (unit.contract.end or FOREVER.date()),
+        _season.end > unit.contract.start,
+    )
+    if mpan := await tx.value(query):
         cause = f"the MPAN {mpan} is in a portfolio of homes during this contract"
         raise NotAllowed(cause, where="mpans")
 
-
 async def replace_homes(tx: Tx, portfolio: str, month: Month, homes: Sequence[Home]) -> None:
-    await tx.run("delete from homes where portfolio = $1 and month = $2", portfolio, month)
-    await tx.connection.copy_records_to_table(
-        "homes",
-        columns=["portfolio", "month", *Home.model_fields],
-        records=((portfolio, month, *vars(home).values()) for home in homes),
-    )
-
+    await tx.run(sa.delete(tables.homes).where(_home.portfolio == portfolio, _home.month == month))
+    await tx.add_all(tables.homes, homes, portfolio=portfolio, month=month)
 
 async def homes(tx: Tx, paging: Paging, portfolio: str, month: Month) -> Page[Home]:
-    sql = "select * from homes where portfolio = $1 and month = $2"
-    return await page_of(tx, Home, paging, sql, portfolio, month, by=("mpan",))
+    query = sa.select(tables.homes).where(_home.portfolio == portfolio, _home.month == month)
+    return await read_page(tx, Home, paging, query, by=("mpan",))

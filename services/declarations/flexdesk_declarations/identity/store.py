@@ -1,83 +1,90 @@
-import hashlib
-from datetime import timedelta
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date, datetime, timedelta
+from typing import Any
+from uuid import UUID
 
-from flexdesk_declarations.identity.models import Credential, Person
-from flexdesk_shared.db.paging import Page, Paging, page_of
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql as pg
+
+from flexdesk_shared.auth.caller import Caller
+from flexdesk_shared.db.clauses import Condition, any_of, array_of, as_given, constant, given_rows, matching, overlapping, unnest
+from flexdesk_shared.db.inserts import row_of, upsert
+from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.errors import NotAllowed, NotFound
+from flexdesk_shared.gbtime import FOREVER, Month, Span
+import hashlib
+from flexdesk_declarations.identity import tables
+from flexdesk_declarations.identity.models import Credential, Person
+from flexdesk_declarations.identity.tables import sign_in_attempts
 
+_credential, _person, _attempt = tables.credentials.c, tables.people.c, sign_in_attempts.c
+_LIVE = _credential.revoked_at.is_(None)
 
 def digest(text: str) -> bytes:
     return hashlib.sha256(text.encode(errors="replace")).digest()
 
-
 async def add_credential(tx: Tx, credential: Credential, secret: str) -> None:
     # A secret is 256 random bits, so a fast hash is as safe as a slow one.
-    await tx.insert("credentials", credential, secret_digest=digest(secret))
-
+    await tx.add(tables.credentials, credential, secret_digest=digest(secret))
 
 async def credential(tx: Tx, client_id: str) -> Credential | None:
-    return await tx.first(Credential, "select * from credentials where client_id = $1", client_id)
-
+    return await tx.first(Credential, sa.select(tables.credentials).where(_credential.client_id == client_id))
 
 async def live_credential(tx: Tx, client_id: str, secret: str) -> Credential | None:
-    sql = """select * from credentials
-             where client_id = $1 and secret_digest = $2 and revoked_at is null"""
-    return await tx.first(Credential, sql, client_id, digest(secret))
-
+    query = sa.select(tables.credentials).where(_credential.client_id == client_id, _credential.secret_digest == digest(secret), _LIVE)
+    return await tx.first(Credential, query)
 
 async def credentials(tx: Tx, paging: Paging, participant: str | None) -> Page[Credential]:
-    sql = "select * from credentials where $1::text is null or participant = $1"
-    return await page_of(tx, Credential, paging, sql, participant, by=("created_at", "client_id"))
-
+    query = sa.select(tables.credentials).where(matching(tables.credentials, participant=participant))
+    return await read_page(tx, Credential, paging, query, by=("created_at", "client_id"))
 
 async def revoke(tx: Tx, client_id: str) -> None:
-    sql = "update credentials set revoked_at = $2 where client_id = $1 and revoked_at is null"
-    await tx.run(sql, client_id, tx.now)
-
+    update = sa.update(tables.credentials).where(_credential.client_id == client_id, _LIVE)
+    await tx.run(update.values(revoked_at=tx.now))
 
 async def has_an_admin(tx: Tx) -> bool:
-    sql = """select exists (select from credentials where role = 'admin' and revoked_at is null)
-             or exists (select from people where role = 'admin' and not disabled)"""
-    return bool(await tx.value(sql))
-
+    has_a_program = await tx.exists(_credential.role == "admin", _LIVE)
+    return has_a_program or await tx.exists(_person.role == "admin", ~_person.disabled)
 
 async def add_person(tx: Tx, person: Person, password_hash: str) -> bool:
-    return await tx.insert("people", person, password_hash=password_hash)
-
+    """Stores a person. False if the username is taken."""
+    return await tx.add(tables.people, person, password_hash=password_hash)
 
 async def person(tx: Tx, username: str) -> Person | None:
-    return await tx.first(Person, "select * from people where username = $1", username)
-
+    return await tx.first(Person, sa.select(tables.people).where(_person.username == username))
 
 async def people(tx: Tx, paging: Paging, participant: str | None) -> Page[Person]:
-    sql = "select * from people where $1::text is null or participant = $1"
-    return await page_of(tx, Person, paging, sql, participant, by=("username",))
-
+    query = sa.select(tables.people).where(matching(tables.people, participant=participant))
+    return await read_page(tx, Person, paging, query, by=("username",))
 
 async def password_hash(tx: Tx, username: str) -> str | None:
-    sql = "select password_hash from people where username = $1 and not disabled"
-    found: str | None = await tx.value(sql, username)
+    query = sa.select(_person.password_hash).where(_person.username == username, ~_person.disabled)
+    found: str | None = await tx.value(query)
     return found
 
-
 async def set_password(tx: Tx, username: str, password_hash: str) -> None:
-    sql = "update people set password_hash = $2, disabled = false where username = $1"
-    await tx.run(sql, username, password_hash)
+    update = sa.update(tables.people).where(_person.username == username)
+    await tx.run(update.values(password_hash=password_hash, disabled=False))
     await forget_attempts(tx, username)
 
-
 async def disable(tx: Tx, username: str) -> None:
-    await tx.run("update people set disabled = true where username = $1", username)
-
+    await tx.run(sa.update(tables.people).where(_person.username == username).values(disabled=True))
 
 async def count_attempt(tx: Tx, username: str, most: int, within: timedelta) -> bool:
-    """False once there have been too many. Unknown names count too, and so look the same."""
-    await tx.run("delete from sign_in_attempts where last_at < now() - $1::interval", within)
-    sql = """insert into sign_in_attempts values ($1, 1, now()) on conflict (username_digest)
-             do update set attempts = sign_in_attempts.attempts + 1, last_at = now()
-             where sign_in_attempts.attempts < $2"""
-    return bool(await tx.run(sql, digest(username), most))
+    """Counts a try at signing in. False once there have been too many.
 
+    Unknown names count too, and so look the same.
+    """
+    now = sa.func.now()
+    await tx.run(sa.delete(sign_in_attempts).where(_attempt.last_at < now - within))
+    first = pg.insert(sign_in_attempts).values(username_digest=digest(username), attempts=1, last_at=now)
+    counted = first.on_conflict_do_update(
+        index_elements=sign_in_attempts.primary_key,
+        set_={"attempts": _attempt.attempts + 1, "last_at": now},
+        where=_attempt.attempts < most,
+    )
+    return bool(await tx.run(counted))
 
 async def forget_attempts(tx: Tx, username: str) -> None:
-    await tx.run("delete from sign_in_attempts where username_digest = $1", digest(username))
+    await tx.run(sa.delete(sign_in_attempts).where(_attempt.username_digest == digest(username)))

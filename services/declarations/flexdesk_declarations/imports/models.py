@@ -2,9 +2,12 @@
 
 import re
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from types import UnionType
+from datetime import date
+from flexdesk_shared.messages.register import Contract, UnitDetails
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, create_model
 
 from flexdesk_declarations.register.models import NewParticipant, NewUnit, NewZone, PriceChange
 from flexdesk_shared.errors import BadInput
@@ -13,7 +16,7 @@ from flexdesk_shared.money import WATTS_PER_MW
 from flexdesk_shared.products import PRODUCTS, ServiceName
 
 Table = Literal["participants", "zones", "units", "prices"]
-Entry = NewParticipant | NewZone | NewUnit | PriceChange
+Addition = NewParticipant | NewZone | NewUnit | PriceChange
 AnyCase = BeforeValidator(lambda text: text.lower())
 
 
@@ -30,7 +33,7 @@ class ParticipantRow(Model):
     sort_code: str | None = None
     account_number: str | None = None
 
-    def entry(self) -> Entry:
+    def addition(self) -> Addition:
         bank = {"name": self.account_name, "sort_code": self.sort_code}
         bank = {key: each for key, each in (bank | {"number": self.account_number}).items() if each}
         return NewParticipant.model_validate(dict(self) | {"bank_account": bank or None})
@@ -42,12 +45,14 @@ class ZoneRow(Model):
     services: Annotated[str, AnyCase] | None = None
     location: Name | None = None
 
-    def entry(self) -> Entry:
+    def addition(self) -> Addition:
         services = {"services": _several(self.services)} if self.services else {}
         return NewZone.model_validate(self.model_dump(exclude={"services"}) | services)
 
 
-class UnitRow(Model):
+class _UnitCells(Model):
+    """The columns that a table writes otherwise than the API does."""
+
     id: Id
     name: Name
     participant: Id
@@ -58,25 +63,35 @@ class UnitRow(Model):
     end: Day | None = None
     mpans: str | None = None
     asset_ids: str | None = None
-    location: Name | None = None
-    reading_minutes: int | None = None
-    derating: Decimal | None = None
-    exclusive: bool | None = None
     directions: Annotated[str, AnyCase] | None = None
-    response_minutes: int | None = None
-    min_run_minutes: int | None = None
-    max_run_minutes: int | None = None
-    weekly_limit_minutes: int | None = None
-    monthly_limit_minutes: int | None = None
-    annual_limit_hours: int | None = None
-    recovery_hours: Decimal | None = None
 
-    def entry(self) -> Entry:
+    def addition(self) -> Addition:
         given = self.model_dump(exclude_none=True)
         given |= {k: _several(given[k]) for k in ("mpans", "asset_ids", "directions") if k in given}
         capacity_w = int(self.capacity_mw * WATTS_PER_MW)
         # The unit and its contract each take the columns that are theirs.
         return NewUnit.model_validate(given | {"capacity_w": capacity_w, "contract": given})
+
+
+def _plain_type(annotation: object) -> type | None:
+    """What one cell must hold for a field. None for a field that needs more than a cell."""
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin is Literal:
+        return type(arguments[0])
+    if origin in (Annotated, Union, UnionType):
+        return _plain_type(arguments[0])
+    return next((each for each in (str, int, bool, Decimal, date) if annotation is each), None)
+
+
+_OTHER_COLUMNS: dict[str, Any] = {
+    name: (kind | None, None)
+    for model in (UnitDetails, Contract)
+    for name, field in model.model_fields.items()
+    if name not in {*_UnitCells.model_fields, "capacity_w"}
+    and (kind := _plain_type(field.annotation))
+}
+UnitRow = create_model("UnitRow", __base__=_UnitCells, **_OTHER_COLUMNS)
+"""Every other simple field of a unit or its contract is a column too, and is checked there."""
 
 
 class PriceRow(Model):
@@ -87,7 +102,7 @@ class PriceRow(Model):
     zone: Id | None = None
     unit: Id | None = None
 
-    def entry(self) -> Entry:
+    def addition(self) -> Addition:
         product = PRODUCTS[self.service]
         if product.fee and self.fee is None:
             raise BadInput(f"{product.title} has a fee; give it, even if it is 0", where="fee")
@@ -97,7 +112,7 @@ class PriceRow(Model):
         return PriceChange.model_validate(dict(self) | prices)
 
 
-AnyRow = ParticipantRow | ZoneRow | UnitRow | PriceRow
+AnyRow = ParticipantRow | ZoneRow | _UnitCells | PriceRow
 ROWS: dict[Table, type[AnyRow]] = {
     "participants": ParticipantRow,
     "zones": ZoneRow,
@@ -108,5 +123,5 @@ ROWS: dict[Table, type[AnyRow]] = {
 
 class Imported(Model):
     stored: bool
-    entries: list[Entry]
+    entries: list[Addition]
     """How each row was understood."""

@@ -1,8 +1,9 @@
 from fastapi import Request
 from pydantic import ValidationError
 
-from flexdesk_declarations.imports.models import ROWS, AnyRow, Entry, Imported, Table
-from flexdesk_declarations.register import actions, store
+from flexdesk_declarations.imports.models import ROWS, AnyRow, Addition, Imported, Table
+from flexdesk_declarations.register import store
+from flexdesk_declarations.registration import actions
 from flexdesk_declarations.register.models import NewParticipant, NewUnit, NewZone
 from flexdesk_shared import limits
 from flexdesk_shared.auth.caller import Caller
@@ -11,7 +12,7 @@ from flexdesk_shared.errors import BadInput, ManyFaults, Refusal, TooLarge, plac
 from flexdesk_shared.fields import Name
 from flexdesk_shared.messages.register import Participant
 from flexdesk_shared.tables.records import sift_rows
-from flexdesk_shared.threads import read_in_turn
+from flexdesk_shared.threads import run_file_reader
 from flexdesk_shared.validation import refusals
 from flexdesk_shared.web.access import Admin
 from flexdesk_shared.web.params import FILE_BODY
@@ -26,7 +27,7 @@ async def import_table(
     table: Table, caller: Admin, request: Request, name: Name = "the file", preview: bool = False
 ) -> Imported:
     """Adds every row of a CSV or xlsx file, or none. A refusal names each faulty row."""
-    rows, slips = await read_in_turn(sift_rows, await request.body(), name, ROWS[table])
+    rows, slips = await run_file_reader(sift_rows, await request.body(), name, ROWS[table])
     if len(rows) > limits.BATCH_ITEMS:
         raise TooLarge(f"import at most {limits.BATCH_ITEMS:,} rows at a time", where=name)
     if not rows and not slips:
@@ -47,9 +48,9 @@ async def import_table(
     return Imported(stored=not preview, entries=entries)
 
 
-async def _add(tx: Tx, row: AnyRow, caller: Caller) -> Entry:
+async def _add(tx: Tx, row: AnyRow, caller: Caller) -> Addition:
     try:
-        entry = row.entry()
+        entry = row.addition()
     except ValidationError as error:
         raise ManyFaults(refusals(error.errors())) from error
     if isinstance(entry, NewParticipant):

@@ -5,11 +5,14 @@ from uuid import UUID
 
 from pydantic import Field
 
-from flexdesk_declarations.acceptance.models import WantedWindow
+from flexdesk_declarations.windows.models import WantedWindow
 from flexdesk_shared.fields import Capacity, Id, Model, Period, Pounds, Share, Text
 from flexdesk_shared.messages.diary import HalfHours
 from flexdesk_shared.messages.register import WeeklySlot
 from flexdesk_shared.products import Direction, ServiceName
+
+
+Likelihood = Literal["possible", "likely", "firm"]
 
 
 class NeededPeriod(HalfHours):
@@ -74,7 +77,7 @@ class NewSignpost(Period):
     power_w: Capacity
     slots: Annotated[list[WeeklySlot], Field(max_length=50)] | None = None
     """The times of the week in question. Left out, all."""
-    likelihood: Literal["possible", "likely", "firm"] = "likely"
+    likelihood: Likelihood = "likely"
     note: Text | None = None
 
 

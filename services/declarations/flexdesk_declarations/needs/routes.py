@@ -5,7 +5,7 @@ from uuid import UUID, uuid4
 from fastapi import Request
 
 from flexdesk_declarations.acceptance import actions as acceptance
-from flexdesk_declarations.acceptance import store as windows
+from flexdesk_declarations.windows import store as windows
 from flexdesk_declarations.availability import store as availability
 from flexdesk_declarations.diary import actions as diary
 from flexdesk_declarations.diary import store as declarations
@@ -95,7 +95,7 @@ async def _sellers(tx: Tx, zone: str, service: str, week: date) -> list[rules.Se
     reliability = Reliability(await copies.find(tx, StatementIssued, looking_back(tx.now)))
     unavailable = by_unit(await availability.in_zone(tx, zone, week_span(week)))
     sellers = []
-    for unit in (await register.held_units(tx, await register.unit_names(tx, zone))).values():
+    for unit in (await register.lock_units(tx, await register.unit_names(tx, zone))).values():
         await diary.catch_up(tx, unit)
         if declaration := (await declarations.of_week(tx, unit.id, week)).get(service):
             sellers.append(

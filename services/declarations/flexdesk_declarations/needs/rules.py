@@ -7,8 +7,8 @@ from datetime import date, datetime
 from fractions import Fraction
 from uuid import uuid4
 
-from flexdesk_declarations.acceptance.rules import is_divisible, open_to_acceptance
-from flexdesk_declarations.diary.rules import joined, period_of
+from flexdesk_declarations.windows.rules import is_divisible, open_to_acceptance
+from flexdesk_declarations.windows.periods import joined, period_of
 from flexdesk_declarations.needs.cover import Option, cheapest_cover, shortfall_of
 from flexdesk_declarations.needs.models import Coverage, Need, Proposal, ProposedWindow, Verdict
 from flexdesk_declarations.register.rules import PriceList
@@ -132,13 +132,13 @@ class _Week:
         )
         gap = max(1, -(-contract.recovery // HALF_HOUR))
         rest = gap * HALF_HOUR if greatest or contract.recovery else 0 * HALF_HOUR
-        # A standing window commits the unit to nothing, so it stands in the way only of its own.
-        held = [
+        # A window that is accepted by default commits the unit to nothing but its own service.
+        booked = [
             w
             for w in seller.windows
-            if w.service == offer.service or not PRODUCTS[w.service].standing
+            if w.service == offer.service or not PRODUCTS[w.service].accepted_by_default
         ]
-        busy = [*seller.unavailable, *(Span(w.start - rest, w.end + rest) for w in held)]
+        busy = [*seller.unavailable, *(Span(w.start - rest, w.end + rest) for w in booked)]
         can_go = self.need.direction in contract.directions
         capacity_w = {
             slot: period.capacity_w
@@ -148,8 +148,8 @@ class _Week:
             if can_go and slot in costs and contract.span.covers(self.span_of(slot))
         }
         limits = (
-            (offer.weekly_limit_minutes, [w for w in held if w.service == offer.service]),
-            (contract.weekly_limit_minutes, held),
+            (offer.weekly_limit_minutes, [w for w in booked if w.service == offer.service]),
+            (contract.weekly_limit_minutes, booked),
         )
         left = [
             max(0, limit - sum(span.minutes for window in used for span in window.live_spans)) // 30

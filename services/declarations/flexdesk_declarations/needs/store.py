@@ -1,35 +1,39 @@
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date, datetime, timedelta
+from typing import Any
 from uuid import UUID
 
-from flexdesk_declarations.needs.models import Proposal, Signpost
-from flexdesk_shared.db.paging import Page, Paging, matching, page_of
-from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.errors import NotFound
-from flexdesk_shared.gbtime import Span
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql as pg
 
+from flexdesk_shared.auth.caller import Caller
+from flexdesk_shared.db.clauses import Condition, any_of, array_of, as_given, constant, given_rows, matching, overlapping, unnest
+from flexdesk_shared.db.inserts import row_of, upsert
+from flexdesk_shared.db.paging import Page, Paging, read_page
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.errors import NotAllowed, NotFound
+from flexdesk_shared.gbtime import FOREVER, Month, Span
+from flexdesk_declarations.needs import tables
+from flexdesk_declarations.needs.models import Proposal, Signpost
+from flexdesk_declarations.needs.tables import proposals
 
 async def save_proposal(tx: Tx, proposal: Proposal) -> None:
-    sql = "insert into proposals values ($1, $2, $3, $4) on conflict (id) do update set body = $4"
-    await tx.run(sql, proposal.id, proposal.zone, proposal.made_at, proposal)
-
+    await tx.save(proposals, proposal)
 
 async def proposal(tx: Tx, proposal_id: UUID) -> Proposal:
-    if found := await tx.first(Proposal, "select body from proposals where id = $1", proposal_id):
+    query = sa.select(proposals.c.body).where(proposals.c.id == proposal_id)
+    if found := await tx.first(Proposal, query):
         return found
     raise NotFound("proposal", proposal_id)
 
-
 async def add_signpost(tx: Tx, signpost: Signpost) -> None:
-    await tx.insert("signposts", signpost)
-
+    await tx.add(tables.signposts, signpost)
 
 async def remove_signpost(tx: Tx, signpost: UUID) -> None:
-    if not await tx.run("delete from signposts where id = $1", signpost):
+    if not await tx.run(sa.delete(tables.signposts).where(tables.signposts.c.id == signpost)):
         raise NotFound("signpost", signpost)
 
-
 async def signposts(tx: Tx, paging: Paging, during: Span, **filters: str | None) -> Page[Signpost]:
-    narrowed, values = matching(filters, after=2)
-    sql = f"""select * from signposts where "end" > $1 and start < $2 and {narrowed}"""
-    return await page_of(
-        tx, Signpost, paging, sql, during.start, during.end, *values, by=("start", "id")
-    )
+    table = tables.signposts
+    query = sa.select(table).where(overlapping(table, during), matching(table, **filters))
+    return await read_page(tx, Signpost, paging, query, by=("start", "id"))

@@ -52,7 +52,7 @@ async def lock_zone(tx: Tx, zone: str) -> None:
 
 async def save(tx: Tx, changed: Sequence[EventRecord]) -> None:
     rows = [row_of(events, each, due_at=_next_step_at(each)) for each in changed]
-    await tx.run_many(upsert(events, "state", "start", "end", "due_at", "body"), rows)
+    await tx.add_rows(events, rows, replacing=("state", "start", "end", "due_at", "body"))
 
 
 def _next_step_at(event: EventRecord) -> datetime | None:

@@ -72,8 +72,8 @@ async def live(tx: Tx, events: Sequence[EventRecord], since: datetime) -> list[L
     )
     for unit, minute, power_w in await tx.rows(stored):
         readings[unit][minute] = power_w
-    filed_as = [f"{event.unit}/{Month.of(event.start)}" for event in events]
-    baselines = await copies.get_many(tx, Baseline, filed_as)
+    copy_id = [f"{event.unit}/{Month.of(event.start)}" for event in events]
+    baselines = await copies.get_many(tx, Baseline, copy_id)
     delivered = (
         sa.select(notifications.c.subject)
         .join(deliveries)
@@ -90,7 +90,7 @@ async def live(tx: Tx, events: Sequence[EventRecord], since: datetime) -> list[L
             acknowledged=bool(event.acknowledged_at) or event.id in answered,
             minutes=rules.live_minutes(event, during, baselines.get(name), readings[event.unit]),
         )
-        for event, name in zip(events, filed_as, strict=True)
+        for event, name in zip(events, copy_id, strict=True)
     ]
 
 

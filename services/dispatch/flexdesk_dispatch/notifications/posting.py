@@ -80,8 +80,8 @@ class Poster:
             return f"no answer within {self._settings.webhook_timeout_s:g} s"
         except BadInput as refusal:
             return refusal.cause
-        except (httpx.HTTPError, OSError, UnicodeError) as fault:
-            return f"{type(fault).__name__}: {fault}"[:200]
+        except (httpx.HTTPError, OSError, UnicodeError) as error:
+            return f"{type(error).__name__}: {error}"[:200]
         finally:
             self._endpoints[outgoing.webhook] = endpoint
             if len(self._endpoints) > self._settings.webhook_concurrency:

@@ -60,7 +60,7 @@ class WebhookSender:
                 if results:
                     await queue.record(tx, results)
                 else:
-                    await tx.may_be_forgotten()
+                    await tx.commit_without_waiting()
                 if dropped := await queue.drop_stale(tx):
                     ATTEMPTS.labels(tx.service, "stale").inc(dropped)
                 room = self._settings.webhook_concurrency - len(self._sending)

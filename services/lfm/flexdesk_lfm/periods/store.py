@@ -62,7 +62,7 @@ async def add_positions(tx: Tx, new: Sequence[Position], entries: Mapping[str, E
         quoted = entry.offer_price if entry.bid_price is None else entry.bid_price
         worth = quoted if entry.opportunity_cost is None else entry.opportunity_cost
         rows.append(row_of(positions, each, quoted_price=quoted, worth_per_mwh=worth))
-    await tx.run_many(sa.insert(positions), rows)
+    await tx.add_rows(positions, rows)
     await tx.publish(*new)
 
 

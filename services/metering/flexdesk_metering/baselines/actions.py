@@ -23,9 +23,9 @@ async def schedule(tx: Tx, unit: Unit, month: Month) -> None:
 
 
 async def current(tx: Tx, meter: Meter, month: Month) -> Baseline:
-    filed_as = f"{meter.unit}/{month}"
-    known = await copies.get(tx, Baseline, filed_as)
-    if known is None or await measurements.is_due(tx, KIND, filed_as):
+    copy_id = f"{meter.unit}/{month}"
+    known = await copies.get(tx, Baseline, copy_id)
+    if known is None or await measurements.is_due(tx, KIND, copy_id):
         return await refresh(tx, meter, month)
     return known
 
@@ -41,12 +41,12 @@ async def refresh(tx: Tx, meter: Meter, month: Month) -> Baseline:
     span = figures.rests_on(choice, month, terms, tx.now)
     next_at = figures.changes_next(choice, month, terms, tx.now)
     again_at = next_at and next_at + measurements.grace()
-    first_time = await measurements.done(tx, KIND, baseline.filing.id, unit.id, span, again_at)
+    first_time = await measurements.done(tx, KIND, baseline.copy_index.id, unit.id, span, again_at)
     if published := await copies.publish_if_changed(tx, baseline):
         await measurements.touch(tx, [unit.id], month.span, but=KIND)
     if first_time and span.end <= tx.now:
         await schedule(tx, unit, month.plus(1))
-    return published or await copies.get(tx, Baseline, baseline.filing.id) or baseline
+    return published or await copies.get(tx, Baseline, baseline.copy_index.id) or baseline
 
 
 async def refresh_since(tx: Tx, meter: Meter, month: Month) -> Baseline:

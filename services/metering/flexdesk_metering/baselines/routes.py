@@ -24,7 +24,7 @@ from flexdesk_shared.fields import Day, Id, Name, Watts
 from flexdesk_shared.gbtime import DAY, HALF_HOUR, MINUTE, Month, Span, london, show
 from flexdesk_shared.messages.metering import Baseline
 from flexdesk_shared.tables.records import read_rows
-from flexdesk_shared.threads import read_in_turn
+from flexdesk_shared.threads import run_file_reader
 from flexdesk_shared.web.access import Owner, OwnerOrStaff, SettlementTeam
 from flexdesk_shared.web.params import FILE_BODY
 from flexdesk_shared.web.route import Transaction, begin, new_router
@@ -88,7 +88,7 @@ async def choose_baseline_profile(
 
     Monday is day 1. The sign is as in the unit's meter files.
     """
-    rows = await read_in_turn(read_rows, await request.body(), name, ProfileRow)
+    rows = await run_file_reader(read_rows, await request.body(), name, ProfileRow)
     tx = await begin(request)
     meter = await _held_meter(tx, unit, caller)
     factor = FACTOR[sign or usual_sign((await actions.unit_of(tx, meter)).kind)]

@@ -123,8 +123,8 @@ def _listing_in(
     for grid in grids:
         try:
             found.append((grid, *_listing_of(grid, options, hints)))
-        except BadInput as fault:
-            faults.append((len(grid), fault))
+        except BadInput as error:
+            faults.append((len(grid), error))
     # A small sheet that cannot be read is a cover note. A larger one may be the readings.
     if faults and max(size for size, _ in faults) > max(
         (len(each[0]) for each in found), default=0

@@ -15,7 +15,7 @@ from flexdesk_shared.errors import BadInput
 from flexdesk_shared.fields import Id, Minute, Model, Name, Text
 from flexdesk_shared.gbtime import EARLIEST, FOREVER, Span
 from flexdesk_shared.messages.register import Unit
-from flexdesk_shared.threads import read_in_turn
+from flexdesk_shared.threads import run_file_reader
 from flexdesk_shared.web.access import OwnerOrSettlement
 from flexdesk_shared.web.params import FILE_BODY
 from flexdesk_shared.web.route import Handling, begin, new_router, runtime_of
@@ -53,7 +53,9 @@ async def upload_meter_file(
     async with runtime_of(request).db.transaction() as look:
         unit = caller.own(await copies.get(look, Unit, unit_id), "unit", unit_id)
     context = Context(step=unit.reading_minutes)
-    file = await read_in_turn(read_meter_file, await request.body(), upload.name, upload, context)
+    file = await run_file_reader(
+        read_meter_file, await request.body(), upload.name, upload, context
+    )
     if file.summary.step_minutes != unit.reading_minutes:
         raise BadInput(
             f"its readings last {file.summary.step_minutes} minutes, and the unit is registered "

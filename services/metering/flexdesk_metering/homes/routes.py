@@ -18,7 +18,7 @@ from flexdesk_shared.fields import Id, Model, Name, Reason, Text
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.homes import HomeAudit, Portfolio, PortfolioDemand, Roll
 from flexdesk_shared.mpan import core_of
-from flexdesk_shared.threads import read_in_turn
+from flexdesk_shared.threads import run_file_reader
 from flexdesk_shared.web.access import OwnerOrSettlement, OwnerOrStaff, SettlementTeam
 from flexdesk_shared.web.params import FILE_BODY
 from flexdesk_shared.web.route import Handling, Transaction, begin, new_router
@@ -59,13 +59,13 @@ async def upload_portfolio_demand(
 ) -> DemandUploaded:
     """The month's file for the portfolio as a whole. It replaces any that came before."""
     data = await request.body()
-    file = await read_in_turn(read_meter_file, data, upload.name, upload, HALF_HOURLY)
+    file = await run_file_reader(read_meter_file, data, upload.name, upload, HALF_HOURLY)
     tx = await begin(request)
     found, _ = await _held(tx, portfolio, month, caller)
     minutes = file.series().within(month.span).minutes
     check_times(minutes, np.ones_like(minutes), tx.now, lambda at: file.place_of(minutes[at]))
     demand = rules.demand_in(file, -FACTOR[upload.sign], portfolio, found.participant, month)
-    old = await copies.get(tx, PortfolioDemand, demand.filing.id)
+    old = await copies.get(tx, PortfolioDemand, demand.copy_index.id)
     if old and rules.changes_values(old, demand) and not (upload.reason or upload.preview):
         raise NotAllowed(
             "it differs from the data that was sent before; give a reason to correct it"
@@ -127,7 +127,7 @@ async def upload_home_data(
     request: Request,
 ) -> HomeAudit:
     """A meter file with an MPAN column, for some or all of the homes. Only the sum is kept."""
-    mpans, demand_w = await read_in_turn(_add_up, await request.body(), upload, portfolio, month)
+    mpans, demand_w = await run_file_reader(_add_up, await request.body(), upload, portfolio, month)
     tx = await begin(request)
     _, roll = await _held(tx, portfolio, month, caller)
     audit = await read_home_audit(portfolio, month, caller, tx)

@@ -18,7 +18,9 @@ async def on_position(tx: Tx, position: Position) -> None:
     if position.plant.technology == "demand":
         # Its day drops out of the baselines of later weeks.
         await measurements.touch(tx, [position.unit], position.span)
-    await measurements.want(tx, KIND, position.filing.id, position.unit, rules.rests_on(position))
+    await measurements.want(
+        tx, KIND, position.copy_index.id, position.unit, rules.rests_on(position)
+    )
 
 
 async def _measure(tx: Tx, meter: Meter, name: str) -> None:

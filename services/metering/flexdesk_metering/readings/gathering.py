@@ -16,12 +16,12 @@ from flexdesk_metering.readings import actions, rules
 from flexdesk_metering.readings.meters import Directory
 from flexdesk_metering.readings.models import Batch
 from flexdesk_shared import logs
-from flexdesk_shared.db.pool import is_passing
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.errors import Refusal
 from flexdesk_shared.gbtime import minute_number
 from flexdesk_shared.logs import log
 from flexdesk_shared.loops import Alarm, run_together
+from flexdesk_shared.transient import is_transient
 
 T = TypeVar("T")
 
@@ -91,7 +91,7 @@ class Gathering(Generic[T]):
         except Refusal as refusal:  # Routine: the usual path gives it to the sender.
             log.debug("quick path declined", requests=len(offered), cause=str(refusal))
         except Exception as error:
-            if is_passing(error):
+            if is_transient(error):
                 log.warning("quick path interrupted", requests=len(offered), error=repr(error))
             else:
                 log.exception("quick path failed", requests=len(offered))

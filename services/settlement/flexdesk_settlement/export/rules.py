@@ -57,7 +57,7 @@ def files_of(
     tables: dict[str, list[Sequence[object]]] = defaultdict(list, {name: [] for name in NEEDED})
     files: dict[str, bytes] = {}
     register = {each.id: each for each in grounds.register_entries}
-    baselines = {each.filing.id: each for each in grounds.baselines}
+    baselines = {each.copy_index.id: each for each in grounds.baselines}
     earlier = by_unit(grounds.sample_events)
     worked_out = {line.unit for line in statement.lines if line.service in PRODUCTS}
     units = [each for each in grounds.facts(statement.month, closed) if each.unit in worked_out]

@@ -31,7 +31,9 @@ async def assess(tx: Tx, draft: Draft, units: Sequence[UnitMonth]) -> None:
     changed = [each for each in made if each != before.get(each.unit)]
     await store.save(tx, changed)
     tariffs = await copies.find(tx, PublishedTariff)
-    known = {e.filing.id: e for e in await copies.find(tx, ServiceFailure, participant=participant)}
+    known = {
+        e.copy_index.id: e for e in await copies.find(tx, ServiceFailure, participant=participant)
+    }
     for each in changed:
         months = history[each.unit] | {month: each}
         for this in (months[later] for later in sorted(months) if later >= month):
@@ -66,5 +68,5 @@ async def _measure(
 
 async def take_step(tx: Tx, failure: ServiceFailure, step: FailureStep) -> ServiceFailure:
     await statements.hold(tx, failure.participant)
-    latest = await copies.get(tx, ServiceFailure, failure.filing.id) or failure
+    latest = await copies.get(tx, ServiceFailure, failure.copy_index.id) or failure
     return await copies.publish_if_changed(tx, rules.after(latest, step)) or latest

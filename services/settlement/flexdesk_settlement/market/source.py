@@ -31,21 +31,21 @@ async def _trades(
     """Each unit's, and the first thing that holds a unit up."""
     clearings = await store.clearings(tx, month, {each.clearing for each in own})
     settled = {
-        trade.position.filing.id: trade
+        trade.position.copy_index.id: trade
         for pairs in clearings.values()
         if len(pairs) == pairs[0][0].positions
         for trade in rules.settle(pairs)
     }
     measured: dict[str, MeasuredPosition] = {
-        each.filing.id: each for pairs in clearings.values() for _, each in pairs
+        each.copy_index.id: each for pairs in clearings.values() for _, each in pairs
     }
     trades, holds = defaultdict(list), dict[str, Held]()
     for each in own:
         period = f"the market's period from {show(each.start)}"
-        if each.filing.id not in settled:
+        if each.copy_index.id not in settled:
             holds.setdefault(each.unit, Held(each.unit, f"{period} has not been measured"))
-        elif cause := measured[each.filing.id].held_because:
+        elif cause := measured[each.copy_index.id].held_because:
             holds.setdefault(each.unit, Held(each.unit, f"for {period}, {cause}"))
         else:
-            trades[each.unit].append(settled[each.filing.id])
+            trades[each.unit].append(settled[each.copy_index.id])
     return trades, holds

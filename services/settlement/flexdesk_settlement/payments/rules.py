@@ -57,7 +57,7 @@ def services_in(facts: UnitMonth) -> list[str]:
     return [
         service
         for service, product in PRODUCTS.items()
-        if service in called or (service in accepted and not product.standing)
+        if service in called or (service in accepted and not product.accepted_by_default)
     ]
 
 

@@ -16,7 +16,7 @@ from flexdesk_shared.products import PRODUCTS
 
 
 async def on_windows(tx: Tx, windows: Sequence[Window]) -> None:
-    paying = [(w.participant, w.span) for w in windows if not PRODUCTS[w.service].standing]
+    paying = [(w.participant, w.span) for w in windows if not PRODUCTS[w.service].accepted_by_default]
     await pending.touch_many(tx, (), earning=paying)
 
 
@@ -47,7 +47,7 @@ async def on_declaration(tx: Tx, declaration: Declaration) -> None:
     """A unit that declares nothing earns nothing, and may still fail its expected windows."""
     unit = await copies.get(tx, Unit, declaration.unit)
     if unit and unit.contract.expected_windows:
-        await pending.touch(tx, unit.participant, declaration.filing.span, earns=True)
+        await pending.touch(tx, unit.participant, declaration.copy_index.span, earns=True)
 
 
 async def on_unit(tx: Tx, unit: Unit) -> None:

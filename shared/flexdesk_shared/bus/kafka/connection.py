@@ -9,8 +9,8 @@ from aiokafka.errors import KafkaError
 from aiokafka.helpers import create_ssl_context
 
 from flexdesk_shared.bus.interface import BATCH_BYTES
-from flexdesk_shared.db.pool import is_passing
 from flexdesk_shared.settings import Settings
+from flexdesk_shared.transient import is_transient
 
 MESSAGE_BYTES = 16 * 1024 * 1024
 STOP_WITHIN_S = 3
@@ -64,7 +64,7 @@ async def as_connection_fault() -> AsyncIterator[None]:
     try:
         yield
     except Exception as error:
-        if isinstance(error, KafkaError) or is_passing(error):
+        if isinstance(error, KafkaError) or is_transient(error):
             raise ConnectionError(f"Kafka: {error!r}") from error
         raise
 

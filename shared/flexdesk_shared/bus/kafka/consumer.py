@@ -100,7 +100,7 @@ class GroupConsumer:
 
     async def _read(self, topics: list[str]) -> None:
         while not topics:
-            loops.passed()
+            loops.heartbeat()
             await asyncio.sleep(POLL_S)
         self._client = connection.new_consumer(self._settings, self._group)
         self._rebalances = Rebalances()
@@ -125,7 +125,7 @@ class GroupConsumer:
             elif time.monotonic() - quiet_since >= self._session_s:
                 stalls = 0 if await self._has_read_all() else stalls + 1
                 quiet_since = time.monotonic()
-            loops.passed()
+            loops.heartbeat()
 
     async def _poll(self) -> bool:
         """Handles and commits what has been fetched. False if nothing came."""

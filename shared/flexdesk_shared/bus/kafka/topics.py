@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from aiokafka import TopicPartition, errors
 from aiokafka.admin import NewTopic
 
-from flexdesk_shared.bus.interface import FLEETING_TOPICS, TopicProblem
+from flexdesk_shared.bus.interface import SHORT_LIVED_TOPICS, TopicProblem
 from flexdesk_shared.bus.kafka.admin import Admin, Config, Layout, connected
 from flexdesk_shared.bus.kafka.connection import MESSAGE_BYTES
 from flexdesk_shared.logs import log
@@ -149,10 +149,10 @@ class Topics:
         return least | {"cleanup.policy": "delete"}
 
     def _least(self, name: str, replicas: int) -> dict[str, int]:
-        is_fleeting = name.removeprefix(self._prefix) in FLEETING_TOPICS
+        is_short_lived = name.removeprefix(self._prefix) in SHORT_LIVED_TOPICS
         return {
             "max.message.bytes": MESSAGE_BYTES,
-            "retention.ms": DAY_MS * (1 if is_fleeting else self._settings.outbox_keep_days),
+            "retention.ms": DAY_MS * (1 if is_short_lived else self._settings.outbox_keep_days),
             "min.insync.replicas": 2 if replicas >= USUAL_REPLICAS else 1,
         }
 

@@ -8,7 +8,7 @@ import pytest
 
 from flexdesk_shared.bus import copies
 from flexdesk_shared.bus.interface import Record
-from flexdesk_shared.messages.base import seal
+from flexdesk_shared.messages.base import encode_message
 from flexdesk_shared.messages.register import Participant, Zone
 from tests.servers import sql, wait_until
 from tests.world import at, refused
@@ -73,7 +73,7 @@ def test_a_message_that_cannot_be_handled_is_set_aside_and_can_be_replayed(world
     world.admin.delete(f"{letters}/{garbage['id']}")
 
 
-def test_a_passing_fault_is_retried_and_never_set_aside(world, monkeypatch):
+def test_a_transient_error_is_retried_and_never_set_aside(world, monkeypatch):
     keep, faults = copies.keep, [ConnectionResetError(), asyncpg.DeadlockDetectedError()]
 
     async def failing_at_first(tx, state):
@@ -87,6 +87,19 @@ def test_a_passing_fault_is_retried_and_never_set_aside(world, monkeypatch):
     assert (faults, heard(world, Zone, "warwick").id) == ([], "warwick")
 
 
+def test_a_message_that_times_out_every_time_is_set_aside(world, monkeypatch):
+    async def too_slow(tx, state):
+        raise asyncpg.QueryCanceledError("canceling statement due to statement timeout")
+
+    with monkeypatch.context() as slow:
+        slow.setattr(copies, "keep", too_slow)
+        world.add_zone()
+        world.rest()
+    (letter,) = world.admin.items("/dispatch/v1/dead-letters")
+    world.admin.post(f"/dispatch/v1/dead-letters/{letter['id']}/replay")
+    assert heard(world, Zone, "warwick")
+
+
 def test_the_services_carry_on_after_the_database_drops_every_connection(world, database):
     others = "datname = current_database() and pid <> pg_backend_pid()"
     sql(database, f"select pg_terminate_backend(pid) from pg_stat_activity where {others}")
@@ -95,9 +108,9 @@ def test_the_services_carry_on_after_the_database_drops_every_connection(world, 
 
 
 def test_a_message_may_gain_fields_and_an_older_version_never_replaces_a_newer(world):
-    newer = json.loads(seal(Zone(id="z", name="Newer", version=2), at("2 09:00"), ""))
+    newer = json.loads(encode_message(Zone(id="z", name="Newer", version=2), at("2 09:00"), ""))
     newer["data"]["added_later"] = True
-    older = seal(Zone(id="z", name="Older"), at("2 09:00"), "")
+    older = encode_message(Zone(id="z", name="Older"), at("2 09:00"), "")
     records = [Record(Zone.topic, "z", value) for value in (json.dumps(newer).encode(), older)]
     world.platform.call(world.platform.runtimes["declarations"].bus.publish(records))
     world.rest()

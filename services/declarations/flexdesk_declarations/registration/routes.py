@@ -1,6 +1,7 @@
 from flexdesk_declarations.availability import actions as availability
 from flexdesk_declarations.homes import store as homes
-from flexdesk_declarations.register import actions, rules, store
+from flexdesk_declarations.register import rules, store
+from flexdesk_declarations.registration import actions
 from flexdesk_declarations.register.models import (
     NewParticipant,
     NewUnit,
@@ -105,7 +106,7 @@ async def read_unit(unit: Id, caller: OwnerOrStaff, tx: Transaction) -> Unit:
 @router.put("/units/{unit}")
 async def amend_unit(unit: Id, details: UnitDetails, caller: Admin, tx: Transaction) -> Unit:
     """Windows that were accepted keep their capacity."""
-    found = await store.held_unit(tx, unit, caller)
+    found = await store.lock_unit(tx, unit, caller)
     rules.check_amendment(found, details, terminated=bool(await store.terminations(tx, unit)))
     amended = found.revised(**dict(details))
     await homes.refuse_enrolled(tx, amended)
@@ -118,7 +119,7 @@ async def terminate_contract(
     unit: Id, notice: TerminationNotice, caller: OwnerOrAdmin, tx: Transaction
 ) -> Termination:
     """Ends the contract: on a month's notice from either side, or at once for cause."""
-    found = await store.held_unit(tx, unit, caller)
+    found = await store.lock_unit(tx, unit, caller)
     if notice.for_cause and caller.role != "admin":
         raise Forbidden("only the operator can end a contract for cause", where="for_cause")
     end = rules.end_of_contract(found, notice, tx.now)

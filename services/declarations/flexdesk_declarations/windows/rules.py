@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from uuid import uuid4
 
-from flexdesk_declarations.acceptance.models import WantedWindow
-from flexdesk_declarations.diary.rules import joined, period_of
+from flexdesk_declarations.windows.models import WantedWindow
+from flexdesk_declarations.windows.periods import joined, period_of
 from flexdesk_declarations.register.rules import PriceList
 from flexdesk_shared.errors import NotAllowed
 from flexdesk_shared.gbtime import HALF_HOUR, Span, floor_to, merged, show, week_span
@@ -86,7 +86,7 @@ def windows_for(
 
 def accepted_by_default(declaration: Declaration, taken: Sequence[Span]) -> list[OfferedPeriod]:
     """What the control room left undecided: all of it for Restore, and none for the others."""
-    if not PRODUCTS[declaration.service].standing:
+    if not PRODUCTS[declaration.service].accepted_by_default:
         return []
     decided = [*taken, *(part.span for part in declaration.rejected)]
     return [

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from power_grid_model import PowerGridModel, initialize_array
 from power_grid_model.utils import json_deserialize
 
-from flexdesk_conflicts.network.hierarchy import name_key
-from flexdesk_conflicts.network.models import NetworkModel
+from flexdesk_conflicts.grid.hierarchy import name_key
+from flexdesk_conflicts.grid.models import NetworkModel
 
 Dataset = dict[Any, Any]
 Floats = NDArray[np.float64]

@@ -1,8 +1,8 @@
-"""Tells a fault that may pass from one that will come back however often it is tried."""
+"""Tells a transient error from one that will come back however often it is tried."""
 
 import asyncpg
 
-PASSING_FAULTS = (
+TRANSIENT_ERRORS = (
     OSError,
     asyncpg.PostgresConnectionError,
     asyncpg.OperatorInterventionError,
@@ -18,10 +18,10 @@ PASSING_FAULTS = (
 )
 
 
-def is_passing(fault: BaseException) -> bool:
+def is_transient(error: BaseException) -> bool:
     """Whether the same work may succeed later, as when the database is down or deadlocked."""
-    if isinstance(fault, asyncpg.InterfaceError) and not isinstance(fault, ValueError):
-        return "closed" in str(fault) or "released" in str(fault)
-    if isinstance(fault, RuntimeError):  # From uvloop, for a write as the other end hangs up.
-        return "the handler is closed" in str(fault)
-    return isinstance(fault, PASSING_FAULTS)
+    if isinstance(error, asyncpg.InterfaceError) and not isinstance(error, ValueError):
+        return "closed" in str(error) or "released" in str(error)
+    if isinstance(error, RuntimeError):  # From uvloop, for a write as the other end hangs up.
+        return "the handler is closed" in str(error)
+    return isinstance(error, TRANSIENT_ERRORS)

@@ -2,7 +2,7 @@
 
 from flexdesk_shared.db.alembic_runner import run_script
 
-revision = "spine_002_deferred"
+revision = "common_002_deferred"
 down_revision = "spine_001_start"
 
 

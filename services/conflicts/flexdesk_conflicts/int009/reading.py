@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import ConfigDict, Field, ValidationError
 
-from flexdesk_conflicts.exchange.models import (
+from flexdesk_conflicts.int009.models import (
     AMEND_FILE,
     HEADERS,
     AmendFile,
@@ -153,10 +153,10 @@ def _table_lines(data: bytes, file: str, sender: Side, conventions: Conventions)
     faults: list[RowFault] = []
     names, lines = set(kind.model_fields), {}
     # A week is some 100,000 rows, most of whose values repeat, so each value is held once.
-    held = cache(lambda name, written, value: value)
+    interned = cache(lambda name, written, value: value)
     for row in each_row(data, file, model, faults, conventions):
         faults += [RowFault(cause, file, row.number) for cause in _wrong_for(sender, row.value)]
-        values = {name: held(name, str(value), value) for name, value in row.value}
+        values = {name: interned(name, str(value), value) for name, value in row.value}
         heading = values["transaction_id"], values["transaction_datetime"]
         item = kind.model_construct(names, **{name: values[name] for name in kind.model_fields})
         lines[row.number] = Line(item, *heading, row.place)

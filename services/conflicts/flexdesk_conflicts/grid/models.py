@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from flexdesk_conflicts.network.hierarchy import Node
+from flexdesk_conflicts.grid.hierarchy import Node
 from flexdesk_shared.fields import HalfHour, Model, Text
 
 Part = Literal["hierarchy", "model", "buses", "base-load"]

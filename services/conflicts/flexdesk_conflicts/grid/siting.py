@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from datetime import datetime, time
 from typing import TYPE_CHECKING
 
-from flexdesk_conflicts.network.hierarchy import Hierarchy, Path, name_key
-from flexdesk_conflicts.network.models import BaseLoad, BusOfLocation
+from flexdesk_conflicts.grid.hierarchy import Hierarchy, Path, name_key
+from flexdesk_conflicts.grid.models import BaseLoad, BusOfLocation
 from flexdesk_shared.errors import BadInput, ManyFaults, Refusal
 from flexdesk_shared.gbtime import LONDON
 from flexdesk_shared.money import WATTS_PER_MW
@@ -14,7 +14,7 @@ from flexdesk_shared.tables.grid import quoted
 from flexdesk_shared.tables.records import Row
 
 if TYPE_CHECKING:
-    from flexdesk_conflicts.network.flows import Demands, Grid
+    from flexdesk_conflicts.grid.flows import Demands, Grid
 
 
 class Siting:

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from flexdesk_conflicts.network.siting import Siting
+from flexdesk_conflicts.grid.siting import Siting
 from flexdesk_shared.messages.market import Constraint, Member
 from flexdesk_shared.messages.network import Sensitivities, Sensitivity
 from flexdesk_shared.tables.grid import quoted

@@ -1,4 +1,5 @@
-from flexdesk_declarations.register import actions, rules, store
+from flexdesk_declarations.register import rules, store
+from flexdesk_declarations.registration import actions
 from flexdesk_declarations.register.models import DatedPrices, PriceChange
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.fields import Day, Id

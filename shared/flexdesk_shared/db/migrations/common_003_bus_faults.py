@@ -2,8 +2,8 @@
 
 from flexdesk_shared.db.alembic_runner import run_script
 
-revision = "spine_003_bus_faults"
-down_revision = "spine_002_deferred"
+revision = "common_003_bus_faults"
+down_revision = "common_002_deferred"
 
 
 def upgrade() -> None:

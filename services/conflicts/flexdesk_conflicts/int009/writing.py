@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import JsonValue
 
-from flexdesk_conflicts.exchange.models import (
+from flexdesk_conflicts.int009.models import (
     HEADERS,
     HEADING_FIELDS,
     AmendFile,

@@ -1,0 +1,33 @@
+from datetime import date, datetime
+from uuid import UUID
+
+from sqlalchemy import CheckConstraint, Computed, ForeignKey, Index, Named, Sequence, TypedColumns, text
+
+from flexdesk_conflicts.schema import schema
+from flexdesk_shared.db.schema import FOR_GOOD, WHILE_IT_EXISTS, BigInt, Expiry, Json, column, identity
+from flexdesk_conflicts.schedule.models import Rules
+
+class OperatorRules(TypedColumns):
+    """One row: the operator's policy, matrix and prices."""
+
+    single: Named[bool] = column(CheckConstraint("single"), primary_key=True, default="true")
+    body: Named[Rules]
+
+rules = schema.table("rules", OperatorRules, kept="Until it is replaced.")
+
+class Days(TypedColumns):
+    """The DSO's rows for a day, as the ESO was last sent them."""
+
+    day: Named[date] = column(primary_key=True)
+    planned: Named[Json]
+
+days = schema.table("days", Days, kept=FOR_GOOD)
+
+class StaleDays(TypedColumns):
+    """A day that news has made stale, and that must be worked out again."""
+
+    number: Named[BigInt] = identity(primary_key=True)
+    day: Named[date]
+    must_check: Named[bool] = column(default="true")
+
+stale_days = schema.table("touches", StaleDays, kept="Until the day has been checked.")

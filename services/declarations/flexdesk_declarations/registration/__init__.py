@@ -1,0 +1,1 @@
+"""Adding to the register and amending it, with what follows for diaries and portfolios."""

@@ -1,0 +1,1 @@
+"""Accepted windows: how they are made, priced, withdrawn and stored."""
