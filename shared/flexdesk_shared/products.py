@@ -45,7 +45,11 @@ PRODUCTS: dict[str, Product] = {
         "Variable Availability with Operational Utilisation", "instructed", part_dispatch=True
     ),
     "ou": Product(
-        "Operational Utilisation", "instructed", accepted_by_default=True, fee=None, part_dispatch=True
+        "Operational Utilisation",
+        "instructed",
+        accepted_by_default=True,
+        fee=None,
+        part_dispatch=True,
     ),
     "pr": Product("Peak Reduction", "never", measures_windows=True),
 }

@@ -10,10 +10,10 @@ import pytest
 
 from flexdesk_conflicts.detection.by_power_flow import ByPowerFlow
 from flexdesk_conflicts.grid.flows import Grid
-from flexdesk_conflicts.network.hierarchy_file import read_hierarchy
-from flexdesk_conflicts.network.model_file import read_model
 from flexdesk_conflicts.grid.models import BaseLoad
 from flexdesk_conflicts.grid.siting import Siting
+from flexdesk_conflicts.network.hierarchy_file import read_hierarchy
+from flexdesk_conflicts.network.model_file import read_model
 from flexdesk_shared.bus import copies
 from flexdesk_shared.bus.interface import Record
 from flexdesk_shared.errors import Refusal

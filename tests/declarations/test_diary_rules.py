@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from flexdesk_declarations.diary.rules import carried_over
-from flexdesk_declarations.windows.periods import joined, period_of
 from flexdesk_declarations.diary.timetable import Timetable
+from flexdesk_declarations.windows.periods import joined, period_of
 from flexdesk_shared.gbtime import LONDON, WEEK, Span, week_of, week_span
 from tests.world import at
 

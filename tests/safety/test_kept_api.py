@@ -2,7 +2,6 @@
 
 import copy
 import json
-from importlib.metadata import version
 
 import pytest
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from flexdesk.calculators.conflicts.results import print_findings
 from flexdesk.demo.calendar import on
 from flexdesk.simulation.timeline import Timeline
-from flexdesk_conflicts.int009.models import SERVICES_FILE, Service, ServicesFile
 from flexdesk_conflicts.findings.models import FindingRecord
+from flexdesk_conflicts.int009.models import SERVICES_FILE, Service, ServicesFile
 from flexdesk_shared.gbtime import week_of
 from flexdesk_shared.tables.writing import write_csv
 

@@ -5,10 +5,10 @@ from flexdesk_conflicts.exchange.consumers import on_file, on_unreadable
 from flexdesk_conflicts.findings import jobs as finding_jobs
 from flexdesk_conflicts.findings import routes as findings
 from flexdesk_conflicts.network import routes as network
+from flexdesk_conflicts.network.consumers import on_constraint
 from flexdesk_conflicts.network.jobs import compute_sensitivities
 from flexdesk_conflicts.schedule import routes as rules
 from flexdesk_conflicts.schedule.consumers import background, scheduled
-from flexdesk_conflicts.network.consumers import on_constraint
 from flexdesk_conflicts.schema import schema
 from flexdesk_conflicts.sources import SOURCES
 from flexdesk_shared.bus.consumer import Subscription, keep

@@ -1,10 +1,10 @@
 """Where each state that this service publishes is kept."""
 
-from flexdesk_declarations.register.tables import participants, tariffs, units, zones
-from flexdesk_declarations.diary.tables import declarations
-from flexdesk_declarations.windows.tables import windows
 from flexdesk_declarations.availability.tables import unavailability
+from flexdesk_declarations.diary.tables import declarations
 from flexdesk_declarations.homes.tables import portfolios
+from flexdesk_declarations.register.tables import participants, tariffs, units, zones
+from flexdesk_declarations.windows.tables import windows
 from flexdesk_shared.bus.sources import in_table
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.homes import Portfolio

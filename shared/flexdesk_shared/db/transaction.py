@@ -103,7 +103,9 @@ class Tx:
         or an exclusion constraint. `row_of` says how a model becomes a row."""
         return bool(await self.run(insert_if_new(table), **row_of(table, model, **more)))
 
-    async def add_all(self, table: "sa.Table[Any]", models: Iterable[BaseModel], /, **more: object) -> None:
+    async def add_all(
+        self, table: "sa.Table[Any]", models: Iterable[BaseModel], /, **more: object
+    ) -> None:
         """Stores models as new rows, and raises if one breaks a constraint."""
         await self.add_rows(table, [row_of(table, each, **more) for each in models])
 
@@ -113,7 +115,10 @@ class Tx:
             await self.add_rows(table, rows, replacing=tuple(rows[0]))
 
     async def add_rows(
-        self, table: "sa.Table[Any]", rows: Sequence[Mapping[str, object]], replacing: tuple[str, ...] = ()
+        self,
+        table: "sa.Table[Any]",
+        rows: Sequence[Mapping[str, object]],
+        replacing: tuple[str, ...] = (),
     ) -> None:
         """Inserts rows that all have the same columns, and no primary key twice. Where a key is
         taken, it overwrites the columns in `replacing`, or with none it raises."""

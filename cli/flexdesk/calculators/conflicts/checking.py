@@ -12,12 +12,12 @@ from flexdesk_conflicts.detection.models import Finding
 from flexdesk_conflicts.detection.policy import PolicyName, Terms
 from flexdesk_conflicts.detection.rules import PowerFlow, Setting, detect
 from flexdesk_conflicts.detection.runs import findings_of
-from flexdesk_conflicts.int009.models import Service
-from flexdesk_conflicts.int009.reading import read_lines
 from flexdesk_conflicts.grid.hierarchy import Hierarchy
-from flexdesk_conflicts.network.hierarchy_file import read_hierarchy
 from flexdesk_conflicts.grid.models import BaseLoad, BusOfLocation
 from flexdesk_conflicts.grid.siting import Siting
+from flexdesk_conflicts.int009.models import Service
+from flexdesk_conflicts.int009.reading import read_lines
+from flexdesk_conflicts.network.hierarchy_file import read_hierarchy
 from flexdesk_shared import logs
 from flexdesk_shared.errors import BadInput, ManyFaults, Refusal, Unclear
 from flexdesk_shared.fields import Model

@@ -39,7 +39,9 @@ class Setting:
 def detect(dso: Iterable[ServiceSlot], eso: Iterable[ServiceSlot], setting: Setting) -> list[Hit]:
     """Its time grows with the number of entries and of hits."""
     find = cache(setting.hierarchy.find)
-    halves: dict[datetime, tuple[list[ServiceSlot], list[ServiceSlot]]] = defaultdict(lambda: ([], []))
+    halves: dict[datetime, tuple[list[ServiceSlot], list[ServiceSlot]]] = defaultdict(
+        lambda: ([], [])
+    )
     for side, entries in enumerate((dso, eso)):
         for entry in entries:
             halves[entry.start][side].append(entry)
@@ -62,7 +64,13 @@ def detect(dso: Iterable[ServiceSlot], eso: Iterable[ServiceSlot], setting: Sett
 
 
 def between(
-    dso: ServiceSlot, eso: ServiceSlot, kind: Kind, type_: int, basis: Basis, summary: str, terms: Terms
+    dso: ServiceSlot,
+    eso: ServiceSlot,
+    kind: Kind,
+    type_: int,
+    basis: Basis,
+    summary: str,
+    terms: Terms,
 ) -> Hit:
     outcome = outcome_of(dso, eso, terms) if kind == "conflict" else ONLY_REPORTED
     location = dso.location

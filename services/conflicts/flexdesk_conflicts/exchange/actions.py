@@ -12,6 +12,8 @@ from prometheus_client import Counter
 
 from flexdesk_conflicts.detection.rules import unknown_product
 from flexdesk_conflicts.exchange import store
+from flexdesk_conflicts.exchange.records import FileRecord, NewFile, Receipt, RecordKind
+from flexdesk_conflicts.exchange.splitting import split_amendments, split_services
 from flexdesk_conflicts.int009.models import (
     AMEND_FILE,
     SERVICES_FILE,
@@ -21,8 +23,6 @@ from flexdesk_conflicts.int009.models import (
     ServicesFile,
 )
 from flexdesk_conflicts.int009.reading import Line, read_lines
-from flexdesk_conflicts.exchange.records import FileRecord, NewFile, Receipt, RecordKind
-from flexdesk_conflicts.exchange.splitting import split_amendments, split_services
 from flexdesk_conflicts.network import store as network
 from flexdesk_conflicts.schedule import store as schedule
 from flexdesk_conflicts.schedule.days import day_of

@@ -8,8 +8,8 @@ from contextlib import suppress
 from pydantic import BaseModel, JsonValue, TypeAdapter, ValidationError
 
 from flexdesk_conflicts.exchange import actions, store
-from flexdesk_conflicts.int009.reading import transaction_ids_in
 from flexdesk_conflicts.exchange.records import NewFile
+from flexdesk_conflicts.int009.reading import transaction_ids_in
 from flexdesk_shared.bus import dead_letters
 from flexdesk_shared.bus.interface import Record
 from flexdesk_shared.db.transaction import Tx

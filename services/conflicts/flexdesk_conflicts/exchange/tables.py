@@ -1,14 +1,14 @@
-from datetime import date, datetime
-from uuid import UUID
+from datetime import datetime
 
-from sqlalchemy import CheckConstraint, Computed, ForeignKey, Index, Named, Sequence, TypedColumns, text
+from sqlalchemy import Computed, ForeignKey, Index, Named, Sequence, TypedColumns, text
 
-from flexdesk_conflicts.schema import schema
-from flexdesk_shared.db.schema import FOR_GOOD, WHILE_IT_EXISTS, BigInt, Expiry, Json, column, identity
 from flexdesk_conflicts.exchange.records import RecordKind
+from flexdesk_conflicts.schema import schema
+from flexdesk_shared.db.schema import FOR_GOOD, BigInt, Json, column, identity
 from flexdesk_shared.messages.conflicts import Side
 
 transaction_ids = Sequence("transaction_ids", maxvalue=9_999_999_999, metadata=schema.metadata)
+
 
 class Files(TypedColumns):
     """Every file that either side has sent, as it was sent."""
@@ -24,7 +24,14 @@ class Files(TypedColumns):
     content: Named[bytes]
     sha256: Named[str | None] = column(Computed("encode(sha256(content), 'hex')", persisted=True))
 
-files = schema.table("files", Files, Index("files_refused", "sha256", postgresql_where=text("kind = 'refused'")), kept=FOR_GOOD)
+
+files = schema.table(
+    "files",
+    Files,
+    Index("files_refused", "sha256", postgresql_where=text("kind = 'refused'")),
+    kept=FOR_GOOD,
+)
+
 
 class EsoTransactions(TypedColumns):
     """The digest of each of the ESO's transactions, by which a repeat is known."""
@@ -33,7 +40,9 @@ class EsoTransactions(TypedColumns):
     digest: Named[str]
     file: Named[BigInt] = column(ForeignKey("files.number"))
 
+
 eso_transactions = schema.table("eso_transactions", EsoTransactions, kept=FOR_GOOD)
+
 
 class EsoLines(TypedColumns):
     """A service or an amendment from one of the ESO's files."""
@@ -44,5 +53,6 @@ class EsoLines(TypedColumns):
     place: Named[str]
     ends: Named[datetime]
     item: Named[Json]
+
 
 eso_lines = schema.table("eso_lines", EsoLines, Index("eso_lines_by_time", "ends"), kept=FOR_GOOD)

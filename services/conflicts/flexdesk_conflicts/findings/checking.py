@@ -11,8 +11,8 @@ from flexdesk_conflicts.detection.models import Finding, Hit
 from flexdesk_conflicts.detection.requests import requested
 from flexdesk_conflicts.detection.rules import Setting, detect
 from flexdesk_conflicts.detection.runs import finding_of, runs_of
-from flexdesk_conflicts.int009.reading import Line
 from flexdesk_conflicts.findings.models import Clash, ProposedWindow
+from flexdesk_conflicts.int009.reading import Line
 from flexdesk_conflicts.network.loaded import Network
 from flexdesk_conflicts.schedule import rules as schedule
 from flexdesk_conflicts.schedule.alternatives import Alternatives

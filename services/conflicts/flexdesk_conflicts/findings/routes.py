@@ -5,7 +5,6 @@ from uuid import UUID
 from fastapi import Query, Response
 
 from flexdesk_conflicts.detection.models import Kind
-from flexdesk_conflicts.transfers import download
 from flexdesk_conflicts.findings import actions, reports, store
 from flexdesk_conflicts.findings.models import (
     Clash,
@@ -18,6 +17,7 @@ from flexdesk_conflicts.findings.models import (
     Report,
 )
 from flexdesk_conflicts.schedule.days import day_of, days_in
+from flexdesk_conflicts.transfers import download
 from flexdesk_shared import limits
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.paging import Page

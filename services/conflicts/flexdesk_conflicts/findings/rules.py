@@ -9,8 +9,8 @@ from uuid import UUID, uuid4
 
 from flexdesk_conflicts.detection.models import Finding, Hit
 from flexdesk_conflicts.detection.runs import finding_of, runs_of
-from flexdesk_conflicts.int009.models import Amendment, MustAct
 from flexdesk_conflicts.findings.models import FindingRecord
+from flexdesk_conflicts.int009.models import Amendment, MustAct
 from flexdesk_conflicts.schedule.rules import RESTORATION
 from flexdesk_shared.gbtime import HALF_HOUR, Span, merged
 from flexdesk_shared.messages.conflicts import GivenUp, Resolution

@@ -1,46 +1,52 @@
-import asyncio
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date
-from uuid import UUID, uuid4
+from uuid import UUID
 
 import sqlalchemy as sa
-from sqlalchemy.dialects import postgresql as pg
 
-from flexdesk_shared.db.clauses import any_of, as_given, constant, given_rows, matching, overlapping, unnest
-from flexdesk_shared.db.inserts import row_of, upsert
-from flexdesk_shared.db.paging import Page, Paging, read_page
-from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.gbtime import ALL_TIME, DAY, Span
 from flexdesk_conflicts.findings.models import FindingRecord, Tally
 from flexdesk_conflicts.findings.tables import findings
 from flexdesk_conflicts.schedule.days import day_of
+from flexdesk_shared.db.clauses import any_of, matching, overlapping
+from flexdesk_shared.db.inserts import row_of
+from flexdesk_shared.db.paging import Page, Paging, read_page
+from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.gbtime import Span
 
 _row = findings.c
 _BODIES = sa.select(_row.body)
 
+
 async def lock_day(tx: Tx, day: date) -> None:
     await tx.lock("findings", day)
+
 
 async def of_day(tx: Tx, day: date) -> list[FindingRecord]:
     return await tx.all(FindingRecord, _BODIES.where(_row.day == day))
 
+
 async def finding(tx: Tx, finding_id: UUID) -> FindingRecord | None:
     return await tx.first(FindingRecord, _BODIES.where(_row.id == finding_id))
+
 
 async def save(tx: Tx, records: Sequence[FindingRecord]) -> None:
     rows = [row_of(findings, each, day=day_of(each.start)) for each in records]
     await tx.add_rows(findings, rows, replacing=("start", "end", "body"))
 
+
 async def remove(tx: Tx, ids: Sequence[UUID]) -> None:
     await tx.run(sa.delete(findings).where(any_of(_row.id, ids)))
+
 
 async def page(tx: Tx, paging: Paging, during: Span, **filters: object) -> Page[FindingRecord]:
     query = sa.select(findings).where(overlapping(findings, during), matching(findings, **filters))
     return await read_page(tx, FindingRecord, paging, query, by=("start", "id"))
 
+
 async def during(tx: Tx, span: Span) -> list[FindingRecord]:
     query = _BODIES.where(overlapping(findings, span)).order_by(_row.start, _row.id)
     return await tx.all(FindingRecord, query)
+
 
 async def tallies(tx: Tx, span: Span) -> list[Tally]:
     """How many findings there were of each sort in a period, and for how many of its hours."""
@@ -49,7 +55,10 @@ async def tallies(tx: Tx, span: Span) -> list[Tally]:
     within = sa.func.least(_row.end, span.end) - sa.func.greatest(_row.start, span.start)
     hours = sa.extract("epoch", sa.func.sum(within)) / 3600
     query = sa.select(*sort, sa.func.count().label("findings"), hours.label("hours"))
-    return await tx.all(Tally, query.where(overlapping(findings, span)).group_by(*sort).order_by(*sort))
+    return await tx.all(
+        Tally, query.where(overlapping(findings, span)).group_by(*sort).order_by(*sort)
+    )
+
 
 async def count_alerts(tx: Tx) -> int:
     return int(await tx.value(sa.select(sa.func.count()).where(_row.alert, _row.end > tx.now)))

@@ -1,12 +1,21 @@
 from datetime import date, datetime
 from uuid import UUID
 
-from sqlalchemy import CheckConstraint, Computed, ForeignKey, Index, Named, Sequence, TypedColumns, text
+from sqlalchemy import (
+    Computed,
+    Index,
+    Named,
+    TypedColumns,
+)
 
-from flexdesk_conflicts.schema import schema
-from flexdesk_shared.db.schema import FOR_GOOD, WHILE_IT_EXISTS, BigInt, Expiry, Json, column, identity
 from flexdesk_conflicts.detection.models import Kind
 from flexdesk_conflicts.findings.models import FindingRecord, FindingState
+from flexdesk_conflicts.schema import schema
+from flexdesk_shared.db.schema import (
+    FOR_GOOD,
+    column,
+)
+
 
 class Findings(TypedColumns):
     """A conflict, a synergy or a caution, with its evidence and what was decided."""
@@ -21,4 +30,11 @@ class Findings(TypedColumns):
     state: Named[FindingState | None] = column(Computed("body ->> 'state'", persisted=True))
     alert: Named[bool | None] = column(Computed("(body ->> 'alert')::boolean", persisted=True))
 
-findings = schema.table("findings", Findings, Index("findings_by_day", "day"), Index("findings_by_time", "end"), kept=FOR_GOOD)
+
+findings = schema.table(
+    "findings",
+    Findings,
+    Index("findings_by_day", "day"),
+    Index("findings_by_time", "end"),
+    kept=FOR_GOOD,
+)

@@ -1,18 +1,12 @@
 """Follows the market's constraints, whose sensitivities and days must then be worked out again."""
 
-from collections.abc import Sequence
-from typing import TypeVar
 from flexdesk_conflicts.network import store
 from flexdesk_conflicts.schedule import store as schedule
 from flexdesk_conflicts.schedule.consumers import keep_with_earlier
 from flexdesk_conflicts.schedule.days import days_in
-from flexdesk_shared.bus import copies
-from flexdesk_shared.bus.consumer import Subscription, in_bulk
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Span
-from flexdesk_shared.messages.base import State
 from flexdesk_shared.messages.market import Constraint
-from flexdesk_shared.messages.register import Unit
 
 
 async def on_constraint(tx: Tx, constraint: Constraint) -> None:

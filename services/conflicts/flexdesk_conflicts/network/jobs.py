@@ -1,7 +1,7 @@
 import asyncio
 
-from flexdesk_conflicts.network import store
 from flexdesk_conflicts.grid.sensitivities import sensitivities_of
+from flexdesk_conflicts.network import store
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.jobs import Job

@@ -1,17 +1,12 @@
 """Checks that a network model can be solved, and names what is wrong with it."""
 
-import json
-from collections import Counter
 from typing import Any
+
 import numpy as np
-from power_grid_model import CalculationType, DatasetType
-from power_grid_model.errors import PowerGridError
-from power_grid_model.utils import json_deserialize, json_serialize
+from power_grid_model import CalculationType
 from power_grid_model.validation import validate_input_data
-from flexdesk_conflicts.int009.reading import json_text, parsed_json
-from flexdesk_conflicts.grid.flows import CIRCUITS, Dataset, Grid
-from flexdesk_conflicts.grid.hierarchy import name_key
-from flexdesk_conflicts.grid.models import NetworkModel
+
+from flexdesk_conflicts.grid.flows import CIRCUITS, Dataset
 from flexdesk_shared.errors import BadInput, ManyFaults
 
 Labels = dict[int, tuple[str, str, int]]
@@ -44,5 +39,3 @@ def _on_usual_bases(dataset: Dataset) -> Dataset:
 def _some(ids: list[Any], shown: dict[int, str]) -> str:
     numbers = (each[-1] if isinstance(each, tuple) else each for each in ids[:5])
     return ", ".join(shown.get(number, f"ID {number}") for number in numbers)
-
-

@@ -4,18 +4,17 @@ import json
 from collections import Counter
 from typing import Any
 
-import numpy as np
-from power_grid_model import CalculationType, DatasetType
+from power_grid_model import DatasetType
 from power_grid_model.errors import PowerGridError
 from power_grid_model.utils import json_deserialize, json_serialize
-from power_grid_model.validation import validate_input_data
 
-from flexdesk_conflicts.int009.reading import json_text, parsed_json
 from flexdesk_conflicts.grid.flows import CIRCUITS, Dataset, Grid
 from flexdesk_conflicts.grid.hierarchy import name_key
 from flexdesk_conflicts.grid.models import NetworkModel
+from flexdesk_conflicts.int009.reading import json_text, parsed_json
 from flexdesk_conflicts.network.model_checks import Labels, check
-from flexdesk_shared.errors import BadInput, ManyFaults
+from flexdesk_shared.errors import BadInput
+
 
 def read_model(data: bytes, file: str) -> NetworkModel:
     document = parsed_json(json_text(data) or "null", file)

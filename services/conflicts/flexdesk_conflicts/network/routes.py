@@ -2,11 +2,7 @@ from typing import Annotated
 
 from fastapi import Query, Request, Response
 
-from flexdesk_conflicts.transfers import FileOptions, StaffOrEso, download
-from flexdesk_conflicts.network import store
 from flexdesk_conflicts.grid.hierarchy import name_key
-from flexdesk_conflicts.network.hierarchy_file import read_hierarchy
-from flexdesk_conflicts.network.loaded import Network, location_of, summary_of
 from flexdesk_conflicts.grid.models import (
     BaseLoad,
     BusOfLocation,
@@ -15,7 +11,11 @@ from flexdesk_conflicts.grid.models import (
     NetworkSummary,
     Part,
 )
+from flexdesk_conflicts.network import store
+from flexdesk_conflicts.network.hierarchy_file import read_hierarchy
+from flexdesk_conflicts.network.loaded import Network, location_of, summary_of
 from flexdesk_conflicts.schedule import store as schedule
+from flexdesk_conflicts.transfers import FileOptions, StaffOrEso, download
 from flexdesk_shared import limits
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.paging import Page

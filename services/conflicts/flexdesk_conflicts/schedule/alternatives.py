@@ -32,7 +32,8 @@ class Alternatives:
         taken = [
             window.span
             for window in self._windows[unit.id]
-            if window.service == declared.service or not PRODUCTS[window.service].accepted_by_default
+            if window.service == declared.service
+            or not PRODUCTS[window.service].accepted_by_default
         ]
         away = (each.span for each in self._away[unit.id])
         if span.without(p.span for p in periods) or any(map(span.overlaps, (*taken, *away))):

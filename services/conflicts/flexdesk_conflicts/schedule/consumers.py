@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
-from flexdesk_conflicts.network import store as network
 from flexdesk_conflicts.schedule import store
 from flexdesk_conflicts.schedule.days import days_in
 from flexdesk_shared.bus import copies
@@ -11,7 +10,6 @@ from flexdesk_shared.bus.consumer import Subscription, in_bulk
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Span
 from flexdesk_shared.messages.base import State
-from flexdesk_shared.messages.market import Constraint
 from flexdesk_shared.messages.register import Unit
 
 S = TypeVar("S", bound=State)
@@ -35,7 +33,9 @@ def scheduled(kind: type[S]) -> Subscription[S]:
     """For windows and events, which put rows into the schedule."""
 
     async def handle(tx: Tx, states: Sequence[S]) -> None:
-        days = (day for span in _spans(await keep_with_earlier(tx, states)) for day in days_in(span))
+        days = (
+            day for span in _spans(await keep_with_earlier(tx, states)) for day in days_in(span)
+        )
         await store.mark_stale(tx, days, must_check=False)
 
     return in_bulk(kind, handle)
@@ -52,5 +52,3 @@ def background(kind: type[S]) -> Subscription[S]:
             await store.mark_days_in_use_stale(tx, span, must_check=amended)
 
     return in_bulk(kind, handle)
-
-

@@ -4,15 +4,16 @@ import asyncio
 from collections.abc import Iterable
 from datetime import date
 
-from flexdesk_conflicts.schedule.days import day_of, span_of
-from flexdesk_conflicts.schedule.models import Diary, Planned, Rules
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql as pg
+
 from flexdesk_conflicts.schedule import tables
+from flexdesk_conflicts.schedule.days import day_of, span_of
+from flexdesk_conflicts.schedule.models import Diary, Planned, Rules
 from flexdesk_conflicts.schedule.tables import stale_days
+from flexdesk_shared.bus import copies
 from flexdesk_shared.db import tables as shared
 from flexdesk_shared.db.inserts import upsert
-from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import ALL_TIME, DAY, Span
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
@@ -28,7 +29,9 @@ _DUE = sa.union(
     sa.select(_stale.day),
     sa.select(_ahead).where(
         ~sa.exists().where(_day.day == _ahead).correlate_except(tables.days),
-        sa.exists().where(_copy.topic == Portfolio.topic, _copy.end > _ahead, _copy.start < _ahead + 2).correlate_except(shared.copies),
+        sa.exists()
+        .where(_copy.topic == Portfolio.topic, _copy.end > _ahead, _copy.start < _ahead + 2)
+        .correlate_except(shared.copies),
     ),
 ).order_by("day")
 
@@ -69,10 +72,14 @@ async def mark_stale(tx: Tx, days: Iterable[date], *, must_check: bool = True) -
 
     Without `must_check`, a day is checked only if the DSO's rows turn out to have changed.
     """
-    await tx.add_rows(stale_days, [{"day": day, "must_check": must_check} for day in sorted(set(days))])
+    await tx.add_rows(
+        stale_days, [{"day": day, "must_check": must_check} for day in sorted(set(days))]
+    )
 
 
-async def mark_days_in_use_stale(tx: Tx, during: Span = ALL_TIME, *, must_check: bool = True) -> None:
+async def mark_days_in_use_stale(
+    tx: Tx, during: Span = ALL_TIME, *, must_check: bool = True
+) -> None:
     """As `mark_stale`, for each day that has rows. What was found before today stays as it is."""
     used = sa.union(sa.select(_day.day), sa.select(_stale.day)).subquery()
     first, last = day_of(max(tx.now, during.start)), day_of(during.end)

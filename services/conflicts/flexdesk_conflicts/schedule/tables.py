@@ -1,11 +1,11 @@
-from datetime import date, datetime
-from uuid import UUID
+from datetime import date
 
-from sqlalchemy import CheckConstraint, Computed, ForeignKey, Index, Named, Sequence, TypedColumns, text
+from sqlalchemy import CheckConstraint, Named, TypedColumns
 
-from flexdesk_conflicts.schema import schema
-from flexdesk_shared.db.schema import FOR_GOOD, WHILE_IT_EXISTS, BigInt, Expiry, Json, column, identity
 from flexdesk_conflicts.schedule.models import Rules
+from flexdesk_conflicts.schema import schema
+from flexdesk_shared.db.schema import FOR_GOOD, BigInt, Json, column, identity
+
 
 class OperatorRules(TypedColumns):
     """One row: the operator's policy, matrix and prices."""
@@ -13,7 +13,9 @@ class OperatorRules(TypedColumns):
     single: Named[bool] = column(CheckConstraint("single"), primary_key=True, default="true")
     body: Named[Rules]
 
+
 rules = schema.table("rules", OperatorRules, kept="Until it is replaced.")
+
 
 class Days(TypedColumns):
     """The DSO's rows for a day, as the ESO was last sent them."""
@@ -21,7 +23,9 @@ class Days(TypedColumns):
     day: Named[date] = column(primary_key=True)
     planned: Named[Json]
 
+
 days = schema.table("days", Days, kept=FOR_GOOD)
+
 
 class StaleDays(TypedColumns):
     """A day that news has made stale, and that must be worked out again."""
@@ -29,5 +33,6 @@ class StaleDays(TypedColumns):
     number: Named[BigInt] = identity(primary_key=True)
     day: Named[date]
     must_check: Named[bool] = column(default="true")
+
 
 stale_days = schema.table("touches", StaleDays, kept="Until the day has been checked.")

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from uuid import UUID
 
-from flexdesk_declarations.windows import rules, store
-from flexdesk_declarations.windows.models import Choice, WantedWindow
 from flexdesk_declarations.diary import actions as diary
 from flexdesk_declarations.diary import store as declarations
 from flexdesk_declarations.diary.timetable import Timetable
 from flexdesk_declarations.register import store as register
+from flexdesk_declarations.windows import rules, store
+from flexdesk_declarations.windows.models import Choice, WantedWindow
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import BadInput, NotAllowed, NotFound, placed
 from flexdesk_shared.gbtime import Span, show, week_of, week_span

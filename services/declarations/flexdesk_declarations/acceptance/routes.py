@@ -1,12 +1,12 @@
 from uuid import UUID
 
 from flexdesk_declarations.acceptance import actions
-from flexdesk_declarations.windows import store
-from flexdesk_declarations.windows.models import Acceptance, Choice, WithdrawalRequest
 from flexdesk_declarations.diary import actions as diary
 from flexdesk_declarations.diary import store as declarations
 from flexdesk_declarations.diary.rules import as_half_hours
 from flexdesk_declarations.register import store as register
+from flexdesk_declarations.windows import store
+from flexdesk_declarations.windows.models import Acceptance, Choice, WithdrawalRequest
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.errors import NotAllowed
 from flexdesk_shared.fields import Id

@@ -1,15 +1,12 @@
-from datetime import date, datetime
-from decimal import Decimal
+from datetime import datetime
 from uuid import UUID
 
-from sqlalchemy import CheckConstraint, ForeignKey, Index, Named, PrimaryKeyConstraint, TypedColumns, text
-from sqlalchemy.dialects.postgresql import ExcludeConstraint
+from sqlalchemy import CheckConstraint, ForeignKey, Index, Named, TypedColumns
 
 from flexdesk_declarations.schema import schema
-from flexdesk_shared.gbtime import Month
-from flexdesk_shared.products import Direction
-from flexdesk_shared.db.schema import FOR_GOOD, WHILE_IT_EXISTS, BigInt, Expiry, Json, column, extra, identity, no_overlap
+from flexdesk_shared.db.schema import FOR_GOOD, column
 from flexdesk_shared.messages.diary import UnavailabilitySource
+
 
 class Unavailabilities(TypedColumns):
     """Time in which a unit cannot be called, and earns no fee."""
@@ -25,4 +22,11 @@ class Unavailabilities(TypedColumns):
     reason: Named[str | None]
     participant_reason: Named[str | None]
 
-unavailability = schema.table("unavailability", Unavailabilities, Index("unavailability_by_unit", "unit", "start"), Index("unavailability_by_participant", "participant", "start"), kept=FOR_GOOD)
+
+unavailability = schema.table(
+    "unavailability",
+    Unavailabilities,
+    Index("unavailability_by_unit", "unit", "start"),
+    Index("unavailability_by_participant", "participant", "start"),
+    kept=FOR_GOOD,
+)

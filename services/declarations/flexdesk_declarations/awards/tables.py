@@ -1,15 +1,12 @@
-from datetime import date, datetime
-from decimal import Decimal
+from datetime import datetime
 from uuid import UUID
 
-from sqlalchemy import CheckConstraint, ForeignKey, Index, Named, PrimaryKeyConstraint, TypedColumns, text
-from sqlalchemy.dialects.postgresql import ExcludeConstraint
+from sqlalchemy import ForeignKey, Index, Named, TypedColumns, text
 
 from flexdesk_declarations.schema import schema
-from flexdesk_shared.gbtime import Month
-from flexdesk_shared.products import Direction
-from flexdesk_shared.db.schema import FOR_GOOD, WHILE_IT_EXISTS, BigInt, Expiry, Json, column, extra, identity, no_overlap
+from flexdesk_shared.db.schema import FOR_GOOD, column
 from flexdesk_shared.messages.tenders import Award
+
 
 class Awards(TypedColumns):
     """What a tender awarded to a unit, and when that is written into its contract."""
@@ -20,4 +17,10 @@ class Awards(TypedColumns):
     applied: Named[bool]
     award: Named[Award]
 
-awards = schema.table("awards", Awards, Index("awards_due", "applies_at", postgresql_where=text("not applied")), kept=FOR_GOOD)
+
+awards = schema.table(
+    "awards",
+    Awards,
+    Index("awards_due", "applies_at", postgresql_where=text("not applied")),
+    kept=FOR_GOOD,
+)

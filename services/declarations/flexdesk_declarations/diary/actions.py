@@ -2,11 +2,11 @@
 
 from datetime import date
 
-from flexdesk_declarations.windows import rules as acceptance
-from flexdesk_declarations.windows import store as windows
 from flexdesk_declarations.diary import rules, store
 from flexdesk_declarations.diary.timetable import Timetable
 from flexdesk_declarations.register import store as register
+from flexdesk_declarations.windows import rules as acceptance
+from flexdesk_declarations.windows import store as windows
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import WEEK, week_of, week_span
 from flexdesk_shared.messages.diary import Declaration, OfferedPeriod

@@ -1,10 +1,10 @@
 from datetime import date, datetime
 
-from flexdesk_declarations.windows import store as windows
 from flexdesk_declarations.diary import actions, rules, store
 from flexdesk_declarations.diary.models import Deadlines, DiaryWeek, NewAvailability
 from flexdesk_declarations.diary.timetable import Timetable
 from flexdesk_declarations.register import store as register
+from flexdesk_declarations.windows import store as windows
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.errors import NotAllowed
 from flexdesk_shared.fields import Id, Monday

@@ -1,16 +1,12 @@
-from datetime import date, datetime
-from decimal import Decimal
-from uuid import UUID
+from datetime import date
 
-from sqlalchemy import CheckConstraint, ForeignKey, Index, Named, PrimaryKeyConstraint, TypedColumns, text
-from sqlalchemy.dialects.postgresql import ExcludeConstraint
+from sqlalchemy import ForeignKey, Index, Named, TypedColumns
 
 from flexdesk_declarations.schema import schema
-from flexdesk_shared.gbtime import Month
-from flexdesk_shared.products import Direction
-from flexdesk_shared.db.schema import FOR_GOOD, WHILE_IT_EXISTS, BigInt, Expiry, Json, column, extra, identity, no_overlap
+from flexdesk_shared.db.schema import FOR_GOOD, WHILE_IT_EXISTS, Json, column
 from flexdesk_shared.messages.diary import DeclarationState, Offer, Source
 from flexdesk_shared.tariff import Prices
+
 
 class Offers(TypedColumns):
     """What a participant last entered in a unit's diary for a service and a week."""
@@ -20,7 +16,9 @@ class Offers(TypedColumns):
     week: Named[date] = column(primary_key=True)
     body: Named[Offer]
 
+
 offers = schema.table("offers", Offers, kept=FOR_GOOD)
+
 
 class Diaries(TypedColumns):
     """The last week that was locked for each unit, and the last that was decided."""
@@ -29,7 +27,15 @@ class Diaries(TypedColumns):
     locked_through: Named[date]
     decided_through: Named[date]
 
-diaries = schema.table("diaries", Diaries, Index("diaries_to_lock", "locked_through"), Index("diaries_to_decide", "decided_through"), kept=WHILE_IT_EXISTS)
+
+diaries = schema.table(
+    "diaries",
+    Diaries,
+    Index("diaries_to_lock", "locked_through"),
+    Index("diaries_to_decide", "decided_through"),
+    kept=WHILE_IT_EXISTS,
+)
+
 
 class Declarations(TypedColumns):
     """A unit's offer for a week, as it stood at the lock."""
@@ -51,4 +57,7 @@ class Declarations(TypedColumns):
     divisible: Named[bool]
     prices: Named[Prices | None]
 
-declarations = schema.table("declarations", Declarations, Index("declarations_by_week", "week", "zone"), kept=FOR_GOOD)
+
+declarations = schema.table(
+    "declarations", Declarations, Index("declarations_by_week", "week", "zone"), kept=FOR_GOOD
+)

@@ -1,16 +1,18 @@
-from datetime import date, datetime
-from decimal import Decimal
-from uuid import UUID
+from datetime import date
 
-from sqlalchemy import CheckConstraint, ForeignKey, Index, Named, PrimaryKeyConstraint, TypedColumns, text
+from sqlalchemy import ForeignKey, Index, Named, TypedColumns, text
 from sqlalchemy.dialects.postgresql import ExcludeConstraint
 
-from flexdesk_declarations.schema import schema
-from flexdesk_shared.gbtime import Month
-from flexdesk_shared.products import Direction
-from flexdesk_shared.db.schema import FOR_GOOD, WHILE_IT_EXISTS, BigInt, Expiry, Json, column, extra, identity, no_overlap
 from flexdesk_declarations.homes.models import Season
+from flexdesk_declarations.schema import schema
+from flexdesk_shared.db.schema import (
+    FOR_GOOD,
+    Json,
+    column,
+)
+from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.homes import Portfolio
+
 
 class Seasons(TypedColumns):
     """A season of Sustain-H. No two overlap."""
@@ -20,7 +22,11 @@ class Seasons(TypedColumns):
     end: Named[date]
     body: Named[Season]
 
-seasons = schema.table("seasons", Seasons, ExcludeConstraint((text('daterange(start, "end")'), "&&")), kept=FOR_GOOD)
+
+seasons = schema.table(
+    "seasons", Seasons, ExcludeConstraint((text('daterange(start, "end")'), "&&")), kept=FOR_GOOD
+)
+
 
 class PostcodeGroups(TypedColumns):
     """The postcodes that count as a zone's in a season."""
@@ -29,7 +35,9 @@ class PostcodeGroups(TypedColumns):
     zone: Named[str] = column(ForeignKey("zones.id"), primary_key=True)
     postcodes: Named[list[str]]
 
+
 postcode_groups = schema.table("postcode_groups", PostcodeGroups, kept=FOR_GOOD)
+
 
 class Profiles(TypedColumns):
     """A season's profiles of demand, by technology."""
@@ -37,7 +45,9 @@ class Profiles(TypedColumns):
     season: Named[str] = column(ForeignKey("seasons.id"), primary_key=True)
     points: Named[Json]
 
+
 profiles = schema.table("profiles", Profiles, kept=FOR_GOOD)
+
 
 class Portfolios(TypedColumns):
     """A provider's homes in one zone for one season, with what it has promised."""
@@ -47,7 +57,9 @@ class Portfolios(TypedColumns):
     season: Named[str] = column(ForeignKey("seasons.id"))
     body: Named[Portfolio]
 
+
 portfolios = schema.table("portfolios", Portfolios, kept=FOR_GOOD)
+
 
 class Homes(TypedColumns):
     """A home that is in a portfolio from a month onward."""
@@ -60,5 +72,6 @@ class Homes(TypedColumns):
     heat_pumps: Named[int]
     hybrid_heat_pumps: Named[int]
     batteries: Named[int]
+
 
 homes = schema.table("homes", Homes, Index("homes_by_mpan", "mpan"), kept=FOR_GOOD)

@@ -1,17 +1,13 @@
-from datetime import date, datetime
-from decimal import Decimal
-from uuid import UUID
+from datetime import datetime
 
-from sqlalchemy import CheckConstraint, ForeignKey, Index, Named, PrimaryKeyConstraint, TypedColumns, text
-from sqlalchemy.dialects.postgresql import ExcludeConstraint
+from sqlalchemy import CheckConstraint, ForeignKey, Index, Named, TypedColumns
 
 from flexdesk_declarations.schema import schema
-from flexdesk_shared.gbtime import Month
-from flexdesk_shared.products import Direction
-from flexdesk_shared.db.schema import FOR_GOOD, WHILE_IT_EXISTS, BigInt, Expiry, Json, column, extra, identity, no_overlap
 from flexdesk_shared.auth.caller import Role
+from flexdesk_shared.db.schema import FOR_GOOD, column
 
 ONLY_PARTICIPANTS_HAVE_ONE = "(role = 'participant') = (participant is not null)"
+
 
 class Credentials(TypedColumns):
     """A program's client ID, and the digest of its secret."""
@@ -24,7 +20,11 @@ class Credentials(TypedColumns):
     created_at: Named[datetime]
     revoked_at: Named[datetime | None]
 
-credentials = schema.table("credentials", Credentials, CheckConstraint(ONLY_PARTICIPANTS_HAVE_ONE), kept=FOR_GOOD)
+
+credentials = schema.table(
+    "credentials", Credentials, CheckConstraint(ONLY_PARTICIPANTS_HAVE_ONE), kept=FOR_GOOD
+)
+
 
 class People(TypedColumns):
     """Someone who signs in with a password."""
@@ -36,7 +36,9 @@ class People(TypedColumns):
     participant: Named[str | None] = column(ForeignKey("participants.id"))
     disabled: Named[bool]
 
+
 people = schema.table("people", People, CheckConstraint(ONLY_PARTICIPANTS_HAVE_ONE), kept=FOR_GOOD)
+
 
 class SignInAttempts(TypedColumns):
     """Recent tries at each username, known or not."""
@@ -45,4 +47,10 @@ class SignInAttempts(TypedColumns):
     attempts: Named[int]
     last_at: Named[datetime]
 
-sign_in_attempts = schema.table("sign_in_attempts", SignInAttempts, Index("sign_in_attempts_age", "last_at"), kept="Until a sign-in succeeds, or the pause after too many tries is over.")
+
+sign_in_attempts = schema.table(
+    "sign_in_attempts",
+    SignInAttempts,
+    Index("sign_in_attempts_age", "last_at"),
+    kept="Until a sign-in succeeds, or the pause after too many tries is over.",
+)

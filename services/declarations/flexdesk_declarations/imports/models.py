@@ -1,17 +1,17 @@
 """The rows of each table, and the entries that they stand for."""
 
 import re
-from decimal import Decimal
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
-from types import UnionType
 from datetime import date
-from flexdesk_shared.messages.register import Contract, UnitDetails
+from decimal import Decimal
+from types import UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BeforeValidator, Field, create_model
 
 from flexdesk_declarations.register.models import NewParticipant, NewUnit, NewZone, PriceChange
 from flexdesk_shared.errors import BadInput
 from flexdesk_shared.fields import Day, Id, Model, Name, Price, Text
+from flexdesk_shared.messages.register import Contract, UnitDetails
 from flexdesk_shared.money import WATTS_PER_MW
 from flexdesk_shared.products import PRODUCTS, ServiceName
 

@@ -1,10 +1,10 @@
 from fastapi import Request
 from pydantic import ValidationError
 
-from flexdesk_declarations.imports.models import ROWS, AnyRow, Addition, Imported, Table
+from flexdesk_declarations.imports.models import ROWS, Addition, AnyRow, Imported, Table
 from flexdesk_declarations.register import store
-from flexdesk_declarations.registration import actions
 from flexdesk_declarations.register.models import NewParticipant, NewUnit, NewZone
+from flexdesk_declarations.registration import actions
 from flexdesk_shared import limits
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.transaction import Tx

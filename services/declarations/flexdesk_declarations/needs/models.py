@@ -11,7 +11,6 @@ from flexdesk_shared.messages.diary import HalfHours
 from flexdesk_shared.messages.register import WeeklySlot
 from flexdesk_shared.products import Direction, ServiceName
 
-
 Likelihood = Literal["possible", "likely", "firm"]
 
 

@@ -5,7 +5,6 @@ from uuid import UUID, uuid4
 from fastapi import Request
 
 from flexdesk_declarations.acceptance import actions as acceptance
-from flexdesk_declarations.windows import store as windows
 from flexdesk_declarations.availability import store as availability
 from flexdesk_declarations.diary import actions as diary
 from flexdesk_declarations.diary import store as declarations
@@ -14,6 +13,7 @@ from flexdesk_declarations.diary.timetable import Timetable
 from flexdesk_declarations.needs import rules, store
 from flexdesk_declarations.needs.models import Need, NewSignpost, Proposal, Signpost
 from flexdesk_declarations.register import store as register
+from flexdesk_declarations.windows import store as windows
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.db.transaction import Tx

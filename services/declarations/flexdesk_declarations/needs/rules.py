@@ -7,11 +7,11 @@ from datetime import date, datetime
 from fractions import Fraction
 from uuid import uuid4
 
-from flexdesk_declarations.windows.rules import is_divisible, open_to_acceptance
-from flexdesk_declarations.windows.periods import joined, period_of
 from flexdesk_declarations.needs.cover import Option, cheapest_cover, shortfall_of
 from flexdesk_declarations.needs.models import Coverage, Need, Proposal, ProposedWindow, Verdict
 from flexdesk_declarations.register.rules import PriceList
+from flexdesk_declarations.windows.periods import joined, period_of
+from flexdesk_declarations.windows.rules import is_divisible, open_to_acceptance
 from flexdesk_shared.errors import BadInput
 from flexdesk_shared.gbtime import HALF_HOUR, Span, local_date, week_of, week_span
 from flexdesk_shared.messages.diary import Declaration, Window

@@ -1,15 +1,13 @@
-from datetime import date, datetime
-from decimal import Decimal
+from datetime import datetime
 from uuid import UUID
 
-from sqlalchemy import CheckConstraint, ForeignKey, Index, Named, PrimaryKeyConstraint, TypedColumns, text
-from sqlalchemy.dialects.postgresql import ExcludeConstraint
+from sqlalchemy import ForeignKey, Index, Named, TypedColumns
 
-from flexdesk_declarations.schema import schema
-from flexdesk_shared.gbtime import Month
-from flexdesk_shared.products import Direction
-from flexdesk_shared.db.schema import FOR_GOOD, WHILE_IT_EXISTS, BigInt, Expiry, Json, column, extra, identity, no_overlap
 from flexdesk_declarations.needs.models import Likelihood, Proposal
+from flexdesk_declarations.schema import schema
+from flexdesk_shared.db.schema import BigInt, Expiry, Json, column
+from flexdesk_shared.products import Direction
+
 
 class Proposals(TypedColumns):
     """The windows that would cover a zone's need at least cost."""
@@ -19,7 +17,14 @@ class Proposals(TypedColumns):
     made_at: Named[datetime]
     body: Named[Proposal]
 
-proposals = schema.table("proposals", Proposals, Index("proposals_by_zone", "zone", "made_at"), kept=Expiry("made_at", only="body ->> 'accepted_at' is null"))
+
+proposals = schema.table(
+    "proposals",
+    Proposals,
+    Index("proposals_by_zone", "zone", "made_at"),
+    kept=Expiry("made_at", only="body ->> 'accepted_at' is null"),
+)
+
 
 class Signposts(TypedColumns):
     """A need that the operator expects."""
@@ -35,5 +40,6 @@ class Signposts(TypedColumns):
     likelihood: Named[Likelihood]
     note: Named[str | None]
     posted_at: Named[datetime]
+
 
 signposts = schema.table("signposts", Signposts, kept="Until it is taken down.")

@@ -1,15 +1,26 @@
 from datetime import date, datetime
 from decimal import Decimal
-from uuid import UUID
 
-from sqlalchemy import CheckConstraint, ForeignKey, Index, Named, PrimaryKeyConstraint, TypedColumns, text
-from sqlalchemy.dialects.postgresql import ExcludeConstraint
+from sqlalchemy import (
+    CheckConstraint,
+    ForeignKey,
+    Index,
+    Named,
+    TypedColumns,
+)
 
 from flexdesk_declarations.schema import schema
+from flexdesk_shared.db.schema import (
+    FOR_GOOD,
+    BigInt,
+    Json,
+    column,
+    extra,
+    identity,
+)
 from flexdesk_shared.gbtime import Month
-from flexdesk_shared.products import Direction
-from flexdesk_shared.db.schema import FOR_GOOD, WHILE_IT_EXISTS, BigInt, Expiry, Json, column, extra, identity, no_overlap
 from flexdesk_shared.messages.register import BankAccount, Contract, PublishedTariff, UnitKind
+
 
 class Participants(TypedColumns):
     """A company that sells flexibility."""
@@ -22,7 +33,9 @@ class Participants(TypedColumns):
     bank_account: Named[BankAccount | None]
     extra: Named[Json] = extra()
 
+
 participants = schema.table("participants", Participants, kept=FOR_GOOD)
+
 
 class Zones(TypedColumns):
     """A constraint management zone."""
@@ -34,7 +47,9 @@ class Zones(TypedColumns):
     location: Named[str | None]
     extra: Named[Json] = extra()
 
+
 zones = schema.table("zones", Zones, kept=FOR_GOOD)
+
 
 class Units(TypedColumns):
     """A site, or a group of sites settled as one, with its contract."""
@@ -54,7 +69,16 @@ class Units(TypedColumns):
     derating: Named[Decimal]
     extra: Named[Json] = extra()
 
-units = schema.table("units", Units, Index("units_by_participant", "participant"), Index("units_by_zone", "zone"), Index("units_by_mpan", "mpans", postgresql_using="gin"), kept=FOR_GOOD)
+
+units = schema.table(
+    "units",
+    Units,
+    Index("units_by_participant", "participant"),
+    Index("units_by_zone", "zone"),
+    Index("units_by_mpan", "mpans", postgresql_using="gin"),
+    kept=FOR_GOOD,
+)
+
 
 class Terminations(TypedColumns):
     """A notice that ends a unit's contract."""
@@ -65,7 +89,9 @@ class Terminations(TypedColumns):
     reason: Named[str]
     given_at: Named[datetime]
 
+
 terminations = schema.table("terminations", Terminations, kept=FOR_GOOD)
+
 
 class Prices(TypedColumns):
     """A zone's or a unit's prices for a service, from a day onward."""
@@ -80,12 +106,22 @@ class Prices(TypedColumns):
     price_per_mwh: Named[Decimal]
     notified_at: Named[datetime]
 
-prices = schema.table("prices", Prices, CheckConstraint("(zone is null) <> (unit is null)"), Index("prices_by_zone", "zone"), Index("prices_by_unit", "unit"), kept=FOR_GOOD)
+
+prices = schema.table(
+    "prices",
+    Prices,
+    CheckConstraint("(zone is null) <> (unit is null)"),
+    Index("prices_by_zone", "zone"),
+    Index("prices_by_unit", "unit"),
+    kept=FOR_GOOD,
+)
+
 
 class Tariffs(TypedColumns):
     """The contract's numbers from a month onward."""
 
     month: Named[Month] = column(primary_key=True)
     body: Named[PublishedTariff]
+
 
 tariffs = schema.table("tariffs", Tariffs, kept=FOR_GOOD)

@@ -1,6 +1,6 @@
 from flexdesk_declarations.register import rules, store
-from flexdesk_declarations.registration import actions
 from flexdesk_declarations.register.models import DatedPrices, PriceChange
+from flexdesk_declarations.registration import actions
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.fields import Day, Id
 from flexdesk_shared.gbtime import Month, london

@@ -1,7 +1,6 @@
 from flexdesk_declarations.availability import actions as availability
 from flexdesk_declarations.homes import store as homes
 from flexdesk_declarations.register import rules, store
-from flexdesk_declarations.registration import actions
 from flexdesk_declarations.register.models import (
     NewParticipant,
     NewUnit,
@@ -9,6 +8,7 @@ from flexdesk_declarations.register.models import (
     Termination,
     TerminationNotice,
 )
+from flexdesk_declarations.registration import actions
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.errors import Forbidden
 from flexdesk_shared.fields import Id

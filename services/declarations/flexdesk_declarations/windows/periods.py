@@ -1,13 +1,9 @@
 """Offered periods, as the diary and acceptance both make them."""
 
-from collections.abc import Iterable, Sequence
-from datetime import date, datetime, timedelta
-from itertools import pairwise
-from flexdesk_shared.errors import BadInput, NotAllowed
-from flexdesk_shared.gbtime import HALF_HOUR, HOUR, LONDON, Span, merged, week_span
-from flexdesk_shared.messages.diary import Declaration, HalfHours, Offer, OfferedPeriod, Source
-from flexdesk_shared.messages.register import Unit, Zone
-from flexdesk_shared.money import show_mw
+from collections.abc import Iterable
+
+from flexdesk_shared.gbtime import Span
+from flexdesk_shared.messages.diary import OfferedPeriod
 
 
 def joined(periods: Iterable[OfferedPeriod]) -> list[OfferedPeriod]:
@@ -23,5 +19,3 @@ def joined(periods: Iterable[OfferedPeriod]) -> list[OfferedPeriod]:
 
 def period_of(span: Span, capacity_w: int) -> OfferedPeriod:
     return OfferedPeriod(start=span.start, end=span.end, capacity_w=capacity_w)
-
-

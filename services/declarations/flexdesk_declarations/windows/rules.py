@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from uuid import uuid4
 
+from flexdesk_declarations.register.rules import PriceList
 from flexdesk_declarations.windows.models import WantedWindow
 from flexdesk_declarations.windows.periods import joined, period_of
-from flexdesk_declarations.register.rules import PriceList
 from flexdesk_shared.errors import NotAllowed
 from flexdesk_shared.gbtime import HALF_HOUR, Span, floor_to, merged, show, week_span
 from flexdesk_shared.messages.diary import Declaration, HalfHours, OfferedPeriod, Window, Withdrawal

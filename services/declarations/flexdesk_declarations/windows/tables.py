@@ -1,16 +1,14 @@
-from datetime import date, datetime
-from decimal import Decimal
+from datetime import datetime
 from uuid import UUID
 
-from sqlalchemy import CheckConstraint, ForeignKey, Index, Named, PrimaryKeyConstraint, TypedColumns, text
-from sqlalchemy.dialects.postgresql import ExcludeConstraint
+from sqlalchemy import CheckConstraint, ForeignKey, Index, Named, TypedColumns
 
 from flexdesk_declarations.schema import schema
-from flexdesk_shared.gbtime import Month
-from flexdesk_shared.products import Direction
-from flexdesk_shared.db.schema import FOR_GOOD, WHILE_IT_EXISTS, BigInt, Expiry, Json, column, extra, identity, no_overlap
+from flexdesk_shared.db.schema import FOR_GOOD, BigInt, Json, column, no_overlap
 from flexdesk_shared.messages.diary import HalfHours
+from flexdesk_shared.products import Direction
 from flexdesk_shared.tariff import Prices
+
 
 class Windows(TypedColumns):
     """Half hours that the control room accepted. A unit's windows for one service never overlap."""
@@ -29,4 +27,13 @@ class Windows(TypedColumns):
     cut_from: Named[HalfHours | None]
     withdrawn: Named[Json]
 
-windows = schema.table("windows", Windows, Index("windows_by_unit", "unit", "end"), Index("windows_by_zone", "zone", "end"), Index("windows_by_participant", "participant", "end"), no_overlap("unit || '/' || service"), kept=FOR_GOOD)
+
+windows = schema.table(
+    "windows",
+    Windows,
+    Index("windows_by_unit", "unit", "end"),
+    Index("windows_by_zone", "zone", "end"),
+    Index("windows_by_participant", "participant", "end"),
+    no_overlap("unit || '/' || service"),
+    kept=FOR_GOOD,
+)

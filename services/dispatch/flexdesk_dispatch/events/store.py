@@ -19,7 +19,7 @@ from flexdesk_shared.db.clauses import (
     matching,
     overlapping,
 )
-from flexdesk_shared.db.inserts import row_of, upsert
+from flexdesk_shared.db.inserts import row_of
 from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import DAY, FOREVER, MINUTE, Month, Span

@@ -37,7 +37,10 @@ def assess(
     span = facts.month.span
     paying = [(line.in_full, line.net) for line in lines if line.in_full is not None]
     accepted = [
-        part for w in facts.windows if not PRODUCTS[w.service].accepted_by_default for part in w.live_spans
+        part
+        for w in facts.windows
+        if not PRODUCTS[w.service].accepted_by_default
+        for part in w.live_spans
     ]
     ended = [each.span for each in facts.unavailability if each.source == "contract_ended"]
     expected = _touched(accepted if slots is None else _slots(slots, span), span)
@@ -83,7 +86,9 @@ def _undeclared(declarations: Sequence[Declaration], month: Span) -> HalfHours:
     missed: HalfHours = set()
     for week in {each.week for each in declarations}:
         locked = [each for each in declarations if each.week == week]
-        counted = [each for each in locked if not PRODUCTS[each.service].accepted_by_default] or locked
+        counted = [
+            each for each in locked if not PRODUCTS[each.service].accepted_by_default
+        ] or locked
         offered = (period.span for each in counted for period in each.periods)
         missed |= _touched(week_span(week).without(offered), month)
     return missed

@@ -16,7 +16,9 @@ from flexdesk_shared.products import PRODUCTS
 
 
 async def on_windows(tx: Tx, windows: Sequence[Window]) -> None:
-    paying = [(w.participant, w.span) for w in windows if not PRODUCTS[w.service].accepted_by_default]
+    paying = [
+        (w.participant, w.span) for w in windows if not PRODUCTS[w.service].accepted_by_default
+    ]
     await pending.touch_many(tx, (), earning=paying)
 
 

@@ -32,7 +32,9 @@ class UnitGrounds(Model):
         pairs = [(event, facts.closed.get(event.id)) for event in facts.events]
         return cls(
             unit=facts.unit,
-            windows=[each for each in facts.windows if not PRODUCTS[each.service].accepted_by_default],
+            windows=[
+                each for each in facts.windows if not PRODUCTS[each.service].accepted_by_default
+            ],
             closed={event.id: closed.version for event, closed in pairs if closed},
             other_events=[
                 e for e, closed in pairs if not closed or closed.event.version != e.version
