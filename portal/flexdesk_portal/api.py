@@ -1,35 +1,46 @@
-"""The public REST API, called with one person's token."""
+"""The public REST API, called with one person's token through the generated operations."""
 
 import asyncio
 import hashlib
-import json
-from collections.abc import Awaitable, Mapping
-from dataclasses import dataclass
+from collections.abc import AsyncIterable, Awaitable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import datetime
-from types import SimpleNamespace
-from typing import Any
-from urllib.parse import quote
+from typing import Self, TypeVar
 
 import httpx
-from pydantic_core import to_json, to_jsonable_python
 
+from flexdesk_client import BadAddress
+from flexdesk_client.calls import Call
+from flexdesk_client.conflicts import async_operations as conflicts
+from flexdesk_client.declarations import async_operations as declarations
+from flexdesk_client.declarations.models import Problem
+from flexdesk_client.dispatch import async_operations as dispatch
+from flexdesk_client.lfm import async_operations as lfm
+from flexdesk_client.metering import async_operations as metering
+from flexdesk_client.protocol import encode_body, encode_query
+from flexdesk_client.services import AsyncServices
+from flexdesk_client.settlement import async_operations as settlement
 from flexdesk_portal.settings import PortalSettings
-from flexdesk_shared import limits, logs
+from flexdesk_shared import logs
 from flexdesk_shared.clock import real_time
 from flexdesk_shared.logs import log
 
-Json = Any
-"""An answer, in which each object has its fields as attributes. OpenAPI gives their types."""
+T = TypeVar("T")
+AnyService = (
+    conflicts.AsyncOperations
+    | declarations.AsyncOperations
+    | dispatch.AsyncOperations
+    | lfm.AsyncOperations
+    | metering.AsyncOperations
+    | settlement.AsyncOperations
+)
 
-DECLARATIONS, DISPATCH, METERING = "/declarations/v1", "/dispatch/v1", "/metering/v1"
-SETTLEMENT, CONFLICTS, LFM = "/settlement/v1", "/conflicts/v1", "/lfm/v1"
-SERVICES = ("declarations", "dispatch", "metering", "settlement", "conflicts", "lfm")
 SLOW_WORK_S = 300
 CLOCK_WAIT_S = 1
 PAGE_ROWS = 50
 
 
-class Down(Exception):
+class ServiceDown(Exception):
     """A service did not answer. A write may have happened all the same."""
 
     def __init__(self, service: str) -> None:
@@ -41,14 +52,16 @@ class SignedOut(Exception):
 
 
 class Refused(Exception):
-    def __init__(self, status: int, detail: str, faults: list[tuple[str | None, str]]) -> None:
+    """A service refused a request. `errors` has the place and cause of each thing wrong with it."""
+
+    def __init__(self, status: int, detail: str, errors: list[tuple[str | None, str]]) -> None:
         super().__init__(detail)
         self.status = status
-        self.faults = faults or [(None, detail)]
+        self.errors = errors or [(None, detail)]
 
 
-class Services:
-    """The connections that all visits share."""
+class Backend:
+    """The connections to the services, which all visits share."""
 
     def __init__(self, settings: PortalSettings, http: httpx.AsyncClient) -> None:
         self.settings, self.http = settings, http
@@ -56,129 +69,128 @@ class Services:
 
 
 @dataclass
-class Api:
-    services: Services
+class Api(AsyncServices):
+    """Has each service's typed operations. Unlike the client it never retries: a person waits."""
+
+    backend: Backend
     token: str | None = None
-    once: str | None = None
-    """Names one showing of a form, so that sending it twice does its work once."""
+    form_key: str | None = None
+    """Identifies one rendering of a form, so that sending it twice does its work once."""
+    timeout_s: float | None = None
+    """Left out, a read gets the portal's setting, and a write `SLOW_WORK_S`."""
+    query: Mapping[str, object] = field(default_factory=dict)
 
-    async def get(self, path: str, /, **query: object) -> Json:
-        return _parsed(await self.send("GET", path, query))
+    def with_query(self, query: Mapping[str, object]) -> Self:
+        """A copy that adds these parameters, which come from a form, to each call."""
+        return replace(self, query=query)
 
-    async def find(self, path: str, /, **query: object) -> Json:
-        """None if there is no such thing."""
+    def as_question(self) -> Self:
+        """A copy for a POST that changes nothing, and so is waited for no longer than a read."""
+        return replace(self, form_key=None, timeout_s=self.backend.settings.portal_wait_s)
+
+    async def call(self, call: Call[T], /) -> T:
+        """Sends an operation, and parses its answer."""
+        return call.parse((await self.send(call)).content)
+
+    async def send(self, call: Call[T], form_body: bytes | None = None) -> httpx.Response:
+        """Sends an operation, and returns its answer unread. Raises for any but a success."""
         try:
-            return await self.get(path, **query)
-        except Refused as refusal:
-            if refusal.status != 404:
-                raise
-            return None
-
-    async def page(self, path: str, /, **query: object) -> Json:
-        return await self.get(path, limit=PAGE_ROWS, **query)
-
-    async def all(self, path: str, /, **query: object) -> list[Json]:
-        items, cursor = [], None
-        while True:
-            page = await self.get(path, limit=limits.PAGE_ITEMS, cursor=cursor, **query)
-            items += page.items
-            if not (cursor := page.next_cursor):
-                return items
-
-    async def post(self, path: str, body: object = None, /, **query: object) -> Json:
-        return await self.write("POST", path, body, query)
-
-    async def ask(self, path: str, question: object) -> Json:
-        """A POST that changes nothing, and so is waited for no longer than a read."""
-        kind = {"Content-Type": "application/json"}
-        return _parsed(await self.send("POST", path, {}, to_json(question), kind))
-
-    async def put(self, path: str, body: object, /, **query: object) -> Json:
-        return await self.write("PUT", path, body, query)
-
-    async def delete(self, path: str) -> None:
-        await self.write("DELETE", path, None, {})
-
-    async def write(
-        self, method: str, path: str, body: object, query: Mapping[str, object]
-    ) -> Json:
-        """Bytes go as a file, and anything else as JSON."""
-        content, headers = b"", {}
-        if isinstance(body, bytes):
-            content, headers = body, {"Content-Type": "application/octet-stream"}
-        elif body is not None:
-            content, headers = to_json(body, fallback=vars), {"Content-Type": "application/json"}
-        if self.once:
-            what = f"{self.once} {method} {path} {query} ".encode() + content
+            path = call.path
+        except BadAddress as error:
+            raise Refused(404, "there is no such thing", []) from error
+        service, settings = path.split("/")[1], self.backend.settings
+        given = {**call.query, **self.query}
+        query = encode_query({name: value for name, value in given.items() if value != ""})
+        content, headers = encode_body(call.body)
+        if form_body:
+            content, headers = form_body, {"Content-Type": "application/x-www-form-urlencoded"}
+        is_write = call.method != "GET"
+        if is_write and self.form_key:
+            what = f"{self.form_key} {call.method} {path} {query} ".encode() + (content or b"")
             headers["Idempotency-Key"] = hashlib.sha256(what).hexdigest()
-        return _parsed(await self.send(method, path, query, content, headers, SLOW_WORK_S))
-
-    async def send(
-        self,
-        method: str,
-        path: str,
-        query: Mapping[str, object],
-        content: bytes = b"",
-        headers: Mapping[str, str] | None = None,
-        wait_s: float | None = None,
-    ) -> httpx.Response:
-        _, service, *steps = path.split("/")
-        if {"", ".", ".."} & set(steps):
-            raise Refused(404, "there is no such thing", [])
-        settings = self.services.settings
-        sent = {"X-Correlation-ID": logs.correlation_id(), **(headers or {})}
         if self.token:
-            sent["Authorization"] = f"Bearer {self.token}"
+            headers["Authorization"] = f"Bearer {self.token}"
+        timeout_s = self.timeout_s or (SLOW_WORK_S if is_write else settings.portal_wait_s)
         try:
-            answer = await self.services.http.request(
-                method,
-                settings.address_of(service) + quote(path),
-                params={k: to_jsonable_python(v) for k, v in query.items() if v not in (None, "")},
+            answer = await self.backend.http.request(
+                call.method,
+                settings.address_of(service) + path,
+                params=query,
                 content=content,
-                headers=sent,
-                timeout=httpx.Timeout(wait_s or settings.portal_wait_s, connect=2),
+                headers={"X-Correlation-ID": logs.correlation_id(), **headers},
+                timeout=httpx.Timeout(timeout_s, connect=2),
             )
-        except httpx.TransportError as fault:
-            log.warning("service not reached", called=service, fault=repr(fault))
-            raise Down(service) from fault
+        except httpx.TransportError as error:
+            log.warning("service not reached", called=service, fault=repr(error))
+            raise ServiceDown(service) from error
         if not answer.is_success:
-            raise self._fault_in(answer, service)
+            raise self._error_in(answer, service)
         return answer
 
-    def _fault_in(self, answer: httpx.Response, service: str) -> Exception:
+    def _error_in(self, answer: httpx.Response, service: str) -> Exception:
         # An answer with no correlation ID is from whatever stands where the service should be.
         ours = "X-Correlation-ID" in answer.headers and "json" in answer.headers["Content-Type"]
         if answer.status_code == 413 and not ours:
             return Refused(413, "that is too large to send", [])
         if answer.is_server_error or not ours:
-            return Down(service)
+            return ServiceDown(service)
         if answer.status_code == 401 and self.token:
             return SignedOut()
-        problem = _parsed(answer)
-        faults = [(each.where, each.cause) for each in problem.errors]
-        return Refused(answer.status_code, problem.detail, faults)
+        problem = Problem.model_validate_json(answer.content)
+        errors = [(each.where, each.cause) for each in problem.errors]
+        return Refused(answer.status_code, problem.detail, errors)
+
+    def by_service(self) -> dict[str, AnyService]:
+        """Each service's operations, for those that all of them have."""
+        return {
+            "declarations": self.declarations,
+            "dispatch": self.dispatch,
+            "metering": self.metering,
+            "settlement": self.settlement,
+            "conflicts": self.conflicts,
+            "lfm": self.lfm,
+        }
 
     async def clock(self) -> tuple[datetime, bool]:
-        """The platform's time, and whether it is a sandbox's."""
-        for service in () if self.services.known_to_be_live else SERVICES:
+        """The platform's time, and whether it is a sandbox's, from the first service to answer."""
+        hasty = replace(self, timeout_s=CLOCK_WAIT_S)
+        for service in () if self.backend.known_to_be_live else hasty.by_service().values():
             try:
-                answer = await self.send("GET", f"/{service}/v1/clock", {}, wait_s=CLOCK_WAIT_S)
-            except Down:
+                clock = await service.read_clock()
+            except ServiceDown:
                 continue
-            clock = _parsed(answer)
-            self.services.known_to_be_live = not clock.sandbox
-            return datetime.fromisoformat(clock.now), clock.sandbox
+            self.backend.known_to_be_live = not clock.sandbox
+            return clock.now, clock.sandbox
         return real_time(), False
 
 
-async def panels(**wanted: Awaitable[Json]) -> dict[str, Json]:
-    """Fetches them side by side. Where a service is down, its `Down` stands for the answer."""
-    found = await asyncio.gather(*wanted.values(), return_exceptions=True)
+async def collect(items: AsyncIterable[T]) -> list[T]:
+    """Every item of a paged list."""
+    return [each async for each in items]
+
+
+async def or_none(answer: Awaitable[T]) -> T | None:
+    """The answer, or None if there is no such thing."""
+    try:
+        return await answer
+    except Refused as refusal:
+        if refusal.status != 404:
+            raise
+        return None
+
+
+async def or_down(answer: Awaitable[T]) -> T | ServiceDown:
+    """The answer or, if its service is down, the exception, which a panel shows in its place."""
+    try:
+        return await answer
+    except ServiceDown as down:
+        return down
+
+
+async def panels(**wanted: Awaitable[object]) -> dict[str, object]:
+    """Fetches a template's values side by side, each as `or_down` does."""
+    found = await asyncio.gather(*map(or_down, wanted.values()), return_exceptions=True)
     for each in found:
-        if isinstance(each, BaseException) and not isinstance(each, Down):
+        if isinstance(each, BaseException) and not isinstance(each, ServiceDown):
             raise each
     return dict(zip(wanted, found, strict=True))
-
-
-def _parsed(answer: httpx.Response) -> Json:
-    return json.loads(answer.content or b"null", object_hook=lambda o: SimpleNamespace(**o))

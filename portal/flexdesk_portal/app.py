@@ -9,7 +9,9 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from starlette.exceptions import HTTPException
 
 from flexdesk_portal import faults
-from flexdesk_portal.api import Services
+from flexdesk_portal.api import (
+    Backend,
+)
 from flexdesk_portal.guard import Guard
 from flexdesk_portal.navigation import ROOT
 from flexdesk_portal.pages import (
@@ -94,5 +96,5 @@ async def opened(settings: PortalSettings) -> AsyncIterator[FastAPI]:
     # on connections, a service that hangs cannot use up those that the others need.
     pool = httpx.Limits(max_connections=None, max_keepalive_connections=50)
     async with httpx.AsyncClient(trust_env=False, limits=pool) as http:
-        app.state.services = Services(settings, http)
+        app.state.backend = Backend(settings, http)
         yield app

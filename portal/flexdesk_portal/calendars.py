@@ -4,11 +4,12 @@ import json
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
+from typing import Protocol
 
+from flexdesk_client.declarations.models import OfferedPeriod, Window
 from flexdesk_portal import fields
-from flexdesk_portal.api import Json
 from flexdesk_portal.forms import Form
-from flexdesk_portal.showing import instant, local
+from flexdesk_portal.showing import local
 from flexdesk_shared.gbtime import (
     DAY,
     DAY_STARTS,
@@ -22,6 +23,13 @@ from flexdesk_shared.gbtime import (
 
 MARKS = "periods"
 """The field in which the page's script sends the marks: MW by the start of each half hour."""
+
+
+class Period(Protocol):
+    @property
+    def start(self) -> datetime: ...
+    @property
+    def end(self) -> datetime | None: ...
 
 
 @dataclass(frozen=True)
@@ -69,23 +77,24 @@ def week_calendar(monday: date, cell_at: Callable[[datetime], Cell]) -> Calendar
     return Calendar(days, [rows[place] for place in sorted(rows)], " then ".join(zones))
 
 
-def starts_in(period: Json, within: Span) -> list[datetime]:
-    """Of every half hour that it touches. One with no end runs on."""
-    start = max(floor_to(instant(period.start), HALF_HOUR), within.start)
-    end = min(instant(period.end or within.end), within.end)
+def starts_in(period: Period, within: Span) -> list[datetime]:
+    """The start of every half hour that a period touches. One with no end runs on."""
+    start = max(floor_to(period.start, HALF_HOUR), within.start)
+    end = min(period.end or within.end, within.end)
     return [start + number * HALF_HOUR for number in range(-((start - end) // HALF_HOUR))]
 
 
-def powers(periods: Iterable[Json], within: Span, name: str = "capacity_w") -> dict[datetime, int]:
-    """The sum in each half hour that has any."""
+def powers(periods: Iterable[OfferedPeriod], within: Span) -> dict[datetime, int]:
+    """The total power offered in each half hour that has any."""
     found: dict[datetime, int] = {}
     for period in periods:
         for start in starts_in(period, within):
-            found[start] = found.get(start, 0) + getattr(period, name)
+            found[start] = found.get(start, 0) + period.capacity_w
     return found
 
 
-def accepted(windows: Iterable[Json], within: Span) -> dict[datetime, int]:
+def accepted(windows: Iterable[Window], within: Span) -> dict[datetime, int]:
+    """The total power accepted, and not withdrawn, in each half hour that has any."""
     found: dict[datetime, int] = {}
     for window in windows:
         gone = {start for part in window.withdrawn for start in starts_in(part, within)}
@@ -95,16 +104,18 @@ def accepted(windows: Iterable[Json], within: Span) -> dict[datetime, int]:
 
 
 def marks_in(form: Form) -> dict[datetime, int] | None:
-    """None if the form has no marks that can be read."""
+    """The watts marked in each half hour of a sent calendar, or None if it cannot be read."""
     try:
         sent = json.loads(form.text(MARKS)).items()
-        marks = {instant(start): fields.watts(megawatts) for start, megawatts in sent}
+        marks = {
+            datetime.fromisoformat(start): fields.watts(megawatts) for start, megawatts in sent
+        }
     except (ValueError, TypeError, AttributeError):
         return None
     return marks if all(start.tzinfo for start in marks) else None
 
 
-def periods_in(form: Form, name: str, *, needed: bool) -> list[dict[str, Json]]:
+def periods_in(form: Form, name: str, *, needed: bool) -> list[dict[str, object]]:
     form.labels[MARKS] = "Calendar"
     marks = marks_in(form)
     if marks is None:
@@ -114,9 +125,9 @@ def periods_in(form: Form, name: str, *, needed: bool) -> list[dict[str, Json]]:
     return as_periods(marks, name)
 
 
-def as_periods(marks: Mapping[datetime, int], name: str) -> list[dict[str, Json]]:
-    """Neighbours of the same power become one."""
-    periods: list[dict[str, Json]] = []
+def as_periods(marks: Mapping[datetime, int], name: str) -> list[dict[str, object]]:
+    """The API's periods for some marks, with the power in `name`. Equal neighbours are joined."""
+    periods: list[dict[str, object]] = []
     for start, power_w in sorted(marks.items()):
         if periods and (periods[-1]["end"], periods[-1][name]) == (start, power_w):
             periods[-1]["end"] = start + HALF_HOUR

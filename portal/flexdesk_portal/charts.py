@@ -1,12 +1,14 @@
 """The geometry of charts. Places are percentages, so that text keeps its size at any width."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from flexdesk_portal.api import Json
-from flexdesk_portal.showing import figure, instant, local
+from flexdesk_client.declarations.models import Coverage
+from flexdesk_client.dispatch.models import LiveMinute
+from flexdesk_client.settlement.models import MinuteDelivery
+from flexdesk_portal.showing import figure, local
 from flexdesk_shared.gbtime import MINUTE, Span, ceil_to, merged
 from flexdesk_shared.money import WATTS_PER_MW
 
@@ -49,7 +51,7 @@ class Chart:
         return ((_height(tick, ticks), figure(tick)) for tick in ticks)
 
     def path(self, series: Series) -> str:
-        """A gap in the values is a gap in the line."""
+        """A series as an SVG path. A gap in the values is a gap in the line."""
         ticks, moves, reached = self.y_ticks, [], None
         for start, end, value in series.steps:
             if value is None:
@@ -95,27 +97,29 @@ def _over_time(span: Span, series: Sequence[Series], y_title: str) -> Chart:
     return Chart(series, span.minutes, list(_time_ticks(span)), title, y_title)
 
 
-def _steps(rows: Iterable[Json], name: str, origin: datetime) -> list[Step]:
-    found: list[Step] = []
-    for row in rows:
-        start, watts = (instant(row.start) - origin) / MINUTE, getattr(row, name)
-        found.append((start, start + 1, None if watts is None else watts / WATTS_PER_MW))
-    return found
+def delivery(minutes: Sequence[LiveMinute | MinuteDelivery], least_minutes: int = 10) -> Chart:
+    """An event's baseline, target and reading in each minute."""
+    start = minutes[0].start
+    end = max(minutes[-1].start + MINUTE, start + least_minutes * MINUTE)
+    places = [(each.start - start) / MINUTE for each in minutes]
 
+    def steps(powers_w: Iterable[float | None]) -> list[Step]:
+        return [
+            (at, at + 1, None if watts is None else watts / WATTS_PER_MW)
+            for at, watts in zip(places, powers_w, strict=True)
+        ]
 
-def delivery(minutes: Sequence[Json], least_minutes: int = 10) -> Chart:
-    start = instant(minutes[0].start)
-    end = max(instant(minutes[-1].start) + MINUTE, start + least_minutes * MINUTE)
     series = [
-        Series(look.title(), look, _steps(minutes, f"{look}_w", start))
-        for look in ("baseline", "target", "reading")
+        Series("Baseline", "baseline", steps(each.baseline_w for each in minutes)),
+        Series("Target", "target", steps(each.target_w for each in minutes)),
+        Series("Reading", "reading", steps(each.reading_w for each in minutes)),
     ]
     return _over_time(Span(start, end), series, "MW, export positive")
 
 
-def cover(coverage: Sequence[Json]) -> Chart:
+def cover(coverage: Sequence[Coverage]) -> Chart:
     """A need against what was declared and proposed. The time between its runs is left out."""
-    runs = merged(Span(instant(each.start), instant(each.end)) for each in coverage)
+    runs = merged(Span(each.start, each.end) for each in coverage)
     places: dict[datetime, int] = {}
     middles, width = [], GAP_MINUTES
     for run in runs:
@@ -123,18 +127,17 @@ def cover(coverage: Sequence[Json]) -> Chart:
         middles.append((width + run.minutes / 2, f"{local(run.start):%a %H:%M}"))
         width += run.minutes + GAP_MINUTES
 
-    def summed(*names: str) -> list[Step]:
+    def steps(power_w: Callable[[Coverage], int]) -> list[Step]:
         return [
-            (start, start + 30, sum(getattr(each, name) for name in names) / WATTS_PER_MW)
+            (places[each.start], places[each.start] + 30, power_w(each) / WATTS_PER_MW)
             for each in coverage
-            for start in [places[instant(each.start)]]
         ]
 
     series = [
-        Series("Declared", "declared", summed("accepted_w", "declared_w"), filled=True),
-        Series("Proposed", "proposed", summed("accepted_w", "proposed_w"), filled=True),
-        Series("Accepted before", "accepted", summed("accepted_w"), filled=True),
-        Series("Need", "need", summed("needed_w")),
+        Series("Declared", "declared", steps(lambda c: c.accepted_w + c.declared_w), filled=True),
+        Series("Proposed", "proposed", steps(lambda c: c.accepted_w + c.proposed_w), filled=True),
+        Series("Accepted before", "accepted", steps(lambda c: c.accepted_w), filled=True),
+        Series("Need", "need", steps(lambda c: c.needed_w)),
     ]
     margin = GAP_MINUTES * MINUTE
     chart = _over_time(Span(runs[0].start - margin, runs[-1].end + margin), series, "MW")

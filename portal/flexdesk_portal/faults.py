@@ -8,7 +8,11 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from flexdesk_portal.api import Down, Refused, SignedOut
+from flexdesk_portal.api import (
+    Refused,
+    ServiceDown,
+    SignedOut,
+)
 from flexdesk_portal.rendering import url
 from flexdesk_portal.showing import sentence
 from flexdesk_portal.visit import Visit
@@ -41,7 +45,7 @@ async def page_for(request: Request, fault: Exception) -> Response:
 
 
 def _status_and_cause(fault: Exception) -> tuple[int, str]:
-    if isinstance(fault, Down):
+    if isinstance(fault, ServiceDown):
         return 503, f"{fault} The rest of Flexdesk may still work. Try again in a moment."
     if isinstance(fault, Refused):
         return fault.status, str(fault)

@@ -8,7 +8,6 @@ from decimal import Decimal
 from typing import Literal
 
 from flexdesk_portal import showing
-from flexdesk_portal.api import Json
 from flexdesk_shared.fields import ID_PATTERN
 from flexdesk_shared.gbtime import EARLIEST, FOREVER, LONDON, Month
 
@@ -55,7 +54,7 @@ class Field:
         return replace(self, choices=choices)
 
     def read(self, typed: list[str]) -> object:
-        """Raises `ValueError`, in words for the person."""
+        """The API's value for what was typed. Raises `ValueError`, in words for the person."""
         if self.kind == "tick":
             return bool(typed)
         text = "".join(typed[:1]) if self.kind == "password" else "".join(typed[:1]).strip()
@@ -71,23 +70,24 @@ class Field:
             return moment(text, *typed[1:2])
         return READERS.get(self.kind, str)(text) if text else None
 
-    def written(self, value: Json) -> list[str]:
-        """As it would be typed."""
-        if value is None or value is False:
-            return []
-        if self.kind == "choices":
-            return list(value)
-        if self.kind == "list":
-            return [", ".join(value)]
-        if self.kind == "mw":
-            return [str(showing.in_mw(value))]
-        if self.kind == "moment":
-            return [f"{showing.local(value):%Y-%m-%dT%H:%M}"]
+    def written(self, value: object) -> list[str]:
+        """A value from the API, as a person would type it into this field."""
+        match value:
+            case None | False:
+                return []
+            case list() if self.kind == "list":
+                return [", ".join(value)]
+            case list():
+                return value
+            case int() if self.kind == "mw":
+                return [str(showing.in_mw(value))]
+            case datetime():
+                return [f"{showing.local(value):%Y-%m-%dT%H:%M}"]
         return [str(value)]
 
 
 def number(text: str) -> Decimal:
-    """A comma only ever parts thousands, so `1,5` is refused rather than guessed at."""
+    """Parses a number. A comma only separates thousands, so `1,5` is refused, not guessed at."""
     text = text.replace("£", "", 1).replace("−", "-")
     if not NUMBER.fullmatch(text):
         raise ValueError("write a number, such as 1.5")
@@ -123,7 +123,7 @@ def day(text: str) -> date:
 
 
 def moment(text: str, zone: str = "") -> datetime:
-    """London clock time. `zone` is BST or GMT, for the one hour that needs it."""
+    """Parses a London clock time. `zone` is BST or GMT, for the one hour that needs it."""
     try:
         clock = datetime.strptime(text.replace(" ", "T"), "%Y-%m-%dT%H:%M").replace(tzinfo=LONDON)
     except ValueError:

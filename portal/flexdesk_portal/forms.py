@@ -3,14 +3,20 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from types import SimpleNamespace, TracebackType
-from typing import Self
+from types import TracebackType
+from typing import Self, TypeVar
 
 from starlette.datastructures import UploadFile
 
-from flexdesk_portal.api import Down, Json, Refused
+from flexdesk_client import Model
+from flexdesk_portal.api import (
+    Refused,
+    ServiceDown,
+)
 from flexdesk_portal.fields import Field, TwiceThatNight
 from flexdesk_portal.showing import sentence
+
+T = TypeVar("T")
 
 MAY_HAVE_HAPPENED = "This may not have been done. It is safe to send it again."
 SETTLED_BY_AN_OPTION = re.compile(r"(?P<doubt>.+); add (?P<option>\w+)=.+ to the query", re.DOTALL)
@@ -18,6 +24,17 @@ SETTLED_BY_AN_OPTION = re.compile(r"(?P<doubt>.+); add (?P<option>\w+)=.+ to the
 
 class _Mistyped(Exception):
     pass
+
+
+class Values(dict[str, object]):
+    """What a form's fields were read as. It can be sent as a request's body."""
+
+    def take(self, name: str, kind: type[T]) -> T:
+        """Removes and returns a value that the page itself needs."""
+        value = self.pop(name)
+        if not isinstance(value, kind):
+            raise TypeError(f"the field {name} gave {value!r}, which is not {kind.__name__}")
+        return value
 
 
 @dataclass
@@ -41,15 +58,15 @@ class Form:
         self, kind: type[BaseException] | None, fault: BaseException | None, _: TracebackType | None
     ) -> bool:
         if isinstance(fault, Refused):
-            for where, cause in fault.faults:
+            for where, cause in fault.errors:
                 self._note(where, cause)
             self.status = fault.status if fault.status in (403, 404, 413, 429) else 422
-        elif isinstance(fault, Down):
+        elif isinstance(fault, ServiceDown):
             self.other_errors.append(f"{fault} {MAY_HAVE_HAPPENED}")
             self.status = 503
         elif isinstance(fault, _Mistyped):
             self.status = 422
-        return isinstance(fault, Refused | Down | _Mistyped)
+        return isinstance(fault, Refused | ServiceDown | _Mistyped)
 
     @property
     def confirmed(self) -> bool:
@@ -58,9 +75,9 @@ class Form:
     def text(self, name: str) -> str:
         return "".join(self.typed.get(name, [])[:1])
 
-    def read(self, fields: Iterable[Field], over: Json = None) -> dict[str, Json]:
+    def read(self, fields: Iterable[Field], over: Model | None = None) -> Values:
         """A body for the API. A blank field is left out, or cleared from the record `over`."""
-        body: dict[str, Json] = _as_dict(over) if over else {}
+        body = Values(over.model_dump(mode="json") if over else {})
         for each in fields:
             self.labels[each.name] = each.label
             try:
@@ -76,7 +93,7 @@ class Form:
         return body
 
     def refuse(self, name: str, cause: str) -> Exception:
-        """To be raised."""
+        """Notes an error in a field, and returns the exception that ends the `with` block."""
         self._note(name, cause)
         return _Mistyped()
 
@@ -99,7 +116,7 @@ class Form:
             place = self.labels.get(name) or (where if where and " " in where else None)
             self.other_errors.append(f"{place}: {cause}" if place else sentence(cause))
 
-    def shown_in(self, wanted: Field, record: Json = None) -> list[str]:
+    def shown_in(self, wanted: Field, record: object = None) -> list[str]:
         """What was typed, if this form was sent; or else the record's value, or the default."""
         if self.typed:
             return [] if wanted.kind == "password" else self.typed.get(wanted.name, [])
@@ -109,16 +126,10 @@ class Form:
         return wanted.written(wanted.default if value is None else value)
 
 
-def _as_dict(value: Json) -> Json:
-    if isinstance(value, SimpleNamespace):
-        return {key: _as_dict(each) for key, each in vars(value).items()}
-    return value
-
-
-def _put(body: dict[str, Json], steps: list[str], value: object) -> None:
+def _put(body: dict[str, object], steps: list[str], value: object) -> None:
     first, *rest = steps
     if rest:
-        inner = body.get(first) or {}
+        inner = found if isinstance(found := body.get(first), dict) else {}
         _put(inner, rest, value)
         value = inner or None
     if value is None:

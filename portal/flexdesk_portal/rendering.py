@@ -8,7 +8,9 @@ from urllib.parse import quote, urlencode
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from flexdesk_portal import charts, navigation, showing
-from flexdesk_portal.api import Down
+from flexdesk_portal.api import (
+    ServiceDown,
+)
 from flexdesk_portal.navigation import ROOT
 from flexdesk_portal.stacks import stacks
 from flexdesk_portal.totals import running_totals
@@ -16,7 +18,7 @@ from flexdesk_shared.products import PRODUCTS
 
 STATIC = Path(__file__).with_name("static")
 FILTERS = (
-    *("clock", "when", "day", "month", "lasting", "counted", "instant", "in_mw", "total", "fee"),
+    *("clock", "when", "day", "month", "lasting", "counted", "in_mw", "total", "fee"),
     *("figure", "pounds", "mw", "kw", "percent", "words", "sentence", "as_json", "bid_measure"),
 )
 
@@ -30,7 +32,7 @@ def url(*steps: object, **query: object) -> str:
 
 @cache
 def asset(name: str) -> str:
-    """Its address changes with its content, so that browsers may keep it for good."""
+    """A static file's address. It changes with the content, so browsers may cache it for good."""
     digest = hashlib.sha256((STATIC / name).read_bytes()).hexdigest()
     return f"{ROOT}/static/{name}?v={digest[:10]}"
 
@@ -44,10 +46,10 @@ templates = Environment(
 )
 templates.filters |= {name: getattr(showing, name) for name in FILTERS}
 templates.filters["span"] = lambda period: showing.span(period.start, period.end)
-templates.filters["fields_of"] = lambda record: vars(record).items()
+templates.filters["fields_of"] = lambda record: dict(record).items()
 templates.filters["running_totals"] = running_totals
 templates.tests["standing"] = lambda service: PRODUCTS[service].accepted_by_default
-templates.tests["down"] = lambda value: isinstance(value, Down)
+templates.tests["down"] = lambda value: isinstance(value, ServiceDown)
 templates.globals |= {
     "url": url,
     "asset": asset,

@@ -4,8 +4,9 @@ import json
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from decimal import ROUND_HALF_UP, Decimal
+from typing import Protocol
 
-from flexdesk_portal.api import Json
+from flexdesk_client.lfm.models import Tender
 from flexdesk_shared.gbtime import DAY, HOUR, LONDON, MINUTE
 from flexdesk_shared.products import PRODUCTS
 
@@ -22,23 +23,26 @@ WORDS = {
 }
 
 
-def instant(value: datetime | str) -> datetime:
-    return datetime.fromisoformat(value) if isinstance(value, str) else value
+class HasFees(Protocol):
+    @property
+    def fee_per_mw_h(self) -> Decimal: ...
+    @property
+    def fee_per_mw_day(self) -> Decimal: ...
 
 
-def local(value: datetime | str) -> datetime:
-    return instant(value).astimezone(LONDON)
+def local(value: datetime) -> datetime:
+    return value.astimezone(LONDON)
 
 
-def clock(value: datetime | str) -> str:
+def clock(value: datetime) -> str:
     return f"{local(value):%H:%M %Z}"
 
 
-def when(value: datetime | str | None) -> str:
+def when(value: datetime | None) -> str:
     return f"{local(value):%a %-d %b %Y, %H:%M %Z}" if value else NOTHING
 
 
-def span(start: datetime | str, end: datetime | str | None) -> str:
+def span(start: datetime, end: datetime | None) -> str:
     first = local(start)
     if end is None:
         return f"From {first:%a %-d %b, %H:%M %Z}"
@@ -49,8 +53,8 @@ def span(start: datetime | str, end: datetime | str | None) -> str:
     return f"{first:%a %-d %b, %H:%M}{zone} to {last:%a %-d %b, %H:%M %Z}"
 
 
-def day(value: date | str | None) -> str:
-    return f"{date.fromisoformat(str(value)):%-d %b %Y}" if value else NOTHING
+def day(value: date | None) -> str:
+    return f"{value:%-d %b %Y}" if value else NOTHING
 
 
 def month(value: str) -> str:
@@ -88,18 +92,20 @@ def pounds(value: Number | None, least: int = 2, most: int = 6) -> str:
     return NOTHING if value is None else f"£{figure(value, least, most)}".replace("£−", "−£")
 
 
-def total(amounts: Iterable[str]) -> Decimal:
-    return sum(map(Decimal, amounts), Decimal(0))
+def total(amounts: Iterable[Decimal]) -> Decimal:
+    return sum(amounts, Decimal(0))
 
 
-def fee(prices: Json) -> str | None:
+def fee(prices: HasFees) -> str | None:
+    """The availability fee with its measure, if there is one."""
     for amount, per in ((prices.fee_per_mw_h, "h"), (prices.fee_per_mw_day, "day")):
-        if Decimal(amount):
+        if amount:
             return f"{pounds(amount)}/MW/{per}"
     return None
 
 
-def bid_measure(tender: Json) -> str:
+def bid_measure(tender: Tender) -> str:
+    """What a tender's bids are priced by."""
     if tender.competed == "utilisation":
         return "MWh"
     return "MW/day" if PRODUCTS[tender.service].fee == "fee_per_mw_day" else "MW/h"
@@ -135,8 +141,8 @@ def sentence(text: str) -> str:
     return text if text.endswith((".", "?", "!")) else f"{text}."
 
 
-def as_json(value: Json) -> str:
-    return json.dumps(value, default=vars, indent=2, ensure_ascii=False)
+def as_json(value: object) -> str:
+    return json.dumps(value, indent=2, ensure_ascii=False)
 
 
 def named(*codes: str) -> dict[str, str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
-from flexdesk_portal.api import Json
+from flexdesk_client.lfm.models import Clearing, ConstraintBook, Entry
 from flexdesk_portal.charts import Chart, Series, Step, round_ticks
 from flexdesk_portal.showing import figure
 from flexdesk_shared.money import WATTS_PER_MW
@@ -16,8 +16,8 @@ class Block:
     relief_mw: Decimal
 
 
-def stacks(clearing: Json, book: Json) -> Chart | None:
-    """None if nobody bid or offered."""
+def stacks(clearing: Clearing, book: ConstraintBook) -> Chart | None:
+    """The chart of one constraint's bids and offers, or None if there were none."""
     results = {each.name: each for each in clearing.result.resources}
     offers, bids = [], []
     for entry in book.entries:
@@ -41,9 +41,8 @@ def stacks(clearing: Json, book: Json) -> Chart | None:
     return Chart(series, ticks[-1], x_ticks, "MW of relief", "£/MWh of relief", from_zero=True)
 
 
-def _block(entry: Json, price: str, power_w: int) -> Block:
-    sensitivity = Decimal(entry.sensitivity)
-    return Block(Decimal(price) / sensitivity, sensitivity * power_w / WATTS_PER_MW)
+def _block(entry: Entry, price: Decimal, power_w: int) -> Block:
+    return Block(price / entry.sensitivity, entry.sensitivity * power_w / WATTS_PER_MW)
 
 
 def _stacked(blocks: Iterable[Block]) -> list[Step]:

@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from flexdesk_portal.api import Json
+from starlette.datastructures import UploadFile
+
 from flexdesk_portal.fields import Field
-from flexdesk_portal.forms import Form
+from flexdesk_portal.forms import Form, Values
 
 FILE = Field("file", "File", "file", hint="CSV or xlsx.")
 
@@ -13,12 +14,14 @@ FILE = Field("file", "File", "file", hint="CSV or xlsx.")
 @dataclass(frozen=True)
 class Upload:
     content: bytes
-    options: dict[str, Json]
-    """What else the form says, with the file's `name` and whether this is a `preview`."""
+    name: str
+    preview: bool
+    options: Values
+    """The form's other fields."""
 
     @classmethod
     async def of(cls, form: Form, fields: Iterable[Field] = ()) -> "Upload":
         options = form.read((FILE, *fields))
-        file = options.pop("file")
-        name = "".join(each for each in file.filename if each.isprintable())[-200:]
-        return cls(await file.read(), options | {"name": name, "preview": not form.confirmed})
+        file = options.take("file", UploadFile)
+        name = "".join(each for each in file.filename or "" if each.isprintable())[-200:]
+        return cls(await file.read(), name, not form.confirmed, options)

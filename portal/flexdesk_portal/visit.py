@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import AsyncIterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from typing import Annotated
@@ -9,7 +10,14 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 
-from flexdesk_portal.api import SLOW_WORK_S, Api, Json, Refused, Services, SignedOut
+from flexdesk_client.calls import Call
+from flexdesk_portal.api import (
+    SLOW_WORK_S,
+    Api,
+    Backend,
+    Refused,
+    SignedOut,
+)
 from flexdesk_portal.fields import Field
 from flexdesk_portal.forms import Form
 from flexdesk_portal.navigation import ROOT
@@ -25,12 +33,12 @@ NOT_TYPED = ("csrf_token", "once")
 
 class Visit:
     def __init__(self, request: Request) -> None:
-        services: Services = request.app.state.services
+        backend: Backend = request.app.state.backend
         self.request = request
-        self.cookies = Cookies(request, plain_http=services.settings.portal_plain_http)
+        self.cookies = Cookies(request, plain_http=backend.settings.portal_plain_http)
         self.session = Session.of(self.cookies)
         self.someone = self.session.person
-        self.api = Api(services, self.session.token if self.someone else None)
+        self.api = Api(backend, self.session.token if self.someone else None)
         self.form = Form()
         self.now, self.sandbox = real_time(), False
 
@@ -56,7 +64,7 @@ class Visit:
     @cached_property
     def once(self) -> str:
         """A form that met a service that was down keeps its key, so that it is safe to resend."""
-        return (self.form.status == 503 and self.api.once) or secrets.token_urlsafe(12)
+        return (self.form.status == 503 and self.api.form_key) or secrets.token_urlsafe(12)
 
     def form_at(self, action: str) -> Form:
         return self.form if action.partition("?")[0] == self.path else Form()
@@ -70,7 +78,7 @@ class Visit:
         steps = self.request.url.path.removeprefix(f"{ROOT}/").split("/")
         return url(*steps, **(dict(self.request.query_params) | changes))
 
-    def show(self, template: str, /, status: int | None = None, **values: object) -> Response:
+    def show(self, template: str, status: int | None = None, /, **values: object) -> Response:
         news = "" if self.is_partial else self.cookies.get("news")
         text = templates.get_template(f"{template}.html").render(visit=self, news=news, **values)
         status = status or self.form.status
@@ -92,20 +100,18 @@ class Visit:
         *,
         about: str = "",
         facts: Mapping[str, object] | None = None,
-        record: Json = None,
+        record: object = None,
     ) -> Response:
         """A page that is one form, which is sent to the same address."""
         values = {"about": about, "facts": facts, "record": record}
-        return self.show(
-            "ask", None, title=title, fields=fields, button=button, back=back, **values
-        )
+        return self.show("ask", title=title, fields=fields, button=button, back=back, **values)
 
     def confirm(
         self, title: str, facts: Mapping[str, object], button: str, back: str, warning: str = ""
     ) -> Response:
         """Asks for the same form again, with `confirmed`."""
         values = {"button": button, "back": back, "warning": warning}
-        return self.show("confirm", None, title=title, facts=facts, **values)
+        return self.show("confirm", title=title, facts=facts, **values)
 
     def go(self, address: str, news: str = "") -> Response:
         response: Response = RedirectResponse(address, 303)
@@ -115,8 +121,10 @@ class Visit:
             self.cookies.set(response, "news", news[:LONGEST_NEWS])
         return response
 
-    async def download(self, path: str, **query: object) -> Response:
-        answer = await self.api.send("GET", path, query, wait_s=SLOW_WORK_S)
+    async def download(self, path: str, *values: object, **query: object) -> Response:
+        """Passes on a file from the API. `path` has a `{}` for each of `values`."""
+        call: Call[bytes] = Call("GET", path, bytes, values, query)
+        answer = await replace(self.api, timeout_s=SLOW_WORK_S).send(call)
         # Always an attachment, so that nothing anyone uploaded is shown as one of our pages.
         name = answer.headers.get("Content-Disposition", "").partition(";")[2]
         headers = {"Content-Disposition": f"attachment;{name}"}
@@ -130,7 +138,7 @@ class Visit:
         sent = await self.request.form(max_files=1 if self.someone else 0)
         if not self.session.sent_by_us(self.request, str(sent.get("csrf_token", ""))):
             raise Refused(403, STALE_FORM, [])
-        self.api.once = str(sent.get("once", "")) or None
+        self.api.form_key = str(sent.get("once", "")) or None
         self.form.typed["sent"] = []
         for name, value in sent.multi_items():
             if not isinstance(value, str):

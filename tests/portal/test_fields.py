@@ -1,4 +1,5 @@
 from datetime import date, timedelta
+from decimal import Decimal
 from types import SimpleNamespace
 
 import pytest
@@ -96,13 +97,13 @@ def test_a_missing_reading_is_a_gap_in_the_line_and_not_a_zero():
 def test_stacks_are_drawn_at_the_constraint_by_each_resources_sensitivity():
     def entry(name, sensitivity, offer, bid):
         prices = {"offer_price": offer, "bid_price": bid, "bid_w": None}
-        return SimpleNamespace(name=name, sensitivity=sensitivity, **prices)
+        return SimpleNamespace(name=name, sensitivity=Decimal(sensitivity), **prices)
 
-    entries = [entry("wind", "0.5", "40", "30"), entry("gas", "1", "50", None)]
+    entries = [entry("wind", "0.5", 40, 30), entry("gas", "1", 50, None)]
     results = [SimpleNamespace(name=e.name, offered_w=4 * 10**6, bau_w=2 * 10**6) for e in entries]
     clearing = SimpleNamespace(
         result=SimpleNamespace(resources=results),
-        constraints=[SimpleNamespace(constraint="c", price="50")],
+        constraints=[SimpleNamespace(constraint="c", price=50)],
     )
     chart = stacks(clearing, SimpleNamespace(constraint="c", entries=entries))
     assert {each.name: each.steps for each in chart.series[1:]} == {

@@ -7,8 +7,12 @@ from uuid import UUID
 
 from fastapi import Response
 
+from flexdesk_client.declarations.models import Declaration, Window
 from flexdesk_portal import calendars, choosing, showing
-from flexdesk_portal.api import DECLARATIONS, Json, panels
+from flexdesk_portal.api import (
+    collect,
+    or_down,
+)
 from flexdesk_portal.calendars import Calendar, Cell
 from flexdesk_portal.fields import Field
 from flexdesk_portal.pages.conflicts import clashes_of
@@ -52,21 +56,23 @@ async def acceptance(
     week: Monday | None = None,
     service: ServiceName | None = None,
 ) -> Response:
-    api = visit.api
+    api = visit.api.declarations
     if visit.is_sending and zone and service:
         with visit.form:
             return await _propose(visit, zone, service)
-    zones = await api.all(f"{DECLARATIONS}/zones")
-    if not (place := choosing.chosen(zones, zone)):
+    zones = await collect(api.iter_zones())
+    if not (place := choosing.chosen(zones, lambda each: each.id == zone)):
         return visit.show("acceptance", zone=None)
-    weeks = [w for w in await api.get(f"{DECLARATIONS}/weeks") if w.state in ("locked", "decided")]
-    deadlines = choosing.chosen(weeks[::-1], str(week), "week")
-    monday = date.fromisoformat(deadlines.week)
+    weeks = [w for w in await api.list_weeks() if w.state in ("locked", "decided")]
+    deadlines = next((each for each in weeks if each.week == week), weeks[-1])
+    monday = deadlines.week
     services = sorted(place.services, key=lambda each: PRODUCTS[each].accepted_by_default)
     service = service if service in services else services[0]
-    span, which = week_span(monday), {"zone": place.id, "service": service}
-    offers = await api.all(f"{DECLARATIONS}/declarations", week=monday, **which)
-    windows = await api.all(f"{DECLARATIONS}/windows", start=span.start, end=span.end, **which)
+    span = week_span(monday)
+    offers = await collect(api.iter_declarations(week=monday, zone=place.id, service=service))
+    windows = await collect(
+        api.iter_windows(start=span.start, end=span.end, zone=place.id, service=service)
+    )
     return visit.show(
         "acceptance",
         zone=place,
@@ -85,15 +91,17 @@ async def acceptance(
 async def _propose(visit: Visit, zone: str, service: str) -> Response:
     form = visit.form
     need = form.read(NEED)
-    if need["expected_use"] > 100:
+    if (percent := need.take("expected_use", int)) > 100:
         raise form.refuse("expected_use", "must be 100 or less")
-    need["expected_use"] = Decimal(need["expected_use"]) / 100
+    need["expected_use"] = Decimal(percent) / 100
     need |= {"service": service, "periods": calendars.periods_in(form, "power_w", needed=True)}
-    proposal = await visit.api.post(f"{DECLARATIONS}/zones/{zone}/proposals", need)
+    proposal = await visit.api.declarations.propose_cover(zone, need)
     return visit.go(url("acceptance", "proposals", proposal.id))
 
 
-def _calendar(visit: Visit, monday: date, offers: list[Json], windows: list[Json]) -> Calendar:
+def _calendar(
+    visit: Visit, monday: date, offers: list[Declaration], windows: list[Window]
+) -> Calendar:
     span, marks = week_span(monday), calendars.marks_in(visit.form) or {}
     declared = calendars.powers((period for each in offers for period in each.periods), span)
     taken = calendars.accepted(windows, span)
@@ -113,29 +121,27 @@ def _calendar(visit: Visit, monday: date, offers: list[Json], windows: list[Json
 
 @router.api_route("/proposals/{proposal}", methods=SHOWN_AND_SENT)
 async def proposal_page(visit: SignedIn, proposal: UUID) -> Response:
-    path = f"{DECLARATIONS}/proposals/{proposal}"
-    found = await visit.api.get(path)
-    week = week_of(showing.instant(found.need.periods[0].start))
+    found = await visit.api.declarations.read_proposal(proposal)
+    week = week_of(found.need.periods[0].start)
     back = url("acceptance", zone=found.zone, week=week, service=found.need.service)
     if visit.is_sending:
         with visit.form:
-            windows = await visit.api.post(f"{path}/accept")
+            windows = await visit.api.declarations.accept_proposal(proposal)
             return visit.go(back, f"Accepted {showing.counted(len(windows), 'window')}.")
-    more: dict[str, Json] = {"clashes": None}
+    clashes = None
     if visit.person.role == "control_room":
-        more = await panels(clashes=clashes_of(visit.api, found))
-    return visit.show("proposal", proposal=found, week=week, diary=back, **more)
+        clashes = await or_down(clashes_of(visit.api, found))
+    return visit.show("proposal", proposal=found, week=week, diary=back, clashes=clashes)
 
 
 @router.api_route("/windows/{window}/withdraw", methods=SHOWN_AND_SENT)
 async def withdraw_window(visit: SignedIn, window: UUID) -> Response:
-    found = await visit.api.get(f"{DECLARATIONS}/windows/{window}")
-    week = week_of(showing.instant(found.start))
+    found = await visit.api.declarations.read_window(window)
+    week = week_of(found.start)
     back = url("acceptance", zone=found.zone, week=week, service=found.service)
     if visit.is_sending:
         with visit.form as form:
-            path = f"{DECLARATIONS}/windows/{window}/withdrawals"
-            await visit.api.post(path, form.read(WITHDRAWAL))
+            await visit.api.declarations.withdraw_window(window, form.read(WITHDRAWAL))
             return visit.go(back, f"The window of {found.unit} has been withdrawn.")
     facts = {"Unit": found.unit, "Window": showing.span(found.start, found.end)}
     about = "No event runs in the part that is withdrawn. Its fee is still paid."
@@ -150,7 +156,7 @@ async def post_signpost(visit: SignedIn, zone: Id, service: ServiceName) -> Resp
     if visit.is_sending:
         with visit.form as form:
             signpost = form.read(SIGNPOST) | {"zone": zone, "service": service}
-            await visit.api.post(f"{DECLARATIONS}/signposts", signpost)
+            await visit.api.declarations.add_signpost(signpost)
             return visit.go(back, "Participants now see that need beside their diaries.")
     facts = {"Zone": zone, "Service": showing.words(service)}
     about = "Tells participants of a need that is likely. It binds nobody."

@@ -5,7 +5,12 @@ from urllib.parse import urlencode
 
 from fastapi import Response
 
-from flexdesk_portal.api import DECLARATIONS, Api
+from flexdesk_client.calls import Call
+from flexdesk_client.declarations.models import Token
+from flexdesk_client.protocol import TOKEN_PATH
+from flexdesk_portal.api import (
+    Api,
+)
 from flexdesk_portal.fields import Field
 from flexdesk_portal.navigation import FIRST_PAGE, ROOT
 from flexdesk_portal.rendering import url
@@ -34,11 +39,11 @@ async def sign_in(visit: Anyone, next: str = "") -> Response:
     if visit.is_sending:
         with visit.form as form:
             grant = urlencode(form.read(SIGN_IN) | {"grant_type": "password"}).encode()
-            kind = {"Content-Type": "application/x-www-form-urlencoded"}
-            nobody = Api(visit.api.services)
-            answer = await nobody.send("POST", f"{DECLARATIONS}/token", {}, grant, kind)
+            call: Call[Token] = Call("POST", TOKEN_PATH, Token)
+            nobody = Api(visit.api.backend, timeout_s=visit.api.backend.settings.portal_wait_s)
+            token = call.parse((await nobody.send(call, form_body=grant)).content)
             response = visit.go(next if OWN_PAGE.fullmatch(next) else url())
-            visit.cookies.set(response, "session", answer.json()["access_token"])
+            visit.cookies.set(response, "session", token.access_token)
             return response
     return visit.show("sign_in", fields=SIGN_IN)
 
@@ -58,8 +63,8 @@ async def change_password(visit: SignedIn) -> Response:
             if change.pop("new_again") != change["new_password"]:
                 raise form.refuse("new_again", "the two new passwords differ")
             # An idempotency key is made from the body, and this one must leave no trace.
-            visit.api.once = None
-            await visit.api.post(f"{DECLARATIONS}/me/password", change)
+            visit.api.form_key = None
+            await visit.api.declarations.change_password(change)
             return visit.go(url("account"), "Your password has been changed.")
     person = visit.person
     facts = {"Username": person.name, "Role": words(person.role), "Participant": person.scope}

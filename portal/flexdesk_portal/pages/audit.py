@@ -1,6 +1,9 @@
 from fastapi import Response
 
-from flexdesk_portal.api import SERVICES, panels
+from flexdesk_portal.api import (
+    PAGE_ROWS,
+    panels,
+)
 from flexdesk_portal.visit import SignedIn, new_router
 
 router = new_router("audit")
@@ -10,8 +13,11 @@ router = new_router("audit")
 async def audit_log(
     visit: SignedIn, service: str = "", actor: str = "", cursor: str = ""
 ) -> Response:
-    """Each service keeps its own."""
-    service = service if service in SERVICES else SERVICES[0]
-    wanted = {"actor": actor.strip(), "cursor": cursor}
-    found = await panels(entries=visit.api.page(f"/{service}/v1/audit-log", reverse=True, **wanted))
-    return visit.show("audit", service=service, services=SERVICES, actor=actor, **found)
+    """Shows one service's audit log, as each keeps its own."""
+    services = visit.api.by_service()
+    service = service if service in services else "declarations"
+    page = services[service].read_audit_log(
+        actor=actor.strip(), cursor=cursor, limit=PAGE_ROWS, reverse=True
+    )
+    found = await panels(entries=page)
+    return visit.show("audit", service=service, services=list(services), actor=actor, **found)

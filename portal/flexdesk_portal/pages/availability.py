@@ -6,7 +6,10 @@ from uuid import UUID
 from fastapi import Response
 
 from flexdesk_portal import choosing
-from flexdesk_portal.api import DECLARATIONS
+from flexdesk_portal.api import (
+    PAGE_ROWS,
+    collect,
+)
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
 from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, new_router
@@ -23,8 +26,10 @@ NOTICE = (
 
 @router.get("")
 async def availability(visit: SignedIn, cursor: str = "", unit: str = "") -> Response:
-    units = await visit.api.all(f"{DECLARATIONS}/units")
-    entries = await visit.api.page(f"{DECLARATIONS}/unavailability", reverse=True, cursor=cursor)
+    units = await collect(visit.api.declarations.iter_units())
+    entries = await visit.api.declarations.list_unavailability(
+        limit=PAGE_ROWS, reverse=True, cursor=cursor
+    )
     which = replace(UNIT.among(choosing.by_name(units)), default=unit)
     return visit.show("availability", entries=entries, unit=which, notice=(which, *NOTICE))
 
@@ -33,8 +38,8 @@ async def availability(visit: SignedIn, cursor: str = "", unit: str = "") -> Res
 async def give_notice(visit: SignedIn) -> Response:
     with visit.form as form:
         notice = form.read((UNIT, *NOTICE))
-        unit = notice.pop("unit")
-        await visit.api.post(f"{DECLARATIONS}/units/{unit}/unavailability", notice)
+        unit = notice.take("unit", str)
+        await visit.api.declarations.make_unavailable(unit, notice)
         return visit.go(url("availability"), f"{unit} is marked unavailable.")
     return await availability(visit)
 
@@ -42,13 +47,13 @@ async def give_notice(visit: SignedIn) -> Response:
 @router.post("/override")
 async def use_override(visit: SignedIn) -> Response:
     with visit.form as form:
-        unit = form.read([UNIT])["unit"]
+        unit = form.read([UNIT]).take("unit", str)
         if not form.confirmed:
             facts = {"Unit": unit, "Unavailable": "From now, until you end it"}
             warning = "It cannot be called, and earns no fee, while the override lasts."
             title = "Use the manual override?"
             return visit.confirm(title, facts, "Use the override", url("availability"), warning)
-        await visit.api.post(f"{DECLARATIONS}/units/{unit}/override")
+        await visit.api.declarations.use_override(unit)
         return visit.go(url("availability"), f"{unit} is unavailable until you end the override.")
     return await availability(visit)
 
@@ -56,7 +61,7 @@ async def use_override(visit: SignedIn) -> Response:
 @router.post("/{entry}/end")
 async def end_unavailability(visit: SignedIn, entry: UUID) -> Response:
     with visit.form:
-        ended = await visit.api.post(f"{DECLARATIONS}/unavailability/{entry}/end")
+        ended = await visit.api.declarations.end_unavailability(entry)
         return visit.go(url("availability"), f"That unavailability of {ended.unit} has ended.")
     return await availability(visit)
 
@@ -65,8 +70,7 @@ async def end_unavailability(visit: SignedIn, entry: UUID) -> Response:
 async def explain_unavailability(visit: SignedIn, entry: UUID) -> Response:
     if visit.is_sending:
         with visit.form as form:
-            path = f"{DECLARATIONS}/unavailability/{entry}/reason"
-            await visit.api.put(path, form.read([choosing.REASON]))
+            await visit.api.declarations.explain_unavailability(entry, form.read([choosing.REASON]))
             return visit.go(url("availability"), "Your reason has been recorded.")
     title = "Why was the unit unavailable?"
     return visit.ask(title, [choosing.REASON], "Give the reason", url("availability"))

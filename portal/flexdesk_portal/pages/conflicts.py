@@ -4,8 +4,14 @@ from uuid import UUID
 
 from fastapi import Response
 
+from flexdesk_client.conflicts.models import Clash
+from flexdesk_client.declarations.models import Proposal
 from flexdesk_portal import showing
-from flexdesk_portal.api import CONFLICTS, Api, Json, panels
+from flexdesk_portal.api import (
+    PAGE_ROWS,
+    Api,
+    panels,
+)
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
 from flexdesk_portal.uploading import FILE, Upload
@@ -23,12 +29,12 @@ DECISION = (
 NOTE = (Field("text", "Add a note", "lines"),)
 
 
-async def clashes_of(api: Api, proposal: Json) -> Json:
+async def clashes_of(api: Api, proposal: Proposal) -> list[Clash]:
     """What a proposal's windows would clash with."""
     if not proposal.windows:
         return []
-    windows = [{k: v for k, v in vars(each).items() if k != "cost"} for each in proposal.windows]
-    found = await api.ask(f"{CONFLICTS}/clashes", {"windows": windows})
+    windows = [each.model_dump(exclude={"cost"}) for each in proposal.windows]
+    found = await api.as_question().conflicts.find_clashes({"windows": windows})
     return [each for each in found if each.kind != "synergy"]
 
 
@@ -36,14 +42,16 @@ async def clashes_of(api: Api, proposal: Json) -> Json:
 async def conflicts(visit: SignedIn, kind: str = "", state: str = "", cursor: str = "") -> Response:
     if visit.person.role == "eso":
         return await files(visit, cursor)
-    wanted = {"kind": kind, "state": state, "cursor": cursor}
-    found = await panels(findings=visit.api.page(f"{CONFLICTS}/findings", reverse=True, **wanted))
+    page = visit.api.conflicts.list_findings(
+        kind=kind, state=state, cursor=cursor, limit=PAGE_ROWS, reverse=True
+    )
+    found = await panels(findings=page)
     return visit.show("conflicts", kind=kind, kinds=KINDS, state=state, states=STATES, **found)
 
 
 @router.get("/files")
 async def files(visit: SignedIn, cursor: str = "") -> Response:
-    page = visit.api.page(f"{CONFLICTS}/files", reverse=True, cursor=cursor)
+    page = visit.api.conflicts.list_files(limit=PAGE_ROWS, reverse=True, cursor=cursor)
     return visit.show("exchange", file=[FILE], **await panels(files=page))
 
 
@@ -51,9 +59,7 @@ async def files(visit: SignedIn, cursor: str = "") -> Response:
 async def send_file(visit: SignedIn) -> Response:
     with visit.form as form:
         upload = await Upload.of(form)
-        taken = await visit.api.post(
-            f"{CONFLICTS}/files", upload.content, name=upload.options["name"]
-        )
+        taken = await visit.api.conflicts.upload_eso_file(upload.content, name=upload.name)
         rows = showing.counted(taken.file.rows, "row")
         news = "That file had come before." if taken.repeated else f"Received {rows}."
         return visit.go(url("conflicts", "files"), " ".join([news, *taken.unchecked]))
@@ -62,27 +68,27 @@ async def send_file(visit: SignedIn) -> Response:
 
 @router.get("/files/{number}")
 async def download_file(visit: SignedIn, number: int) -> Response:
-    return await visit.download(f"{CONFLICTS}/files/{number}")
+    return await visit.download("/conflicts/v1/files/{}", number)
 
 
 @router.api_route("/{finding}", methods=SHOWN_AND_SENT)
 async def finding_page(visit: SignedIn, finding: UUID) -> Response:
-    path = f"{CONFLICTS}/findings/{finding}"
+    api = visit.api.conflicts
     if visit.is_sending:
         with visit.form as form:
-            await visit.api.post(f"{path}/notes", form.read(NOTE))
+            await api.add_note(finding, form.read(NOTE))
             return visit.go(url("conflicts", finding), "The note has been added.")
-    return visit.show("finding", finding=await visit.api.get(path), note=NOTE)
+    return visit.show("finding", finding=await api.read_finding(finding), note=NOTE)
 
 
 @router.api_route("/{finding}/decide", methods=SHOWN_AND_SENT)
 async def decide_conflict(visit: SignedIn, finding: UUID) -> Response:
-    path, back = f"{CONFLICTS}/findings/{finding}", url("conflicts", finding)
+    api, back = visit.api.conflicts, url("conflicts", finding)
     if visit.is_sending:
         with visit.form as form:
-            await visit.api.post(f"{path}/decision", form.read(DECISION))
+            await api.decide_conflict(finding, form.read(DECISION))
             return visit.go(back, "The conflict is decided.")
-    found = await visit.api.get(path)
+    found = await api.read_finding(finding)
     facts = {"Conflict": found.summary, "When": showing.span(found.start, found.end)}
     return visit.ask("Decide a conflict", DECISION, "Decide it", back, facts=facts, record=found)
 
@@ -90,6 +96,6 @@ async def decide_conflict(visit: SignedIn, finding: UUID) -> Response:
 @router.post("/{finding}/acknowledge")
 async def acknowledge_finding(visit: SignedIn, finding: UUID) -> Response:
     with visit.form:
-        await visit.api.post(f"{CONFLICTS}/findings/{finding}/acknowledgement")
+        await visit.api.conflicts.acknowledge_finding(finding)
         return visit.go(url("conflicts", finding), "Its alert is taken down.")
     return await conflicts(visit)

@@ -1,11 +1,20 @@
 """A participant's own systems: credentials, webhooks and their deliveries."""
 
+import asyncio
 from uuid import UUID
 
 from fastapi import Response
 
+from flexdesk_client.dispatch.models import Webhook, WebhookWithSecret
 from flexdesk_portal import choosing
-from flexdesk_portal.api import DECLARATIONS, DISPATCH, Down, Json, Refused, panels
+from flexdesk_portal.api import (
+    PAGE_ROWS,
+    Refused,
+    ServiceDown,
+    collect,
+    or_down,
+    panels,
+)
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
 from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, Visit, new_router
@@ -22,8 +31,8 @@ BACK = url("connections")
 @router.get("")
 async def connections(visit: SignedIn) -> Response:
     found = await panels(
-        credentials=visit.api.all(f"{DECLARATIONS}/credentials"),
-        webhooks=visit.api.all(f"{DISPATCH}/webhooks"),
+        credentials=collect(visit.api.declarations.iter_credentials()),
+        webhooks=collect(visit.api.dispatch.iter_webhooks()),
     )
     return visit.show("connections", **found)
 
@@ -32,7 +41,7 @@ async def connections(visit: SignedIn) -> Response:
 async def add_credential(visit: SignedIn) -> Response:
     if visit.is_sending:
         with visit.form as form:
-            made = await visit.api.post(f"{DECLARATIONS}/credentials", form.read(CREDENTIAL))
+            made = await visit.api.declarations.add_credential(form.read(CREDENTIAL))
             secrets = {"Client ID": made.client_id, "Client secret": made.client_secret}
             return visit.show("secret", title="Your new credentials", secrets=secrets, onward=BACK)
     about = "A client ID and secret, with which one of your systems calls the API."
@@ -46,7 +55,7 @@ async def revoke_credential(visit: SignedIn, client: Id) -> Response:
             warning = "The system that uses them is shut out once its present token runs out."
             facts = {"Client ID": client}
             return visit.confirm("Revoke these credentials?", facts, "Revoke them", BACK, warning)
-        await visit.api.delete(f"{DECLARATIONS}/credentials/{client}")
+        await visit.api.declarations.revoke_credential(client)
         return visit.go(BACK, "The credentials are revoked.")
     return await connections(visit)
 
@@ -55,29 +64,26 @@ async def revoke_credential(visit: SignedIn, client: Id) -> Response:
 async def add_webhook(visit: SignedIn) -> Response:
     if visit.is_sending:
         with visit.form as form:
-            return _its_secret(
-                visit, await visit.api.post(f"{DISPATCH}/webhooks", form.read(WEBHOOK))
-            )
+            return _its_secret(visit, await visit.api.dispatch.add_webhook(form.read(WEBHOOK)))
     about = "Accepted windows, reminders, starts, stops and statements are sent to it, signed."
     return visit.ask("Add a webhook", WEBHOOK, "Add it", BACK, about=about)
 
 
 @router.get("/webhooks/{webhook}")
 async def webhook_page(visit: SignedIn, webhook: UUID, cursor: str = "") -> Response:
-    log = f"{DISPATCH}/webhooks/{webhook}/deliveries"
-    found = await panels(
-        deliveries=visit.api.page(log, reverse=True, cursor=cursor),
-        units=visit.api.all(f"{DECLARATIONS}/units"),
+    log = visit.api.dispatch.list_deliveries(webhook, cursor=cursor, limit=PAGE_ROWS, reverse=True)
+    deliveries, units = await asyncio.gather(
+        or_down(log), or_down(collect(visit.api.declarations.iter_units()))
     )
-    units = {} if isinstance(found["units"], Down) else choosing.by_name(found["units"])
+    trial = [UNIT.among({} if isinstance(units, ServiceDown) else choosing.by_name(units))]
     hook = await _webhook(visit, webhook)
-    return visit.show("webhook", webhook=hook, trial=[UNIT.among(units)], **found)
+    return visit.show("webhook", webhook=hook, trial=trial, deliveries=deliveries, units=units)
 
 
 @router.post("/webhooks/{webhook}/test")
 async def send_test_dispatch(visit: SignedIn, webhook: UUID) -> Response:
     with visit.form as form:
-        await visit.api.post(f"{DISPATCH}/webhooks/{webhook}/test-dispatch", form.read([UNIT]))
+        await visit.api.dispatch.send_test_dispatch(webhook, form.read([UNIT]))
         return visit.go(
             url("connections", "webhooks", webhook), "A test start and stop are queued."
         )
@@ -87,7 +93,7 @@ async def send_test_dispatch(visit: SignedIn, webhook: UUID) -> Response:
 @router.post("/webhooks/{webhook}/deliveries/{delivery}")
 async def redeliver(visit: SignedIn, webhook: UUID, delivery: int) -> Response:
     with visit.form:
-        await visit.api.post(f"{DISPATCH}/deliveries/{delivery}/redeliver")
+        await visit.api.dispatch.redeliver(delivery)
         return visit.go(url("connections", "webhooks", webhook), "It is being sent again.")
     return await webhook_page(visit, webhook)
 
@@ -99,7 +105,7 @@ async def renew_secret(visit: SignedIn, webhook: UUID) -> Response:
             facts = {"Endpoint": (await _webhook(visit, webhook)).url}
             warning = "Your endpoint will need the new secret to check what it is sent."
             return visit.confirm("Make a new secret?", facts, "Make it", BACK, warning)
-        return _its_secret(visit, await visit.api.post(f"{DISPATCH}/webhooks/{webhook}/secret"))
+        return _its_secret(visit, await visit.api.dispatch.replace_secret(webhook))
     return await webhook_page(visit, webhook)
 
 
@@ -110,19 +116,19 @@ async def remove_webhook(visit: SignedIn, webhook: UUID) -> Response:
             facts = {"Endpoint": (await _webhook(visit, webhook)).url}
             warning = "No more instructions will be sent to it."
             return visit.confirm("Remove this webhook?", facts, "Remove it", BACK, warning)
-        await visit.api.delete(f"{DISPATCH}/webhooks/{webhook}")
+        await visit.api.dispatch.remove_webhook(webhook)
         return visit.go(BACK, "The webhook is removed.")
     return await connections(visit)
 
 
-async def _webhook(visit: Visit, webhook: UUID) -> Json:
-    for each in await visit.api.all(f"{DISPATCH}/webhooks"):
-        if each.id == str(webhook):
+async def _webhook(visit: Visit, webhook: UUID) -> Webhook:
+    for each in await collect(visit.api.dispatch.iter_webhooks()):
+        if each.id == webhook:
             return each
     raise Refused(404, "there is no such webhook", [])
 
 
-def _its_secret(visit: Visit, webhook: Json) -> Response:
+def _its_secret(visit: Visit, webhook: WebhookWithSecret) -> Response:
     secrets = {"Endpoint": webhook.url, "Signing secret": webhook.secret}
     onward = url("connections", "webhooks", webhook.id)
     return visit.show("secret", title="Your webhook’s secret", secrets=secrets, onward=onward)

@@ -4,8 +4,11 @@ from datetime import date, datetime
 
 from fastapi import Response
 
+from flexdesk_client.declarations.models import Declaration, DiaryWeek, Unavailability
 from flexdesk_portal import calendars, choosing
-from flexdesk_portal.api import DECLARATIONS, Json
+from flexdesk_portal.api import (
+    collect,
+)
 from flexdesk_portal.calendars import Calendar, Cell
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
@@ -32,53 +35,55 @@ async def diary(
     week: Monday | None = None,
     service: ServiceName | None = None,
 ) -> Response:
-    api = visit.api
+    api = visit.api.declarations
     if visit.is_sending and unit and week and service:
         with visit.form:
             return await _declare(visit, unit, week, service)
-    units = sorted(await api.all(f"{DECLARATIONS}/units"), key=lambda u: (u.zone, u.name))
-    if not (own := choosing.chosen(units, unit)):
+    units = sorted(await collect(api.iter_units()), key=lambda each: (each.zone, each.name))
+    if not (own := choosing.chosen(units, lambda each: each.id == unit)):
         return visit.show("diary", unit=None)
-    weeks = await api.get(f"{DECLARATIONS}/weeks")
-    monday = week or date.fromisoformat(
-        next((each for each in weeks if each.state == "open"), weeks[-2]).week
-    )
+    weeks = await api.list_weeks()
+    monday = week or next((each for each in weeks if each.state == "open"), weeks[-2]).week
     span = week_span(monday)
-    during = {"start": span.start, "end": span.end}
-    entry = await api.get(f"{DECLARATIONS}/units/{own.id}/diary/{monday}")
-    offer = choosing.chosen(entry.declarations, service, "service")
-    away = await api.all(f"{DECLARATIONS}/unavailability", unit=own.id, **during)
+    entry = await api.read_diary(own.id, monday)
+    offer = choosing.chosen(entry.declarations, lambda each: each.service == service)
+    away = await collect(api.iter_unavailability(unit=own.id, start=span.start, end=span.end))
     return visit.show(
         "diary",
         unit=own,
         units=units,
-        zones=choosing.by_name(await api.all(f"{DECLARATIONS}/zones")),
+        zones=choosing.by_name(await collect(api.iter_zones())),
         entry=entry,
         offer=offer,
         neighbours=(monday - WEEK, monday + WEEK),
         calendar=offer and _calendar(visit, entry, offer, away),
-        signposts=await api.all(f"{DECLARATIONS}/signposts", zone=own.zone, **during),
+        signposts=await collect(api.iter_signposts(zone=own.zone, start=span.start, end=span.end)),
         limits=LIMITS,
     )
 
 
 async def _declare(visit: Visit, unit: str, week: date, service: str) -> Response:
-    """The page says which it means, so that a form sent just after the lock is refused."""
-    form, path = visit.form, f"{DECLARATIONS}/units/{unit}/diary/{week}"
+    """Saves a declaration, or offers new availability.
+
+    The page says which it means, so that a form sent just after the lock is refused.
+    """
+    form, api = visit.form, visit.api.declarations
     if form.text("late"):
         periods = calendars.periods_in(form, "capacity_w", needed=True)
-        await visit.api.post(f"{path}/new-availability", {"service": service, "periods": periods})
+        await api.offer_new_availability(unit, week, {"service": service, "periods": periods})
         news = "The new availability has been offered to the control room."
     else:
         offer = form.read(LIMITS)
         offer["periods"] = calendars.periods_in(form, "capacity_w", needed=False)
-        await visit.api.put(f"{path}/{service}", offer)
+        await api.declare(unit, week, service, offer)
         news = f"{words(service)} is declared for the week of {day(week)}."
     return visit.go(url("diary", unit=unit, week=week, service=service), news)
 
 
-def _calendar(visit: Visit, entry: Json, offer: Json, absences: list[Json]) -> Calendar:
-    monday = date.fromisoformat(entry.week)
+def _calendar(
+    visit: Visit, entry: DiaryWeek, offer: Declaration, absences: list[Unavailability]
+) -> Calendar:
+    monday = entry.week
     span, is_open = week_span(monday), entry.state == "open"
     offered = calendars.powers(offer.periods, span)
     taken = calendars.accepted((w for w in entry.windows if w.service == offer.service), span)

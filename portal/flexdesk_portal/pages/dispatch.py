@@ -1,12 +1,16 @@
 """The control room's desk. It needs the dispatch service, and no other."""
 
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
 from dataclasses import replace
 
 from fastapi import Response
 
+from flexdesk_client.dispatch.models import Instruction, ZoneInstruction
 from flexdesk_portal import choosing, showing
-from flexdesk_portal.api import DISPATCH, Json, panels
+from flexdesk_portal.api import (
+    collect,
+    panels,
+)
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
 from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, Visit, new_router
@@ -43,24 +47,24 @@ async def desk_live(visit: SignedIn) -> Response:
 
 @router.get("/zones")
 async def desk_zones(visit: SignedIn) -> Response:
-    """Asked for less often, since dispatch tries every unit to answer it."""
+    """The zones' panel. It is polled less often, since dispatch tries every unit to answer it."""
     return visit.show("desk_zones", **await _parts(visit, "live", "zones"))
 
 
-async def _parts(visit: Visit, *names: str) -> dict[str, Json]:
-    def part(name: str) -> Awaitable[Json]:
-        path = f"{DISPATCH}/{name}"
-        return (
-            visit.api.get(path) if name == "live" else visit.api.all(path, reverse=name == "alerts")
-        )
-
-    return await panels(**{name: part(name) for name in names})
+async def _parts(visit: Visit, *names: str) -> dict[str, object]:
+    api = visit.api.dispatch
+    parts: dict[str, Callable[[], Awaitable[object]]] = {
+        "live": api.list_live,
+        "alerts": lambda: collect(api.iter_alerts(reverse=True)),
+        "zones": lambda: collect(api.iter_zone_states()),
+    }
+    return await panels(**{name: parts[name]() for name in names})
 
 
 @router.post("/alerts/{alert}/seen")
 async def take_alert(visit: SignedIn, alert: int) -> Response:
     with visit.form:
-        await visit.api.post(f"{DISPATCH}/alerts/{alert}/seen")
+        await visit.api.dispatch.mark_alert_seen(alert)
         return visit.go(url("dispatch"))
     return await desk(visit)
 
@@ -72,12 +76,13 @@ async def zone_page(
     service: ServiceName | None = None,
     direction: Direction = "demand_down",
 ) -> Response:
-    state = await _zone(visit, zone)
+    state = await visit.api.dispatch.read_zone_state(zone)
     service = service or next(iter([e.service for e in state.available] + state.services), None)
     if service is None:
         return visit.show("zone", zone=state, order=None)
-    order = await _merit_order(visit, zone, service, direction)
-    units = {each.unit: each.unit for each in (*order.candidates, *order.passed_over)}
+    order = await visit.api.dispatch.read_merit_order(zone, service=service, direction=direction)
+    names = [each.unit for each in order.candidates] + [each.unit for each in order.passed_over]
+    units = {name: name for name in names}
     return visit.show(
         "zone",
         zone=state,
@@ -95,17 +100,20 @@ async def instruct_zone(
     visit: SignedIn, zone: Id, service: ServiceName, direction: Direction
 ) -> Response:
     with visit.form as form:
-        call = form.read(BY_POWER) | {"service": service, "direction": direction}
+        typed = form.read(BY_POWER) | {"service": service, "direction": direction}
+        call = ZoneInstruction.model_validate(typed)
         if not form.confirmed:
-            name = (await _zone(visit, zone)).name
-            order = await _merit_order(visit, zone, service, direction)
-            short = call["power_w"] > order.available_w
-            warning = f"Only {showing.mw(order.available_w)} can be called now." if short else ""
-            title = f"Instruct {showing.mw(call['power_w'])} in {name}?"
+            name = (await visit.api.dispatch.read_zone_state(zone)).name
+            order = await visit.api.dispatch.read_merit_order(
+                zone, service=service, direction=direction
+            )
+            is_short = call.power_w > order.available_w
+            warning = f"Only {showing.mw(order.available_w)} can be called now." if is_short else ""
+            title = f"Instruct {showing.mw(call.power_w)} in {name}?"
             facts = {"Zone": name, **_facts_of(call), "Units": "In merit order, until it is met"}
             back = url("dispatch", "zones", zone, service=service, direction=direction)
             return visit.confirm(title, facts, "Instruct now", back, warning)
-        done = await visit.api.post(f"{DISPATCH}/zones/{zone}/events", call)
+        done = await visit.api.dispatch.instruct_zone(zone, call)
         short = f" That is {showing.mw(done.shortfall_w)} short." if done.shortfall_w else ""
         called = showing.mw(sum(event.legs[0].capacity_w for event in done.events))
         units = showing.counted(len(done.events), "unit")
@@ -118,14 +126,14 @@ async def instruct_unit(
     visit: SignedIn, zone: Id, service: ServiceName, direction: Direction
 ) -> Response:
     with visit.form as form:
-        call = form.read((UNIT, replace(POWER, optional=True), *BY_NAME))
-        call |= {"service": service, "direction": direction}
+        typed = form.read((UNIT, replace(POWER, optional=True), *BY_NAME))
+        call = Instruction.model_validate(typed | {"service": service, "direction": direction})
         if not form.confirmed:
-            facts = {"Unit": call["unit"], **_facts_of(call)}
-            facts["Recovery waived"] = call.get("waive_recovery")
+            facts = {"Unit": call.unit, **_facts_of(call)}
+            facts["Recovery waived"] = call.waive_recovery
             back = url("dispatch", "zones", zone, service=service, direction=direction)
-            return visit.confirm(f"Instruct {call['unit']}?", facts, "Instruct now", back)
-        event = await visit.api.post(f"{DISPATCH}/events", call)
+            return visit.confirm(f"Instruct {call.unit}?", facts, "Instruct now", back)
+        event = await visit.api.dispatch.instruct_unit(call)
         news = f"Instructed {event.unit} for {showing.span(event.start, event.end)}."
         return visit.go(url("dispatch"), news)
     return await zone_page(visit, zone, service, direction)
@@ -135,33 +143,24 @@ async def instruct_unit(
 async def stop_zone(visit: SignedIn, zone: Id) -> Response:
     if visit.is_sending:
         with visit.form as form:
-            stopped = await visit.api.post(f"{DISPATCH}/zones/{zone}/stop", form.read(STOP))
+            stopped = await visit.api.dispatch.stop_zone(zone, form.read(STOP))
             return visit.go(url("dispatch"), f"Stopped {showing.counted(len(stopped), 'event')}.")
-    live = await visit.api.get(f"{DISPATCH}/live", zone=zone)
+    live = await visit.api.dispatch.list_live(zone=zone)
     facts: dict[str, str] = {}
     for event in (each.event for each in live):
         said = f"{showing.mw(event.legs[0].capacity_w)}, {showing.span(event.start, event.end)}"
         facts[event.unit] = f"{facts.get(event.unit, '')}\n{said}".strip()
-    title = f"Stop everything in {(await _zone(visit, zone)).name}?"
+    title = f"Stop everything in {(await visit.api.dispatch.read_zone_state(zone)).name}?"
     about = "All that is running stops, and all that is instructed is cancelled."
     return visit.ask(title, STOP, "Stop everything", url("dispatch"), about=about, facts=facts)
 
 
-async def _zone(visit: Visit, zone: str) -> Json:
-    return await visit.api.get(f"{DISPATCH}/zones/{zone}")
-
-
-async def _merit_order(visit: Visit, zone: str, service: str, direction: str) -> Json:
-    path = f"{DISPATCH}/zones/{zone}/merit-order"
-    return await visit.api.get(path, service=service, direction=direction)
-
-
-def _facts_of(call: dict[str, Json]) -> dict[str, object]:
-    minutes = call.get("minutes")
+def _facts_of(call: Instruction | ZoneInstruction) -> dict[str, object]:
+    length = showing.counted(call.minutes, "minute") if call.minutes else "Until a stop or a limit"
     return {
-        "Service": showing.words(call["service"]),
-        "Direction": choosing.DIRECTIONS[call["direction"]],
-        "Power": showing.mw(call["power_w"]) if "power_w" in call else "All of its window’s",
-        "Start": showing.when(call["start"]) if "start" in call else "After the response time",
-        "Length": showing.counted(minutes, "minute") if minutes else "Until a stop or a limit",
+        "Service": showing.words(call.service),
+        "Direction": choosing.DIRECTIONS.get(call.direction or ""),
+        "Power": showing.mw(call.power_w) if call.power_w else "All of its window’s",
+        "Start": showing.when(call.start) if call.start else "After the response time",
+        "Length": length,
     }

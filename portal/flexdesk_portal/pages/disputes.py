@@ -3,7 +3,10 @@ from uuid import UUID
 from fastapi import Response
 
 from flexdesk_portal import showing
-from flexdesk_portal.api import SETTLEMENT, panels
+from flexdesk_portal.api import (
+    PAGE_ROWS,
+    panels,
+)
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
 from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, new_router
@@ -27,18 +30,20 @@ ANSWER = (
 
 @router.get("")
 async def disputes(visit: SignedIn, state: str = "", cursor: str = "") -> Response:
-    page = visit.api.page(f"{SETTLEMENT}/disputes", reverse=True, state=state, cursor=cursor)
+    page = visit.api.settlement.list_disputes(
+        limit=PAGE_ROWS, reverse=True, state=state, cursor=cursor
+    )
     return visit.show("disputes", state=state, states=STATES, **await panels(disputes=page))
 
 
 @router.api_route("/{dispute}/answer", methods=SHOWN_AND_SENT)
 async def answer_dispute(visit: SignedIn, dispute: UUID) -> Response:
-    path, back = f"{SETTLEMENT}/disputes/{dispute}", url("disputes")
+    api, back = visit.api.settlement, url("disputes")
     if visit.is_sending:
         with visit.form as form:
-            answered = await visit.api.post(f"{path}/answer", form.read(ANSWER))
+            answered = await api.answer_dispute(dispute, form.read(ANSWER))
             return visit.go(back, f"The dispute is {answered.state}.")
-    found = await visit.api.get(path)
+    found = await api.read_dispute(dispute)
     facts = {
         "Statement": f"{found.participant}, {showing.month(found.month)}",
         "Line": f"{found.unit}, {showing.words(found.service)}",
@@ -52,11 +57,11 @@ async def answer_dispute(visit: SignedIn, dispute: UUID) -> Response:
 async def withdraw_dispute(visit: SignedIn, dispute: UUID) -> Response:
     with visit.form as form:
         if not form.confirmed:
-            found = await visit.api.get(f"{SETTLEMENT}/disputes/{dispute}")
+            found = await visit.api.settlement.read_dispute(dispute)
             facts = {"Statement": showing.month(found.month), "You said": found.reason}
             warning = "If the review has ended, the statement is then approved at once."
             title = "Withdraw the dispute?"
             return visit.confirm(title, facts, "Withdraw it", url("disputes"), warning)
-        await visit.api.post(f"{SETTLEMENT}/disputes/{dispute}/withdrawal")
+        await visit.api.settlement.withdraw_dispute(dispute)
         return visit.go(url("disputes"), "The dispute is withdrawn.")
     return await disputes(visit)

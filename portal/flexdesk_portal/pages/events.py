@@ -4,8 +4,16 @@ from uuid import UUID
 
 from fastapi import Response
 
+from flexdesk_client.dispatch.models import EventRecord
+from flexdesk_client.settlement.models import EarningsReport, PerformanceReport
 from flexdesk_portal import choosing, showing
-from flexdesk_portal.api import DISPATCH, SETTLEMENT, Api, Down, Json, panels
+from flexdesk_portal.api import (
+    PAGE_ROWS,
+    Api,
+    ServiceDown,
+    or_none,
+    panels,
+)
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
 from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, new_router
@@ -22,56 +30,65 @@ EXTENSION = (Field("end", "New end", "moment"),)
 async def events(
     visit: SignedIn, month: str = "", state: str = "", unit: str = "", cursor: str = ""
 ) -> Response:
-    during = {}
+    span = None
     with visit.form as form:
         try:
             span = Month.parse(month).span if month else None
         except ValueError as slip:
             raise form.refuse("month", str(slip)) from slip
-        during = {"start": span.start, "end": span.end} if span else {}
-    wanted = {"state": state, "unit": unit.strip(), "cursor": cursor, **during}
-    found = await panels(events=visit.api.page(f"{DISPATCH}/events", reverse=True, **wanted))
+    page = visit.api.dispatch.list_events(
+        state=state,
+        unit=unit.strip(),
+        start=span.start if span else None,
+        end=span.end if span else None,
+        cursor=cursor,
+        limit=PAGE_ROWS,
+        reverse=True,
+    )
+    found = await panels(events=page)
     return visit.show("events", month=month, state=state, unit=unit, states=STATES, **found)
 
 
 @router.get("/{event}")
 async def event_page(visit: SignedIn, event: UUID, revision: int | None = None) -> Response:
-    """Dispatch has it live, and settlement once it has closed. Either can show it alone."""
+    """Shows an event from dispatch and, once it has closed, settlement. Either alone will do."""
     found = await panels(
-        live=visit.api.get(f"{DISPATCH}/events/{event}/live"),
+        live=visit.api.dispatch.read_live(event),
         reports=_reports(visit.api, event, revision),
     )
-    if isinstance(found["live"], Down) and not isinstance(found["reports"], tuple):
+    if isinstance(found["live"], ServiceDown) and not isinstance(found["reports"], tuple):
         raise found["live"]
     return visit.show("event", id=event, **found)
 
 
-async def _reports(api: Api, event: UUID, revision: int | None) -> tuple[Json, Json] | None:
-    path = f"{SETTLEMENT}/reports/{event}"
-    performance = await api.find(f"{path}/performance", revision=revision)
+async def _reports(
+    api: Api, event: UUID, revision: int | None
+) -> tuple[PerformanceReport, EarningsReport | None] | None:
+    performance = await or_none(api.settlement.read_performance_report(event, revision=revision))
     if performance is None:
         return None
-    held = performance.held_because
-    return performance, None if held else await api.get(f"{path}/earnings", revision=revision)
+    if performance.held_because:
+        return performance, None
+    return performance, await api.settlement.read_earnings_report(event, revision=revision)
 
 
 @router.get("/{event}/{report}.{format}")
 async def download_report(
     visit: SignedIn, event: UUID, report: str, format: str, revision: int | None = None
 ) -> Response:
-    path = f"{SETTLEMENT}/reports/{event}/{report}"
-    return await visit.download(path, format=format, revision=revision)
+    path = "/settlement/v1/reports/{}/{}"
+    return await visit.download(path, event, report, format=format, revision=revision)
 
 
 @router.api_route("/{event}/stop", methods=SHOWN_AND_SENT)
 async def stop_event(visit: SignedIn, event: UUID) -> Response:
     if visit.is_sending:
         with visit.form as form:
-            done = await visit.api.post(f"{DISPATCH}/events/{event}/stop", form.read(STOP))
+            done = await visit.api.dispatch.stop_event(event, form.read(STOP))
             outcome = f"stops at {showing.clock(done.end)}"
             news = f"{done.unit} {'is called off' if done.state == 'cancelled' else outcome}."
             return visit.go(url("dispatch"), news)
-    found = await visit.api.get(f"{DISPATCH}/events/{event}")
+    found = await visit.api.dispatch.read_event(event)
     about = "It ends at the end of this minute, or of its least run. If not begun, it is cancelled."
     title, facts = f"Stop {found.unit}?", facts_of(found)
     return visit.ask(title, STOP, "Stop the event", url("dispatch"), about=about, facts=facts)
@@ -82,9 +99,9 @@ async def extend_event(visit: SignedIn, event: UUID) -> Response:
     back = url("events", event)
     if visit.is_sending:
         with visit.form as form:
-            done = await visit.api.post(f"{DISPATCH}/events/{event}/extend", form.read(EXTENSION))
+            done = await visit.api.dispatch.extend_event(event, form.read(EXTENSION))
             return visit.go(back, f"It now ends at {showing.clock(done.end)}.")
-    found = await visit.api.get(f"{DISPATCH}/events/{event}")
+    found = await visit.api.dispatch.read_event(event)
     title = f"Extend {found.unit}"
     return visit.ask(title, EXTENSION, "Extend it", back, facts=facts_of(found), record=found)
 
@@ -92,7 +109,7 @@ async def extend_event(visit: SignedIn, event: UUID) -> Response:
 @router.post("/{event}/acknowledge")
 async def acknowledge_event(visit: SignedIn, event: UUID) -> Response:
     with visit.form:
-        await visit.api.post(f"{DISPATCH}/events/{event}/acknowledge")
+        await visit.api.dispatch.acknowledge_event(event)
         return visit.go(url("events", event), "The control room knows that you have it.")
     return await event_page(visit, event)
 
@@ -102,14 +119,14 @@ async def explain_event(visit: SignedIn, event: UUID) -> Response:
     back = url("events", event)
     if visit.is_sending:
         with visit.form as form:
-            await visit.api.put(f"{DISPATCH}/events/{event}/reason", form.read([choosing.REASON]))
+            await visit.api.dispatch.explain_event(event, form.read([choosing.REASON]))
             return visit.go(back, "Your reason has been recorded.")
-    facts = facts_of(await visit.api.get(f"{DISPATCH}/events/{event}"))
+    facts = facts_of(await visit.api.dispatch.read_event(event))
     title = "Why did the unit not respond?"
     return visit.ask(title, [choosing.REASON], "Give the reason", back, facts=facts)
 
 
-def facts_of(event: Json) -> dict[str, object]:
+def facts_of(event: EventRecord) -> dict[str, object]:
     return {
         "Unit": f"{event.unit}, in {event.zone}",
         "Service": showing.words(event.service),

@@ -2,7 +2,11 @@
 
 from fastapi import Response
 
-from flexdesk_portal.api import DECLARATIONS, DISPATCH, SETTLEMENT, panels
+from flexdesk_portal.api import (
+    PAGE_ROWS,
+    collect,
+    panels,
+)
 from flexdesk_portal.visit import SignedIn, new_router
 from flexdesk_shared.gbtime import WEEK
 
@@ -13,16 +17,16 @@ router = new_router("home")
 async def home(visit: SignedIn) -> Response:
     api, now = visit.api, visit.now
     found = await panels(
-        weeks=api.get(f"{DECLARATIONS}/weeks"),
-        windows=api.all(f"{DECLARATIONS}/windows", start=now, end=now + WEEK),
-        unexplained=api.all(f"{DECLARATIONS}/unavailability", awaiting_reason=True),
-        live=api.get(f"{DISPATCH}/live"),
-        alerts=api.all(f"{DISPATCH}/alerts"),
-        statements=api.page(f"{SETTLEMENT}/statements", reverse=True),
+        weeks=api.declarations.list_weeks(),
+        windows=collect(api.declarations.iter_windows(start=now, end=now + WEEK)),
+        unexplained=collect(api.declarations.iter_unavailability(awaiting_reason=True)),
+        live=api.dispatch.list_live(),
+        alerts=collect(api.dispatch.iter_alerts()),
+        statements=api.settlement.list_statements(limit=PAGE_ROWS, reverse=True),
     )
     return visit.show("home", **found)
 
 
 @router.get("/live")
 async def home_live(visit: SignedIn) -> Response:
-    return visit.show("home_live", **await panels(live=visit.api.get(f"{DISPATCH}/live")))
+    return visit.show("home_live", **await panels(live=visit.api.dispatch.list_live()))

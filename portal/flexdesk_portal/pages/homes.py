@@ -3,7 +3,10 @@
 from fastapi import Response
 
 from flexdesk_portal import choosing, showing
-from flexdesk_portal.api import DECLARATIONS, panels
+from flexdesk_portal.api import (
+    collect,
+    panels,
+)
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
 from flexdesk_portal.uploading import FILE, Upload
@@ -21,17 +24,14 @@ TARGET = (
 
 @router.get("")
 async def portfolios(visit: SignedIn) -> Response:
-    return visit.show(
-        "homes", **await panels(portfolios=visit.api.all(f"{DECLARATIONS}/portfolios"))
-    )
+    found = await panels(portfolios=collect(visit.api.declarations.iter_portfolios()))
+    return visit.show("homes", **found)
 
 
 @router.api_route("/new", methods=SHOWN_AND_SENT)
 async def add_portfolio(visit: SignedIn) -> Response:
-    seasons, zones = [
-        choosing.by_name(await visit.api.all(f"{DECLARATIONS}/{kind}"))
-        for kind in ("seasons", "zones")
-    ]
+    seasons = choosing.by_name(await collect(visit.api.declarations.iter_seasons()))
+    zones = choosing.by_name(await collect(visit.api.declarations.iter_zones()))
     fields = (
         Field("id", "ID", "id"),
         Field("name", "Name"),
@@ -41,14 +41,14 @@ async def add_portfolio(visit: SignedIn) -> Response:
     )
     if visit.is_sending:
         with visit.form as form:
-            made = await visit.api.post(f"{DECLARATIONS}/portfolios", form.read(fields))
+            made = await visit.api.declarations.add_portfolio(form.read(fields))
             return visit.go(url("homes", made.id, "list"), "Now send its list of homes.")
     return visit.ask("Add a portfolio", fields, "Add it", url("homes"))
 
 
 @router.get("/{portfolio}/list")
 async def list_of_homes(visit: SignedIn, portfolio: Id) -> Response:
-    found = await visit.api.get(f"{DECLARATIONS}/portfolios/{portfolio}")
+    found = await visit.api.declarations.read_portfolio(portfolio)
     columns = "mpan, postcode, ev_chargers, heat_pumps, hybrid_heat_pumps and batteries"
     about = f"The whole list, with the columns {columns}. It replaces the last one."
     title = f"Homes in {found.name}"
@@ -59,8 +59,10 @@ async def list_of_homes(visit: SignedIn, portfolio: Id) -> Response:
 async def send_homes(visit: SignedIn, portfolio: Id) -> Response:
     answer = None
     with visit.form as form:
-        upload, path = await Upload.of(form), f"{DECLARATIONS}/portfolios/{portfolio}/homes"
-        answer = await visit.api.put(path, upload.content, **upload.options)
+        upload = await Upload.of(form)
+        answer = await visit.api.declarations.enrol_homes(
+            portfolio, upload.content, name=upload.name, preview=upload.preview
+        )
         if form.confirmed:
             homes = showing.counted(answer.qualified, "home")
             return visit.go(url("homes"), f"Enrolled {homes} from {showing.month(answer.month)}.")
@@ -72,8 +74,8 @@ async def contract(visit: SignedIn, portfolio: Id) -> Response:
     if visit.is_sending:
         with visit.form as form:
             target = form.read(TARGET)
-            path = f"{DECLARATIONS}/portfolios/{portfolio}/contracts/{target.pop('period')}"
-            made = await visit.api.put(path, target)
+            period = target.take("period", str)
+            made = await visit.api.declarations.set_target(portfolio, period, target)
             news = f"Contracted for {showing.figure(made.capacity_kw)} kW."
             return visit.go(url("homes"), " ".join([news, *map(showing.sentence, made.warnings)]))
     about = "The capacity is the baseline less your target, and stays for the whole season."

@@ -1,9 +1,14 @@
 """Invoices, their payments, and the batches for accounts."""
 
+from collections.abc import Awaitable
+
 from fastapi import Response
 
 from flexdesk_portal import showing
-from flexdesk_portal.api import SETTLEMENT, panels
+from flexdesk_portal.api import (
+    PAGE_ROWS,
+    panels,
+)
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
 from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, new_router
@@ -22,12 +27,11 @@ BATCH = (Field("set_off", "First set off what participants owe", "tick", default
 
 @router.get("")
 async def invoices(visit: SignedIn, month: str = "", cursor: str = "") -> Response:
-    api = visit.api
-    wanted = {
-        "invoices": api.page(f"{SETTLEMENT}/invoices", reverse=True, month=month, cursor=cursor)
-    }
+    api = visit.api.settlement
+    page = api.list_invoices(month=month, cursor=cursor, limit=PAGE_ROWS, reverse=True)
+    wanted: dict[str, Awaitable[object]] = {"invoices": page}
     if visit.person.role != "participant":
-        wanted["batches"] = api.get(f"{SETTLEMENT}/batches", reverse=True, limit=12)
+        wanted["batches"] = api.list_batches(reverse=True, limit=12)
     return visit.show("invoices", month=month, **await panels(**wanted))
 
 
@@ -35,7 +39,7 @@ async def invoices(visit: SignedIn, month: str = "", cursor: str = "") -> Respon
 async def make_batch(visit: SignedIn) -> Response:
     if visit.is_sending:
         with visit.form as form:
-            made = await visit.api.post(f"{SETTLEMENT}/batches", form.read(BATCH))
+            made = await visit.api.settlement.make_batch(form.read(BATCH))
             news = f"Batch {made.number} holds {showing.counted(made.count, 'invoice')}."
             return visit.go(url("invoices"), news)
     about = "Gathers every invoice and credit note that has yet to go to accounts."
@@ -44,20 +48,20 @@ async def make_batch(visit: SignedIn) -> Response:
 
 @router.get("/batches/{batch}/batch.{format}")
 async def download_batch(visit: SignedIn, batch: int, format: str) -> Response:
-    return await visit.download(f"{SETTLEMENT}/batches/{batch}", format=format)
+    return await visit.download("/settlement/v1/batches/{}", batch, format=format)
 
 
 @router.api_route("/{number}", methods=SHOWN_AND_SENT)
 async def invoice(visit: SignedIn, number: int) -> Response:
-    path = f"{SETTLEMENT}/invoices/{number}"
+    api = visit.api.settlement
     if visit.is_sending:
         with visit.form as form:
-            await visit.api.post(f"{path}/payments", form.read(PAYMENT))
+            await api.record_payment(number, form.read(PAYMENT))
             return visit.go(url("invoices", number), "The payment has been recorded.")
-    found, account = await visit.api.get(path), await visit.api.get(f"{path}/account")
+    found, account = await api.read_invoice(number), await api.read_account(number)
     return visit.show("invoice", invoice=found, account=account, payment=PAYMENT)
 
 
 @router.get("/{number}/invoice.{format}")
 async def download_invoice(visit: SignedIn, number: int, format: str) -> Response:
-    return await visit.download(f"{SETTLEMENT}/invoices/{number}", format=format)
+    return await visit.download("/settlement/v1/invoices/{}", number, format=format)

@@ -4,8 +4,14 @@ from uuid import UUID
 
 from fastapi import Response
 
+from flexdesk_client.lfm.models import NewOrder, NewOrders
 from flexdesk_portal import choosing, showing
-from flexdesk_portal.api import LFM, Down, panels
+from flexdesk_portal.api import (
+    PAGE_ROWS,
+    ServiceDown,
+    collect,
+    panels,
+)
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
 from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, Visit, new_router
@@ -31,35 +37,37 @@ ORDER = (
 
 @router.get("")
 async def market(visit: SignedIn, at: Id | None = None, cursor: str = "") -> Response:
-    """`at` is a participant's resource, or else a constraint."""
+    """Shows the market at one of a participant's resources or, for staff, at a constraint."""
     try:
         if visit.person.role == "participant":
             return await _own_market(visit, at, cursor)
         return await _operators_market(visit, at, cursor)
-    except Down as down:
+    except ServiceDown as down:
         return visit.show("market", constraints=down, constraint=None)
 
 
 async def _own_market(visit: Visit, unit: str | None, cursor: str) -> Response:
-    resources = await visit.api.all(f"{LFM}/resources")
-    if not (resource := choosing.chosen(resources, unit, "unit")):
+    api = visit.api.lfm
+    resources = await collect(api.iter_resources())
+    if not (resource := choosing.chosen(resources, lambda each: each.unit == unit)):
         return visit.show("orders", resource=None)
-    path = f"{LFM}/resources/{resource.unit}"
     found = await panels(
-        orders=visit.api.all(f"{path}/orders", start=visit.now, reverse=True),
-        positions=visit.api.page(f"{path}/positions", reverse=True, cursor=cursor),
+        orders=collect(api.iter_orders(resource.unit, start=visit.now, reverse=True)),
+        positions=api.list_positions(resource.unit, limit=PAGE_ROWS, reverse=True, cursor=cursor),
     )
     units = {each.unit: each.unit for each in resources}
     return visit.show("orders", resource=resource, units=units, **found)
 
 
 async def _operators_market(visit: Visit, at: str | None, cursor: str) -> Response:
-    constraints = await visit.api.all(f"{LFM}/constraints")
-    if not (constraint := choosing.chosen(constraints, at)):
+    api = visit.api.lfm
+    constraints = await collect(api.iter_constraints())
+    if not (constraint := choosing.chosen(constraints, lambda each: each.id == at)):
         return visit.show("market", constraints=[], constraint=None)
-    path = f"{LFM}/constraints/{constraint.id}/clearings"
-    clearings = await visit.api.page(path, reverse=True, cursor=cursor)
-    latest = clearings.items and await visit.api.get(f"{LFM}/clearings/{clearings.items[0].id}")
+    clearings = await api.list_clearings(
+        constraint.id, limit=PAGE_ROWS, reverse=True, cursor=cursor
+    )
+    latest = await api.read_clearing(clearings.items[0].id) if clearings.items else None
     return visit.show(
         "market",
         constraints=choosing.by_name(constraints),
@@ -71,7 +79,7 @@ async def _operators_market(visit: Visit, at: str | None, cursor: str) -> Respon
 
 @router.get("/clearings/{clearing}")
 async def clearing_page(visit: SignedIn, clearing: UUID) -> Response:
-    return visit.show("clearing", clearing=await visit.api.get(f"{LFM}/clearings/{clearing}"))
+    return visit.show("clearing", clearing=await visit.api.lfm.read_clearing(clearing))
 
 
 @router.api_route("/resources/{unit}/order", methods=SHOWN_AND_SENT)
@@ -79,9 +87,9 @@ async def place_order(visit: SignedIn, unit: Id) -> Response:
     back = url("market", at=unit)
     if visit.is_sending:
         with visit.form as form:
-            order = form.read(ORDER)
+            order = NewOrder.model_validate(form.read(ORDER))
             form.body_is_at = "orders[0]"
-            await visit.api.post(f"{LFM}/resources/{unit}/orders", {"orders": [order]})
-            return visit.go(back, f"Placed for {showing.span(order['start'], order['end'])}.")
+            await visit.api.lfm.place_orders(unit, NewOrders(orders=[order]))
+            return visit.go(back, f"Placed for {showing.span(order.start, order.end)}.")
     about = "It overrides your earlier orders for that time. With no price, the unit stays out."
     return visit.ask(f"Bid or offer for {unit}", ORDER, "Place the order", back, about=about)

@@ -3,7 +3,9 @@
 from fastapi import Response
 
 from flexdesk_portal import choosing, showing
-from flexdesk_portal.api import DECLARATIONS, METERING
+from flexdesk_portal.api import (
+    collect,
+)
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
 from flexdesk_portal.uploading import FILE, Upload
@@ -37,7 +39,7 @@ WHY = Field("reason", "Reason", optional=True, hint="Needed only to change store
 
 @router.get("")
 async def meter_files(visit: SignedIn) -> Response:
-    units = choosing.by_name(await visit.api.all(f"{DECLARATIONS}/units"))
+    units = choosing.by_name(await collect(visit.api.declarations.iter_units()))
     return visit.show(
         "upload",
         title="Meter files",
@@ -53,9 +55,11 @@ async def send_meter_file(visit: SignedIn) -> Response:
     answer = None
     with visit.form as form:
         upload = await Upload.of(form, (SITE, WHY, *OPTIONS))
-        unit = upload.options.pop("site")
-        path = f"{METERING}/units/{unit}/files"
-        answer = await visit.api.post(path, upload.content, **upload.options)
+        unit = upload.options.take("site", str)
+        api = visit.api.with_query(upload.options).metering
+        answer = await api.upload_meter_file(
+            unit, upload.content, name=upload.name, preview=upload.preview
+        )
         if form.confirmed:
             news = f"{answer.stored.new:,} new and {answer.stored.corrected:,} corrected readings"
             return visit.go(url("meter-files"), f"Stored {news} for {unit}.")
@@ -64,7 +68,7 @@ async def send_meter_file(visit: SignedIn) -> Response:
 
 @router.get("/portfolios/{portfolio}")
 async def demand_file(visit: SignedIn, portfolio: Id) -> Response:
-    found = await visit.api.get(f"{DECLARATIONS}/portfolios/{portfolio}")
+    found = await visit.api.declarations.read_portfolio(portfolio)
     return visit.show(
         "upload",
         title=f"Monthly data for {found.name}",
@@ -80,9 +84,11 @@ async def send_demand_file(visit: SignedIn, portfolio: Id) -> Response:
     answer = None
     with visit.form as form:
         upload = await Upload.of(form, (MONTH, WHY, *OPTIONS))
-        month = upload.options.pop("month")
-        path = f"{METERING}/portfolios/{portfolio}/demand/{month}"
-        answer = await visit.api.put(path, upload.content, **upload.options)
+        month = upload.options.take("month", str)
+        api = visit.api.with_query(upload.options).metering
+        answer = await api.upload_portfolio_demand(
+            portfolio, month, upload.content, name=upload.name, preview=upload.preview
+        )
         if form.confirmed:
             return visit.go(url(), f"Stored the demand for {showing.month(month)}.")
     return visit.show("preview_readings", answer=answer)

@@ -2,8 +2,13 @@
 
 from fastapi import Response
 
+from flexdesk_client.declarations.models import PersonWithPassword
 from flexdesk_portal import choosing, showing
-from flexdesk_portal.api import DECLARATIONS, Json, panels
+from flexdesk_portal.api import (
+    PAGE_ROWS,
+    collect,
+    panels,
+)
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
 from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, Visit, new_router
@@ -22,19 +27,17 @@ PARTICIPANT = Field("participant", "Participant", "choice", optional=True, hint=
 
 @router.get("")
 async def people(visit: SignedIn, cursor: str = "") -> Response:
-    page = visit.api.page(f"{DECLARATIONS}/people", cursor=cursor)
+    page = visit.api.declarations.list_people(limit=PAGE_ROWS, cursor=cursor)
     return visit.show("people", **await panels(people=page))
 
 
 @router.api_route("/new", methods=SHOWN_AND_SENT)
 async def add_person(visit: SignedIn) -> Response:
-    companies = choosing.by_name(await visit.api.all(f"{DECLARATIONS}/participants"))
+    companies = choosing.by_name(await collect(visit.api.declarations.iter_participants()))
     fields = (*PERSON, PARTICIPANT.among(companies))
     if visit.is_sending:
         with visit.form as form:
-            return _password(
-                visit, await visit.api.post(f"{DECLARATIONS}/people", form.read(fields))
-            )
+            return _password(visit, await visit.api.declarations.add_person(form.read(fields)))
     return visit.ask("Add a person", fields, "Add them", BACK, about="A password is made for them.")
 
 
@@ -45,9 +48,7 @@ async def reset_password(visit: SignedIn, username: str) -> Response:
             warning = "Their present password stops working. If disabled, they are let in again."
             facts = {"Username": username}
             return visit.confirm("Reset this password?", facts, "Reset it", BACK, warning)
-        return _password(
-            visit, await visit.api.post(f"{DECLARATIONS}/people/{username}/password-reset")
-        )
+        return _password(visit, await visit.api.declarations.reset_password(username))
     return await people(visit)
 
 
@@ -58,11 +59,11 @@ async def disable_person(visit: SignedIn, username: str) -> Response:
             warning = "They cannot sign in again. A session that is open runs to its end."
             facts = {"Username": username}
             return visit.confirm("Disable this person?", facts, "Disable them", BACK, warning)
-        await visit.api.delete(f"{DECLARATIONS}/people/{username}")
+        await visit.api.declarations.disable_person(username)
         return visit.go(BACK, f"{username} is disabled.")
     return await people(visit)
 
 
-def _password(visit: Visit, person: Json) -> Response:
+def _password(visit: Visit, person: PersonWithPassword) -> Response:
     secrets = {"Username": person.username, "Password": person.password}
     return visit.show("secret", title=f"A password for {person.name}", secrets=secrets, onward=BACK)

@@ -1,17 +1,25 @@
 """Participants, units, zones and prices."""
 
+from collections.abc import AsyncIterable, Awaitable, Callable
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from fastapi import Response
 
+from flexdesk_client.declarations.models import Participant, Unit, Zone
 from flexdesk_portal import choosing, showing
-from flexdesk_portal.api import DECLARATIONS, SETTLEMENT, Api, panels
+from flexdesk_portal.api import (
+    PAGE_ROWS,
+    collect,
+    or_none,
+    panels,
+)
 from flexdesk_portal.fields import Field
+from flexdesk_portal.forms import Values
 from flexdesk_portal.pages import register_forms as forms
 from flexdesk_portal.rendering import url
 from flexdesk_portal.uploading import FILE, Upload
-from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, new_router
+from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, Visit, new_router
 from flexdesk_shared.fields import Id
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.products import PRODUCTS
@@ -22,16 +30,37 @@ router = new_router("register")
 Table = Literal["participants", "units", "zones", "prices"]
 Amendable = Literal["participants", "units", "zones"]
 FIELDS = {"participants": forms.PARTICIPANT, "units": forms.UNIT, "zones": forms.ZONE}
+Record = Participant | Unit | Zone
+
+
+class _Operations(NamedTuple):
+    """What can be done to one table's records."""
+
+    page: Callable[..., Awaitable[object]]
+    add: Callable[[Values], Awaitable[Record]]
+    read: Callable[[str], Awaitable[Record]]
+    amend: Callable[[str, Values], Awaitable[Record]]
+
+
+def _operations(visit: Visit, table: Amendable) -> _Operations:
+    api = visit.api.declarations
+    return {
+        "participants": _Operations(
+            api.list_participants, api.add_participant, api.read_participant, api.amend_participant
+        ),
+        "units": _Operations(api.list_units, api.add_unit, api.read_unit, api.amend_unit),
+        "zones": _Operations(api.list_zones, api.add_zone, api.read_zone, api.amend_zone),
+    }[table]
 
 
 @router.api_route("/operator", methods=SHOWN_AND_SENT)
 async def operator(visit: SignedIn) -> Response:
-    path, back = f"{SETTLEMENT}/operator", url("register")
+    api, back = visit.api.settlement, url("register")
     if visit.is_sending:
         with visit.form as form:
-            await visit.api.put(path, form.read(forms.OPERATOR))
+            await api.set_operator(form.read(forms.OPERATOR))
             return visit.go(back, "New invoices will carry these details.")
-    about, record = "No invoice is made until these are set.", await visit.api.find(path)
+    about, record = "No invoice is made until these are set.", await or_none(api.read_operator())
     title = "The operator’s details"
     return visit.ask(title, forms.OPERATOR, "Save", back, about=about, record=record)
 
@@ -39,22 +68,28 @@ async def operator(visit: SignedIn) -> Response:
 @router.get("")
 @router.get("/{table}")
 async def register(visit: SignedIn, table: Table = "participants", cursor: str = "") -> Response:
-    page = visit.api.page(f"{DECLARATIONS}/{table}", cursor=cursor, reverse=table == "prices")
-    wanted = {"entries": page}
+    api = visit.api.declarations
     if table == "prices":
-        wanted["tariff"] = visit.api.get(f"{DECLARATIONS}/tariffs/{Month.of(visit.now)}")
-    return visit.show("register", table=table, **await panels(**wanted))
+        found = await panels(
+            entries=api.list_price_changes(cursor=cursor, limit=PAGE_ROWS, reverse=True),
+            tariff=api.read_tariff(Month.of(visit.now)),
+        )
+    else:
+        found = await panels(entries=_operations(visit, table).page(cursor=cursor, limit=PAGE_ROWS))
+    return visit.show("register", table=table, **found)
 
 
 @router.api_route("/prices/new", methods=SHOWN_AND_SENT)
 async def change_prices(visit: SignedIn) -> Response:
-    whose = [replace(await _one(visit.api, kind), optional=True) for kind in ("zone", "unit")]
+    api = visit.api.declarations
+    whose = [await _one("zone", api.iter_zones()), await _one("unit", api.iter_units())]
+    whose = [replace(each, optional=True) for each in whose]
     fields, back = (*whose, *forms.PRICES), url("register", "prices")
     if visit.is_sending:
         with visit.form as form:
             change = form.read(fields)
-            change[PRODUCTS[change["service"]].fee or "fee_per_mw_h"] = change.pop("fee")
-            made = await visit.api.post(f"{DECLARATIONS}/prices", change)
+            change[PRODUCTS[form.text("service").strip()].fee or "fee_per_mw_h"] = change.pop("fee")
+            made = await api.change_prices(change)
             return visit.go(back, f"The prices change on {showing.day(made.effective)}.")
     about = "For a zone, or for one unit."
     return visit.ask("Change prices", fields, "Give notice", back, about=about)
@@ -62,29 +97,33 @@ async def change_prices(visit: SignedIn) -> Response:
 
 @router.api_route("/{table}/new", methods=SHOWN_AND_SENT)
 async def add_entry(visit: SignedIn, table: Amendable) -> Response:
-    whose = [await _one(visit.api, kind) for kind in ("participant", "zone") if table == "units"]
+    api, whose = visit.api.declarations, []
+    if table == "units":
+        whose.append(await _one("participant", api.iter_participants()))
+        whose.append(await _one("zone", api.iter_zones()))
     fields, back = (forms.ID, *whose, *FIELDS[table]), url("register", table)
     if visit.is_sending:
         with visit.form as form:
-            made = await visit.api.post(f"{DECLARATIONS}/{table}", form.read(fields))
+            made = await _operations(visit, table).add(form.read(fields))
             return visit.go(back, f"Added {made.name}.")
     return visit.ask(f"Add a {table.removesuffix('s')}", fields, "Add it", back)
 
 
 @router.api_route("/{table}/{key}/amend", methods=SHOWN_AND_SENT)
 async def amend_entry(visit: SignedIn, table: Amendable, key: Id) -> Response:
-    """What the form has no field for, such as a contract's fixed windows, stays as it is."""
-    path, back = f"{DECLARATIONS}/{table}/{key}", url("register", table)
-    record = await visit.api.get(path)
+    """Edits a record. What the form has no field for, such as fixed windows, stays as it is."""
+    operations, back = _operations(visit, table), url("register", table)
+    record = await operations.read(key)
     if visit.is_sending:
         with visit.form as form:
             details = form.read(FIELDS[table], over=record)
-            if table == "units":
+            if isinstance(record, Unit):
                 # The first direction is the unit's default, and ticks have no order.
                 was = [*record.contract.directions, *choosing.DIRECTIONS]
-                details["contract"]["directions"].sort(key=was.index)
+                details["contract"] = contract = details.take("contract", dict)
+                contract["directions"].sort(key=was.index)
             del details["id"], details["version"]
-            return visit.go(back, f"Saved {(await visit.api.put(path, details)).name}.")
+            return visit.go(back, f"Saved {(await operations.amend(key, details)).name}.")
     return visit.ask(record.name, FIELDS[table], "Save", back, facts={"ID": key}, record=record)
 
 
@@ -113,14 +152,16 @@ async def blank_table(visit: SignedIn, table: Table) -> Response:
 async def import_table(visit: SignedIn, table: Table) -> Response:
     answer = None
     with visit.form as form:
-        upload, path = await Upload.of(form), f"{DECLARATIONS}/imports/{table}"
-        answer = await visit.api.post(path, upload.content, **upload.options)
+        upload = await Upload.of(form)
+        answer = await visit.api.declarations.import_table(
+            table, upload.content, name=upload.name, preview=upload.preview
+        )
         if form.confirmed:
             rows = showing.counted(len(answer.entries), "row")
             return visit.go(url("register", table), f"Imported {rows}.")
     return visit.show("preview_register", table=table, answer=answer)
 
 
-async def _one(api: Api, kind: str) -> Field:
-    choices = choosing.by_name(await api.all(f"{DECLARATIONS}/{kind}s"))
+async def _one(kind: str, records: AsyncIterable[choosing.Named]) -> Field:
+    choices = choosing.by_name(await collect(records))
     return Field(kind, kind.title(), "choice", choices=choices)

@@ -2,8 +2,13 @@
 
 from fastapi import Response
 
+from flexdesk_client.settlement.models import OfRevision
 from flexdesk_portal import choosing, showing
-from flexdesk_portal.api import SETTLEMENT, panels
+from flexdesk_portal.api import (
+    PAGE_ROWS,
+    collect,
+    panels,
+)
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
 from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, new_router
@@ -20,19 +25,15 @@ OWN_INVOICE = (
 AMOUNT = Field("amount", "Amount", "number", measure="£", hint="Before VAT. Negative takes back.")
 
 
-def _path(participant: str, month: str) -> str:
-    return f"{SETTLEMENT}/statements/{participant}/{month}"
-
-
 @router.get("")
 async def statements(
     visit: SignedIn, month: str = "", state: str = "", cursor: str = ""
 ) -> Response:
-    wanted = {"month": month, "state": state, "cursor": cursor}
-    found = await panels(
-        statements=visit.api.page(f"{SETTLEMENT}/statements", reverse=True, **wanted),
-        pending=visit.api.all(f"{SETTLEMENT}/pending-statements", month=month),
+    api = visit.api.settlement
+    page = api.list_statements(
+        month=month, state=state, cursor=cursor, limit=PAGE_ROWS, reverse=True
     )
+    found = await panels(statements=page, pending=collect(api.iter_pending_statements(month=month)))
     return visit.show("statements", month=month, state=state, states=STATES, **found)
 
 
@@ -40,52 +41,52 @@ async def statements(
 async def statement(
     visit: SignedIn, participant: Id, month: Month, revision: int | None = None
 ) -> Response:
-    api, path = visit.api, _path(participant, month)
+    api = visit.api.settlement
     return visit.show(
         "statement",
-        statement=await api.get(path, revision=revision),
-        revisions=await api.get(f"{path}/revisions"),
-        disputes=await api.all(f"{SETTLEMENT}/disputes", participant=participant, month=month),
-        billing=await api.get(f"{SETTLEMENT}/participants/{participant}/billing-method"),
+        statement=await api.read_statement(participant, month, revision=revision),
+        revisions=await api.list_revisions(participant, month),
+        disputes=await collect(api.iter_disputes(participant=participant, month=month)),
+        billing=await api.read_billing_method(participant),
     )
 
 
 @router.get("/{participant}/{month}/draft")
 async def draft(visit: SignedIn, participant: Id, month: Month) -> Response:
-    return visit.show("draft", draft=await visit.api.get(f"{_path(participant, month)}/draft"))
+    return visit.show("draft", draft=await visit.api.settlement.read_draft(participant, month))
 
 
 @router.get("/{participant}/{month}/statement.{format}")
 async def download_statement(
     visit: SignedIn, participant: Id, month: Month, format: str, revision: int | None = None
 ) -> Response:
-    path = _path(participant, month)
+    path = "/settlement/v1/statements/{}/{}"
     if format == "zip":
-        return await visit.download(f"{path}/export", revision=revision)
-    return await visit.download(path, format=format, revision=revision)
+        return await visit.download(f"{path}/export", participant, month, revision=revision)
+    return await visit.download(path, participant, month, format=format, revision=revision)
 
 
 @router.get("/{participant}/{month}/lines/{line}")
 async def line_page(
     visit: SignedIn, participant: Id, month: Month, line: int, revision: int | None = None
 ) -> Response:
-    path = _path(participant, month)
-    whole = await visit.api.get(path, revision=revision)
-    explained = await visit.api.get(f"{path}/lines/{line}", revision=whole.revision)
-    return visit.show("line", statement=whole, explained=explained)
+    api = visit.api.settlement
+    found = await api.read_statement(participant, month, revision=revision)
+    explained = await api.explain_line(participant, month, line, revision=found.revision)
+    return visit.show("line", statement=found, explained=explained)
 
 
 @router.post("/{participant}/{month}/approve")
 async def approve(visit: SignedIn, participant: Id, month: Month, revision: int) -> Response:
-    path, back = _path(participant, month), url("statements", participant, month)
+    api, back = visit.api.settlement, url("statements", participant, month)
     with visit.form as form:
         if not form.confirmed:
-            found = await visit.api.get(path, revision=revision)
+            found = await api.read_statement(participant, month, revision=revision)
             facts = {"Revision": revision, "Total, with VAT": showing.pounds(found.gross)}
             warning = "Approving withdraws your open disputes." if found.state == "disputed" else ""
             title = f"Approve the statement for {showing.month(month)}?"
             return visit.confirm(title, facts, "Approve it", back, warning)
-        await visit.api.post(f"{path}/approval", {"revision": revision})
+        await api.approve_statement(participant, month, OfRevision(revision=revision))
         return visit.go(back, "The statement is approved.")
     return await statement(visit, participant, month)
 
@@ -94,15 +95,15 @@ async def approve(visit: SignedIn, participant: Id, month: Month, revision: int)
 async def dispute_line(
     visit: SignedIn, participant: Id, month: Month, line: int, revision: int
 ) -> Response:
-    path, back = _path(participant, month), url("statements", participant, month)
-    found = await visit.api.get(f"{path}/lines/{line}", revision=revision)
-    events = {each.id: showing.span(each.start, each.end) for each in found.line.events}
+    api, back = visit.api.settlement, url("statements", participant, month)
+    found = await api.explain_line(participant, month, line, revision=revision)
+    events = {str(each.id): showing.span(each.start, each.end) for each in found.line.events}
     which = Field("event", "Event", "choice", optional=True, hint="If it is about just one.")
     fields = (which.among(events), choosing.REASON) if events else (choosing.REASON,)
     if visit.is_sending:
         with visit.form as form:
             dispute = form.read(fields) | {"revision": revision, "line": line}
-            made = await visit.api.post(f"{path}/disputes", dispute)
+            made = await api.dispute_line(participant, month, dispute)
             return visit.go(back, f"Disputed. An answer is due by {showing.when(made.answer_by)}.")
     facts = {
         "Statement": f"{showing.month(month)}, revision {revision}",
@@ -119,19 +120,19 @@ async def send_invoice(visit: SignedIn, participant: Id, month: Month, revision:
     if visit.is_sending:
         with visit.form as form:
             invoice = form.read(OWN_INVOICE) | {"revision": revision}
-            await visit.api.post(f"{_path(participant, month)}/invoice", invoice)
+            await visit.api.settlement.submit_invoice(participant, month, invoice)
             return visit.go(back, "Your invoice has been recorded.")
     return visit.ask(f"Invoice for {showing.month(month)}", OWN_INVOICE, "Send it", back)
 
 
 @router.api_route("/{participant}/{month}/adjust", methods=SHOWN_AND_SENT)
 async def adjust(visit: SignedIn, participant: Id, month: Month) -> Response:
-    path, back = _path(participant, month), url("statements", participant, month)
-    units = {line.unit: line.unit for line in (await visit.api.get(path)).lines}
+    api, back = visit.api.settlement, url("statements", participant, month)
+    units = {line.unit: line.unit for line in (await api.read_statement(participant, month)).lines}
     fields = (Field("unit", "Unit", "choice", choices=units), AMOUNT, choosing.REASON)
     if visit.is_sending:
         with visit.form as form:
-            await visit.api.post(f"{path}/adjustments", form.read(fields))
+            await api.adjust_statement(participant, month, form.read(fields))
             return visit.go(back, "The adjustment will be in the next revision.")
     facts = {"Statement": f"{participant}, {showing.month(month)}"}
     about = "For a sum that no corrected data can give."

@@ -4,8 +4,15 @@ from uuid import UUID
 
 from fastapi import Response
 
+from flexdesk_client.lfm.models import Tender
 from flexdesk_portal import choosing, showing
-from flexdesk_portal.api import DECLARATIONS, LFM, Down, Json, panels
+from flexdesk_portal.api import (
+    PAGE_ROWS,
+    ServiceDown,
+    collect,
+    or_down,
+    panels,
+)
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
 from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, new_router
@@ -16,7 +23,7 @@ router = new_router("tenders")
 UNIT = Field("unit", "Unit", "choice")
 
 
-def _bid_fields(tender: Json) -> tuple[Field, ...]:
+def _bid_fields(tender: Tender) -> tuple[Field, ...]:
     return (
         Field("capacity_w", "Power", "mw"),
         Field("price", "Price", "number", measure=f"£/{showing.bid_measure(tender)}"),
@@ -27,30 +34,30 @@ def _bid_fields(tender: Json) -> tuple[Field, ...]:
 
 @router.get("")
 async def tenders(visit: SignedIn, cursor: str = "") -> Response:
-    page = visit.api.page(f"{LFM}/tenders", reverse=True, cursor=cursor)
+    page = visit.api.lfm.list_tenders(limit=PAGE_ROWS, reverse=True, cursor=cursor)
     return visit.show("tenders", **await panels(tenders=page))
 
 
 @router.api_route("/{tender}", methods=SHOWN_AND_SENT)
 async def tender_page(visit: SignedIn, tender: UUID) -> Response:
-    api, path = visit.api, f"{LFM}/tenders/{tender}"
-    found = await api.get(path)
+    api = visit.api.lfm
+    found = await api.read_tender(tender)
     if visit.is_sending:
         with visit.form as form:
             bid = form.read((UNIT, *_bid_fields(found)))
-            unit = bid.pop("unit")
-            await api.put(f"{path}/bids/{unit}", bid)
+            unit = bid.take("unit", str)
+            await api.place_bid(tender, unit, bid)
             return visit.go(url("tenders", tender), f"Your bid for {unit} is in, and sealed.")
-    is_open = found.state == "open" and visit.now < showing.instant(found.closes_at)
+    is_open = found.state == "open" and visit.now < found.closes_at
     sealed = is_open and visit.person.role != "participant"
-    own = (await panels(units=api.all(f"{DECLARATIONS}/units", zone=found.zone)))["units"]
-    which = UNIT.among({} if isinstance(own, Down) else choosing.by_name(own))
+    own = await or_down(collect(visit.api.declarations.iter_units(zone=found.zone)))
+    which = UNIT.among({} if isinstance(own, ServiceDown) else choosing.by_name(own))
     return visit.show(
         "tender",
         tender=found,
         is_open=is_open,
-        bids=[] if sealed else await api.all(f"{path}/bids"),
-        awards=await api.all(f"{path}/awards"),
+        bids=[] if sealed else await collect(api.iter_bids(tender)),
+        awards=await collect(api.iter_awards(tender)),
         units=own,
         bid=(which, *_bid_fields(found)),
     )
@@ -59,16 +66,16 @@ async def tender_page(visit: SignedIn, tender: UUID) -> Response:
 @router.post("/{tender}/bids/{unit}/withdraw")
 async def withdraw_bid(visit: SignedIn, tender: UUID, unit: Id) -> Response:
     with visit.form:
-        await visit.api.delete(f"{LFM}/tenders/{tender}/bids/{unit}")
+        await visit.api.lfm.withdraw_bid(tender, unit)
         return visit.go(url("tenders", tender), f"The bid for {unit} is withdrawn.")
     return await tenders(visit)
 
 
 @router.api_route("/{tender}/award", methods=SHOWN_AND_SENT)
 async def run_auction(visit: SignedIn, tender: UUID) -> Response:
-    path, back = f"{LFM}/tenders/{tender}", url("tenders", tender)
-    measure = f"£/{showing.bid_measure(await visit.api.get(path))}"
-    units = [bid.unit for bid in await visit.api.all(f"{path}/bids")]
+    api, back = visit.api.lfm, url("tenders", tender)
+    measure = f"£/{showing.bid_measure(await api.read_tender(tender))}"
+    units = [bid.unit for bid in await collect(api.iter_bids(tender))]
     fields = [
         Field(f"benefit_{at}", f"Social benefit of {unit}", "number", True, measure=measure)
         for at, unit in enumerate(units)
@@ -79,7 +86,7 @@ async def run_auction(visit: SignedIn, tender: UUID) -> Response:
             benefits = {
                 u: typed[f.name] for u, f in zip(units, fields, strict=True) if f.name in typed
             }
-            await visit.api.post(f"{path}/awards", {"social_benefits": benefits})
+            await api.award_tender(tender, {"social_benefits": benefits})
             return visit.go(back, "The tender is awarded.")
     about = "Each award becomes its unit’s contract and prices. This cannot be undone."
     return visit.ask("Run the auction?", fields, "Run it", back, about=about)
