@@ -8,7 +8,7 @@ from fastapi.staticfiles import StaticFiles
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from starlette.exceptions import HTTPException
 
-from flexdesk_portal import faults
+from flexdesk_portal import error_pages
 from flexdesk_portal.api import (
     Backend,
 )
@@ -70,7 +70,7 @@ probes = new_router()
 @probes.get("/healthz")
 @probes.get("/readyz")
 async def health() -> dict[str, str]:
-    """It is ready whichever services are down, since its pages then say so."""
+    """Answers probes. It is ready whichever services are down, since its pages then say so."""
     return {"status": "ok"}
 
 
@@ -84,12 +84,14 @@ async def opened(settings: PortalSettings) -> AsyncIterator[FastAPI]:
     app = FastAPI(
         openapi_url=None,
         redirect_slashes=False,
-        exception_handlers=dict.fromkeys((HTTPException, RequestValidationError), faults.page_for),
+        exception_handlers=dict.fromkeys(
+            (HTTPException, RequestValidationError), error_pages.page_for
+        ),
     )
     for router in (probes, *(page.router for page in PAGES)):
         app.include_router(router)
     app.mount(f"{ROOT}/static", StaticFiles(directory=STATIC))
-    app.add_middleware(faults.AsPages)
+    app.add_middleware(error_pages.ErrorPages)
     app.add_middleware(Guard)
     app.add_middleware(Observed, service=NAME)
     # Tokens must never go by way of a proxy that the environment happens to name. With no limit

@@ -8,8 +8,8 @@ from typing import Protocol
 
 from flexdesk_client.declarations.models import OfferedPeriod, Window
 from flexdesk_portal import fields
+from flexdesk_portal.formatting import local
 from flexdesk_portal.forms import Form
-from flexdesk_portal.showing import local
 from flexdesk_shared.gbtime import (
     DAY,
     DAY_STARTS,

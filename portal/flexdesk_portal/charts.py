@@ -8,7 +8,7 @@ from datetime import datetime
 from flexdesk_client.declarations.models import Coverage
 from flexdesk_client.dispatch.models import LiveMinute
 from flexdesk_client.settlement.models import MinuteDelivery
-from flexdesk_portal.showing import figure, local
+from flexdesk_portal.formatting import figure, local
 from flexdesk_shared.gbtime import MINUTE, Span, ceil_to, merged
 from flexdesk_shared.money import WATTS_PER_MW
 

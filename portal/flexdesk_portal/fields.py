@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Literal
 
-from flexdesk_portal import showing
+from flexdesk_portal import formatting
 from flexdesk_shared.fields import ID_PATTERN
 from flexdesk_shared.gbtime import EARLIEST, FOREVER, LONDON, Month
 
@@ -33,7 +33,7 @@ NUMBER = re.compile(
 )
 
 
-class TwiceThatNight(ValueError):
+class AmbiguousTime(ValueError):
     """A clock time in the hour that is repeated in October."""
 
 
@@ -70,7 +70,7 @@ class Field:
             return moment(text, *typed[1:2])
         return READERS.get(self.kind, str)(text) if text else None
 
-    def written(self, value: object) -> list[str]:
+    def format(self, value: object) -> list[str]:
         """A value from the API, as a person would type it into this field."""
         match value:
             case None | False:
@@ -80,9 +80,9 @@ class Field:
             case list():
                 return value
             case int() if self.kind == "mw":
-                return [str(showing.in_mw(value))]
+                return [str(formatting.in_mw(value))]
             case datetime():
-                return [f"{showing.local(value):%Y-%m-%dT%H:%M}"]
+                return [f"{formatting.local(value):%Y-%m-%dT%H:%M}"]
         return [str(value)]
 
 
@@ -134,7 +134,7 @@ def moment(text: str, zone: str = "") -> datetime:
     if first > second:
         raise ValueError("the clocks go forward that night, so there is no such time")
     if first < second and zone not in ("BST", "GMT"):
-        raise TwiceThatNight("the clocks go back that night, so say which you mean")
+        raise AmbiguousTime("the clocks go back that night, so say which you mean")
     return second if zone == "GMT" else first
 
 

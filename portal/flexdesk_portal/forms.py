@@ -13,8 +13,8 @@ from flexdesk_portal.api import (
     Refused,
     ServiceDown,
 )
-from flexdesk_portal.fields import Field, TwiceThatNight
-from flexdesk_portal.showing import sentence
+from flexdesk_portal.fields import AmbiguousTime, Field
+from flexdesk_portal.formatting import sentence
 
 T = TypeVar("T")
 
@@ -22,7 +22,7 @@ MAY_HAVE_HAPPENED = "This may not have been done. It is safe to send it again."
 SETTLED_BY_AN_OPTION = re.compile(r"(?P<doubt>.+); add (?P<option>\w+)=.+ to the query", re.DOTALL)
 
 
-class _Mistyped(Exception):
+class _InvalidForm(Exception):
     pass
 
 
@@ -39,7 +39,7 @@ class Values(dict[str, object]):
 
 @dataclass
 class Form:
-    """In `with form:`, a slip or a refusal is noted and ends the block, so the page can say so."""
+    """A sent form. In `with form:`, a typing error or a refusal is noted, and ends the block."""
 
     typed: dict[str, list[str]] = field(default_factory=dict)
     files: dict[str, UploadFile] = field(default_factory=dict)
@@ -55,18 +55,18 @@ class Form:
         return self
 
     def __exit__(
-        self, kind: type[BaseException] | None, fault: BaseException | None, _: TracebackType | None
+        self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
     ) -> bool:
-        if isinstance(fault, Refused):
-            for where, cause in fault.errors:
-                self._note(where, cause)
-            self.status = fault.status if fault.status in (403, 404, 413, 429) else 422
-        elif isinstance(fault, ServiceDown):
-            self.other_errors.append(f"{fault} {MAY_HAVE_HAPPENED}")
+        if isinstance(error, Refused):
+            for where, cause in error.errors:
+                self._add_error(where, cause)
+            self.status = error.status if error.status in (403, 404, 413, 429) else 422
+        elif isinstance(error, ServiceDown):
+            self.other_errors.append(f"{error} {MAY_HAVE_HAPPENED}")
             self.status = 503
-        elif isinstance(fault, _Mistyped):
+        elif isinstance(error, _InvalidForm):
             self.status = 422
-        return isinstance(fault, Refused | ServiceDown | _Mistyped)
+        return isinstance(error, Refused | ServiceDown | _InvalidForm)
 
     @property
     def confirmed(self) -> bool:
@@ -82,20 +82,20 @@ class Form:
             self.labels[each.name] = each.label
             try:
                 value = self._value(each)
-            except ValueError as slip:
-                self.errors[each.name] = sentence(str(slip))
-                if isinstance(slip, TwiceThatNight):
+            except ValueError as error:
+                self.errors[each.name] = sentence(str(error))
+                if isinstance(error, AmbiguousTime):
                     self.needs_zone.add(each.name)
             else:
                 _put(body, each.name.split("."), value)
         if self.errors:
-            raise _Mistyped
+            raise _InvalidForm
         return body
 
     def refuse(self, name: str, cause: str) -> Exception:
         """Notes an error in a field, and returns the exception that ends the `with` block."""
-        self._note(name, cause)
-        return _Mistyped()
+        self._add_error(name, cause)
+        return _InvalidForm()
 
     def _value(self, wanted: Field) -> object:
         if wanted.kind != "file":
@@ -104,7 +104,7 @@ class Form:
             return file
         raise ValueError("choose a file")
 
-    def _note(self, where: str | None, cause: str) -> None:
+    def _add_error(self, where: str | None, cause: str) -> None:
         doubt = SETTLED_BY_AN_OPTION.fullmatch(cause)
         if doubt and doubt["option"] in self.labels:
             where, cause = doubt["option"], f"{doubt['doubt']}, so say here"
@@ -116,14 +116,14 @@ class Form:
             place = self.labels.get(name) or (where if where and " " in where else None)
             self.other_errors.append(f"{place}: {cause}" if place else sentence(cause))
 
-    def shown_in(self, wanted: Field, record: object = None) -> list[str]:
+    def value_of(self, wanted: Field, record: object = None) -> list[str]:
         """What was typed, if this form was sent; or else the record's value, or the default."""
         if self.typed:
             return [] if wanted.kind == "password" else self.typed.get(wanted.name, [])
         value = record
         for step in wanted.name.split("."):
             value = value.get(step) if isinstance(value, Mapping) else getattr(value, step, None)
-        return wanted.written(wanted.default if value is None else value)
+        return wanted.format(wanted.default if value is None else value)
 
 
 def _put(body: dict[str, object], steps: list[str], value: object) -> None:

@@ -37,10 +37,12 @@ class Guard:
 
         async def stamped(message: Message) -> None:
             if message["type"] == "http.response.start":
-                lasting = scope["path"].startswith(f"{ROOT}/static/") and message["status"] < 400
+                cacheable = scope["path"].startswith(f"{ROOT}/static/") and message["status"] < 400
                 headers = MutableHeaders(scope=message)
                 headers.update(HEADERS)
-                headers["Cache-Control"] = "max-age=31536000, immutable" if lasting else "no-store"
+                headers["Cache-Control"] = (
+                    "max-age=31536000, immutable" if cacheable else "no-store"
+                )
             await send(message)
 
         await self.app(scope, limited, stamped)

@@ -8,7 +8,7 @@ ROOT = "/portal"
 
 
 @dataclass(frozen=True)
-class Entry:
+class MenuItem:
     page: str
     title: str
     roles: tuple[Role, ...]
@@ -21,30 +21,30 @@ BILLING: tuple[Role, ...] = ("participant", "settlement", "admin")
 
 MENU = {
     "Operate": (
-        Entry("home", "Home", OWNER),
-        Entry("diary", "Diary", OWNER),
-        Entry("dispatch", "Dispatch", ROOM),
-        Entry("acceptance", "Acceptance", ROOM),
-        Entry("availability", "Availability", (*OWNER, *ROOM)),
-        Entry("events", "Events", (*OWNER, *STAFF)),
-        Entry("conflicts", "Conflicts", (*ROOM, "eso")),
+        MenuItem("home", "Home", OWNER),
+        MenuItem("diary", "Diary", OWNER),
+        MenuItem("dispatch", "Dispatch", ROOM),
+        MenuItem("acceptance", "Acceptance", ROOM),
+        MenuItem("availability", "Availability", (*OWNER, *ROOM)),
+        MenuItem("events", "Events", (*OWNER, *STAFF)),
+        MenuItem("conflicts", "Conflicts", (*ROOM, "eso")),
     ),
     "Trade": (
-        Entry("market", "Market", (*OWNER, *STAFF)),
-        Entry("tenders", "Tenders", (*OWNER, *STAFF)),
+        MenuItem("market", "Market", (*OWNER, *STAFF)),
+        MenuItem("tenders", "Tenders", (*OWNER, *STAFF)),
     ),
     "Settle": (
-        Entry("statements", "Statements", BILLING),
-        Entry("disputes", "Disputes", BILLING),
-        Entry("invoices", "Invoices", BILLING),
-        Entry("meter-files", "Meter files", (*OWNER, "settlement")),
+        MenuItem("statements", "Statements", BILLING),
+        MenuItem("disputes", "Disputes", BILLING),
+        MenuItem("invoices", "Invoices", BILLING),
+        MenuItem("meter-files", "Meter files", (*OWNER, "settlement")),
     ),
     "Set up": (
-        Entry("homes", "Homes", OWNER),
-        Entry("connections", "Connections", OWNER),
-        Entry("register", "Register", STAFF),
-        Entry("people", "People", ("admin",)),
-        Entry("audit", "Audit log", ("admin",)),
+        MenuItem("homes", "Homes", OWNER),
+        MenuItem("connections", "Connections", OWNER),
+        MenuItem("register", "Register", STAFF),
+        MenuItem("people", "People", ("admin",)),
+        MenuItem("audit", "Audit log", ("admin",)),
     ),
 }
 FIRST_PAGE: dict[Role, str] = {
@@ -56,6 +56,6 @@ FIRST_PAGE: dict[Role, str] = {
 }
 
 
-def menu_for(role: Role) -> dict[str, list[Entry]]:
-    groups = {name: [e for e in entries if role in e.roles] for name, entries in MENU.items()}
-    return {name: entries for name, entries in groups.items() if entries}
+def menu_for(role: Role) -> dict[str, list[MenuItem]]:
+    groups = {name: [e for e in items if role in e.roles] for name, items in MENU.items()}
+    return {name: items for name, items in groups.items() if items}

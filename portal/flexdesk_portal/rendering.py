@@ -7,7 +7,7 @@ from urllib.parse import quote, urlencode
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from flexdesk_portal import charts, navigation, showing
+from flexdesk_portal import charts, formatting, navigation
 from flexdesk_portal.api import (
     ServiceDown,
 )
@@ -18,7 +18,7 @@ from flexdesk_shared.products import PRODUCTS
 
 STATIC = Path(__file__).with_name("static")
 FILTERS = (
-    *("clock", "when", "day", "month", "lasting", "counted", "in_mw", "total", "fee"),
+    *("clock", "when", "day", "month", "duration", "counted", "in_mw", "total", "fee"),
     *("figure", "pounds", "mw", "kw", "percent", "words", "sentence", "as_json", "bid_measure"),
 )
 
@@ -44,8 +44,8 @@ templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-templates.filters |= {name: getattr(showing, name) for name in FILTERS}
-templates.filters["span"] = lambda period: showing.span(period.start, period.end)
+templates.filters |= {name: getattr(formatting, name) for name in FILTERS}
+templates.filters["span"] = lambda period: formatting.span(period.start, period.end)
 templates.filters["fields_of"] = lambda record: dict(record).items()
 templates.filters["running_totals"] = running_totals
 templates.tests["standing"] = lambda service: PRODUCTS[service].accepted_by_default

@@ -12,7 +12,7 @@ from fastapi import Request, Response
 from flexdesk_shared.auth.caller import Caller
 
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
-LONGEST_NEWS = 300
+LONGEST_FLASH = 300
 
 
 class Cookies:
@@ -27,7 +27,7 @@ class Cookies:
         return unquote(self._sent.get(self._prefix + name, ""))
 
     def set(self, response: Response, name: str, value: str) -> None:
-        """An empty value removes it. Any other lasts until the browser closes."""
+        """Sets a cookie until the browser closes. An empty value removes it."""
         response.set_cookie(
             self._prefix + name,
             quote(value, safe=""),
@@ -52,13 +52,16 @@ class Session:
     def csrf_token(self) -> str:
         return hmac.new(self.seed.encode(), self.token.encode(), hashlib.sha256).hexdigest()
 
-    def sent_by_us(self, request: Request, csrf_token: str) -> bool:
+    def passes_csrf_check(self, request: Request, csrf_token: str) -> bool:
         here = request.headers.get("sec-fetch-site", "same-origin") in ("same-origin", "none")
         return here and hmac.compare_digest(csrf_token.encode(), self.csrf_token.encode())
 
     @property
     def person(self) -> Caller | None:
-        """Only for choosing what to show. The services check the signature, and decide."""
+        """Who the token names.
+
+        Only for choosing what to show. The services check the signature, and decide.
+        """
         options: jwt.types.Options = {"verify_signature": False, "verify_exp": True}
         try:
             claims = jwt.decode(self.token, options=options)

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from flexdesk_client.lfm.models import Clearing, ConstraintBook, Entry
 from flexdesk_portal.charts import Chart, Series, Step, round_ticks
-from flexdesk_portal.showing import figure
+from flexdesk_portal.formatting import figure
 from flexdesk_shared.money import WATTS_PER_MW
 
 

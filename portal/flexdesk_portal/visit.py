@@ -22,13 +22,13 @@ from flexdesk_portal.fields import Field
 from flexdesk_portal.forms import Form
 from flexdesk_portal.navigation import ROOT
 from flexdesk_portal.rendering import templates, url
-from flexdesk_portal.sessions import LONGEST_NEWS, Cookies, Session
+from flexdesk_portal.sessions import LONGEST_FLASH, Cookies, Session
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.clock import real_time
 from flexdesk_shared.gbtime import local_date
 
 STALE_FORM = "that form is out of date, or came from another site; open its page again"
-NOT_TYPED = ("csrf_token", "once")
+HIDDEN_FIELDS = ("csrf_token", "once")
 
 
 class Visit:
@@ -62,11 +62,12 @@ class Visit:
         return self.request.url.path.removeprefix(f"{ROOT}/").partition("/")[0]
 
     @cached_property
-    def once(self) -> str:
-        """A form that met a service that was down keeps its key, so that it is safe to resend."""
+    def form_key(self) -> str:
+        """The form's idempotency key. It is kept if a service was down, so a resend is safe."""
         return (self.form.status == 503 and self.api.form_key) or secrets.token_urlsafe(12)
 
     def form_at(self, action: str) -> Form:
+        """The sent form if it was sent to this action, and otherwise an empty one."""
         return self.form if action.partition("?")[0] == self.path else Form()
 
     @property
@@ -78,20 +79,21 @@ class Visit:
         steps = self.request.url.path.removeprefix(f"{ROOT}/").split("/")
         return url(*steps, **(dict(self.request.query_params) | changes))
 
-    def show(self, template: str, status: int | None = None, /, **values: object) -> Response:
-        news = "" if self.is_partial else self.cookies.get("news")
-        text = templates.get_template(f"{template}.html").render(visit=self, news=news, **values)
+    def render(self, template: str, status: int | None = None, /, **values: object) -> Response:
+        """Renders a template, with any flash message that the last redirect left."""
+        flash = "" if self.is_partial else self.cookies.get("news")
+        text = templates.get_template(f"{template}.html").render(visit=self, flash=flash, **values)
         status = status or self.form.status
-        if self.is_partial and self.is_sending and status != 200:
+        if self.is_partial and self.is_post and status != 200:
             status = 422  # The one refusal that htmx is set to show in place.
         response = HTMLResponse(text, status)
-        if news:
+        if flash:
             self.cookies.set(response, "news", "")
         if not self.cookies.get("seed"):
             self.cookies.set(response, "seed", self.session.seed)
         return response
 
-    def ask(
+    def render_form(
         self,
         title: str,
         fields: Sequence[Field],
@@ -102,23 +104,24 @@ class Visit:
         facts: Mapping[str, object] | None = None,
         record: object = None,
     ) -> Response:
-        """A page that is one form, which is sent to the same address."""
+        """Renders a page that is one form, which is sent to the same address."""
         values = {"about": about, "facts": facts, "record": record}
-        return self.show("ask", title=title, fields=fields, button=button, back=back, **values)
+        return self.render("ask", title=title, fields=fields, button=button, back=back, **values)
 
-    def confirm(
+    def render_confirmation(
         self, title: str, facts: Mapping[str, object], button: str, back: str, warning: str = ""
     ) -> Response:
-        """Asks for the same form again, with `confirmed`."""
+        """Renders a page that sends the same form again, with `confirmed`."""
         values = {"button": button, "back": back, "warning": warning}
-        return self.show("confirm", title=title, facts=facts, **values)
+        return self.render("confirm", title=title, facts=facts, **values)
 
-    def go(self, address: str, news: str = "") -> Response:
+    def redirect(self, address: str, flash: str = "") -> Response:
+        """Redirects, with a flash message for the next page."""
         response: Response = RedirectResponse(address, 303)
         if self.is_partial:
             response = Response(status_code=204, headers={"HX-Redirect": address})
-        if news:
-            self.cookies.set(response, "news", news[:LONGEST_NEWS])
+        if flash:
+            self.cookies.set(response, "news", flash[:LONGEST_FLASH])
         return response
 
     async def download(self, path: str, *values: object, **query: object) -> Response:
@@ -131,27 +134,27 @@ class Visit:
         return Response(answer.content, 200, headers, answer.headers["Content-Type"])
 
     @property
-    def is_sending(self) -> bool:
+    def is_post(self) -> bool:
         return self.request.method == "POST"
 
-    async def take_form(self) -> None:
+    async def parse_form(self) -> None:
         sent = await self.request.form(max_files=1 if self.someone else 0)
-        if not self.session.sent_by_us(self.request, str(sent.get("csrf_token", ""))):
+        if not self.session.passes_csrf_check(self.request, str(sent.get("csrf_token", ""))):
             raise Refused(403, STALE_FORM, [])
         self.api.form_key = str(sent.get("once", "")) or None
         self.form.typed["sent"] = []
         for name, value in sent.multi_items():
             if not isinstance(value, str):
                 self.form.files[name] = value
-            elif name not in NOT_TYPED:
+            elif name not in HIDDEN_FIELDS:
                 self.form.typed.setdefault(name, []).append(value)
 
 
 async def _anyone(request: Request) -> AsyncIterator[Visit]:
     visit = request.state.visit = Visit(request)
     try:
-        if visit.is_sending:
-            await visit.take_form()
+        if visit.is_post:
+            await visit.parse_form()
         yield visit
     finally:
         await request.close()
@@ -171,7 +174,7 @@ async def _signed_in(
 
 Anyone = Annotated[Visit, Depends(_anyone)]
 SignedIn = Annotated[Visit, Depends(_signed_in)]
-SHOWN_AND_SENT = ["GET", "POST"]
+GET_AND_POST = ["GET", "POST"]
 
 
 def new_router(section: str = "") -> APIRouter:

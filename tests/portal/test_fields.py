@@ -1,4 +1,4 @@
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from types import SimpleNamespace
 
@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from flexdesk_portal import calendars, charts, fields, showing
+from flexdesk_portal import calendars, charts, fields, formatting
 from flexdesk_portal.fields import Field
 from flexdesk_portal.stacks import stacks
 from flexdesk_shared.gbtime import HALF_HOUR, week_span
@@ -16,8 +16,8 @@ from tests.world import WEEK, at
 @given(st.integers(1, 10**11))
 def test_any_power_comes_back_to_the_watt_from_how_it_is_written(watts):
     field = Field("power_w", "Power", "mw")
-    assert field.read(field.written(watts)) == watts
-    assert fields.watts(showing.mw(watts).removesuffix(" MW")) == watts
+    assert field.read(field.format(watts)) == watts
+    assert fields.watts(formatting.mw(watts).removesuffix(" MW")) == watts
 
 
 @pytest.mark.parametrize("text", ["1,5", "0,500", "1e3", "NaN", "0", "-1", "0.0000001", "١", "."])
@@ -30,8 +30,8 @@ def test_a_power_that_could_be_misread_is_refused(text):
 def test_nothing_that_is_typed_raises_anything_but_a_slip(kind, text):
     try:
         value = Field("x", "X", kind).read([text])
-    except ValueError as slip:
-        value = str(slip)
+    except ValueError as error:
+        value = str(error)
     assert value is not None
 
 
@@ -39,24 +39,30 @@ def test_typed_times_are_london_times_and_the_clock_changes_are_never_guessed():
     assert fields.moment("2026-07-01T17:00") == at("2026-07-01 16:00Z")
     with pytest.raises(ValueError, match="no such time"):
         fields.moment("2026-03-29T01:30")
-    with pytest.raises(fields.TwiceThatNight):
+    with pytest.raises(fields.AmbiguousTime):
         fields.moment("2026-10-25T01:30")
     assert fields.moment("2026-10-25T01:30", "BST") == at("2026-10-25 00:30Z")
     assert fields.moment("2026-10-25T01:30", "GMT") == at("2026-10-25 01:30Z")
 
 
 def test_figures_are_written_as_the_trade_writes_them():
-    assert [showing.pounds(n) for n in ("1234.5", "-7.50", "0.123456", "0.00")] == [
+    assert [formatting.pounds(n) for n in ("1234.5", "-7.50", "0.123456", "0.00")] == [
         "£1,234.50",
         "−£7.50",
         "£0.123456",
         "£0.00",
     ]
-    assert showing.span("2026-07-01T15:00:00Z", "2026-07-01T18:00:00Z").endswith("16:00–19:00 BST")
-    night = showing.span("2026-10-25T00:30:00Z", "2026-10-25T01:30:00Z")
+    assert formatting.span(
+        datetime.fromisoformat("2026-07-01T15:00:00Z"),
+        datetime.fromisoformat("2026-07-01T18:00:00Z"),
+    ).endswith("16:00–19:00 BST")
+    night = formatting.span(
+        datetime.fromisoformat("2026-10-25T00:30:00Z"),
+        datetime.fromisoformat("2026-10-25T01:30:00Z"),
+    )
     assert night == "Sun 25 Oct, 01:30 BST–01:30 GMT"
-    assert showing.lasting(timedelta(days=1, minutes=59)) == "1 day"
-    assert showing.lasting(timedelta(seconds=-5)) == "under a minute"
+    assert formatting.duration(timedelta(days=1, minutes=59)) == "1 day"
+    assert formatting.duration(timedelta(seconds=-5)) == "under a minute"
 
 
 @pytest.mark.parametrize(

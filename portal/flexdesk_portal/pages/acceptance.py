@@ -8,7 +8,7 @@ from uuid import UUID
 from fastapi import Response
 
 from flexdesk_client.declarations.models import Declaration, Window
-from flexdesk_portal import calendars, choosing, showing
+from flexdesk_portal import calendars, choices, formatting
 from flexdesk_portal.api import (
     collect,
     or_down,
@@ -17,7 +17,7 @@ from flexdesk_portal.calendars import Calendar, Cell
 from flexdesk_portal.fields import Field
 from flexdesk_portal.pages.conflicts import clashes_of
 from flexdesk_portal.rendering import url
-from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, Visit, new_router
+from flexdesk_portal.visit import GET_AND_POST, SignedIn, Visit, new_router
 from flexdesk_shared.fields import Id, Monday
 from flexdesk_shared.gbtime import week_of, week_span
 from flexdesk_shared.products import PRODUCTS, ServiceName
@@ -32,24 +32,24 @@ USE = Field(
     default=10,
     hint="How much of a window a unit is likely to run.",
 )
-NEED = (choosing.DIRECTION, USE)
+NEED = (choices.DIRECTION, USE)
 WITHDRAWAL = (
     Field("start", "From", "moment", optional=True, hint="Left empty, all that is left of it."),
     Field("end", "Until", "moment", optional=True),
-    choosing.REASON,
+    choices.REASON,
 )
-LIKELIHOODS = showing.named("possible", "likely", "firm")
+LIKELIHOODS = formatting.named("possible", "likely", "firm")
 SIGNPOST = (
     Field("start", "From", "moment"),
     Field("end", "Until", "moment"),
     Field("power_w", "Power", "mw"),
-    choosing.DIRECTION,
+    choices.DIRECTION,
     Field("likelihood", "Likelihood", "choice", choices=LIKELIHOODS, default="likely"),
     Field("note", "Note", "lines", optional=True),
 )
 
 
-@router.api_route("", methods=SHOWN_AND_SENT)
+@router.api_route("", methods=GET_AND_POST)
 async def acceptance(
     visit: SignedIn,
     zone: Id | None = None,
@@ -57,12 +57,12 @@ async def acceptance(
     service: ServiceName | None = None,
 ) -> Response:
     api = visit.api.declarations
-    if visit.is_sending and zone and service:
+    if visit.is_post and zone and service:
         with visit.form:
             return await _propose(visit, zone, service)
     zones = await collect(api.iter_zones())
-    if not (place := choosing.chosen(zones, lambda each: each.id == zone)):
-        return visit.show("acceptance", zone=None)
+    if not (place := choices.chosen(zones, lambda each: each.id == zone)):
+        return visit.render("acceptance", zone=None)
     weeks = [w for w in await api.list_weeks() if w.state in ("locked", "decided")]
     deadlines = next((each for each in weeks if each.week == week), weeks[-1])
     monday = deadlines.week
@@ -73,12 +73,12 @@ async def acceptance(
     windows = await collect(
         api.iter_windows(start=span.start, end=span.end, zone=place.id, service=service)
     )
-    return visit.show(
+    return visit.render(
         "acceptance",
         zone=place,
-        zones=choosing.by_name(zones),
+        zones=choices.by_name(zones),
         deadlines=deadlines,
-        weeks=choosing.weeks_among(weeks),
+        weeks=choices.weeks_among(weeks),
         service=service,
         services=services,
         offers=offers,
@@ -96,7 +96,7 @@ async def _propose(visit: Visit, zone: str, service: str) -> Response:
     need["expected_use"] = Decimal(percent) / 100
     need |= {"service": service, "periods": calendars.periods_in(form, "power_w", needed=True)}
     proposal = await visit.api.declarations.propose_cover(zone, need)
-    return visit.go(url("acceptance", "proposals", proposal.id))
+    return visit.redirect(url("acceptance", "proposals", proposal.id))
 
 
 def _calendar(
@@ -110,7 +110,7 @@ def _calendar(
         ahead = start >= visit.now
         cell = Cell(start, "" if ahead else "past", marked_w=marks.get(start), editable=ahead)
         if start in taken:
-            note = f"accepted, of {showing.mw(declared.get(start, 0))} declared"
+            note = f"accepted, of {formatting.mw(declared.get(start, 0))} declared"
             return replace(cell, look="accepted", look_w=taken[start], note=note)
         if start in declared:
             return replace(cell, look="declared", look_w=declared[start], note="declared")
@@ -119,45 +119,45 @@ def _calendar(
     return calendars.week_calendar(monday, cell_at)
 
 
-@router.api_route("/proposals/{proposal}", methods=SHOWN_AND_SENT)
+@router.api_route("/proposals/{proposal}", methods=GET_AND_POST)
 async def proposal_page(visit: SignedIn, proposal: UUID) -> Response:
     found = await visit.api.declarations.read_proposal(proposal)
     week = week_of(found.need.periods[0].start)
     back = url("acceptance", zone=found.zone, week=week, service=found.need.service)
-    if visit.is_sending:
+    if visit.is_post:
         with visit.form:
             windows = await visit.api.declarations.accept_proposal(proposal)
-            return visit.go(back, f"Accepted {showing.counted(len(windows), 'window')}.")
+            return visit.redirect(back, f"Accepted {formatting.counted(len(windows), 'window')}.")
     clashes = None
     if visit.person.role == "control_room":
         clashes = await or_down(clashes_of(visit.api, found))
-    return visit.show("proposal", proposal=found, week=week, diary=back, clashes=clashes)
+    return visit.render("proposal", proposal=found, week=week, diary=back, clashes=clashes)
 
 
-@router.api_route("/windows/{window}/withdraw", methods=SHOWN_AND_SENT)
+@router.api_route("/windows/{window}/withdraw", methods=GET_AND_POST)
 async def withdraw_window(visit: SignedIn, window: UUID) -> Response:
     found = await visit.api.declarations.read_window(window)
     week = week_of(found.start)
     back = url("acceptance", zone=found.zone, week=week, service=found.service)
-    if visit.is_sending:
+    if visit.is_post:
         with visit.form as form:
             await visit.api.declarations.withdraw_window(window, form.read(WITHDRAWAL))
-            return visit.go(back, f"The window of {found.unit} has been withdrawn.")
-    facts = {"Unit": found.unit, "Window": showing.span(found.start, found.end)}
+            return visit.redirect(back, f"The window of {found.unit} has been withdrawn.")
+    facts = {"Unit": found.unit, "Window": formatting.span(found.start, found.end)}
     about = "No event runs in the part that is withdrawn. Its fee is still paid."
-    return visit.ask(
+    return visit.render_form(
         "Withdraw a window?", WITHDRAWAL, "Withdraw it", back, about=about, facts=facts
     )
 
 
-@router.api_route("/signpost", methods=SHOWN_AND_SENT)
+@router.api_route("/signpost", methods=GET_AND_POST)
 async def post_signpost(visit: SignedIn, zone: Id, service: ServiceName) -> Response:
     back = url("acceptance", zone=zone, service=service)
-    if visit.is_sending:
+    if visit.is_post:
         with visit.form as form:
             signpost = form.read(SIGNPOST) | {"zone": zone, "service": service}
             await visit.api.declarations.add_signpost(signpost)
-            return visit.go(back, "Participants now see that need beside their diaries.")
-    facts = {"Zone": zone, "Service": showing.words(service)}
+            return visit.redirect(back, "Participants now see that need beside their diaries.")
+    facts = {"Zone": zone, "Service": formatting.words(service)}
     about = "Tells participants of a need that is likely. It binds nobody."
-    return visit.ask("Signpost a need", SIGNPOST, "Post it", back, about=about, facts=facts)
+    return visit.render_form("Signpost a need", SIGNPOST, "Post it", back, about=about, facts=facts)

@@ -20,4 +20,4 @@ async def audit_log(
         actor=actor.strip(), cursor=cursor, limit=PAGE_ROWS, reverse=True
     )
     found = await panels(entries=page)
-    return visit.show("audit", service=service, services=list(services), actor=actor, **found)
+    return visit.render("audit", service=service, services=list(services), actor=actor, **found)

@@ -5,14 +5,14 @@ from uuid import UUID
 
 from fastapi import Response
 
-from flexdesk_portal import choosing
+from flexdesk_portal import choices
 from flexdesk_portal.api import (
     PAGE_ROWS,
     collect,
 )
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
-from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, new_router
+from flexdesk_portal.visit import GET_AND_POST, SignedIn, new_router
 
 router = new_router("availability")
 
@@ -20,7 +20,7 @@ UNIT = Field("unit", "Unit", "choice")
 NOTICE = (
     Field("start", "From", "moment", optional=True, hint="Left empty, from now."),
     Field("end", "Until", "moment", optional=True, hint="Left empty, until it is ended."),
-    choosing.REASON,
+    choices.REASON,
 )
 
 
@@ -30,8 +30,8 @@ async def availability(visit: SignedIn, cursor: str = "", unit: str = "") -> Res
     entries = await visit.api.declarations.list_unavailability(
         limit=PAGE_ROWS, reverse=True, cursor=cursor
     )
-    which = replace(UNIT.among(choosing.by_name(units)), default=unit)
-    return visit.show("availability", entries=entries, unit=which, notice=(which, *NOTICE))
+    which = replace(UNIT.among(choices.by_name(units)), default=unit)
+    return visit.render("availability", entries=entries, unit=which, notice=(which, *NOTICE))
 
 
 @router.post("")
@@ -40,7 +40,7 @@ async def give_notice(visit: SignedIn) -> Response:
         notice = form.read((UNIT, *NOTICE))
         unit = notice.take("unit", str)
         await visit.api.declarations.make_unavailable(unit, notice)
-        return visit.go(url("availability"), f"{unit} is marked unavailable.")
+        return visit.redirect(url("availability"), f"{unit} is marked unavailable.")
     return await availability(visit)
 
 
@@ -52,9 +52,13 @@ async def use_override(visit: SignedIn) -> Response:
             facts = {"Unit": unit, "Unavailable": "From now, until you end it"}
             warning = "It cannot be called, and earns no fee, while the override lasts."
             title = "Use the manual override?"
-            return visit.confirm(title, facts, "Use the override", url("availability"), warning)
+            return visit.render_confirmation(
+                title, facts, "Use the override", url("availability"), warning
+            )
         await visit.api.declarations.use_override(unit)
-        return visit.go(url("availability"), f"{unit} is unavailable until you end the override.")
+        return visit.redirect(
+            url("availability"), f"{unit} is unavailable until you end the override."
+        )
     return await availability(visit)
 
 
@@ -62,15 +66,17 @@ async def use_override(visit: SignedIn) -> Response:
 async def end_unavailability(visit: SignedIn, entry: UUID) -> Response:
     with visit.form:
         ended = await visit.api.declarations.end_unavailability(entry)
-        return visit.go(url("availability"), f"That unavailability of {ended.unit} has ended.")
+        return visit.redirect(
+            url("availability"), f"That unavailability of {ended.unit} has ended."
+        )
     return await availability(visit)
 
 
-@router.api_route("/{entry}/reason", methods=SHOWN_AND_SENT)
+@router.api_route("/{entry}/reason", methods=GET_AND_POST)
 async def explain_unavailability(visit: SignedIn, entry: UUID) -> Response:
-    if visit.is_sending:
+    if visit.is_post:
         with visit.form as form:
-            await visit.api.declarations.explain_unavailability(entry, form.read([choosing.REASON]))
-            return visit.go(url("availability"), "Your reason has been recorded.")
+            await visit.api.declarations.explain_unavailability(entry, form.read([choices.REASON]))
+            return visit.redirect(url("availability"), "Your reason has been recorded.")
     title = "Why was the unit unavailable?"
-    return visit.ask(title, [choosing.REASON], "Give the reason", url("availability"))
+    return visit.render_form(title, [choices.REASON], "Give the reason", url("availability"))

@@ -6,7 +6,7 @@ from uuid import UUID
 from fastapi import Response
 
 from flexdesk_client.dispatch.models import Webhook, WebhookWithSecret
-from flexdesk_portal import choosing
+from flexdesk_portal import choices
 from flexdesk_portal.api import (
     PAGE_ROWS,
     Refused,
@@ -17,7 +17,7 @@ from flexdesk_portal.api import (
 )
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
-from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, Visit, new_router
+from flexdesk_portal.visit import GET_AND_POST, SignedIn, Visit, new_router
 from flexdesk_shared.fields import Id
 
 router = new_router("connections")
@@ -34,18 +34,20 @@ async def connections(visit: SignedIn) -> Response:
         credentials=collect(visit.api.declarations.iter_credentials()),
         webhooks=collect(visit.api.dispatch.iter_webhooks()),
     )
-    return visit.show("connections", **found)
+    return visit.render("connections", **found)
 
 
-@router.api_route("/credentials", methods=SHOWN_AND_SENT)
+@router.api_route("/credentials", methods=GET_AND_POST)
 async def add_credential(visit: SignedIn) -> Response:
-    if visit.is_sending:
+    if visit.is_post:
         with visit.form as form:
             made = await visit.api.declarations.add_credential(form.read(CREDENTIAL))
             secrets = {"Client ID": made.client_id, "Client secret": made.client_secret}
-            return visit.show("secret", title="Your new credentials", secrets=secrets, onward=BACK)
+            return visit.render(
+                "secret", title="Your new credentials", secrets=secrets, onward=BACK
+            )
     about = "A client ID and secret, with which one of your systems calls the API."
-    return visit.ask("Make credentials", CREDENTIAL, "Make them", BACK, about=about)
+    return visit.render_form("Make credentials", CREDENTIAL, "Make them", BACK, about=about)
 
 
 @router.post("/credentials/{client}/revoke")
@@ -54,19 +56,21 @@ async def revoke_credential(visit: SignedIn, client: Id) -> Response:
         if not form.confirmed:
             warning = "The system that uses them is shut out once its present token runs out."
             facts = {"Client ID": client}
-            return visit.confirm("Revoke these credentials?", facts, "Revoke them", BACK, warning)
+            return visit.render_confirmation(
+                "Revoke these credentials?", facts, "Revoke them", BACK, warning
+            )
         await visit.api.declarations.revoke_credential(client)
-        return visit.go(BACK, "The credentials are revoked.")
+        return visit.redirect(BACK, "The credentials are revoked.")
     return await connections(visit)
 
 
-@router.api_route("/webhooks", methods=SHOWN_AND_SENT)
+@router.api_route("/webhooks", methods=GET_AND_POST)
 async def add_webhook(visit: SignedIn) -> Response:
-    if visit.is_sending:
+    if visit.is_post:
         with visit.form as form:
-            return _its_secret(visit, await visit.api.dispatch.add_webhook(form.read(WEBHOOK)))
+            return _render_secret(visit, await visit.api.dispatch.add_webhook(form.read(WEBHOOK)))
     about = "Accepted windows, reminders, starts, stops and statements are sent to it, signed."
-    return visit.ask("Add a webhook", WEBHOOK, "Add it", BACK, about=about)
+    return visit.render_form("Add a webhook", WEBHOOK, "Add it", BACK, about=about)
 
 
 @router.get("/webhooks/{webhook}")
@@ -75,16 +79,16 @@ async def webhook_page(visit: SignedIn, webhook: UUID, cursor: str = "") -> Resp
     deliveries, units = await asyncio.gather(
         or_down(log), or_down(collect(visit.api.declarations.iter_units()))
     )
-    trial = [UNIT.among({} if isinstance(units, ServiceDown) else choosing.by_name(units))]
+    trial = [UNIT.among({} if isinstance(units, ServiceDown) else choices.by_name(units))]
     hook = await _webhook(visit, webhook)
-    return visit.show("webhook", webhook=hook, trial=trial, deliveries=deliveries, units=units)
+    return visit.render("webhook", webhook=hook, trial=trial, deliveries=deliveries, units=units)
 
 
 @router.post("/webhooks/{webhook}/test")
 async def send_test_dispatch(visit: SignedIn, webhook: UUID) -> Response:
     with visit.form as form:
         await visit.api.dispatch.send_test_dispatch(webhook, form.read([UNIT]))
-        return visit.go(
+        return visit.redirect(
             url("connections", "webhooks", webhook), "A test start and stop are queued."
         )
     return await webhook_page(visit, webhook)
@@ -94,7 +98,7 @@ async def send_test_dispatch(visit: SignedIn, webhook: UUID) -> Response:
 async def redeliver(visit: SignedIn, webhook: UUID, delivery: int) -> Response:
     with visit.form:
         await visit.api.dispatch.redeliver(delivery)
-        return visit.go(url("connections", "webhooks", webhook), "It is being sent again.")
+        return visit.redirect(url("connections", "webhooks", webhook), "It is being sent again.")
     return await webhook_page(visit, webhook)
 
 
@@ -104,8 +108,8 @@ async def renew_secret(visit: SignedIn, webhook: UUID) -> Response:
         if not form.confirmed:
             facts = {"Endpoint": (await _webhook(visit, webhook)).url}
             warning = "Your endpoint will need the new secret to check what it is sent."
-            return visit.confirm("Make a new secret?", facts, "Make it", BACK, warning)
-        return _its_secret(visit, await visit.api.dispatch.replace_secret(webhook))
+            return visit.render_confirmation("Make a new secret?", facts, "Make it", BACK, warning)
+        return _render_secret(visit, await visit.api.dispatch.replace_secret(webhook))
     return await webhook_page(visit, webhook)
 
 
@@ -115,9 +119,11 @@ async def remove_webhook(visit: SignedIn, webhook: UUID) -> Response:
         if not form.confirmed:
             facts = {"Endpoint": (await _webhook(visit, webhook)).url}
             warning = "No more instructions will be sent to it."
-            return visit.confirm("Remove this webhook?", facts, "Remove it", BACK, warning)
+            return visit.render_confirmation(
+                "Remove this webhook?", facts, "Remove it", BACK, warning
+            )
         await visit.api.dispatch.remove_webhook(webhook)
-        return visit.go(BACK, "The webhook is removed.")
+        return visit.redirect(BACK, "The webhook is removed.")
     return await connections(visit)
 
 
@@ -128,7 +134,7 @@ async def _webhook(visit: Visit, webhook: UUID) -> Webhook:
     raise Refused(404, "there is no such webhook", [])
 
 
-def _its_secret(visit: Visit, webhook: WebhookWithSecret) -> Response:
+def _render_secret(visit: Visit, webhook: WebhookWithSecret) -> Response:
     secrets = {"Endpoint": webhook.url, "Signing secret": webhook.secret}
     onward = url("connections", "webhooks", webhook.id)
-    return visit.show("secret", title="Your webhook’s secret", secrets=secrets, onward=onward)
+    return visit.render("secret", title="Your webhook’s secret", secrets=secrets, onward=onward)

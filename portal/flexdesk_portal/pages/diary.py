@@ -5,15 +5,15 @@ from datetime import date, datetime
 from fastapi import Response
 
 from flexdesk_client.declarations.models import Declaration, DiaryWeek, Unavailability
-from flexdesk_portal import calendars, choosing
+from flexdesk_portal import calendars, choices
 from flexdesk_portal.api import (
     collect,
 )
 from flexdesk_portal.calendars import Calendar, Cell
 from flexdesk_portal.fields import Field
+from flexdesk_portal.formatting import day, words
 from flexdesk_portal.rendering import url
-from flexdesk_portal.showing import day, words
-from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, Visit, new_router
+from flexdesk_portal.visit import GET_AND_POST, SignedIn, Visit, new_router
 from flexdesk_shared.fields import Id, Monday
 from flexdesk_shared.gbtime import WEEK, week_span
 from flexdesk_shared.products import ServiceName
@@ -28,7 +28,7 @@ LIMITS = (
 )
 
 
-@router.api_route("", methods=SHOWN_AND_SENT)
+@router.api_route("", methods=GET_AND_POST)
 async def diary(
     visit: SignedIn,
     unit: Id | None = None,
@@ -36,23 +36,23 @@ async def diary(
     service: ServiceName | None = None,
 ) -> Response:
     api = visit.api.declarations
-    if visit.is_sending and unit and week and service:
+    if visit.is_post and unit and week and service:
         with visit.form:
             return await _declare(visit, unit, week, service)
     units = sorted(await collect(api.iter_units()), key=lambda each: (each.zone, each.name))
-    if not (own := choosing.chosen(units, lambda each: each.id == unit)):
-        return visit.show("diary", unit=None)
+    if not (own := choices.chosen(units, lambda each: each.id == unit)):
+        return visit.render("diary", unit=None)
     weeks = await api.list_weeks()
     monday = week or next((each for each in weeks if each.state == "open"), weeks[-2]).week
     span = week_span(monday)
     entry = await api.read_diary(own.id, monday)
-    offer = choosing.chosen(entry.declarations, lambda each: each.service == service)
+    offer = choices.chosen(entry.declarations, lambda each: each.service == service)
     away = await collect(api.iter_unavailability(unit=own.id, start=span.start, end=span.end))
-    return visit.show(
+    return visit.render(
         "diary",
         unit=own,
         units=units,
-        zones=choosing.by_name(await collect(api.iter_zones())),
+        zones=choices.by_name(await collect(api.iter_zones())),
         entry=entry,
         offer=offer,
         neighbours=(monday - WEEK, monday + WEEK),
@@ -71,13 +71,13 @@ async def _declare(visit: Visit, unit: str, week: date, service: str) -> Respons
     if form.text("late"):
         periods = calendars.periods_in(form, "capacity_w", needed=True)
         await api.offer_new_availability(unit, week, {"service": service, "periods": periods})
-        news = "The new availability has been offered to the control room."
+        flash = "The new availability has been offered to the control room."
     else:
         offer = form.read(LIMITS)
         offer["periods"] = calendars.periods_in(form, "capacity_w", needed=False)
         await api.declare(unit, week, service, offer)
-        news = f"{words(service)} is declared for the week of {day(week)}."
-    return visit.go(url("diary", unit=unit, week=week, service=service), news)
+        flash = f"{words(service)} is declared for the week of {day(week)}."
+    return visit.redirect(url("diary", unit=unit, week=week, service=service), flash)
 
 
 def _calendar(

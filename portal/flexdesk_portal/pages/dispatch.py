@@ -6,14 +6,14 @@ from dataclasses import replace
 from fastapi import Response
 
 from flexdesk_client.dispatch.models import Instruction, ZoneInstruction
-from flexdesk_portal import choosing, showing
+from flexdesk_portal import choices, formatting
 from flexdesk_portal.api import (
     collect,
     panels,
 )
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
-from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, Visit, new_router
+from flexdesk_portal.visit import GET_AND_POST, SignedIn, Visit, new_router
 from flexdesk_shared.fields import Id
 from flexdesk_shared.products import Direction, ServiceName
 
@@ -37,18 +37,18 @@ STOP = (Field("reason", "Reason", "lines", optional=True),)
 
 @router.get("")
 async def desk(visit: SignedIn) -> Response:
-    return visit.show("desk", **await _parts(visit, "live", "alerts", "zones"))
+    return visit.render("desk", **await _parts(visit, "live", "alerts", "zones"))
 
 
 @router.get("/live")
 async def desk_live(visit: SignedIn) -> Response:
-    return visit.show("desk_live", **await _parts(visit, "live", "alerts"))
+    return visit.render("desk_live", **await _parts(visit, "live", "alerts"))
 
 
 @router.get("/zones")
 async def desk_zones(visit: SignedIn) -> Response:
     """The zones' panel. It is polled less often, since dispatch tries every unit to answer it."""
-    return visit.show("desk_zones", **await _parts(visit, "live", "zones"))
+    return visit.render("desk_zones", **await _parts(visit, "live", "zones"))
 
 
 async def _parts(visit: Visit, *names: str) -> dict[str, object]:
@@ -62,10 +62,10 @@ async def _parts(visit: Visit, *names: str) -> dict[str, object]:
 
 
 @router.post("/alerts/{alert}/seen")
-async def take_alert(visit: SignedIn, alert: int) -> Response:
+async def mark_alert_seen(visit: SignedIn, alert: int) -> Response:
     with visit.form:
         await visit.api.dispatch.mark_alert_seen(alert)
-        return visit.go(url("dispatch"))
+        return visit.redirect(url("dispatch"))
     return await desk(visit)
 
 
@@ -79,16 +79,16 @@ async def zone_page(
     state = await visit.api.dispatch.read_zone_state(zone)
     service = service or next(iter([e.service for e in state.available] + state.services), None)
     if service is None:
-        return visit.show("zone", zone=state, order=None)
+        return visit.render("zone", zone=state, order=None)
     order = await visit.api.dispatch.read_merit_order(zone, service=service, direction=direction)
     names = [each.unit for each in order.candidates] + [each.unit for each in order.passed_over]
     units = {name: name for name in names}
-    return visit.show(
+    return visit.render(
         "zone",
         zone=state,
         service=service,
         direction=direction,
-        directions=choosing.DIRECTIONS,
+        directions=choices.DIRECTIONS,
         order=order,
         by_power=BY_POWER,
         by_name=(UNIT.among(units), replace(POWER, optional=True), *BY_NAME),
@@ -108,16 +108,18 @@ async def instruct_zone(
                 zone, service=service, direction=direction
             )
             is_short = call.power_w > order.available_w
-            warning = f"Only {showing.mw(order.available_w)} can be called now." if is_short else ""
-            title = f"Instruct {showing.mw(call.power_w)} in {name}?"
+            warning = (
+                f"Only {formatting.mw(order.available_w)} can be called now." if is_short else ""
+            )
+            title = f"Instruct {formatting.mw(call.power_w)} in {name}?"
             facts = {"Zone": name, **_facts_of(call), "Units": "In merit order, until it is met"}
             back = url("dispatch", "zones", zone, service=service, direction=direction)
-            return visit.confirm(title, facts, "Instruct now", back, warning)
+            return visit.render_confirmation(title, facts, "Instruct now", back, warning)
         done = await visit.api.dispatch.instruct_zone(zone, call)
-        short = f" That is {showing.mw(done.shortfall_w)} short." if done.shortfall_w else ""
-        called = showing.mw(sum(event.legs[0].capacity_w for event in done.events))
-        units = showing.counted(len(done.events), "unit")
-        return visit.go(url("dispatch"), f"Instructed {called} from {units}.{short}")
+        short = f" That is {formatting.mw(done.shortfall_w)} short." if done.shortfall_w else ""
+        called = formatting.mw(sum(event.legs[0].capacity_w for event in done.events))
+        units = formatting.counted(len(done.events), "unit")
+        return visit.redirect(url("dispatch"), f"Instructed {called} from {units}.{short}")
     return await zone_page(visit, zone, service, direction)
 
 
@@ -132,35 +134,43 @@ async def instruct_unit(
             facts = {"Unit": call.unit, **_facts_of(call)}
             facts["Recovery waived"] = call.waive_recovery
             back = url("dispatch", "zones", zone, service=service, direction=direction)
-            return visit.confirm(f"Instruct {call.unit}?", facts, "Instruct now", back)
+            return visit.render_confirmation(f"Instruct {call.unit}?", facts, "Instruct now", back)
         event = await visit.api.dispatch.instruct_unit(call)
-        news = f"Instructed {event.unit} for {showing.span(event.start, event.end)}."
-        return visit.go(url("dispatch"), news)
+        flash = f"Instructed {event.unit} for {formatting.span(event.start, event.end)}."
+        return visit.redirect(url("dispatch"), flash)
     return await zone_page(visit, zone, service, direction)
 
 
-@router.api_route("/zones/{zone}/stop", methods=SHOWN_AND_SENT)
+@router.api_route("/zones/{zone}/stop", methods=GET_AND_POST)
 async def stop_zone(visit: SignedIn, zone: Id) -> Response:
-    if visit.is_sending:
+    if visit.is_post:
         with visit.form as form:
             stopped = await visit.api.dispatch.stop_zone(zone, form.read(STOP))
-            return visit.go(url("dispatch"), f"Stopped {showing.counted(len(stopped), 'event')}.")
+            return visit.redirect(
+                url("dispatch"), f"Stopped {formatting.counted(len(stopped), 'event')}."
+            )
     live = await visit.api.dispatch.list_live(zone=zone)
     facts: dict[str, str] = {}
     for event in (each.event for each in live):
-        said = f"{showing.mw(event.legs[0].capacity_w)}, {showing.span(event.start, event.end)}"
+        said = (
+            f"{formatting.mw(event.legs[0].capacity_w)}, {formatting.span(event.start, event.end)}"
+        )
         facts[event.unit] = f"{facts.get(event.unit, '')}\n{said}".strip()
     title = f"Stop everything in {(await visit.api.dispatch.read_zone_state(zone)).name}?"
     about = "All that is running stops, and all that is instructed is cancelled."
-    return visit.ask(title, STOP, "Stop everything", url("dispatch"), about=about, facts=facts)
+    return visit.render_form(
+        title, STOP, "Stop everything", url("dispatch"), about=about, facts=facts
+    )
 
 
 def _facts_of(call: Instruction | ZoneInstruction) -> dict[str, object]:
-    length = showing.counted(call.minutes, "minute") if call.minutes else "Until a stop or a limit"
+    length = (
+        formatting.counted(call.minutes, "minute") if call.minutes else "Until a stop or a limit"
+    )
     return {
-        "Service": showing.words(call.service),
-        "Direction": choosing.DIRECTIONS.get(call.direction or ""),
-        "Power": showing.mw(call.power_w) if call.power_w else "All of its window’s",
-        "Start": showing.when(call.start) if call.start else "After the response time",
+        "Service": formatting.words(call.service),
+        "Direction": choices.DIRECTIONS.get(call.direction or ""),
+        "Power": formatting.mw(call.power_w) if call.power_w else "All of its window’s",
+        "Start": formatting.when(call.start) if call.start else "After the response time",
         "Length": length,
     }

@@ -6,7 +6,7 @@ from fastapi import Response
 
 from flexdesk_client.dispatch.models import EventRecord
 from flexdesk_client.settlement.models import EarningsReport, PerformanceReport
-from flexdesk_portal import choosing, showing
+from flexdesk_portal import choices, formatting
 from flexdesk_portal.api import (
     PAGE_ROWS,
     Api,
@@ -16,12 +16,12 @@ from flexdesk_portal.api import (
 )
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
-from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, new_router
+from flexdesk_portal.visit import GET_AND_POST, SignedIn, new_router
 from flexdesk_shared.gbtime import Month
 
 router = new_router("events")
 
-STATES = showing.named("planned", "instructed", "running", "ended", "cancelled")
+STATES = formatting.named("planned", "instructed", "running", "ended", "cancelled")
 STOP = (Field("reason", "Reason", "lines", optional=True),)
 EXTENSION = (Field("end", "New end", "moment"),)
 
@@ -34,8 +34,8 @@ async def events(
     with visit.form as form:
         try:
             span = Month.parse(month).span if month else None
-        except ValueError as slip:
-            raise form.refuse("month", str(slip)) from slip
+        except ValueError as error:
+            raise form.refuse("month", str(error)) from error
     page = visit.api.dispatch.list_events(
         state=state,
         unit=unit.strip(),
@@ -46,7 +46,7 @@ async def events(
         reverse=True,
     )
     found = await panels(events=page)
-    return visit.show("events", month=month, state=state, unit=unit, states=STATES, **found)
+    return visit.render("events", month=month, state=state, unit=unit, states=STATES, **found)
 
 
 @router.get("/{event}")
@@ -58,7 +58,7 @@ async def event_page(visit: SignedIn, event: UUID, revision: int | None = None) 
     )
     if isinstance(found["live"], ServiceDown) and not isinstance(found["reports"], tuple):
         raise found["live"]
-    return visit.show("event", id=event, **found)
+    return visit.render("event", id=event, **found)
 
 
 async def _reports(
@@ -80,56 +80,60 @@ async def download_report(
     return await visit.download(path, event, report, format=format, revision=revision)
 
 
-@router.api_route("/{event}/stop", methods=SHOWN_AND_SENT)
+@router.api_route("/{event}/stop", methods=GET_AND_POST)
 async def stop_event(visit: SignedIn, event: UUID) -> Response:
-    if visit.is_sending:
+    if visit.is_post:
         with visit.form as form:
             done = await visit.api.dispatch.stop_event(event, form.read(STOP))
-            outcome = f"stops at {showing.clock(done.end)}"
-            news = f"{done.unit} {'is called off' if done.state == 'cancelled' else outcome}."
-            return visit.go(url("dispatch"), news)
+            outcome = f"stops at {formatting.clock(done.end)}"
+            flash = f"{done.unit} {'is called off' if done.state == 'cancelled' else outcome}."
+            return visit.redirect(url("dispatch"), flash)
     found = await visit.api.dispatch.read_event(event)
     about = "It ends at the end of this minute, or of its least run. If not begun, it is cancelled."
     title, facts = f"Stop {found.unit}?", facts_of(found)
-    return visit.ask(title, STOP, "Stop the event", url("dispatch"), about=about, facts=facts)
+    return visit.render_form(
+        title, STOP, "Stop the event", url("dispatch"), about=about, facts=facts
+    )
 
 
-@router.api_route("/{event}/extend", methods=SHOWN_AND_SENT)
+@router.api_route("/{event}/extend", methods=GET_AND_POST)
 async def extend_event(visit: SignedIn, event: UUID) -> Response:
     back = url("events", event)
-    if visit.is_sending:
+    if visit.is_post:
         with visit.form as form:
             done = await visit.api.dispatch.extend_event(event, form.read(EXTENSION))
-            return visit.go(back, f"It now ends at {showing.clock(done.end)}.")
+            return visit.redirect(back, f"It now ends at {formatting.clock(done.end)}.")
     found = await visit.api.dispatch.read_event(event)
     title = f"Extend {found.unit}"
-    return visit.ask(title, EXTENSION, "Extend it", back, facts=facts_of(found), record=found)
+    return visit.render_form(
+        title, EXTENSION, "Extend it", back, facts=facts_of(found), record=found
+    )
 
 
 @router.post("/{event}/acknowledge")
 async def acknowledge_event(visit: SignedIn, event: UUID) -> Response:
     with visit.form:
         await visit.api.dispatch.acknowledge_event(event)
-        return visit.go(url("events", event), "The control room knows that you have it.")
+        return visit.redirect(url("events", event), "The control room knows that you have it.")
     return await event_page(visit, event)
 
 
-@router.api_route("/{event}/reason", methods=SHOWN_AND_SENT)
+@router.api_route("/{event}/reason", methods=GET_AND_POST)
 async def explain_event(visit: SignedIn, event: UUID) -> Response:
     back = url("events", event)
-    if visit.is_sending:
+    if visit.is_post:
         with visit.form as form:
-            await visit.api.dispatch.explain_event(event, form.read([choosing.REASON]))
-            return visit.go(back, "Your reason has been recorded.")
+            await visit.api.dispatch.explain_event(event, form.read([choices.REASON]))
+            return visit.redirect(back, "Your reason has been recorded.")
     facts = facts_of(await visit.api.dispatch.read_event(event))
     title = "Why did the unit not respond?"
-    return visit.ask(title, [choosing.REASON], "Give the reason", back, facts=facts)
+    return visit.render_form(title, [choices.REASON], "Give the reason", back, facts=facts)
 
 
 def facts_of(event: EventRecord) -> dict[str, object]:
     return {
         "Unit": f"{event.unit}, in {event.zone}",
-        "Service": showing.words(event.service),
-        "Power": showing.mw(event.legs[0].capacity_w) if event.legs else None,
-        "When": showing.span(event.start, event.end),
+        "Service": formatting.words(event.service),
+        "Power": formatting.mw(event.legs[0].capacity_w) if event.legs else None,
+        "When": formatting.span(event.start, event.end),
     }

@@ -24,9 +24,9 @@ async def home(visit: SignedIn) -> Response:
         alerts=collect(api.dispatch.iter_alerts()),
         statements=api.settlement.list_statements(limit=PAGE_ROWS, reverse=True),
     )
-    return visit.show("home", **found)
+    return visit.render("home", **found)
 
 
 @router.get("/live")
 async def home_live(visit: SignedIn) -> Response:
-    return visit.show("home_live", **await panels(live=visit.api.dispatch.list_live()))
+    return visit.render("home_live", **await panels(live=visit.api.dispatch.list_live()))

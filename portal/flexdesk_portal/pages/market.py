@@ -5,7 +5,7 @@ from uuid import UUID
 from fastapi import Response
 
 from flexdesk_client.lfm.models import NewOrder, NewOrders
-from flexdesk_portal import choosing, showing
+from flexdesk_portal import choices, formatting
 from flexdesk_portal.api import (
     PAGE_ROWS,
     ServiceDown,
@@ -14,7 +14,7 @@ from flexdesk_portal.api import (
 )
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
-from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, Visit, new_router
+from flexdesk_portal.visit import GET_AND_POST, SignedIn, Visit, new_router
 from flexdesk_shared.fields import Id
 
 router = new_router("market")
@@ -43,34 +43,34 @@ async def market(visit: SignedIn, at: Id | None = None, cursor: str = "") -> Res
             return await _own_market(visit, at, cursor)
         return await _operators_market(visit, at, cursor)
     except ServiceDown as down:
-        return visit.show("market", constraints=down, constraint=None)
+        return visit.render("market", constraints=down, constraint=None)
 
 
 async def _own_market(visit: Visit, unit: str | None, cursor: str) -> Response:
     api = visit.api.lfm
     resources = await collect(api.iter_resources())
-    if not (resource := choosing.chosen(resources, lambda each: each.unit == unit)):
-        return visit.show("orders", resource=None)
+    if not (resource := choices.chosen(resources, lambda each: each.unit == unit)):
+        return visit.render("orders", resource=None)
     found = await panels(
         orders=collect(api.iter_orders(resource.unit, start=visit.now, reverse=True)),
         positions=api.list_positions(resource.unit, limit=PAGE_ROWS, reverse=True, cursor=cursor),
     )
     units = {each.unit: each.unit for each in resources}
-    return visit.show("orders", resource=resource, units=units, **found)
+    return visit.render("orders", resource=resource, units=units, **found)
 
 
 async def _operators_market(visit: Visit, at: str | None, cursor: str) -> Response:
     api = visit.api.lfm
     constraints = await collect(api.iter_constraints())
-    if not (constraint := choosing.chosen(constraints, lambda each: each.id == at)):
-        return visit.show("market", constraints=[], constraint=None)
+    if not (constraint := choices.chosen(constraints, lambda each: each.id == at)):
+        return visit.render("market", constraints=[], constraint=None)
     clearings = await api.list_clearings(
         constraint.id, limit=PAGE_ROWS, reverse=True, cursor=cursor
     )
     latest = await api.read_clearing(clearings.items[0].id) if clearings.items else None
-    return visit.show(
+    return visit.render(
         "market",
-        constraints=choosing.by_name(constraints),
+        constraints=choices.by_name(constraints),
         constraint=constraint,
         clearings=clearings,
         latest=latest,
@@ -79,17 +79,19 @@ async def _operators_market(visit: Visit, at: str | None, cursor: str) -> Respon
 
 @router.get("/clearings/{clearing}")
 async def clearing_page(visit: SignedIn, clearing: UUID) -> Response:
-    return visit.show("clearing", clearing=await visit.api.lfm.read_clearing(clearing))
+    return visit.render("clearing", clearing=await visit.api.lfm.read_clearing(clearing))
 
 
-@router.api_route("/resources/{unit}/order", methods=SHOWN_AND_SENT)
+@router.api_route("/resources/{unit}/order", methods=GET_AND_POST)
 async def place_order(visit: SignedIn, unit: Id) -> Response:
     back = url("market", at=unit)
-    if visit.is_sending:
+    if visit.is_post:
         with visit.form as form:
             order = NewOrder.model_validate(form.read(ORDER))
             form.body_is_at = "orders[0]"
             await visit.api.lfm.place_orders(unit, NewOrders(orders=[order]))
-            return visit.go(back, f"Placed for {showing.span(order.start, order.end)}.")
+            return visit.redirect(back, f"Placed for {formatting.span(order.start, order.end)}.")
     about = "It overrides your earlier orders for that time. With no price, the unit stays out."
-    return visit.ask(f"Bid or offer for {unit}", ORDER, "Place the order", back, about=about)
+    return visit.render_form(
+        f"Bid or offer for {unit}", ORDER, "Place the order", back, about=about
+    )

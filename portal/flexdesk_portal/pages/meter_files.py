@@ -2,13 +2,13 @@
 
 from fastapi import Response
 
-from flexdesk_portal import choosing, showing
+from flexdesk_portal import choices, formatting
 from flexdesk_portal.api import (
     collect,
 )
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
-from flexdesk_portal.uploading import FILE, Upload
+from flexdesk_portal.uploads import FILE, Upload
 from flexdesk_portal.visit import SignedIn, new_router
 from flexdesk_shared.fields import Id
 
@@ -23,10 +23,10 @@ SITE = Field("site", "Unit", "choice")
 MONTH = Field("month", "Month", "month")
 OPTIONS = (
     _one_of("unit", "Values are in", {u: u for u in ("W", "kW", "MW", "Wh", "kWh", "MWh")}),
-    _one_of("sign", "A positive number is", showing.named("import", "export")),
-    _one_of("stamp", "A time marks its period’s", showing.named("start", "end")),
+    _one_of("sign", "A positive number is", formatting.named("import", "export")),
+    _one_of("stamp", "A time marks its period’s", formatting.named("start", "end")),
     _one_of("dates", "Dates are", {"dmy": "Day first", "mdy": "Month first"}),
-    _one_of("decimal", "Decimal mark", showing.named("point", "comma")),
+    _one_of("decimal", "Decimal mark", formatting.named("point", "comma")),
     _one_of("step", "A reading lasts", {str(n): f"{n} min" for n in (1, 5, 10, 15, 30, 60)}),
     Field("column", "Column", optional=True),
     Field("meter", "Meter", optional=True),
@@ -39,8 +39,8 @@ WHY = Field("reason", "Reason", optional=True, hint="Needed only to change store
 
 @router.get("")
 async def meter_files(visit: SignedIn) -> Response:
-    units = choosing.by_name(await collect(visit.api.declarations.iter_units()))
-    return visit.show(
+    units = choices.by_name(await collect(visit.api.declarations.iter_units()))
+    return visit.render(
         "upload",
         title="Meter files",
         about="Send readings as your meter saves them. You see how they were understood first.",
@@ -61,15 +61,15 @@ async def send_meter_file(visit: SignedIn) -> Response:
             unit, upload.content, name=upload.name, preview=upload.preview
         )
         if form.confirmed:
-            news = f"{answer.stored.new:,} new and {answer.stored.corrected:,} corrected readings"
-            return visit.go(url("meter-files"), f"Stored {news} for {unit}.")
-    return visit.show("preview_readings", answer=answer)
+            flash = f"{answer.stored.new:,} new and {answer.stored.corrected:,} corrected readings"
+            return visit.redirect(url("meter-files"), f"Stored {flash} for {unit}.")
+    return visit.render("preview_readings", answer=answer)
 
 
 @router.get("/portfolios/{portfolio}")
 async def demand_file(visit: SignedIn, portfolio: Id) -> Response:
     found = await visit.api.declarations.read_portfolio(portfolio)
-    return visit.show(
+    return visit.render(
         "upload",
         title=f"Monthly data for {found.name}",
         about="The demand of the portfolio as a whole. It replaces any earlier file for the month.",
@@ -90,5 +90,5 @@ async def send_demand_file(visit: SignedIn, portfolio: Id) -> Response:
             portfolio, month, upload.content, name=upload.name, preview=upload.preview
         )
         if form.confirmed:
-            return visit.go(url(), f"Stored the demand for {showing.month(month)}.")
-    return visit.show("preview_readings", answer=answer)
+            return visit.redirect(url(), f"Stored the demand for {formatting.month(month)}.")
+    return visit.render("preview_readings", answer=answer)

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from fastapi import Response
 
 from flexdesk_client.declarations.models import Participant, Unit, Zone
-from flexdesk_portal import choosing, showing
+from flexdesk_portal import choices, formatting
 from flexdesk_portal.api import (
     PAGE_ROWS,
     collect,
@@ -18,8 +18,8 @@ from flexdesk_portal.fields import Field
 from flexdesk_portal.forms import Values
 from flexdesk_portal.pages import register_forms as forms
 from flexdesk_portal.rendering import url
-from flexdesk_portal.uploading import FILE, Upload
-from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, Visit, new_router
+from flexdesk_portal.uploads import FILE, Upload
+from flexdesk_portal.visit import GET_AND_POST, SignedIn, Visit, new_router
 from flexdesk_shared.fields import Id
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.products import PRODUCTS
@@ -53,16 +53,16 @@ def _operations(visit: Visit, table: Amendable) -> _Operations:
     }[table]
 
 
-@router.api_route("/operator", methods=SHOWN_AND_SENT)
+@router.api_route("/operator", methods=GET_AND_POST)
 async def operator(visit: SignedIn) -> Response:
     api, back = visit.api.settlement, url("register")
-    if visit.is_sending:
+    if visit.is_post:
         with visit.form as form:
             await api.set_operator(form.read(forms.OPERATOR))
-            return visit.go(back, "New invoices will carry these details.")
+            return visit.redirect(back, "New invoices will carry these details.")
     about, record = "No invoice is made until these are set.", await or_none(api.read_operator())
     title = "The operator’s details"
-    return visit.ask(title, forms.OPERATOR, "Save", back, about=about, record=record)
+    return visit.render_form(title, forms.OPERATOR, "Save", back, about=about, record=record)
 
 
 @router.get("")
@@ -76,61 +76,63 @@ async def register(visit: SignedIn, table: Table = "participants", cursor: str =
         )
     else:
         found = await panels(entries=_operations(visit, table).page(cursor=cursor, limit=PAGE_ROWS))
-    return visit.show("register", table=table, **found)
+    return visit.render("register", table=table, **found)
 
 
-@router.api_route("/prices/new", methods=SHOWN_AND_SENT)
+@router.api_route("/prices/new", methods=GET_AND_POST)
 async def change_prices(visit: SignedIn) -> Response:
     api = visit.api.declarations
     whose = [await _one("zone", api.iter_zones()), await _one("unit", api.iter_units())]
     whose = [replace(each, optional=True) for each in whose]
     fields, back = (*whose, *forms.PRICES), url("register", "prices")
-    if visit.is_sending:
+    if visit.is_post:
         with visit.form as form:
             change = form.read(fields)
             change[PRODUCTS[form.text("service").strip()].fee or "fee_per_mw_h"] = change.pop("fee")
             made = await api.change_prices(change)
-            return visit.go(back, f"The prices change on {showing.day(made.effective)}.")
+            return visit.redirect(back, f"The prices change on {formatting.day(made.effective)}.")
     about = "For a zone, or for one unit."
-    return visit.ask("Change prices", fields, "Give notice", back, about=about)
+    return visit.render_form("Change prices", fields, "Give notice", back, about=about)
 
 
-@router.api_route("/{table}/new", methods=SHOWN_AND_SENT)
+@router.api_route("/{table}/new", methods=GET_AND_POST)
 async def add_entry(visit: SignedIn, table: Amendable) -> Response:
     api, whose = visit.api.declarations, []
     if table == "units":
         whose.append(await _one("participant", api.iter_participants()))
         whose.append(await _one("zone", api.iter_zones()))
     fields, back = (forms.ID, *whose, *FIELDS[table]), url("register", table)
-    if visit.is_sending:
+    if visit.is_post:
         with visit.form as form:
             made = await _operations(visit, table).add(form.read(fields))
-            return visit.go(back, f"Added {made.name}.")
-    return visit.ask(f"Add a {table.removesuffix('s')}", fields, "Add it", back)
+            return visit.redirect(back, f"Added {made.name}.")
+    return visit.render_form(f"Add a {table.removesuffix('s')}", fields, "Add it", back)
 
 
-@router.api_route("/{table}/{key}/amend", methods=SHOWN_AND_SENT)
+@router.api_route("/{table}/{key}/amend", methods=GET_AND_POST)
 async def amend_entry(visit: SignedIn, table: Amendable, key: Id) -> Response:
     """Edits a record. What the form has no field for, such as fixed windows, stays as it is."""
     operations, back = _operations(visit, table), url("register", table)
     record = await operations.read(key)
-    if visit.is_sending:
+    if visit.is_post:
         with visit.form as form:
             details = form.read(FIELDS[table], over=record)
             if isinstance(record, Unit):
                 # The first direction is the unit's default, and ticks have no order.
-                was = [*record.contract.directions, *choosing.DIRECTIONS]
+                was = [*record.contract.directions, *choices.DIRECTIONS]
                 details["contract"] = contract = details.take("contract", dict)
                 contract["directions"].sort(key=was.index)
             del details["id"], details["version"]
-            return visit.go(back, f"Saved {(await operations.amend(key, details)).name}.")
-    return visit.ask(record.name, FIELDS[table], "Save", back, facts={"ID": key}, record=record)
+            return visit.redirect(back, f"Saved {(await operations.amend(key, details)).name}.")
+    return visit.render_form(
+        record.name, FIELDS[table], "Save", back, facts={"ID": key}, record=record
+    )
 
 
 @router.get("/{table}/import")
 async def import_page(visit: SignedIn, table: Table) -> Response:
     needed, others = (names.replace(" ", ", ") for names in forms.COLUMNS[table])
-    return visit.show(
+    return visit.render(
         "upload",
         title=f"Import {table}",
         about=f"It needs the columns {needed}, and may have {others}. All rows are added, or none.",
@@ -157,11 +159,10 @@ async def import_table(visit: SignedIn, table: Table) -> Response:
             table, upload.content, name=upload.name, preview=upload.preview
         )
         if form.confirmed:
-            rows = showing.counted(len(answer.entries), "row")
-            return visit.go(url("register", table), f"Imported {rows}.")
-    return visit.show("preview_register", table=table, answer=answer)
+            rows = formatting.counted(len(answer.entries), "row")
+            return visit.redirect(url("register", table), f"Imported {rows}.")
+    return visit.render("preview_register", table=table, answer=answer)
 
 
-async def _one(kind: str, records: AsyncIterable[choosing.Named]) -> Field:
-    choices = choosing.by_name(await collect(records))
-    return Field(kind, kind.title(), "choice", choices=choices)
+async def _one(kind: str, records: AsyncIterable[choices.Named]) -> Field:
+    return Field(kind, kind.title(), "choice", choices=choices.by_name(await collect(records)))

@@ -1,27 +1,29 @@
 """The fields of the register's entries, and the columns of their spreadsheets."""
 
-from flexdesk_portal import choosing
+from flexdesk_portal import choices
 from flexdesk_portal.fields import Field, Kind
-from flexdesk_portal.showing import named
+from flexdesk_portal.formatting import named
 
 
-def _may(name: str, label: str, kind: Kind = "text", measure: str = "", hint: str = "") -> Field:
+def _optional(
+    name: str, label: str, kind: Kind = "text", measure: str = "", hint: str = ""
+) -> Field:
     return Field(name, label, kind, optional=True, measure=measure, hint=hint)
 
 
 ID = Field("id", "ID", "id", hint="Short, and never changed.")
 NAME = Field("name", "Name")
-LOCATION = _may("location", "Network node")
+LOCATION = _optional("location", "Network node")
 BANK = (
-    _may("vat_number", "VAT number"),
-    _may("bank_account.name", "Name on the bank account"),
-    _may("bank_account.sort_code", "Sort code"),
-    _may("bank_account.number", "Account number"),
+    _optional("vat_number", "VAT number"),
+    _optional("bank_account.name", "Name on the bank account"),
+    _optional("bank_account.sort_code", "Sort code"),
+    _optional("bank_account.number", "Account number"),
 )
-PARTICIPANT = (NAME, _may("address", "Address", "lines"), *BANK)
+PARTICIPANT = (NAME, _optional("address", "Address", "lines"), *BANK)
 OPERATOR = (
     NAME,
-    _may("invoice_prefix", "Invoice prefix"),
+    _optional("invoice_prefix", "Invoice prefix"),
     Field("address", "Address", "lines"),
     *BANK,
 )
@@ -29,7 +31,7 @@ ZONE = (
     NAME,
     LOCATION,
     Field(
-        "services", "Services", "choices", choices=choosing.SERVICES, default=["dynamic", "restore"]
+        "services", "Services", "choices", choices=choices.SERVICES, default=["dynamic", "restore"]
     ),
 )
 STEPS = {str(minutes): f"{minutes} min" for minutes in (1, 5, 10, 15, 30, 60)}
@@ -39,29 +41,29 @@ UNIT = (
     Field("capacity_w", "Contracted power", "mw"),
     Field("reading_minutes", "A reading lasts", "whole", choices=STEPS, default=1),
     Field("contract.start", "Contract starts", "day"),
-    _may("contract.end", "First day without it", "day"),
-    _may("mpans", "MPANs", "list", hint="Parted by commas."),
-    _may("asset_ids", "Asset IDs", "list", hint="Parted by commas."),
+    _optional("contract.end", "First day without it", "day"),
+    _optional("mpans", "MPANs", "list", hint="Parted by commas."),
+    _optional("asset_ids", "Asset IDs", "list", hint="Parted by commas."),
     LOCATION,
-    _may("derating", "De-rating factor", "number"),
-    _may("contract.response_minutes", "Response time", "whole", "min"),
-    _may("contract.recovery_hours", "Recovery period", "number", "hours"),
-    _may("contract.min_run_minutes", "Least run", "whole", "min"),
-    _may("contract.max_run_minutes", "Greatest run", "whole", "min"),
-    _may("contract.weekly_limit_minutes", "Weekly limit", "whole", "min"),
-    _may("contract.monthly_limit_minutes", "Monthly limit", "whole", "min"),
-    _may("contract.annual_limit_hours", "Annual limit", "whole", "hours"),
+    _optional("derating", "De-rating factor", "number"),
+    _optional("contract.response_minutes", "Response time", "whole", "min"),
+    _optional("contract.recovery_hours", "Recovery period", "number", "hours"),
+    _optional("contract.min_run_minutes", "Least run", "whole", "min"),
+    _optional("contract.max_run_minutes", "Greatest run", "whole", "min"),
+    _optional("contract.weekly_limit_minutes", "Weekly limit", "whole", "min"),
+    _optional("contract.monthly_limit_minutes", "Monthly limit", "whole", "min"),
+    _optional("contract.annual_limit_hours", "Annual limit", "whole", "hours"),
     Field(
         "contract.directions",
         "May be called for",
         "choices",
-        choices=choosing.DIRECTIONS,
+        choices=choices.DIRECTIONS,
         default=["demand_down"],
     ),
     Field("contract.exclusive", "The contract is exclusive", "tick"),
 )
 PRICES = (
-    Field("service", "Service", "choice", choices=choosing.SERVICES),
+    Field("service", "Service", "choice", choices=choices.SERVICES),
     Field("effective", "First day", "day", hint="At least a month from today."),
     Field("fee", "Fee", "number", measure="£/MW/h", hint="For Daily, £/MW/day. 0 if it has none."),
     Field("price_per_mwh", "Utilisation price", "number", measure="£/MWh"),

@@ -3,7 +3,7 @@
 from fastapi import Response
 
 from flexdesk_client.settlement.models import OfRevision
-from flexdesk_portal import choosing, showing
+from flexdesk_portal import choices, formatting
 from flexdesk_portal.api import (
     PAGE_ROWS,
     collect,
@@ -11,13 +11,13 @@ from flexdesk_portal.api import (
 )
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
-from flexdesk_portal.visit import SHOWN_AND_SENT, SignedIn, new_router
+from flexdesk_portal.visit import GET_AND_POST, SignedIn, new_router
 from flexdesk_shared.fields import Id
 from flexdesk_shared.gbtime import Month
 
 router = new_router("statements")
 
-STATES = showing.named("issued", "disputed", "approved", "invoiced", "settled")
+STATES = formatting.named("issued", "disputed", "approved", "invoiced", "settled")
 OWN_INVOICE = (
     Field("reference", "Your invoice’s number"),
     Field("gross", "Its total, with VAT", "number", measure="£"),
@@ -34,7 +34,7 @@ async def statements(
         month=month, state=state, cursor=cursor, limit=PAGE_ROWS, reverse=True
     )
     found = await panels(statements=page, pending=collect(api.iter_pending_statements(month=month)))
-    return visit.show("statements", month=month, state=state, states=STATES, **found)
+    return visit.render("statements", month=month, state=state, states=STATES, **found)
 
 
 @router.get("/{participant}/{month}")
@@ -42,7 +42,7 @@ async def statement(
     visit: SignedIn, participant: Id, month: Month, revision: int | None = None
 ) -> Response:
     api = visit.api.settlement
-    return visit.show(
+    return visit.render(
         "statement",
         statement=await api.read_statement(participant, month, revision=revision),
         revisions=await api.list_revisions(participant, month),
@@ -53,7 +53,7 @@ async def statement(
 
 @router.get("/{participant}/{month}/draft")
 async def draft(visit: SignedIn, participant: Id, month: Month) -> Response:
-    return visit.show("draft", draft=await visit.api.settlement.read_draft(participant, month))
+    return visit.render("draft", draft=await visit.api.settlement.read_draft(participant, month))
 
 
 @router.get("/{participant}/{month}/statement.{format}")
@@ -73,7 +73,7 @@ async def line_page(
     api = visit.api.settlement
     found = await api.read_statement(participant, month, revision=revision)
     explained = await api.explain_line(participant, month, line, revision=found.revision)
-    return visit.show("line", statement=found, explained=explained)
+    return visit.render("line", statement=found, explained=explained)
 
 
 @router.post("/{participant}/{month}/approve")
@@ -82,58 +82,62 @@ async def approve(visit: SignedIn, participant: Id, month: Month, revision: int)
     with visit.form as form:
         if not form.confirmed:
             found = await api.read_statement(participant, month, revision=revision)
-            facts = {"Revision": revision, "Total, with VAT": showing.pounds(found.gross)}
+            facts = {"Revision": revision, "Total, with VAT": formatting.pounds(found.gross)}
             warning = "Approving withdraws your open disputes." if found.state == "disputed" else ""
-            title = f"Approve the statement for {showing.month(month)}?"
-            return visit.confirm(title, facts, "Approve it", back, warning)
+            title = f"Approve the statement for {formatting.month(month)}?"
+            return visit.render_confirmation(title, facts, "Approve it", back, warning)
         await api.approve_statement(participant, month, OfRevision(revision=revision))
-        return visit.go(back, "The statement is approved.")
+        return visit.redirect(back, "The statement is approved.")
     return await statement(visit, participant, month)
 
 
-@router.api_route("/{participant}/{month}/lines/{line}/dispute", methods=SHOWN_AND_SENT)
+@router.api_route("/{participant}/{month}/lines/{line}/dispute", methods=GET_AND_POST)
 async def dispute_line(
     visit: SignedIn, participant: Id, month: Month, line: int, revision: int
 ) -> Response:
     api, back = visit.api.settlement, url("statements", participant, month)
     found = await api.explain_line(participant, month, line, revision=revision)
-    events = {str(each.id): showing.span(each.start, each.end) for each in found.line.events}
+    events = {str(each.id): formatting.span(each.start, each.end) for each in found.line.events}
     which = Field("event", "Event", "choice", optional=True, hint="If it is about just one.")
-    fields = (which.among(events), choosing.REASON) if events else (choosing.REASON,)
-    if visit.is_sending:
+    fields = (which.among(events), choices.REASON) if events else (choices.REASON,)
+    if visit.is_post:
         with visit.form as form:
             dispute = form.read(fields) | {"revision": revision, "line": line}
             made = await api.dispute_line(participant, month, dispute)
-            return visit.go(back, f"Disputed. An answer is due by {showing.when(made.answer_by)}.")
+            return visit.redirect(
+                back, f"Disputed. An answer is due by {formatting.when(made.answer_by)}."
+            )
     facts = {
-        "Statement": f"{showing.month(month)}, revision {revision}",
-        "Line": f"{found.line.unit}, {showing.words(found.line.service)}",
-        "Amount": showing.pounds(found.net),
+        "Statement": f"{formatting.month(month)}, revision {revision}",
+        "Line": f"{found.line.unit}, {formatting.words(found.line.service)}",
+        "Amount": formatting.pounds(found.net),
     }
     about = "Silence does not approve a statement while it has an open dispute."
-    return visit.ask("Dispute a line", fields, "Raise the dispute", back, about=about, facts=facts)
+    return visit.render_form(
+        "Dispute a line", fields, "Raise the dispute", back, about=about, facts=facts
+    )
 
 
-@router.api_route("/{participant}/{month}/invoice", methods=SHOWN_AND_SENT)
+@router.api_route("/{participant}/{month}/invoice", methods=GET_AND_POST)
 async def send_invoice(visit: SignedIn, participant: Id, month: Month, revision: int) -> Response:
     back = url("statements", participant, month)
-    if visit.is_sending:
+    if visit.is_post:
         with visit.form as form:
             invoice = form.read(OWN_INVOICE) | {"revision": revision}
             await visit.api.settlement.submit_invoice(participant, month, invoice)
-            return visit.go(back, "Your invoice has been recorded.")
-    return visit.ask(f"Invoice for {showing.month(month)}", OWN_INVOICE, "Send it", back)
+            return visit.redirect(back, "Your invoice has been recorded.")
+    return visit.render_form(f"Invoice for {formatting.month(month)}", OWN_INVOICE, "Send it", back)
 
 
-@router.api_route("/{participant}/{month}/adjust", methods=SHOWN_AND_SENT)
+@router.api_route("/{participant}/{month}/adjust", methods=GET_AND_POST)
 async def adjust(visit: SignedIn, participant: Id, month: Month) -> Response:
     api, back = visit.api.settlement, url("statements", participant, month)
     units = {line.unit: line.unit for line in (await api.read_statement(participant, month)).lines}
-    fields = (Field("unit", "Unit", "choice", choices=units), AMOUNT, choosing.REASON)
-    if visit.is_sending:
+    fields = (Field("unit", "Unit", "choice", choices=units), AMOUNT, choices.REASON)
+    if visit.is_post:
         with visit.form as form:
             await api.adjust_statement(participant, month, form.read(fields))
-            return visit.go(back, "The adjustment will be in the next revision.")
-    facts = {"Statement": f"{participant}, {showing.month(month)}"}
+            return visit.redirect(back, "The adjustment will be in the next revision.")
+    facts = {"Statement": f"{participant}, {formatting.month(month)}"}
     about = "For a sum that no corrected data can give."
-    return visit.ask("Add an adjustment", fields, "Add it", back, about=about, facts=facts)
+    return visit.render_form("Add an adjustment", fields, "Add it", back, about=about, facts=facts)

@@ -54,13 +54,13 @@ function draw() {
 function brushPower() {
   const text = brush.value.trim();
   const most = Number(brush.dataset.most ?? Infinity);
-  let slip = "";
-  if (!MEGAWATTS.test(text) || Number(text) === 0) slip = "Write the MW first, such as 1.5.";
-  else if (Number(text) > most) slip = `The contract is for ${figure(most)} MW.`;
-  brush.ariaInvalid = slip ? "true" : null;
-  form.querySelector("#brush-slip").textContent = slip;
-  if (slip) brush.focus();
-  return slip ? null : String(Number(text));
+  let error = "";
+  if (!MEGAWATTS.test(text) || Number(text) === 0) error = "Write the MW first, such as 1.5.";
+  else if (Number(text) > most) error = `The contract is for ${figure(most)} MW.`;
+  brush.ariaInvalid = error ? "true" : null;
+  form.querySelector("#brush-slip").textContent = error;
+  if (error) brush.focus();
+  return error ? null : String(Number(text));
 }
 
 function set(cell, mw) {
@@ -157,8 +157,8 @@ grid.addEventListener("focusout", (event) => {
 // The same hours on several days at once.
 function fill(mw) {
   const [from, to] = ["#fill-from", "#fill-to"].map((id) => form.querySelector(id));
-  const slip = Number(from.value) < Number(to.value) ? "" : "A day runs from 05:00 to 05:00, so choose a later end.";
-  form.querySelector("#fill-slip").textContent = slip;
+  const error = Number(from.value) < Number(to.value) ? "" : "A day runs from 05:00 to 05:00, so choose a later end.";
+  form.querySelector("#fill-slip").textContent = error;
   for (const day of form.querySelectorAll(".days input:checked")) {
     for (const row of rows.slice(Number(from.value), Number(to.value))) set(row[day.value], mw);
   }

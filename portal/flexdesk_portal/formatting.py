@@ -61,8 +61,8 @@ def month(value: str) -> str:
     return f"{date.fromisoformat(f'{value}-01'):%B %Y}"
 
 
-def lasting(time: timedelta) -> str:
-    """Its two largest parts, rounded down, so that a deadline is never nearer than it looks."""
+def duration(time: timedelta) -> str:
+    """A length of time in its two largest units, rounded down so as never to overstate."""
     parts = ((time // DAY, "day"), (time % DAY // HOUR, "hour"), (time % HOUR // MINUTE, "minute"))
     first = next((at for at, (number, _) in enumerate(parts) if number), None)
     if first is None or time < MINUTE:
@@ -79,7 +79,7 @@ def plain(value: Number) -> str:
 
 
 def figure(value: Number | None, least: int = 0, most: int = 6) -> str:
-    """With thousands parted, a true minus sign, and between so many decimal places."""
+    """A number with separators, a true minus sign, and `least` to `most` decimal places."""
     if value is None:
         return NOTHING
     rounded = Decimal(str(value)).quantize(Decimal(1).scaleb(-most), ROUND_HALF_UP)
@@ -88,7 +88,10 @@ def figure(value: Number | None, least: int = 0, most: int = 6) -> str:
 
 
 def pounds(value: Number | None, least: int = 2, most: int = 6) -> str:
-    """A price, or a minute's pay, may have more places than two, and keeps them."""
+    """An amount in pounds.
+
+    A price, or a minute's pay, may have more places than two, and keeps them.
+    """
     return NOTHING if value is None else f"£{figure(value, least, most)}".replace("£−", "−£")
 
 
@@ -116,12 +119,12 @@ def mw(watts: Number | None, most: int = 6) -> str:
 
 
 def in_mw(watts: int | None) -> str | None:
-    """As it would be typed."""
+    """Watts as MW, as a person would type them."""
     return None if watts is None else plain(Decimal(watts).scaleb(-6))
 
 
 def kw(watts: Number | None) -> str:
-    """For a column whose heading names the unit. It keeps every watt."""
+    """Watts as kW to three places, for a column whose heading names the unit."""
     return NOTHING if watts is None else figure(Decimal(str(watts)).scaleb(-3), 3, 3)
 
 
@@ -130,7 +133,7 @@ def percent(share: Number | None, places: int = 1) -> str:
 
 
 def words(code: str | None) -> str:
-    """One of the API's names, such as `carried_over` or `saou`."""
+    """The words for one of the API's names, such as `carried_over` or `saou`."""
     if code in PRODUCTS:
         return PRODUCTS[code].title
     return WORDS.get(code, code.replace("_", " ").capitalize()) if code else NOTHING
@@ -146,5 +149,5 @@ def as_json(value: object) -> str:
 
 
 def named(*codes: str) -> dict[str, str]:
-    """The choices of a field."""
+    """Some of the API's names with their words, as the choices of a field."""
     return {code: words(code) for code in codes}

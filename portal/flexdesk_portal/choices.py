@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol, TypeVar
 
 from flexdesk_client.declarations.models import Deadlines
-from flexdesk_portal import showing
+from flexdesk_portal import formatting
 from flexdesk_portal.fields import Field
 from flexdesk_shared.products import PRODUCTS
 
 T = TypeVar("T")
 
-SERVICES = showing.named(*PRODUCTS)
+SERVICES = formatting.named(*PRODUCTS)
 DIRECTIONS = {"demand_down": "Demand down, or generation up", "demand_up": "Demand up"}
 DIRECTION = Field("direction", "Direction", "choice", choices=DIRECTIONS, default="demand_down")
 REASON = Field("reason", "Reason", "lines")
@@ -35,7 +35,7 @@ def by_name(records: Iterable[Named]) -> dict[str, str]:
 
 def weeks_among(weeks: Iterable[Deadlines]) -> dict[str, str]:
     return {
-        str(each.week): f"{showing.day(each.week)}, {WEEK_STATES[each.state]}" for each in weeks
+        str(each.week): f"{formatting.day(each.week)}, {WEEK_STATES[each.state]}" for each in weeks
     }
 
 

@@ -13,8 +13,8 @@ from flexdesk_portal.api import (
     ServiceDown,
     SignedOut,
 )
+from flexdesk_portal.formatting import sentence
 from flexdesk_portal.rendering import url
-from flexdesk_portal.showing import sentence
 from flexdesk_portal.visit import Visit
 from flexdesk_shared import logs
 from flexdesk_shared.logs import log
@@ -28,39 +28,39 @@ TITLES = {
 NO_PAGE = "there is no page at this address"
 
 
-async def page_for(request: Request, fault: Exception) -> Response:
+async def page_for(request: Request, error: Exception) -> Response:
     visit: Visit = getattr(request.state, "visit", None) or Visit(request)
-    if isinstance(fault, SignedOut):
-        back = None if visit.is_sending or visit.is_partial else visit.here()
+    if isinstance(error, SignedOut):
+        back = None if visit.is_post or visit.is_partial else visit.here()
         ended = "Your session has ended. Sign in again." if visit.session.token else ""
-        response = visit.go(url("sign-in", next=back), ended)
+        response = visit.redirect(url("sign-in", next=back), ended)
         visit.cookies.set(response, "session", "")
         return response
-    status, cause = _status_and_cause(fault)
+    status, cause = _status_and_cause(error)
     if visit.is_partial:
         visit.form.other_errors.append(sentence(cause))
-        return visit.show("preview", status, answer=None)
+        return visit.render("preview", status, answer=None)
     title = TITLES.get(status, HTTPStatus(status).phrase)
-    return visit.show("fault", status, title=title, cause=cause)
+    return visit.render("error", status, title=title, cause=cause)
 
 
-def _status_and_cause(fault: Exception) -> tuple[int, str]:
-    if isinstance(fault, ServiceDown):
-        return 503, f"{fault} The rest of Flexdesk may still work. Try again in a moment."
-    if isinstance(fault, Refused):
-        return fault.status, str(fault)
-    if isinstance(fault, RequestValidationError):
+def _status_and_cause(error: Exception) -> tuple[int, str]:
+    if isinstance(error, ServiceDown):
+        return 503, f"{error} The rest of Flexdesk may still work. Try again in a moment."
+    if isinstance(error, Refused):
+        return error.status, str(error)
+    if isinstance(error, RequestValidationError):
         return 404, NO_PAGE
-    if isinstance(fault, HTTPException):
+    if isinstance(error, HTTPException):
         return (
-            (404, NO_PAGE) if fault.status_code in (404, 405) else (fault.status_code, fault.detail)
+            (404, NO_PAGE) if error.status_code in (404, 405) else (error.status_code, error.detail)
         )
-    log.error("page failed", exc_info=fault)
+    log.error("page failed", exc_info=error)
     return 500, f"something went wrong; if you report it, quote {logs.correlation_id()}"
 
 
-class AsPages:
-    """Catches what FastAPI has no handler for."""
+class ErrorPages:
+    """Middleware that renders a page for any exception that FastAPI has no handler for."""
 
     def __init__(self, app: ASGIApp) -> None:
         self.app = app
@@ -70,5 +70,5 @@ class AsPages:
             await self.app(scope, receive, send)
         except ClientDisconnect:
             raise
-        except Exception as fault:
-            await (await page_for(Request(scope), fault))(scope, receive, send)
+        except Exception as error:
+            await (await page_for(Request(scope), error))(scope, receive, send)
