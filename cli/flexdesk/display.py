@@ -25,7 +25,7 @@ def print_table(
     figures: Collection[str] = (),
     totals: Iterable[Sequence[object]] = (),
 ) -> None:
-    """`figures` names the columns that line up on the right."""
+    """Prints a table. `figures` names the columns that line up on the right."""
     columns = (
         Column(_text(name), justify="right" if name in figures else "left", overflow="fold")
         for name in header

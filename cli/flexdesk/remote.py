@@ -40,7 +40,10 @@ class Field:
     meaning: str
 
     def read(self, text: str) -> object:
-        """Text stays text unless the field cannot be text, or is given a list or an object."""
+        """Parses a flag's value.
+
+        Text stays text unless the field cannot be text, or is given a list or an object.
+        """
         structured = text[:1] in "[{" and self.types & {"array", "object"}
         if self.place != "body" or ("string" in self.types and not structured):
             return text
@@ -142,7 +145,7 @@ def _flag(name: str) -> str:
 
 
 def _flags(args: Sequence[str]) -> dict[str, str]:
-    """A flag with no value is `true`."""
+    """Parses `--name value` arguments. A flag with no value is `true`."""
     flags, waiting = {}, None
     for arg in args:
         if arg.startswith("--"):

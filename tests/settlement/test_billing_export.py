@@ -17,7 +17,7 @@ from flexdesk.calculators.folder.notes import notes_on
 from flexdesk.calculators.folder.packing import opened
 from flexdesk.calculators.folder.reading import FolderOptions, read_folder
 from flexdesk.calculators.folder.settling import settle_folder
-from flexdesk.simulation.replaying import check_it_can_be_lived
+from flexdesk.simulation.replaying import check_replayable
 from flexdesk_settlement.export.rules import files_of
 from flexdesk_settlement.payments import rules as payments
 from flexdesk_settlement.payments.facts import UnitMonth
@@ -171,7 +171,7 @@ def test_any_month_of_any_service_is_settled_from_its_export_to_the_same_lines(r
     tariff = Tariff(month="2026-06", services=services, billing={"vat_rate": vat})
     units = [Maker(random, name).facts(tariff) for name in ("007", "NA", "na")]
     results = [payments.lines_of(each) for each in units]
-    assert not any(holds for _, holds in results)
+    assert not any(blockers for _, blockers in results)
     lines = [line for own, _ in results for line in own] + [market_line("-12.34", delivery=0.5)]
     totals = payments.totals_of((line.net for line in lines), tariff)
     whose = {"participant": "acme", "participant_name": "=Acme", "month": OCTOBER}
@@ -237,7 +237,7 @@ def test_a_participant_checks_its_sampled_baseline_and_its_pay(world, tmp_path):
     assert [e.get("stated") for e in printed["statements"][0]["lines"]] == [None, None, True]
     assert "does not hold the sample" in printed["notes"][1]
     with pytest.raises(BadInput, match=r"legs\.csv: replay cannot bring this about"):
-        check_it_can_be_lived(read_folder(folder, Month("2026-02"), FolderOptions()))
+        check_replayable(read_folder(folder, Month("2026-02"), FolderOptions()))
     with pytest.raises(BadInput, match="the export of 2026-02"):
         settled(packed, "2026-03")
     with refused(404):

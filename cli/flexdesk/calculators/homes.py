@@ -73,8 +73,8 @@ def read_profiles(path: Path | None) -> list[ProfilePoint]:
 
 
 @contextmanager
-def _blaming(refused: Sequence[RefusedHome], file: str) -> Iterator[None]:
-    """A baseline that is too low for its target is most often one that has lost its homes."""
+def _naming_refused_homes(refused: Sequence[RefusedHome], file: str) -> Iterator[None]:
+    """Adds the refused homes to any refusal, as they are the usual cause of a low baseline."""
     try:
         yield
     except Refusal as refusal:
@@ -98,7 +98,7 @@ def settle_portfolio(
                 raise BadInput(f"an earlier row is for the {given.period} too")
             starts_at = hours.start_of(given.period)
             baseline = rules.baseline_kw(roll, given.metering, month, starts_at, profiles)
-        with _blaming(refused, listed.name), placed(row.place):
+        with _naming_refused_homes(refused, listed.name), placed(row.place):
             capacity = rules.capacity_kw(baseline, given.target_kw)
         stated = given.model_dump(include={"column", "timezone", "multiplier"})
         file, _ = read_meter(

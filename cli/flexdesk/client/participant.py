@@ -72,7 +72,7 @@ class Client(Connection):
         weekly_limit_minutes: int | None = None,
         divisible: bool = False,
     ) -> Declaration:
-        """Each period is a start, an end and a capacity."""
+        """Declares a week's availability. Each period is a start, an end and a capacity."""
         offer = {
             "periods": [{"start": a, "end": b, "capacity_w": watts} for a, b, watts in periods],
             "min_run_minutes": min_run_minutes,
@@ -114,7 +114,10 @@ class Client(Connection):
     def send_readings(
         self, readings: Sequence[tuple[str, datetime, int]], *, reason: str | None = None
     ) -> Stored:
-        """Each is a unit, a start and a power. A reason is needed to correct one."""
+        """Sends live readings.
+
+        Each is a unit, a start and a power. A reason is needed to correct one.
+        """
         columns = {
             "unit": [unit for unit, _, _ in readings],
             "start": [start for _, start, _ in readings],
@@ -125,7 +128,10 @@ class Client(Connection):
         )
 
     def upload(self, unit: str, file: Path, /, **options: object) -> Stored:
-        """The options are those of `flexdesk meter read`, and `sign` and `reason`."""
+        """Uploads a meter file.
+
+        The options are those of `flexdesk meter read`, and `sign` and `reason`.
+        """
         path = f"{_at('metering', unit)}/files"
         return Stored.model_validate(
             self.post(path, file.read_bytes(), name=file.name, **options)["stored"]
@@ -162,14 +168,14 @@ class Client(Connection):
         return Explanation.model_validate(self.get(path, revision=statement.revision))
 
     def approve(self, statement: Heading) -> StatementSummary:
-        """Refused if a later revision has come since this one was read."""
+        """Approves a statement. Refused if a later revision has come since this one was read."""
         path = f"{_month(statement.participant, statement.month)}/approval"
         return StatementSummary.model_validate(self.post(path, {"revision": statement.revision}))
 
     def dispute(
         self, statement: Heading, line: int, reason: str, *, event: UUID | None = None
     ) -> Dispute:
-        """The first line is 1."""
+        """Disputes a line of a statement. The first line is 1."""
         path = f"{_month(statement.participant, statement.month)}/disputes"
         new = {"revision": statement.revision, "line": line, "reason": reason, "event": event}
         return Dispute.model_validate(self.post(path, new))
@@ -190,7 +196,7 @@ class Client(Connection):
         save_export(self, f"{_month(participant, month)}/export", revision, folder)
 
     def submit_invoice(self, statement: Heading, reference: str, gross: Decimal) -> InvoiceSummary:
-        """For a participant that is not self-billed, once the statement is approved."""
+        """Submits an invoice for an approved statement, if the participant is not self-billed."""
         path = f"{_month(statement.participant, statement.month)}/invoice"
         given = {"revision": statement.revision, "reference": reference, "gross": gross}
         return InvoiceSummary.model_validate(self.post(path, given))
@@ -211,14 +217,17 @@ class Client(Connection):
         return [ServiceFailure.model_validate(each) for each in found]
 
     def download(self, path: str, format: Literal["csv", "pdf"], /, **query: object) -> bytes:
-        """A report, a statement, a line or an invoice. The path may be a statement's link."""
+        """Fetches a report, statement, line or invoice as a file. The path may be a link."""
         path, _, linked = path.partition("?")
         asked = dict(parse_qsl(linked)) | query | {"format": format}
         return self.request("GET", path, query=asked).content
 
 
 def verify_webhook(secret: str, body: bytes, headers: Mapping[str, str]) -> Notification:
-    """Raises `ValueError` unless Flexdesk signed this body, within the last five minutes."""
+    """Reads a webhook's body.
+
+    Raises `ValueError` unless Flexdesk signed this body, within the last five minutes.
+    """
     checked = flexdesk_client.verify_webhook(secret, body, headers)
     return Notification.model_validate(dict(checked))
 

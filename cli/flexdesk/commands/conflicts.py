@@ -13,8 +13,10 @@ POLICY = (
 )
 
 
-def _file(holds: str) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(metavar="FILE", help=holds, show_default=False)
+def _file(help_text: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(
+        metavar="FILE", help=help_text, show_default=False
+    )
     return option
 
 

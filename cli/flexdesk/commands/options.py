@@ -56,7 +56,7 @@ def from_environment(kind: type[C]) -> C:
 
 
 def checked(model: type[M], **flags: object) -> M:
-    """A model from the flags that were given. A fault is named by its flag."""
+    """A model from the flags that were given. An error is named by its flag."""
     from pydantic import ValidationError
 
     from flexdesk_shared.validation import refusals
@@ -64,7 +64,7 @@ def checked(model: type[M], **flags: object) -> M:
     try:
         return model.model_validate({k: v for k, v in flags.items() if v is not None})
     except ValidationError as error:
-        faults = refusals(error.errors())
-        for fault in faults:
-            fault.where = fault.where and f"--{fault.where.replace('_', '-')}"
-        raise ManyFaults(faults) from error
+        errors = refusals(error.errors())
+        for each in errors:
+            each.where = each.where and f"--{each.where.replace('_', '-')}"
+        raise ManyFaults(errors) from error

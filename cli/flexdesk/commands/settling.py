@@ -91,12 +91,12 @@ def replay(
     from flexdesk.calculators.folder.packing import opened
     from flexdesk.calculators.folder.reading import FolderOptions, read_folder
     from flexdesk.calculators.folder.results import print_statements
-    from flexdesk.simulation.replaying import check_it_can_be_lived, replay_folder
+    from flexdesk.simulation.replaying import check_replayable, replay_folder
     from flexdesk.simulation.sandbox import connected
 
     with opened(folder) as path:
         case = read_folder(path, month_of(month), checked(FolderOptions, dates=dates))
-        check_it_can_be_lived(case)
+        check_replayable(case)
         platform = connected(addresses_of(url), client_id, client_secret) if url else _throwaway()
         with platform as sandbox:
             statements = replay_folder(sandbox, case)

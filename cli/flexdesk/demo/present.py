@@ -139,7 +139,7 @@ def _open_tender(sandbox: Sandbox) -> None:
 
 
 def _plan_ahead(sandbox: Sandbox) -> None:
-    """The other diaries are left to carry over."""
+    """Declares two units' next two weeks. The other diaries are left to carry over."""
     for site in (each for each in SITES if each.unit in ("standby-set", "depot-battery")):
         for week in (THIS_WEEK + WEEK, THIS_WEEK + 2 * WEEK):
             sandbox.participant(site.participant).declare(

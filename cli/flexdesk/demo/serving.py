@@ -67,5 +67,5 @@ def _keep_reading_meters(sandbox: Sandbox) -> None:
             span, read_to = Span(read_to, floor_to(now, MINUTE)), floor_to(now, MINUTE)
             if span.minutes:
                 present.read_meters(sandbox, span)
-        except (ApiError, Refusal) as fault:
-            log.error("the demo's meters were not read", fault=str(fault))
+        except (ApiError, Refusal) as error:
+            log.error("the demo's meters were not read", fault=str(error))

@@ -25,16 +25,19 @@ KEYS = (f"keys/{keys.PRIVATE_FILE}", f"keys/{keys.PUBLIC_FILE}")
 
 
 def back_up(folder: Path, file: Path) -> None:
-    """Every schema and the bus are of one moment, so the platform may be running."""
+    """Writes a backup.
+
+    Every schema and the bus are of one moment, so the platform may be running.
+    """
     if file.exists():
         raise NotAllowed("there is a file here already", where=str(file))
     if not (folder / "postgres").is_dir():
         raise BadInput("there is no embedded database here; pass --data", where=str(folder))
     manifest = {"format": FORMAT, "flexdesk": version("flexdesk"), "made_at": iso(real_time())}
-    with _beside(file) as scratch:
+    with _staging_folder(file) as scratch:
         with data_folder.database_in(folder) as address:
             _run("pg_dump", address, "--format=custom", f"--file={scratch / DUMP}")
-        with open(scratch / "zip", "wb", opener=_privately) as out:
+        with open(scratch / "zip", "wb", opener=_open_private) as out:
             with zipfile.ZipFile(out, "w") as archive:
                 archive.writestr(MANIFEST, json.dumps(manifest))
                 archive.write(scratch / DUMP, DUMP)
@@ -46,10 +49,13 @@ def back_up(folder: Path, file: Path) -> None:
 
 
 def restore(file: Path, folder: Path) -> str:
-    """The folder appears whole or not at all. Returns when the backup was made."""
+    """Restores a backup into a new folder.
+
+    The folder appears whole or not at all. Returns when the backup was made.
+    """
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise NotAllowed("it is not empty; move it away, or pass another --data", where=str(folder))
-    with _beside(folder) as scratch:
+    with _staging_folder(folder) as scratch:
         restored = scratch / "data"
         restored.mkdir(mode=0o700)
         (restored / "keys").mkdir()
@@ -70,7 +76,7 @@ def _unpack(file: Path, places: dict[str, Path]) -> str:
                 cause = f"a newer Flexdesk made it; restore it with {manifest['flexdesk']}"
                 raise NotAllowed(cause, where=str(file))
             for name, place in places.items():
-                with archive.open(name) as source, open(place, "wb", opener=_privately) as out:
+                with archive.open(name) as source, open(place, "wb", opener=_open_private) as out:
                     shutil.copyfileobj(source, out)
             return str(manifest["made_at"])
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
@@ -81,7 +87,7 @@ def _unpack(file: Path, places: dict[str, Path]) -> str:
 
 
 @contextmanager
-def _beside(path: Path) -> Iterator[Path]:
+def _staging_folder(path: Path) -> Iterator[Path]:
     """A private folder on the same disk, from which a finished result is renamed into place."""
     try:
         parent = path.resolve().parent
@@ -92,7 +98,7 @@ def _beside(path: Path) -> Iterator[Path]:
         raise BadInput(str(error.strerror), where=str(error.filename or path)) from error
 
 
-def _privately(path: str, flags: int) -> int:
+def _open_private(path: str, flags: int) -> int:
     return os.open(path, flags, 0o600)
 
 

@@ -19,7 +19,7 @@ from flexdesk_shared.web.app import create_app
 
 
 def documents() -> dict[str, str]:
-    """By their paths in the docs folder."""
+    """The generated documents, by their paths in the docs folder."""
     services = [service_called(name) for name in NAMES]
     described = {f"api/{each.name}.openapi.json": create_app(each).openapi() for each in services}
     described["api/asyncapi.json"] = asyncapi(services)

@@ -35,7 +35,9 @@ THROWAWAY = {"fsync": "off", "full_page_writes": "off"}
 
 @dataclass
 class Postgres:
-    """PostgreSQL will not run as root, so root runs it as `nobody`, and opens no folder to do so.
+    """One server, as a child process.
+
+    PostgreSQL will not run as root, so root runs it as `nobody`, and opens no folder to do so.
 
     It gets its data through an open descriptor, and a copy of its programs if it needs one.
     """
@@ -54,7 +56,10 @@ class Postgres:
         return f"postgresql://postgres@/postgres?host={quote(str(self.scratch))}"
 
     def start(self) -> None:
-        """Call it from the main thread: the server stops when the thread that started it does."""
+        """Starts the server, and waits until it is ready.
+
+        Call it from the main thread: the server stops when the thread that started it does.
+        """
         if not (self.data / "PG_VERSION").exists():
             options = ["--username=postgres", "--auth=trust", "--encoding=UTF8", "--locale=C"]
             if self._spawn("initdb", options + ([] if self.durable else ["--no-sync"])).wait():

@@ -28,7 +28,10 @@ class RolePasswords(Environment):
 
 
 async def grant(address: str, passwords: Mapping[str, SecretStr]) -> None:
-    """As the schemas' owner, once they are migrated. Run again, it changes the passwords."""
+    """Makes each service's role.
+
+    As the schemas' owner, once they are migrated. Run again, it changes the passwords.
+    """
     async with database_needed():
         connection = await asyncpg.connect(address)
     try:

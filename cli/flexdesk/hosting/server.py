@@ -53,7 +53,7 @@ class Serving:
 class _Server(uvicorn.Server):
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
-        """Whoever starts it stops it, so that the services close in order."""
+        """Leaves signals to whoever started the server, so that the services close in order."""
         yield
 
 
@@ -84,7 +84,10 @@ async def database_needed() -> AsyncIterator[None]:
 async def serving(
     names: Sequence[str], settings: "Settings | PortalSettings", listener: socket.socket
 ) -> AsyncIterator[Serving]:
-    """The portal alone takes its own settings. Beside services, it calls them at this address."""
+    """Serves the named services until the block ends.
+
+    The portal alone takes its own settings. Beside services, it calls them at this address.
+    """
     host, port = listener.getsockname()[:2]
     async with AsyncExitStack() as stack:
         apps: dict[str, ASGIApp] = {}
@@ -135,7 +138,7 @@ def _url(host: str, port: int) -> str:
 
 
 def tune_the_interpreter() -> None:
-    """For a process that has started, and will now do nothing but serve."""
+    """Makes garbage collection cheaper, in a process that will now do nothing but serve."""
     # What has been made so far lives for good, and a collection need not look at it.
     gc.freeze()
     gc.set_threshold(50_000)
@@ -167,7 +170,10 @@ def serving_in_a_thread(
     settings: "Settings | PortalSettings",
     listener: socket.socket | None = None,
 ) -> Iterator[Serving]:
-    """On a free port of the loopback address, unless it is given a socket."""
+    """Serves from another thread.
+
+    On a free port of the loopback address, unless it is given a socket.
+    """
     started: Future[Serving] = Future()
     stop: Future[None] = Future()
 
@@ -178,10 +184,10 @@ def serving_in_a_thread(
             ) as platform:
                 started.set_result(platform)
                 await asyncio.wrap_future(stop)
-        except Exception as fault:
+        except Exception as error:
             if started.done():
                 raise
-            started.set_exception(fault)
+            started.set_exception(error)
 
     thread = threading.Thread(target=lambda: uvloop.run(serve()), name="flexdesk", daemon=True)
     thread.start()

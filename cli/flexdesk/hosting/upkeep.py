@@ -21,7 +21,7 @@ from flexdesk_shared.errors import BadInput, NotAllowed
 
 
 async def first_admin(db: Database) -> IssuedCredential | None:
-    """Only on a platform that has no admin."""
+    """Makes an admin's credentials, unless the platform has an admin."""
     async with db.transaction() as tx:
         await tx.lock("admins")
         return None if await store.has_an_admin(tx) else await new_admin(tx, "The first admin")

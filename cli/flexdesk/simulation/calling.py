@@ -26,7 +26,7 @@ class _Call:
     live_id: UUID | None = None
 
 
-class Calling:
+class EventReplay:
     def __init__(self, timeline: Timeline, folder: Folder) -> None:
         self._timeline, self._sandbox, self._tariff = timeline, timeline.sandbox, folder.tariff
         self._units = {site.id for site in folder.sites}
@@ -60,7 +60,7 @@ class Calling:
         for planned in map(Event.model_validate, list(room.items(EVENTS, state="planned"))):
             call = self._calls.get((planned.unit, planned.start))
             if call:
-                call.live_id = planned.id if _stands_for(planned, call) else None
+                call.live_id = planned.id if _matches(planned, call) else None
             if planned.unit in self._units and not (call and call.live_id):
                 room.post(f"{EVENTS}/{planned.id}/cancel")
 
@@ -87,7 +87,7 @@ class Calling:
         self._sandbox.control_room.post(f"{EVENTS}/{call.live_id}/stop")
 
     def _send_readings(self, call: _Call) -> None:
-        """Minute readings go live. The meter file brings them again later, with the rest."""
+        """Sends minute readings live. The meter file brings them again later, with the rest."""
         site = call.site
         series = site.series.within(call.event.span)
         if site.step_minutes == 1 and 0 < len(series) <= limits.BATCH_READINGS:
@@ -96,7 +96,7 @@ class Calling:
             self._sandbox.participant(site.ids["participant"]).send_readings(readings)
 
 
-def _stands_for(planned: Event, call: _Call) -> bool:
+def _matches(planned: Event, call: _Call) -> bool:
     event = call.event
     powers = [(leg.start, leg.capacity_w) for leg in planned.legs if leg.start < event.end]
     return (

@@ -7,7 +7,7 @@ from functools import partial
 from flexdesk.calculators.folder.model import Folder, Site
 from flexdesk.calculators.folder.results import NamedStatement
 from flexdesk.client import Client
-from flexdesk.simulation.calling import Calling
+from flexdesk.simulation.calling import EventReplay
 from flexdesk.simulation.sandbox import Sandbox
 from flexdesk.simulation.timeline import Timeline
 from flexdesk_settlement.payments.models import Line, Totals
@@ -34,14 +34,14 @@ from flexdesk_shared.tariff import DEFAULT_TARIFF
 REGISTER = "/declarations/v1"
 
 
-def check_it_can_be_lived(folder: Folder) -> None:
+def check_replayable(folder: Folder) -> None:
     cause = "replay cannot bring this about through the API; use `flexdesk settle` for this folder"
-    if folder.beyond_replay:
-        raise ManyFaults([BadInput(cause, where=place) for place in folder.beyond_replay])
+    if folder.unreplayable:
+        raise ManyFaults([BadInput(cause, where=place) for place in folder.unreplayable])
 
 
 def replay_folder(sandbox: Sandbox, folder: Folder) -> list[NamedStatement]:
-    check_it_can_be_lived(folder)
+    check_replayable(folder)
     timeline = Timeline(sandbox)
     Replay(timeline, folder).plan()
     timeline.run()
@@ -53,15 +53,15 @@ def issued_statements(
 ) -> list[NamedStatement]:
     team = sandbox.settlement
     names = {unit.id: unit.name for unit in team.units()}
-    holds: list[Refusal] = []
+    blockers: list[Refusal] = []
     for entry in team.items("/settlement/v1/pending-statements", month=month):
         for cause in entry["waiting_for"] if entry["participant"] in participants else ():
             unit, _, rest = cause.removeprefix("unit ").partition(": ")
-            holds.append(
+            blockers.append(
                 BadInput(rest, where=f"unit {names[unit]}") if unit in names else BadInput(cause)
             )
-    if holds:
-        raise ManyFaults(holds)
+    if blockers:
+        raise ManyFaults(blockers)
     statements = []
     for each in team.items("/settlement/v1/statements", month=month):
         if each["participant"] in participants:
@@ -79,14 +79,14 @@ def issued_statements(
 class Replay:
     def __init__(self, timeline: Timeline, folder: Folder) -> None:
         self._timeline, self._sandbox, self._folder = timeline, timeline.sandbox, folder
-        self._calling = Calling(timeline, folder)
+        self._calling = EventReplay(timeline, folder)
         spans = [each.span for site in folder.sites for each in site.bookings]
         self._span = merged([folder.month.span, *spans])
         self._weeks = sorted({week for span in spans for week in _weeks_of(span)})
 
     @property
     def start(self) -> datetime:
-        """Early enough for any diary to be still shut."""
+        """When the replay begins: before any of the folder's diaries opens."""
         return week_span(week_of(self._span[0].start)).start - 4 * WEEK
 
     def plan(self) -> None:
@@ -144,7 +144,10 @@ class Replay:
         }
 
     def _give_notices(self, site: Site, *, during_events: bool) -> None:
-        """A unit is never called while it is known to be unavailable, so those come afterwards."""
+        """Gives the notices of unavailability that do, or do not, overlap an event.
+
+        A unit is never called while it is known to be unavailable, so those come afterwards.
+        """
         for entry in site.unavailability:
             if any(entry.span.overlaps(event.span) for event in site.events) == during_events:
                 self._owner(site).give_notice(site.id, entry.start, entry.end)
@@ -164,7 +167,7 @@ class Replay:
                     self._owner(site).declare(site.id, week, service, periods)
 
     def _accept(self, week: date) -> None:
-        """Standing services are left to be accepted by default."""
+        """Accepts a week's windows. Standing services are left to be accepted by default."""
         wanted = [
             {"unit": site.id, "service": window.service, "direction": window.direction}
             | {"start": part.start, "end": part.end}
@@ -196,7 +199,7 @@ def _weeks_of(span: Span) -> Iterator[date]:
 
 
 def _offered(site: Site, service: str, week: Span) -> Iterator[tuple[datetime, datetime, int]]:
-    """Its windows; and, round a standing service's events, the unit's own capacity."""
+    """What a unit declares: its windows and, round a standing service's events, its capacity."""
     windows = [window for window in site.windows if window.service == service]
     parts = [(window.span, window.capacity_w) for window in windows]
     called = merged(

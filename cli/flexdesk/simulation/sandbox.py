@@ -53,7 +53,7 @@ class Sandbox:
         self.rest()
 
     def move(self, to: datetime, services: Sequence[str]) -> None:
-        """Moves some services' clocks. Each does what falls due, but others may not hear yet."""
+        """Moves some services' clocks. Each does what is due, but its messages may be in flight."""
         for name in services:
             if self._clocks.get(name) != to:
                 self.admin.post(f"/{name}/v1/sandbox/clock", {"now": to})

@@ -22,7 +22,7 @@ from flexdesk_shared import logs
 def throwaway_sandbox(
     listener: socket.socket | None = None, services: Sequence[str] = NAMES
 ) -> Iterator[Sandbox]:
-    """Given a socket, it is for people too, and so has the portal."""
+    """Runs a temporary sandbox. Given a socket, it is for people too, and so has the portal."""
     logs.configure("error", sys.stderr)
     names = [*services, PORTAL] if listener else services
     with (

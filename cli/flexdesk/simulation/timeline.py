@@ -36,14 +36,14 @@ class Timeline:
         *,
         needs: Sequence[str] | None = None,
     ) -> None:
-        """Steps at one moment keep their order, and a step may add later ones.
+        """Schedules a step. Steps at one moment keep their order, and a step may add later ones.
 
         The platform is at rest when a step runs, unless it `needs` only some services' clocks.
         """
         heappush(self._steps, _Step(moment, next(self._numbers), label, do, needs))
 
     def run(self) -> None:
-        """With a progress bar, where standard error is a terminal."""
+        """Runs the steps in order, with a progress bar if standard error is a terminal."""
         console = Console(stderr=True)
         columns = BarColumn(), TaskProgressColumn(), TextColumn("{task.description}", markup=False)
         with Progress(

@@ -72,8 +72,11 @@ def _warn(text: str) -> None:
     print(text, file=sys.stderr)
 
 
-def _day_first_if_open(read: Callable[[DateOrder | None], T], inputs: Inputs) -> T:
-    """Both sides are British, and this command changes nothing, so it may assume and say so."""
+def _assuming_day_first(read: Callable[[DateOrder | None], T], inputs: Inputs) -> T:
+    """Reads a file, taking ambiguous dates as day first.
+
+    Both sides are British, and this command changes nothing, so it may assume and say so.
+    """
     try:
         return read(inputs.dates)
     except Unclear as doubt:
@@ -85,7 +88,7 @@ def _day_first_if_open(read: Callable[[DateOrder | None], T], inputs: Inputs) ->
 
 def _entries(path: Path, sender: Side, inputs: Inputs) -> list[ServiceSlot]:
     data = files.load(path)
-    lines = _day_first_if_open(
+    lines = _assuming_day_first(
         lambda dates: read_lines(data, path.name, sender, dates, inputs.decimal), inputs
     )
     if lines and not isinstance(lines[0].item, Service):
@@ -122,7 +125,7 @@ def _model(inputs: Inputs, hierarchy: Hierarchy) -> PowerFlow | None:
     grid = Grid(model)
     bus_rows = read_file(inputs.buses, BusOfLocation) if inputs.buses else []
     buses = [row.value for row in bus_rows]
-    load_rows = _day_first_if_open(
+    load_rows = _assuming_day_first(
         lambda dates: (
             read_file(path, BaseLoad, Conventions(dates=DateHints(dates), decimal=inputs.decimal))
             if (path := inputs.base_load)

@@ -57,7 +57,7 @@ class Tables:
     baselines: list[Row[BaselineRow]]
     measured: list[Row[MeasuredRow]]
 
-    def beyond_replay(self) -> Iterator[str]:
+    def unreplayable(self) -> Iterator[str]:
         """The files and columns that state an outcome."""
         whole = self.withdrawn, self.legs, self.limits, self.baselines, self.measured
         yield from (rows[0].file for rows in whole if rows)
@@ -75,17 +75,17 @@ def fill(sites: Sequence[Site], tables: Tables, tariff: Tariff) -> None:
     builder = _Builder(tariff)
 
     def each(rows: list[Row[R]], add: Callable[[Site, Row[R]], None]) -> None:
-        faults: list[Refusal] = []
+        errors: list[Refusal] = []
         for row in rows:
             try:
                 with placed(row.place):
                     if row.value.unit not in by_name:
                         raise NotFound("unit", row.value.unit)
                     add(by_name[row.value.unit], row)
-            except Refusal as fault:
-                faults.append(fault)
-        if faults:
-            raise ManyFaults(faults)
+            except Refusal as error:
+                errors.append(error)
+        if errors:
+            raise ManyFaults(errors)
 
     each(tables.prices, builder.add_prices)
     each(sorted(tables.windows, key=lambda row: row.value.start), builder.add_window)
@@ -100,7 +100,7 @@ def fill(sites: Sequence[Site], tables: Tables, tariff: Tariff) -> None:
 
 
 class _Builder:
-    """Windows and events must come in the order of their starts."""
+    """Builds sites from rows. Windows and events must come in the order of their starts."""
 
     def __init__(self, tariff: Tariff) -> None:
         self._tariff = tariff
@@ -110,7 +110,7 @@ class _Builder:
     def add_prices(self, site: Site, row: Row[PriceRow]) -> None:
         given = row.value
         usual = self._tariff.services[given.service].prices
-        prices = _overlaid(usual, given)
+        prices = _overridden(usual, given)
         if prices is None:
             raise BadInput(f"{given.service} has no default prices, so give them")
         if site.prices.setdefault(given.service, prices) != prices:
@@ -130,7 +130,7 @@ class _Builder:
                 end=given.end,
                 capacity_w=watts(given.capacity_mw),
                 direction=given.direction,
-                prices=_overlaid(usual, given) or self._prices(site, given.service),
+                prices=_overridden(usual, given) or self._prices(site, given.service),
                 cut_from=HalfHours(start=start, end=end) if start and end else None,
             )
         )
@@ -259,7 +259,7 @@ class _Builder:
         self._latest[key] = span, number
 
 
-def _overlaid(usual: Prices | None, given: PriceRow | WindowRow) -> Prices | None:
+def _overridden(usual: Prices | None, given: PriceRow | WindowRow) -> Prices | None:
     changes: dict[str, Decimal] = {} if given.price is None else {"price_per_mwh": given.price}
     if given.fee is not None and (fee := PRODUCTS[given.service].fee):
         changes[fee] = given.fee

@@ -26,7 +26,9 @@ def path_of(folder: Path, named: str, place: str) -> Path:
 def read_meter(
     path: Path, options: FileOptions, month: Month, place: str, step: int
 ) -> tuple[MeterFile, FileOptions]:
-    """Also returns the options with which an upload of it is understood in the same way.
+    """Reads a row's meter file.
+
+    Also returns the options with which an upload of it is understood in the same way.
 
     `step` is for a file whose times do not show one. A file that names no unit is in kW.
     """

@@ -74,5 +74,5 @@ class Folder:
     stated: list[StatedRow] = field(default_factory=list)
     issued: Revision | None = None
     """The statement that an export came with."""
-    beyond_replay: list[str] = field(default_factory=list)
+    unreplayable: list[str] = field(default_factory=list)
     """The places that state an outcome, which no calls to the API are sure to bring about."""

@@ -81,7 +81,7 @@ def read_folder(folder: Path, month: Month, options: FolderOptions) -> Folder:
         [_for_month(site, month) for site in sites],
         [row.value for row in stated],
         issued,
-        [*tables.beyond_replay(), *(row.file for row in stated[:1])],
+        [*tables.unreplayable(), *(row.file for row in stated[:1])],
     )
 
 
@@ -138,12 +138,12 @@ def _ids(names: Iterable[str]) -> dict[str, str]:
 def _for_month(site: Site, month: Month) -> Site:
     """Leaves out what cannot bear on the month, or on its baseline."""
     reach = Span(month.plus(-1).span.start, month.span.end)
-    events = [e for e in site.events if _with_aftermath(e).overlaps(reach)]
+    events = [e for e in site.events if _span_with_recovery(e).overlaps(reach)]
     around = Span(month.span.start - WEEK, month.span.end)
     used = {leg.window for event in events for leg in event.legs}
     windows = [each for each in site.windows if each.span.overlaps(around) or each.id in used]
     return replace(site, windows=windows, events=events)
 
 
-def _with_aftermath(event: Event) -> Span:
+def _span_with_recovery(event: Event) -> Span:
     return Span(event.start, max([event.recovered_at, *(e.until for e in event.spent_limits)]))

@@ -13,7 +13,7 @@ HEADER = ("Unit", "Service", "Delivery", "Availability", "Utilisation")
 
 @dataclass(frozen=True)
 class NamedStatement:
-    """With the participant's and the units' names in place of their IDs."""
+    """A statement, with the participant's and the units' names in place of their IDs."""
 
     participant: str
     totals: Totals

@@ -19,13 +19,13 @@ from flexdesk_shared.tariff import Tariff
 
 def settle_folder(folder: Folder) -> list[NamedStatement]:
     lines: dict[str, list[Line]] = defaultdict(list)
-    holds: list[Refusal] = []
+    blockers: list[Refusal] = []
     for site in sorted(folder.sites, key=lambda site: site.row.unit):
         paid, held = payments.lines_of(facts_of(site, folder))
         lines[site.row.participant] += [line.but(unit=site.row.unit) for line in paid]
-        holds += [Held(site.row.unit, hold.cause) for hold in held]
-    if holds:
-        raise ManyFaults(holds)
+        blockers += [Held(site.row.unit, each.cause) for each in held]
+    if blockers:
+        raise ManyFaults(blockers)
     as_stated: dict[str, list[Line]] = defaultdict(list)
     for row in folder.stated:
         as_stated[row.participant].append(row.line)
@@ -67,7 +67,7 @@ def facts_of(site: Site, folder: Folder) -> UnitMonth:
 
 
 def usual_baseline(site: Site, month: Month, tariff: Tariff) -> baselines.Figure:
-    """What its kind and its meter file give, whatever was agreed."""
+    """A unit's baseline as its kind and its meter file give it, whatever was agreed."""
     sample = site.series.over(baselines.sample_span(month, tariff.baseline))
     called = [event.span for event in site.events]
     return baselines.default_baseline(

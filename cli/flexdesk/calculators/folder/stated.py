@@ -35,7 +35,7 @@ def over_window(site: Site, window: Window, measured: MeasuredWindow) -> Measure
 def _baselines(
     site: Site, service: str, span: Span, usual: Sequence[int | None]
 ) -> list[int | None]:
-    """One for each minute of the span."""
+    """The stated baseline for each minute of the span."""
     watts = list(usual)
     for row in site.baselines:
         if row.service in (None, service) and (part := row.span.shared_with(span)):

@@ -23,7 +23,7 @@ def watts(amount: Decimal, per_unit: int = WATTS_PER_MW) -> int:
     return round_half_away(Fraction(amount) * per_unit)
 
 
-def _not_nothing(megawatts: Decimal) -> Decimal:
+def _not_zero(megawatts: Decimal) -> Decimal:
     if not watts(megawatts):
         raise ValueError("must be at least a watt")
     return megawatts
@@ -31,8 +31,8 @@ def _not_nothing(megawatts: Decimal) -> Decimal:
 
 AnyCase = BeforeValidator(lambda text: text.lower())
 Service = Annotated[ServiceName, AnyCase]
-SignedMw = Annotated[Decimal, Field(ge=-MOST_MW, le=MOST_MW), AfterValidator(_not_nothing)]
-Mw = Annotated[Decimal, Field(gt=0, le=MOST_MW), AfterValidator(_not_nothing)]
+SignedMw = Annotated[Decimal, Field(ge=-MOST_MW, le=MOST_MW), AfterValidator(_not_zero)]
+Mw = Annotated[Decimal, Field(gt=0, le=MOST_MW), AfterValidator(_not_zero)]
 Kw = Annotated[Decimal, Field(ge=-1000 * MOST_MW, le=1000 * MOST_MW)]
 Pence = Annotated[Decimal, Field(gt=-(10**12), lt=10**12, decimal_places=2)]
 Way = Annotated[Direction, AnyCase]
