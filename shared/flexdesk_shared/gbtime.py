@@ -173,7 +173,7 @@ class Month(str):
         return cls.of_day(local_date(moment))
 
     @classmethod
-    def touched_by(cls, span: Span) -> list[Self]:
+    def overlapping(cls, span: Span) -> list[Self]:
         months = [cls.of(span.start)]
         while months[-1].span.end < span.end:
             months.append(months[-1].plus(1))

@@ -154,7 +154,7 @@ class Replay:
 
     def _agree_baselines(self, site: Site) -> None:
         spans = [each.span for each in site.bookings]
-        months = {month for span in spans for month in Month.touched_by(span)}
+        months = {month for span in spans for month in Month.overlapping(span)}
         for month in sorted(months) if site.agreed_w is not None else ():
             agreement = {"power_w": site.agreed_w, "reason": "As the folder gives it"}
             path = f"/metering/v1/units/{site.id}/baselines/{month}/agreed"

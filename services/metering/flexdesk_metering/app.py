@@ -6,9 +6,9 @@ from flexdesk_metering.files import routes as files
 from flexdesk_metering.homes import routes as portfolios
 from flexdesk_metering.market import jobs as market_jobs
 from flexdesk_metering.market import routes as market
+from flexdesk_metering.measurements.store import MeasuringSettings
 from flexdesk_metering.measuring import consumers, jobs
 from flexdesk_metering.measuring import routes as measuring
-from flexdesk_metering.measuring.store import MeasuringSettings
 from flexdesk_metering.readings import routes as readings
 from flexdesk_metering.readings.gathering import Gatherer
 from flexdesk_metering.readings.jobs import pack_days

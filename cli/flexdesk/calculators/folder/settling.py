@@ -50,7 +50,7 @@ def facts_of(site: Site, folder: Folder) -> UnitMonth:
         if PRODUCTS[window.service].measures_windows and window.span.overlaps(month.span)
     ]
     spans = [event.span for event in events] + [window.span for window in windows]
-    months = {each for span in spans for each in Month.touched_by(span)}
+    months = {each for span in spans for each in Month.overlapping(span)}
     known = {each: _baseline(site, each, folder.tariff) for each in months}
     closed = [measuring.closed(each, series.over(each.span), known) for each in events]
     measured = [(w, measuring.measured(w, series.over(w.span), known)) for w in windows]

@@ -59,7 +59,7 @@ class Season(Hours):
 
     @property
     def months(self) -> list[Month]:
-        return Month.touched_by(Span(london(self.start), london(self.end)))
+        return Month.overlapping(Span(london(self.start), london(self.end)))
 
 
 class PostcodeRow(Model):

@@ -1,7 +1,7 @@
-"""Works out and publishes baselines. The unit's meter must be held."""
+"""Works out and publishes baselines. The unit's meter must be locked."""
 
 from flexdesk_metering.baselines import figures, store
-from flexdesk_metering.measuring import store as measurements
+from flexdesk_metering.measurements import store as measurements
 from flexdesk_metering.readings.models import Meter
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
@@ -43,7 +43,7 @@ async def refresh(tx: Tx, meter: Meter, month: Month) -> Baseline:
     again_at = next_at and next_at + measurements.grace()
     first_time = await measurements.done(tx, KIND, baseline.copy_index.id, unit.id, span, again_at)
     if published := await copies.publish_if_changed(tx, baseline):
-        await measurements.touch(tx, [unit.id], month.span, but=KIND)
+        await measurements.mark_stale(tx, [unit.id], month.span, but=KIND)
     if first_time and span.end <= tx.now:
         await schedule(tx, unit, month.plus(1))
     return published or await copies.get(tx, Baseline, baseline.copy_index.id) or baseline

@@ -35,7 +35,7 @@ async def compare(tx: Tx, unit: Unit, meter: int, span: Span, fixed_w: int | Non
     results = []
     for method, choice in choices.items():
         known = {}
-        for month in Month.touched_by(span):
+        for month in Month.overlapping(span):
             terms = (await copies.tariff(tx, month)).baseline
             figure = await figures.figure(tx, unit, meter, choice, month, terms)
             known[month] = Baseline(

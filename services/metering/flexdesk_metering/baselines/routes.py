@@ -109,7 +109,7 @@ async def nominate_baseline(
         raise NotAllowed(f"that half hour closed at {show(closed_at)}", where="start")
     await store.nominate(tx, unit, nomination)
     span = Span(nomination.start, nomination.start + len(nomination.power_w) * HALF_HOUR)
-    for month in Month.touched_by(span):
+    for month in Month.overlapping(span):
         if (await store.choice_for(tx, unit, month)).method == "nominated":
             await actions.refresh(tx, meter, month)
 
@@ -134,7 +134,7 @@ async def compare_baselines(
 
 async def _held_meter(tx: Tx, unit: str, caller: Caller) -> Meter:
     meter = await own_meter(tx, unit, caller)
-    await readings.hold(tx, [meter.number])
+    await readings.lock_meters(tx, [meter.number])
     return meter
 
 

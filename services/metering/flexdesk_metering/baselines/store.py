@@ -1,67 +1,86 @@
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql as pg
+
 from flexdesk_metering.baselines.models import Choice, Nomination
+from flexdesk_metering.baselines.tables import (
+    agreed_baselines,
+    baseline_choices,
+    baseline_terms,
+    nominations,
+)
+from flexdesk_shared.db.clauses import matching
+from flexdesk_shared.db.inserts import upsert
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.gbtime import Month, Span
+from flexdesk_shared.gbtime import HALF_HOUR, Month, Span
 from flexdesk_shared.messages.register import Unit
 
 
 async def choice_for(tx: Tx, unit: str, month: Month) -> Choice:
     """An agreed figure; or else the last method that was chosen; or else the sampled one."""
-    sql = "select power_w from agreed_baselines where unit = $1 and month = $2"
-    if (agreed_w := await tx.value(sql, unit, month)) is not None:
+    agreed = sa.select(agreed_baselines.c.power_w).where(
+        matching(agreed_baselines, unit=unit, month=month)
+    )
+    if (agreed_w := await tx.value(agreed)) is not None:
         return Choice(unit=unit, month=month, method="agreed", power_w=agreed_w)
     begun = [choice for choice in await choices(tx, unit) if choice.month <= month]
     return begun[-1] if begun else Choice(unit=unit, month=month, method="sampled")
 
 
 async def choices(tx: Tx, unit: str) -> list[Choice]:
-    sql = "select body from baseline_choices where unit = $1 order by month"
-    return await tx.all(Choice, sql, unit)
+    query = sa.select(baseline_choices.c.body).where(baseline_choices.c.unit == unit)
+    return await tx.all(Choice, query.order_by(baseline_choices.c.month))
 
 
 async def choose(tx: Tx, choice: Choice) -> None:
-    sql = """insert into baseline_choices values ($1, $2, $3)
-             on conflict (unit, month) do update set body = $3"""
-    await tx.run(sql, choice.unit, choice.month, choice)
+    await tx.save(baseline_choices, choice)
 
 
 async def agree(tx: Tx, unit: str, month: Month, power_w: int, reason: str) -> None:
-    sql = """insert into agreed_baselines values ($1, $2, $3, $4)
-             on conflict (unit, month) do update set power_w = $3, reason = $4"""
-    await tx.run(sql, unit, month, power_w, reason)
+    save = upsert(agreed_baselines, "power_w", "reason")
+    await tx.run(save, unit=unit, month=month, power_w=power_w, reason=reason)
 
 
 async def forget_agreement(tx: Tx, unit: str, month: Month) -> bool:
-    sql = "delete from agreed_baselines where unit = $1 and month = $2"
-    return bool(await tx.run(sql, unit, month))
+    return bool(
+        await tx.run(
+            sa.delete(agreed_baselines).where(matching(agreed_baselines, unit=unit, month=month))
+        )
+    )
 
 
 async def nominate(tx: Tx, unit: str, nomination: Nomination) -> None:
-    await tx.run(
-        """insert into nominations
-           select $1, $2::timestamptz + (number - 1) * interval '30 minutes', power_w
-           from unnest($3::bigint[]) with ordinality as new (power_w, number)
-           on conflict (unit, start) do update set power_w = excluded.power_w""",
-        unit,
-        nomination.start,
-        nomination.power_w,
-    )
+    rows = [
+        {"unit": unit, "start": nomination.start + number * HALF_HOUR, "power_w": power_w}
+        for number, power_w in enumerate(nomination.power_w)
+    ]
+    await tx.add_rows(nominations, rows, replacing=("power_w",))
 
 
 async def nominated(tx: Tx, unit: str, span: Span) -> list[int | None]:
-    sql = "select start, power_w from nominations where unit = $1 and start >= $2 and start < $3"
-    given = {row[0]: row[1] for row in await tx.rows(sql, unit, span.start, span.end)}
+    """An item for each half hour of the span, None where nothing was nominated."""
+    row = nominations.c
+    query = sa.select(row.start, row.power_w).where(
+        row.unit == unit, row.start >= span.start, row.start < span.end
+    )
+    given = {each["start"]: each["power_w"] for each in await tx.rows(query)}
     return [given.get(half.start) for half in span.half_hours()]
 
 
+_insert = pg.insert(baseline_terms)
+_KEEP_TERMS = _insert.on_conflict_do_update(
+    index_elements=baseline_terms.primary_key,
+    set_={
+        "terms": sa.case(
+            (sa.bindparam("is_over", type_=sa.Boolean), baseline_terms.c.terms),
+            else_=_insert.excluded.terms,
+        )
+    },
+).returning(baseline_terms.c.terms)
+
+
 async def as_it_was(tx: Tx, unit: Unit, month: Month) -> Unit:
-    """A change to a unit's kind, capacity or de-rating never reaches a month that is over."""
+    """The unit with a month's kind, capacity and de-rating. No change reaches one that is over."""
     terms = unit.model_dump(include={"kind", "capacity_w", "derating"})
-    kept = await tx.value(
-        """insert into baseline_terms as kept values ($1, $2, $3) on conflict (unit, month)
-           do update set terms = case when $4 then kept.terms else $3 end returning terms""",
-        unit.id,
-        month,
-        terms,
-        month.span.end <= tx.now,
-    )
+    is_over = month.span.end <= tx.now
+    kept = await tx.value(_KEEP_TERMS, unit=unit.id, month=month, terms=terms, is_over=is_over)
     return Unit.model_validate(dict(unit) | kept)

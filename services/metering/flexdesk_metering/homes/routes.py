@@ -61,7 +61,7 @@ async def upload_portfolio_demand(
     data = await request.body()
     file = await run_file_reader(read_meter_file, data, upload.name, upload, HALF_HOURLY)
     tx = await begin(request)
-    found, _ = await _held(tx, portfolio, month, caller)
+    found, _ = await _locked(tx, portfolio, month, caller)
     minutes = file.series().within(month.span).minutes
     check_times(minutes, np.ones_like(minutes), tx.now, lambda at: file.place_of(minutes[at]))
     demand = rules.demand_in(file, -FACTOR[upload.sign], portfolio, found.participant, month)
@@ -93,7 +93,7 @@ async def request_home_audit(
     portfolio: Id, month: Month, asked: Reason, caller: SettlementTeam, tx: Transaction
 ) -> HomeAudit:
     """Asks the provider for the month's data home by home. Asking again starts afresh."""
-    found, roll = await _held(tx, portfolio, month, caller)
+    found, roll = await _locked(tx, portfolio, month, caller)
     if await copies.get(tx, PortfolioDemand, f"{portfolio}/{month}") is None:
         raise NotAllowed(f"the portfolio's own file for {month} has not come yet")
     audit = HomeAudit(
@@ -129,7 +129,7 @@ async def upload_home_data(
     """A meter file with an MPAN column, for some or all of the homes. Only the sum is kept."""
     mpans, demand_w = await run_file_reader(_add_up, await request.body(), upload, portfolio, month)
     tx = await begin(request)
-    _, roll = await _held(tx, portfolio, month, caller)
+    _, roll = await _locked(tx, portfolio, month, caller)
     audit = await read_home_audit(portfolio, month, caller, tx)
     if audit.state != "requested":
         raise NotAllowed("every home has been sent, and the audit is over")
@@ -161,7 +161,7 @@ def _add_up(
     return list(mpans), total_w
 
 
-async def _held(tx: Tx, name: str, month: Month, caller: Caller) -> tuple[Portfolio, Roll]:
+async def _locked(tx: Tx, name: str, month: Month, caller: Caller) -> tuple[Portfolio, Roll]:
     await tx.lock("portfolio", name, month)
     portfolio = caller.own(await copies.get(tx, Portfolio, name), "portfolio", name)
     roll = portfolio.roll_in(month)

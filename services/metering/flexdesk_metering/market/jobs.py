@@ -1,5 +1,5 @@
 from flexdesk_metering.market import rules, store
-from flexdesk_metering.measuring import store as measurements
+from flexdesk_metering.measurements import store as measurements
 from flexdesk_metering.measuring.jobs import measuring
 from flexdesk_metering.readings import store as readings
 from flexdesk_metering.readings.models import Meter
@@ -17,7 +17,7 @@ KIND = "position"
 async def on_position(tx: Tx, position: Position) -> None:
     if position.plant.technology == "demand":
         # Its day drops out of the baselines of later weeks.
-        await measurements.touch(tx, [position.unit], position.span)
+        await measurements.mark_stale(tx, [position.unit], position.span)
     await measurements.want(
         tx, KIND, position.copy_index.id, position.unit, rules.rests_on(position)
     )

@@ -1,6 +1,6 @@
 from flexdesk_metering.market import rules, store
 from flexdesk_metering.market.models import Condition, Conditions
-from flexdesk_metering.measuring import store as measurements
+from flexdesk_metering.measurements import store as measurements
 from flexdesk_metering.readings import store as readings
 from flexdesk_metering.readings.routes import own_meter
 from flexdesk_shared import limits
@@ -28,10 +28,10 @@ async def send_conditions(
             raise BadInput("it is in the future", where=f"conditions[{at}].at")
         if seen.setdefault((each.measure, each.at), each) != each:
             raise BadInput("a second value for that measure and time", where=f"conditions[{at}]")
-    await readings.hold(tx, [meter.number])
+    await readings.lock_meters(tx, [meter.number])
     await store.add(tx, unit, batch.conditions, caller.name)
     times = [each.at for each in batch.conditions]
-    await measurements.touch(tx, [unit], Span(min(times), max(times) + rules.CONDITIONS_HOLD))
+    await measurements.mark_stale(tx, [unit], Span(min(times), max(times) + rules.CONDITIONS_HOLD))
 
 
 @router.get("/units/{unit}/conditions")

@@ -1,5 +1,5 @@
 from flexdesk_metering.baselines import actions as baselines
-from flexdesk_metering.measuring import store
+from flexdesk_metering.measurements import store
 from flexdesk_metering.readings import meters
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Month
@@ -28,4 +28,4 @@ async def on_event(tx: Tx, event: Event) -> None:
     if event.state == "ended":
         await store.want(tx, "event", str(event.id), event.unit, event.span)
         # A baseline may leave out the minutes or the days that had an event.
-        await store.touch(tx, [event.unit], event.span, but="event")
+        await store.mark_stale(tx, [event.unit], event.span, but="event")

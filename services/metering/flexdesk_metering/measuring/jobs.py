@@ -1,7 +1,8 @@
 from collections.abc import Awaitable, Callable
 
 from flexdesk_metering.baselines import actions as baselines
-from flexdesk_metering.measuring import rules, store
+from flexdesk_metering.measurements import store
+from flexdesk_metering.measuring import rules
 from flexdesk_metering.readings import meters
 from flexdesk_metering.readings import store as readings
 from flexdesk_metering.readings.models import Meter
@@ -17,7 +18,7 @@ from flexdesk_shared.messages.metering import Baseline
 def measuring(
     kind: str, measure: Callable[[Tx, Meter, str], Awaitable[None]]
 ) -> Job[tuple[str, str]]:
-    """A job that holds the meter while it measures, so that no reading slips in unseen."""
+    """A job that locks the meter while it measures, so that no reading slips in unseen."""
 
     async def due(tx: Tx) -> list[tuple[str, str]]:
         return await store.due(tx, kind)
@@ -25,7 +26,7 @@ def measuring(
     async def do(tx: Tx, item: tuple[str, str]) -> None:
         name, unit = item
         if meter := await meters.get(tx, unit):
-            await readings.hold(tx, [meter.number])
+            await readings.lock_meters(tx, [meter.number])
             if await store.is_due(tx, kind, name):
                 await measure(tx, meter, name)
 
@@ -53,7 +54,7 @@ async def _measure_window(tx: Tx, meter: Meter, name: str) -> None:
 
 
 async def _baselines(tx: Tx, meter: Meter, span: Span) -> dict[Month, Baseline]:
-    return {month: await baselines.current(tx, meter, month) for month in Month.touched_by(span)}
+    return {month: await baselines.current(tx, meter, month) for month in Month.overlapping(span)}
 
 
 publish_baselines = measuring(baselines.KIND, _publish_baseline)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from prometheus_client import Counter
 
-from flexdesk_metering.measuring import store as measurements
-from flexdesk_metering.readings import rules, store
+from flexdesk_metering.measurements import store as measurements
+from flexdesk_metering.readings import corrections, rules, store
 from flexdesk_metering.readings.models import Meter, Sender, Stored
 from flexdesk_metering.readings.rules import Place, Rows
 from flexdesk_metering.readings.series import DAY_MINUTES, MISSING, Series
@@ -26,7 +26,7 @@ async def store_rows(
     tx: Tx, units: Sequence[str], rows: Rows, sender: Sender, place: Place
 ) -> Stored:
     """Live readings, of any number of meters. `units` has the unit of each origin."""
-    await store.hold(tx, rows.meters, shared=not sender.reason)
+    await store.lock_meters(tx, rows.meters, shared=not sender.reason)
     old_w = await store.packed_values(tx, rows)
     if sender.reason:
         old_w = await store.row_values(tx, rows, otherwise=old_w)
@@ -41,8 +41,8 @@ async def store_rows(
     for number in np.unique(rows.meters[changed]):
         own = changed[rows.meters[changed] == number]
         await store.add_rows(tx, rows.pick(own), replacing=True)
-        revision = await store.add_correction(
-            tx, number, sender, rows.minutes[own], old_w[own], rows.watts[own]
+        revision = await corrections.add(
+            tx, int(number), sender, rows.minutes[own], old_w[own], rows.watts[own]
         )
     if new or len(changed):
         unseen[changed] = True
@@ -51,8 +51,8 @@ async def store_rows(
 
 
 async def store_those_that_are_new(tx: Tx, units: Sequence[str], rows: Rows) -> Rows:
-    """Returns them. Any other, whether a repeat or a correction, is left for `store_rows`."""
-    await store.hold(tx, rows.meters, shared=True)
+    """Stores the readings that are new, and returns them. Others are left for `store_rows`."""
+    await store.lock_meters(tx, rows.meters, shared=True)
     rows = rows.pick(await store.packed_values(tx, rows) == MISSING)
     added = await store.add_new_rows(tx, rows)
     keys = zip(rows.meters.tolist(), rows.minutes.tolist(), strict=True)
@@ -64,7 +64,7 @@ async def store_those_that_are_new(tx: Tx, units: Sequence[str], rows: Rows) -> 
 
 async def store_all_as_new(tx: Tx, units: Sequence[str], rows: Rows, sent: int) -> None:
     """Refuses unless each of the minutes that were sent is there once, and is new."""
-    await store.hold(tx, rows.meters, shared=True)
+    await store.lock_meters(tx, rows.meters, shared=True)
     unpacked = (await store.packed_values(tx, rows) == MISSING).all()
     if not unpacked or await store.add_rows(tx, rows) < sent:
         raise NotAllowed("some of the readings are not new")
@@ -76,7 +76,7 @@ async def store_series(
     tx: Tx, meter: Meter, series: Series, sender: Sender, place: Place
 ) -> Stored:
     """Days of one meter's readings, straight into packed days. `MISSING` strikes one out."""
-    await store.hold(tx, [meter.number])
+    await store.lock_meters(tx, [meter.number])
     days, day_of = distinct(series.minutes // DAY_MINUTES)
     watts = await store.read_days(tx, meter.number, days)
     cells = day_of, series.minutes % DAY_MINUTES
@@ -84,14 +84,14 @@ async def store_series(
     changed = rules.corrections_among(series.minutes, old_w, series.watts, sender.reason, place)
     revision = 0
     if len(changed):
-        revision = await store.add_correction(
+        revision = await corrections.add(
             tx, meter.number, sender, series.minutes[changed], old_w[changed], series.watts[changed]
         )
     differs = np.flatnonzero(old_w != series.watts)
     if len(differs):
         watts[cells] = series.watts
-        touched = np.flatnonzero(np.bincount(day_of[differs]))
-        await store.write_days(tx, meter.number, days[touched], watts[touched])
+        affected = np.flatnonzero(np.bincount(day_of[differs]))
+        await store.write_days(tx, meter.number, days[affected], watts[affected])
         only = np.zeros_like(differs)
         rows = Rows(only + meter.number, series.minutes[differs], series.watts[differs], only)
         await _announce(tx, [meter.unit], rows, revision)
@@ -107,8 +107,8 @@ async def preview_series(tx: Tx, meter: Meter, series: Series) -> Stored:
 
 async def _announce(tx: Tx, units: Sequence[str], rows: Rows, revision: int) -> None:
     span = Span(at_minute(rows.minutes.min()), at_minute(rows.minutes.max() + 1))
-    touched = (units[origin] for origin in np.flatnonzero(np.bincount(rows.origins)).tolist())
-    await measurements.touch(tx, touched, span)
+    affected = (units[origin] for origin in np.flatnonzero(np.bincount(rows.origins)).tolist())
+    await measurements.mark_stale(tx, affected, span)
     recent = rows.minutes >= minute_number(tx.now) - LIVE_WITHIN_MINUTES
     if len(live := rows.pick(recent & (rows.watts != MISSING))):
         await tx.publish(

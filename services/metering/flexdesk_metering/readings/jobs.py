@@ -17,7 +17,7 @@ async def _finished_days(tx: Tx) -> list[tuple[int, int]]:
 
 async def _pack(tx: Tx, day_and_meter: tuple[int, int]) -> None:
     day, meter = day_and_meter
-    await store.hold(tx, [meter])
+    await store.lock_meters(tx, [meter])
     days = np.array([day])
     await store.write_days(tx, meter, days, await store.read_days(tx, meter, days))
 

@@ -4,27 +4,38 @@ from collections.abc import Sequence
 from itertools import repeat
 
 import numpy as np
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql as pg
 
 from flexdesk_metering.readings.models import Meter, Meters
+from flexdesk_metering.readings.tables import meters
 from flexdesk_shared.arrays import Integers
+from flexdesk_shared.db.clauses import any_of
 from flexdesk_shared.db.transaction import Tx
 
 MOST_REMEMBERED = 500_000
 
+_row = meters.c
+_insert = pg.insert(meters)
+_SAVE = _insert.on_conflict_do_update(
+    index_elements=[_row.unit],
+    set_={"reading_minutes": _insert.excluded.reading_minutes, "changes": _row.changes + 1},
+    where=_row.reading_minutes != _insert.excluded.reading_minutes,
+)
+_ONE = sa.select(meters).where(_row.unit == sa.bindparam("unit"))
+_CHANGES = sa.select(sa.func.sum(_row.changes)).where(_row.changes > sa.literal_column("0"))
+
 
 async def save(tx: Tx, unit: str, participant: str, reading_minutes: int) -> None:
-    sql = """insert into meters (unit, participant, reading_minutes) values ($1, $2, $3)
-             on conflict (unit) do update set reading_minutes = $3, changes = meters.changes + 1
-             where meters.reading_minutes <> $3"""
-    await tx.run(sql, unit, participant, reading_minutes)
+    await tx.run(_SAVE, unit=unit, participant=participant, reading_minutes=reading_minutes)
 
 
 async def get(tx: Tx, unit: str) -> Meter | None:
-    return await tx.first(Meter, "select * from meters where unit = $1", unit)
+    return await tx.first(Meter, _ONE, unit=unit)
 
 
 class Directory:
-    """It forgets every meter when any changes, whichever replica heard of that."""
+    """Remembers units' meters. It forgets them all when any changes, on whichever replica."""
 
     def __init__(self) -> None:
         self._changes = 0
@@ -36,15 +47,15 @@ class Directory:
         self, tx: Tx, units: Sequence[str], scopes: Sequence[str | None], runs: Integers | int = 1
     ) -> Meters:
         """A scope is the participant, if any, that must own a run of units; or all of them."""
-        changes = await tx.value("select coalesce(sum(changes), 0) from meters where changes > 0")
+        changes = await tx.value(_CHANGES) or 0
         if changes != self._changes or len(self._known) > MOST_REMEMBERED:
             self._changes, self._known = changes, {}
         known, owners = self._known, self._owners
         found = np.fromiter(map(known.get, units, repeat(0)), np.int64, len(units))
         if not found.all():
-            sql = """select unit, participant, number, reading_minutes from meters
-                     where unit = any($1)"""
-            for unit, owner, number, step in await tx.rows(sql, set(units).difference(known)):
+            query = sa.select(_row.unit, _row.participant, _row.number, _row.reading_minutes)
+            unknown = any_of(_row.unit, set(units).difference(known))
+            for unit, owner, number, step in await tx.rows(query.where(unknown)):
                 known[unit] = number << 32 | owners.setdefault(owner, len(owners)) << 8 | step
             found = np.fromiter(map(known.get, units, repeat(0)), np.int64, len(units))
         asking = np.array([owners.get(scope, -1) for scope in scopes]).repeat(runs)

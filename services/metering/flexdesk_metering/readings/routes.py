@@ -4,7 +4,7 @@ from typing import Annotated
 import numpy as np
 from fastapi import Depends, Request, Response
 
-from flexdesk_metering.readings import actions, rules, store
+from flexdesk_metering.readings import actions, corrections, rules, store
 from flexdesk_metering.readings.gathering import Gatherer, OfferedBatch, OfferedReading
 from flexdesk_metering.readings.meters import Directory
 from flexdesk_metering.readings.meters import get as get_meter
@@ -136,7 +136,7 @@ async def list_corrections(
 ) -> Page[Correction]:
     """Each change to a stored reading: its old value, who changed it, and why."""
     await own_meter(tx, unit, caller)
-    return await store.corrections(tx, paging, unit)
+    return await corrections.page(tx, paging, unit)
 
 
 async def _checked(

@@ -1,38 +1,40 @@
-"""Live days are rows; a finished or uploaded day is packed into one."""
+"""Live days are rows; a finished or uploaded day is packed into one.
+
+This is the path of every reading, so it is written in SQL and goes straight to asyncpg.
+"""
 
 from collections.abc import Sequence
 
 import asyncpg
 import numpy as np
 
-from flexdesk_metering.readings.models import Correction, Sender
 from flexdesk_metering.readings.rules import Rows
-from flexdesk_metering.readings.series import DAY_MINUTES, MISSING, pack, unpack, with_nulls
+from flexdesk_metering.readings.series import DAY_MINUTES, MISSING, pack, unpack
 from flexdesk_shared.arrays import Integers
 from flexdesk_shared.db.bulk import array_text
-from flexdesk_shared.db.paging import Page, Paging, page_of
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Span, minute_number
 
 LOCKS = 64
 LOCK_SPACE = 0x4D455452
 WORTH_A_SAVEPOINT = 200
-INSERT = """insert into readings select power_w, minute / 1440, meter, minute from (
+INSERT = """insert into readings (power_w, day, meter, minute)
+            select power_w, minute / 1440, meter, minute from (
                 select unnest($1::text::integer[]), unnest($2::text::integer[]),
                        unnest($3::text::bigint[])
             ) as new (meter, minute, power_w)"""
 ON_CLASH = "on conflict (day, meter, minute) do"
 
 
-async def hold(tx: Tx, meters: Sequence[int] | Integers, *, shared: bool = False) -> None:
-    """Adding rows shares a meter; whatever reads its readings in order to write holds it alone.
+async def lock_meters(tx: Tx, meters: Sequence[int] | Integers, *, shared: bool = False) -> None:
+    """Locks meters. Adding rows shares the lock; whatever reads in order to write takes it alone.
 
     Meters share a few locks, so that a batch of a thousand takes no more than `LOCKS`.
     """
     lock = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
     stripes = array_text(np.flatnonzero(np.bincount(np.asarray(meters) % LOCKS)).tolist())
     sql = f"select count({lock}($1, stripe)) from unnest($2::text::integer[]) as stripe"
-    await tx.run(sql, LOCK_SPACE, stripes)
+    await tx.connection.execute(sql, LOCK_SPACE, stripes)
 
 
 async def read(tx: Tx, meter: int, span: Span) -> Integers:
@@ -46,7 +48,7 @@ async def read_days(tx: Tx, meter: int, days: Integers) -> Integers:
     """A row of minutes for each of the days, which must be in order."""
     watts = np.full((len(days), DAY_MINUTES), MISSING)
     # One statement, so that a day that is being packed is seen either before or after.
-    for day, packed, minutes, values in await tx.rows(
+    for day, packed, minutes, values in await tx.connection.fetch(
         """select day, packed, null as minutes, null from packed_days
            where day = any($2) and meter = $1
            union all
@@ -65,10 +67,10 @@ async def read_days(tx: Tx, meter: int, days: Integers) -> Integers:
 
 
 async def write_days(tx: Tx, meter: int, days: Integers, watts: Integers) -> None:
-    """Replaces whole days. The meter must be held alone."""
-    await tx.run(
+    """Replaces whole days. The meter must be locked, and not shared."""
+    await tx.connection.execute(
         """with unpacked as (delete from readings where day = any($2) and meter = $1)
-           insert into packed_days select day, $1, packed
+           insert into packed_days (day, meter, packed) select day, $1, packed
            from unnest($2::integer[], $3::bytea[]) as new (day, packed)
            on conflict (day, meter) do update set packed = excluded.packed""",
         meter,
@@ -83,9 +85,13 @@ async def packed_values(tx: Tx, rows: Rows) -> Integers:
     sql = """select day, meter, packed from packed_days
              where day = any($1) and meter = any($2::text::integer[])"""
     wanted = (days.min() + np.flatnonzero(np.bincount(days - days.min()))).tolist()
-    if not await tx.value("select true from packed_days where day = any($1) limit 1", wanted):
+    if not await tx.connection.fetchval(
+        "select true from packed_days where day = any($1) limit 1", wanted
+    ):
         return watts
-    for day, meter, packed in await tx.rows(sql, wanted, array_text(rows.meters.tolist())):
+    for day, meter, packed in await tx.connection.fetch(
+        sql, wanted, array_text(rows.meters.tolist())
+    ):
         own = slice(*np.searchsorted(rows.meters, [meter, meter + 1]))
         here = own.start + np.flatnonzero(days[own] == day)
         watts[here] = unpack(packed)[rows.minutes[here] % DAY_MINUTES]
@@ -94,7 +100,7 @@ async def packed_values(tx: Tx, rows: Rows) -> Integers:
 
 async def row_values(tx: Tx, rows: Rows, otherwise: Integers) -> Integers:
     watts = otherwise.copy()
-    for index, power_w in await tx.rows(
+    for index, power_w in await tx.connection.fetch(
         """select index - 1, power_w
            from unnest($1::integer[], $2::integer[]) with ordinality
                as wanted (meter, minute, index)
@@ -107,23 +113,29 @@ async def row_values(tx: Tx, rows: Rows, otherwise: Integers) -> Integers:
 
 
 async def add_rows(tx: Tx, rows: Rows, *, replacing: bool = False) -> int:
-    """How many were stored. Unless `replacing`, a minute that has a row keeps it."""
+    """Stores readings, and returns how many. Unless `replacing`, a minute keeps its old row."""
     columns = _columns(rows)
     if len(rows) >= WORTH_A_SAVEPOINT and not replacing:
         # They are nearly always all new, and to look out for a clash would double the work.
-        await tx.run("savepoint adding")
+        await tx.connection.execute("savepoint adding")
         try:
-            return await tx.run(INSERT, *columns)
+            return await _count(tx, INSERT, *columns)
         except asyncpg.UniqueViolationError:
-            await tx.run("rollback to adding")
+            await tx.connection.execute("rollback to adding")
     clash = "update set power_w = excluded.power_w" if replacing else "nothing"
-    return await tx.run(f"{INSERT} {ON_CLASH} {clash}", *columns)
+    return await _count(tx, f"{INSERT} {ON_CLASH} {clash}", *columns)
 
 
 async def add_new_rows(tx: Tx, rows: Rows) -> set[tuple[int, int]]:
     """As `add_rows`, but gives the meter and minute of each that was stored."""
-    added = await tx.rows(f"{INSERT} {ON_CLASH} nothing returning meter, minute", *_columns(rows))
+    added = await tx.connection.fetch(
+        f"{INSERT} {ON_CLASH} nothing returning meter, minute", *_columns(rows)
+    )
     return {(meter, minute) for meter, minute in added}
+
+
+async def _count(tx: Tx, insert: str, *columns: str) -> int:
+    return int((await tx.connection.execute(insert, *columns)).rpartition(" ")[2])
 
 
 def _columns(rows: Rows) -> list[str]:
@@ -131,7 +143,10 @@ def _columns(rows: Rows) -> list[str]:
 
 
 async def days_to_pack(tx: Tx, before_day: int) -> list[tuple[int, int]]:
-    """The first thousand. It hops along the index, where `distinct` would read every minute."""
+    """The day and the meter of the first thousand days that still have rows.
+
+    It hops along the index, where `distinct` would read every minute.
+    """
     sql = """with recursive found as (
                  (select day, meter from readings where day < $1 order by 1, 2 limit 1)
                  union all select following.* from found, lateral (
@@ -139,31 +154,5 @@ async def days_to_pack(tx: Tx, before_day: int) -> list[tuple[int, int]]:
                      where (day, meter) > (found.day, found.meter) and day < $1
                      order by 1, 2 limit 1
                  ) as following
-             ) select * from found limit 1000"""
-    return [(day, meter) for day, meter in await tx.rows(sql, before_day)]
-
-
-async def add_correction(
-    tx: Tx, meter: int, sender: Sender, minutes: Integers, old_w: Integers, new_w: Integers
-) -> int:
-    """Returns its number, which is higher than that of any before it."""
-    number: int = await tx.value(
-        """insert into corrections
-           (unit, participant, made_at, made_by, reason, minutes, old_w, new_w)
-           select unit, participant, $2, $3, $4, $5, $6, $7 from meters where number = $1
-           returning id""",
-        meter,
-        tx.now,
-        sender.name,
-        sender.reason,
-        minutes.tolist(),
-        old_w.tolist(),
-        with_nulls(new_w),
-    )
-    return number
-
-
-async def corrections(tx: Tx, paging: Paging, unit: str) -> Page[Correction]:
-    sql = """select *, array(select to_timestamp(m * 60.0) from unnest(minutes) m) as start
-             from corrections where unit = $1"""
-    return await page_of(tx, Correction, paging, sql, unit)
+             ) select day, meter from found limit 1000"""
+    return [(day, meter) for day, meter in await tx.connection.fetch(sql, before_day)]

@@ -25,7 +25,7 @@ async def touch_many(
     tx: Tx, touched: Iterable[tuple[str, Span]], earning: Iterable[tuple[str, Span]] = ()
 ) -> None:
     ranges = {(who, Month.of(span.start), Month.of(span.end - MINUTE)) for who, span in touched}
-    started = {(who, month) for who, span in earning for month in Month.touched_by(span)}
+    started = {(who, month) for who, span in earning for month in Month.overlapping(span)}
     # A first statement that is being made now cannot be seen from here, so it must wait for us.
     await tx.share_locks("billing", {each[0] for each in (*ranges, *started)})
     await tx.run(

@@ -1,0 +1,29 @@
+from datetime import datetime
+from decimal import Decimal
+
+from sqlalchemy import Index, Named, TypedColumns
+
+from flexdesk_metering.market.models import Measure
+from flexdesk_metering.schema import schema
+from flexdesk_shared.db.schema import (
+    FOR_GOOD,
+    BigInt,
+    identity,
+)
+
+
+class Conditions(TypedColumns):
+    """Weather, available power or charge. Of two that say the same thing, the later counts."""
+
+    number: Named[BigInt] = identity(primary_key=True)
+    unit: Named[str]
+    measure: Named[Measure]
+    at: Named[datetime]
+    value: Named[Decimal]
+    sent_by: Named[str]
+    sent_at: Named[datetime]
+
+
+conditions = schema.table(
+    "conditions", Conditions, Index("conditions_by_unit", "unit", "at"), kept=FOR_GOOD
+)

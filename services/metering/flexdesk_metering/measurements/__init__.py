@@ -1,0 +1,1 @@
+"""What is to be measured, and when. New readings make a measurement due again."""
