@@ -77,3 +77,9 @@ def constant(text: str) -> sa.ColumnElement[str]:
 def json_text(body: sa.SQLColumnExpression[Any]) -> sa.Label[str]:
     """A JSON column as the text that `Tx.all` reads, which is quicker for many or large rows."""
     return sa.cast(body, sa.Text).label("body")
+
+
+def json_without(body: sa.SQLColumnExpression[Any], *fields: str) -> sa.ColumnElement[Any]:
+    """A JSON object less some of its fields, for a list that has no need of the long ones."""
+    names = pg.array([constant(each) for each in fields])
+    return sa.Grouping(body.op("-", return_type=pg.JSONB)(names))
