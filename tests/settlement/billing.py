@@ -56,7 +56,7 @@ class Scheme:
         ]
         span = Month(month).span
         self._world.transact(
-            "settlement", lambda tx: pending.touch(tx, participant, span, earns=True)
+            "settlement", lambda tx: pending.mark_stale(tx, participant, span, earns=True)
         )
 
 

@@ -10,7 +10,7 @@ from sqlalchemy.dialects import postgresql
 from flexdesk.hosting.catalogue import service_called
 from flexdesk_shared.db import tables as common
 
-NAMES = ("conflicts", "declarations", "dispatch", "lfm", "metering")
+NAMES = ("conflicts", "declarations", "dispatch", "lfm", "metering", "settlement")
 
 DESCRIPTION = """
     with tables as (

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+from flexdesk_settlement.adjustments import routes as adjustments
 from flexdesk_settlement.export import routes as export
 from flexdesk_settlement.failures import gauges as failure_gauges
 from flexdesk_settlement.failures import routes as failures
@@ -35,6 +36,7 @@ service = Service(
     routers=[
         reports.router,
         statements.router,
+        adjustments.router,
         export.router,
         review.router,
         invoices.router,

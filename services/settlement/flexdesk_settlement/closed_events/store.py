@@ -1,19 +1,30 @@
-"""Every version of each closed event, so that an old revision can always be explained."""
-
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from uuid import UUID
 
-from flexdesk_shared.db.paging import Page, Paging, matching, page_of
-from flexdesk_shared.db.transaction import Tx
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql as pg
+
+from flexdesk_settlement.closed_events.tables import closed_events
+from flexdesk_shared.db.clauses import as_given, given_rows, matching, overlapping, unnest
+from flexdesk_shared.db.paging import Page, Paging, read_page
+from flexdesk_shared.db.transaction import Row, Tx
 from flexdesk_shared.fields import Model
 from flexdesk_shared.gbtime import Span
 from flexdesk_shared.messages.columns import Column
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.metering import ClosedEvent
 
-WHOLE = "select version, event, readings_w, baseline_w, held_because from closed_events as known"
-IS_LATEST = "not exists (select from closed_events where id = known.id and version > known.version)"
+_row, _later = closed_events.c, closed_events.alias("later").c
+_GIVEN = given_rows(*_row)
+_ADD_IF_NEW = (
+    pg.insert(closed_events)
+    .from_select(list(_row), sa.select(_GIVEN))
+    .on_conflict_do_nothing()
+    .returning(_row.participant, _row.start)
+)
+_EVENTS = sa.select(_row.version, _row.event, _row.readings_w, _row.baseline_w, _row.held_because)
+_IS_LATEST = ~sa.exists().where(_later.id == _row.id, _later.version > _row.version)
 
 
 class _Listed(Model):
@@ -23,7 +34,7 @@ class _Listed(Model):
 
 
 async def add(tx: Tx, closed: Sequence[ClosedEvent]) -> list[tuple[str, datetime]]:
-    """Returns the participant and the start of each that was not a repeat."""
+    """Stores the versions that are new, and returns the participant and the start of each."""
     rows = [
         (
             each.event.id,
@@ -39,45 +50,37 @@ async def add(tx: Tx, closed: Sequence[ClosedEvent]) -> list[tuple[str, datetime
         )
         for each in closed
     ]
-    added = await tx.rows(
-        """insert into closed_events
-           select * from unnest($1::uuid[], $2::integer[], $3::text[], $4::text[],
-               $5::timestamptz[], $6::timestamptz[], $7::text[], $8::bytea[], $9::bytea[],
-               $10::text[])
-           on conflict do nothing returning participant, start""",
-        *zip(*rows, strict=True),
-    )
+    added = await tx.rows(_ADD_IF_NEW, **as_given(_GIVEN, rows))
     return [(participant, start) for participant, start in added]
 
 
 async def latest(tx: Tx, participant: str, during: Span) -> list[ClosedEvent]:
-    sql = f"""{WHOLE} where participant = $1 and "end" > $2 and start < $3 and {IS_LATEST}"""
-    return await _read(tx, sql, participant, during.start, during.end)
+    own = _EVENTS.where(_row.participant == participant, overlapping(closed_events, during))
+    return _unpacked(await tx.rows(own.where(_IS_LATEST)))
 
 
 async def versions(tx: Tx, event: UUID) -> list[ClosedEvent]:
-    return await _read(tx, f"{WHOLE} where id = $1 order by version", event)
+    return _unpacked(await tx.rows(_EVENTS.where(_row.id == event).order_by(_row.version)))
 
 
 async def at(tx: Tx, versions: Mapping[UUID, int]) -> list[ClosedEvent]:
-    sql = f"""{WHOLE} join unnest($1::uuid[], $2::integer[]) as wanted (id, version)
-              using (id, version) order by start, id"""
-    return await _read(tx, sql, list(versions), list(versions.values()))
+    """Each of these events at the version given, earliest first."""
+    wanted = unnest({_row.id: versions.keys(), _row.version: versions.values()}).c
+    query = _EVENTS.where(_row.id == wanted.id, _row.version == wanted.version)
+    return _unpacked(await tx.rows(query.order_by(_row.start, _row.id)))
 
 
 async def page(tx: Tx, paging: Paging, during: Span, **filters: str | None) -> Page[ClosedEvent]:
-    """The latest version of each."""
-    narrowed, values = matching(filters, after=2)
-    sql = f"""select id, version, start from closed_events as known
-              where "end" > $1 and start < $2 and {narrowed} and {IS_LATEST}"""
-    listed = await page_of(
-        tx, _Listed, paging, sql, during.start, during.end, *values, by=("start", "id")
+    """A page of events, each at its latest version."""
+    query = sa.select(_row.id, _row.version, _row.start).where(
+        overlapping(closed_events, during), matching(closed_events, **filters), _IS_LATEST
     )
+    listed = await read_page(tx, _Listed, paging, query, by=("start", "id"))
     found = await at(tx, {each.id: each.version for each in listed.items})
     return Page(items=found[::-1] if paging.reverse else found, next_cursor=listed.next_cursor)
 
 
-async def _read(tx: Tx, sql: str, *args: object) -> list[ClosedEvent]:
+def _unpacked(rows: Sequence[Row]) -> list[ClosedEvent]:
     return [
         ClosedEvent(
             version=version,
@@ -86,5 +89,5 @@ async def _read(tx: Tx, sql: str, *args: object) -> list[ClosedEvent]:
             baseline_w=Column(baseline_w) if baseline_w else None,
             held_because=held_because,
         )
-        for version, event, readings_w, baseline_w, held_because in await tx.rows(sql, *args)
+        for version, event, readings_w, baseline_w, held_because in rows
     ]

@@ -4,9 +4,10 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from fastapi import Response
 
+from flexdesk_settlement.closed_events import store as closed_events
 from flexdesk_settlement.documents.answers import also_as, download
 from flexdesk_settlement.export import rules
-from flexdesk_settlement.statements import closed_events, store
+from flexdesk_settlement.statements import store
 from flexdesk_settlement.statements.routes import AnyRevision, own_statement
 from flexdesk_shared.fields import Id
 from flexdesk_shared.gbtime import Month
@@ -28,7 +29,7 @@ async def export_statement(
 ) -> Response:
     """A zipped folder from which `flexdesk settle` works the same statement out again."""
     found = await own_statement(tx, caller, participant, month, revision)
-    grounds = await store.grounds(tx, found)
+    grounds = await store.inputs(tx, found)
     versions = {key: version for unit in grounds.units for key, version in unit.closed.items()}
     closed = await closed_events.at(tx, versions)
     packed = await asyncio.to_thread(lambda: _zipped(rules.files_of(found, grounds, closed)))

@@ -67,6 +67,6 @@ async def _measure(
 
 
 async def take_step(tx: Tx, failure: ServiceFailure, step: FailureStep) -> ServiceFailure:
-    await statements.hold(tx, failure.participant)
+    await statements.lock_participant(tx, failure.participant)
     latest = await copies.get(tx, ServiceFailure, failure.copy_index.id) or failure
     return await copies.publish_if_changed(tx, rules.after(latest, step)) or latest

@@ -27,8 +27,8 @@ async def lines(
 
 
 async def on_portfolio(tx: Tx, portfolio: Portfolio) -> None:
-    await pending.touch(tx, portfolio.participant, portfolio.span, earns=True)
+    await pending.mark_stale(tx, portfolio.participant, portfolio.span, earns=True)
 
 
 async def on_demand(tx: Tx, demand: PortfolioDemand) -> None:
-    await pending.touch(tx, demand.participant, demand.month.span, earns=False)
+    await pending.mark_stale(tx, demand.participant, demand.month.span, earns=False)

@@ -11,7 +11,7 @@ async def issue(tx: Tx, statement: Revision, given: Submission | None) -> str | 
     """Invoices an approved revision, or says what that waits for. The participant must be held."""
     participant, month = statement.participant, statement.month
     numbers = [each.number for each in await store.of_month(tx, participant, month)]
-    earlier = await store.whole(tx, numbers)
+    earlier = await store.get_many(tx, numbers)
     due, method = rules.still_to_invoice(statement, earlier), await store.method(tx, participant)
     if not due.gross:
         return None
@@ -19,7 +19,7 @@ async def issue(tx: Tx, statement: Revision, given: Submission | None) -> str | 
         rules.check_submission(given, due, method)
         if number := await store.with_reference(tx, participant, given.reference):
             raise NotAllowed(f"invoice {number} has that reference", where="reference")
-    await store.hold_numbers(tx)
+    await store.lock_numbers(tx)
     operator, known = await store.operator(tx), await copies.get(tx, Participant, participant)
     if operator is None or known is None:
         return f"the {'participant' if operator else 'operator'}'s details"

@@ -12,7 +12,6 @@ from flexdesk_settlement.invoices.models import (
     Submission,
 )
 from flexdesk_settlement.review import actions as review
-from flexdesk_settlement.review import store as reviews
 from flexdesk_settlement.statements import store as statements
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.bus import copies
@@ -38,7 +37,7 @@ async def list_invoices(
     paging: Paged,
     participant: Id | None = None,
     month: Month | None = None,
-    standing: store.Standing | None = None,
+    standing: store.PaymentStatus | None = None,
     batch: Annotated[int | None, Query(ge=1, lt=2**63)] = None,
 ) -> Page[InvoiceSummary]:
     """Invoices and credit notes, with what is outstanding on each."""
@@ -75,9 +74,9 @@ async def read_operator(caller: OwnerOrAccounts, tx: Transaction) -> Operator:
 @router.put("/operator")
 async def set_operator(details: Operator, caller: Admin, tx: Transaction) -> Operator:
     """The operator as new invoices name it. None is made until this is set."""
-    await store.hold_numbers(tx)
+    await store.lock_numbers(tx)
     await store.save_operator(tx, details)
-    await reviews.stop_waiting(tx, None)
+    await statements.retry_invoicing(tx, None)
     return details
 
 
@@ -96,7 +95,7 @@ async def set_billing_method(
 ) -> BillingMethod:
     """It is self-billing until this says otherwise."""
     await read_billing_method(participant, caller, tx)
-    await statements.hold(tx, participant)
-    await store.save_method(tx, participant, chosen.method)
-    await reviews.stop_waiting(tx, participant)
+    await statements.lock_participant(tx, participant)
+    await store.save_method(tx, participant, chosen)
+    await statements.retry_invoicing(tx, participant)
     return chosen

@@ -1,102 +1,123 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from flexdesk_settlement.invoices.models import Invoice, InvoiceSummary, Method, Operator
-from flexdesk_shared.db.paging import Page, Paging, matching, page_of
+import sqlalchemy as sa
+
+from flexdesk_settlement.invoices.models import (
+    BillingMethod,
+    Invoice,
+    InvoiceSummary,
+    Method,
+    Operator,
+)
+from flexdesk_settlement.invoices.tables import (
+    balances,
+    billing_methods,
+    invoices,
+    operator_details,
+)
+from flexdesk_shared.db.clauses import Condition, any_of, constant, json_without, matching
+from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Month, local_date
 
-Standing = Literal["outstanding", "overdue", "paid", "not_batched"]
-SUMMARY = """select number, body - 'lines'
-             || jsonb_build_object('outstanding', outstanding::text, 'batch', batch) as body
-             from balances"""
-TESTS: dict[Standing | None, str] = {
-    None: "true",
-    "outstanding": "outstanding > 0",
-    "overdue": "outstanding > 0 and due < today",
-    "paid": "outstanding = 0",
-    "not_batched": "batch is null",
-}
+PaymentStatus = Literal["outstanding", "overdue", "paid", "not_batched"]
+
+_row, _balance = invoices.c, balances.c
+_IS_OUTSTANDING, _IS_UNBATCHED = _balance.outstanding > 0, _balance.batch.is_(None)
+_BALANCE_AS_JSON = sa.func.jsonb_build_object(
+    constant("outstanding"), _balance.outstanding.cast(sa.Text), constant("batch"), _balance.batch
+)
+_SUMMARIES = sa.select(
+    _balance.number, json_without(_balance.body, "lines").concat(_BALANCE_AS_JSON).label("body")
+)
 
 
-async def hold_numbers(tx: Tx) -> None:
-    """Held until the commit. A sequence would lose a number with each transaction that failed."""
+async def lock_numbers(tx: Tx) -> None:
+    """Locks the numbering of invoices. A sequence would lose a number at each rollback."""
     await tx.lock("invoice numbers")
 
 
 async def next_number(tx: Tx) -> int:
-    return int(await tx.value("select coalesce(max(number), 0) + 1 from invoices"))
+    return int(await tx.value(sa.select(sa.func.max(_row.number))) or 0) + 1
 
 
 async def add(tx: Tx, invoice: Invoice) -> None:
-    key = invoice.number, invoice.participant, invoice.month, invoice.revision
-    sql = "insert into invoices values ($1, $2, $3, $4, $5, $6, $7)"
-    await tx.run(sql, *key, invoice.gross, invoice.due, invoice)
+    await tx.add_all(invoices, [invoice])
 
 
 async def invoice(tx: Tx, number: int) -> Invoice | None:
-    return await tx.first(Invoice, "select body from invoices where number = $1", number)
+    return await tx.first(Invoice, sa.select(_row.body).where(_row.number == number))
 
 
-async def whole(tx: Tx, numbers: Sequence[int]) -> list[Invoice]:
-    sql = "select body from invoices where number = any($1) order by number"
-    return await tx.all(Invoice, sql, numbers)
+async def get_many(tx: Tx, numbers: Sequence[int]) -> list[Invoice]:
+    query = sa.select(_row.body).where(any_of(_row.number, numbers))
+    return await tx.all(Invoice, query.order_by(_row.number))
 
 
 async def summary(tx: Tx, number: int) -> InvoiceSummary | None:
-    return await tx.first(InvoiceSummary, f"{SUMMARY} where number = $1", number)
+    return await tx.first(InvoiceSummary, _SUMMARIES.where(_balance.number == number))
 
 
 async def of_month(tx: Tx, participant: str, month: Month) -> list[InvoiceSummary]:
-    sql = f"{SUMMARY} where participant = $1 and month = $2 order by number"
-    return await tx.all(InvoiceSummary, sql, participant, month)
+    query = _SUMMARIES.where(_balance.participant == participant, _balance.month == month)
+    return await tx.all(InvoiceSummary, query.order_by(_balance.number))
 
 
 async def unfinished(tx: Tx, participant: str) -> list[InvoiceSummary]:
-    """Those that are outstanding, or have yet to go to accounts."""
-    sql = f"""{SUMMARY} where participant = $1 and (outstanding > 0 or batch is null)
-              order by number"""
-    return await tx.all(InvoiceSummary, sql, participant)
+    """A participant's invoices that are outstanding, or have yet to go to accounts."""
+    query = _SUMMARIES.where(_balance.participant == participant, _IS_OUTSTANDING | _IS_UNBATCHED)
+    return await tx.all(InvoiceSummary, query.order_by(_balance.number))
+
+
+async def participants_with_unbatched(tx: Tx) -> list[str]:
+    return await tx.column(sa.select(_balance.participant).where(_IS_UNBATCHED).distinct())
 
 
 async def with_reference(tx: Tx, participant: str, reference: str) -> int | None:
-    sql = """select number from invoices
-             where participant = $1 and body ->> 'participant_reference' = $2"""
-    number: int | None = await tx.value(sql, participant, reference)
+    """The number of the invoice, if any, to which a participant gave this reference."""
+    query = sa.select(_row.number).where(
+        _row.participant == participant, _row.body["participant_reference"].astext == reference
+    )
+    number: int | None = await tx.value(query)
     return number
 
 
 async def page(
-    tx: Tx, paging: Paging, standing: Standing | None, **filters: str | int | None
+    tx: Tx, paging: Paging, status: PaymentStatus | None, **filters: str | int | None
 ) -> Page[InvoiceSummary]:
-    narrowed, values = matching(filters, after=1)
-    sql = f"{SUMMARY}, (select $1::date as today) as now where {TESTS[standing]} and {narrowed}"
-    today = local_date(tx.now)
-    return await page_of(tx, InvoiceSummary, paging, sql, today, *values, by=("number",))
+    query = _SUMMARIES.where(matching(balances, **filters))
+    if status:
+        query = query.where(_has_status(tx, status))
+    return await read_page(tx, InvoiceSummary, paging, query, by=("number",))
 
 
-async def count(tx: Tx, standing: Standing) -> int:
-    sql = f"""select count(*) from balances, (select $1::date as today) as now
-              where {TESTS[standing]}"""
-    return int(await tx.value(sql, local_date(tx.now)))
+async def count(tx: Tx, status: PaymentStatus) -> int:
+    return int(await tx.value(sa.select(sa.func.count()).where(_has_status(tx, status))))
+
+
+def _has_status(tx: Tx, status: PaymentStatus) -> Condition:
+    return {
+        "outstanding": _IS_OUTSTANDING,
+        "overdue": _IS_OUTSTANDING & (_balance.due < local_date(tx.now)),
+        "paid": _balance.outstanding == 0,
+        "not_batched": _IS_UNBATCHED,
+    }[status]
 
 
 async def operator(tx: Tx) -> Operator | None:
-    return await tx.first(Operator, "select body from operator")
+    return await tx.first(Operator, sa.select(operator_details.c.body))
 
 
 async def save_operator(tx: Tx, details: Operator) -> None:
-    sql = "insert into operator (body) values ($1) on conflict (single) do update set body = $1"
-    await tx.run(sql, details)
+    await tx.save(operator_details, details)
 
 
 async def method(tx: Tx, participant: str) -> Method:
-    sql = "select method from billing_methods where participant = $1"
-    chosen: Method = await tx.value(sql, participant) or "self_billing"
+    query = sa.select(billing_methods.c.method).where(billing_methods.c.participant == participant)
+    chosen: Method = await tx.value(query) or "self_billing"
     return chosen
 
 
-async def save_method(tx: Tx, participant: str, chosen: Method) -> None:
-    sql = """insert into billing_methods values ($1, $2)
-             on conflict (participant) do update set method = $2"""
-    await tx.run(sql, participant, chosen)
+async def save_method(tx: Tx, participant: str, chosen: BillingMethod) -> None:
+    await tx.save(billing_methods, chosen, participant=participant)

@@ -17,12 +17,12 @@ async def account(tx: Tx, invoice: Invoice, up_to: date | None = None) -> Accoun
     summary = await invoices.summary(tx, invoice.number)
     assert summary, "an invoice is never removed"
     entries, up_to = await store.entries(tx, invoice.number), up_to or local_date(tx.now)
-    interest = rules.interest(invoice, entries, await store.base_rates(tx, up_to), up_to)
+    interest = rules.interest(invoice, entries, await store.base_rates_up_to(tx, up_to), up_to)
     return Account(**dict(summary), entries=entries, interest=interest)
 
 
 async def record_payment(tx: Tx, invoice: Invoice, payment: Payment, by: str) -> None:
-    await statements.hold(tx, invoice.participant)
+    await statements.lock_participant(tx, invoice.participant)
     rules.check_payment(payment, await account(tx, invoice), local_date(tx.now))
     entry = NewEntry(
         **dict(payment),
@@ -31,20 +31,20 @@ async def record_payment(tx: Tx, invoice: Invoice, payment: Payment, by: str) ->
         recorded_at=tx.now,
         recorded_by=by,
     )
-    await tx.insert("entries", entry)
+    await store.add_entry(tx, entry)
     await review.note_balance(tx, invoice.participant, invoice.month)
 
 
 async def reverse(tx: Tx, invoice: Invoice, entry_id: int, reason: str, by: str) -> None:
     """A set-off is reversed on both of its invoices."""
-    await statements.hold(tx, invoice.participant)
+    await statements.lock_participant(tx, invoice.participant)
     entry = next((e for e in await store.entries(tx, invoice.number) if e.id == entry_id), None)
     if entry is None:
         raise NotFound("entry", entry_id)
     if entry.reversed_at:
         raise NotAllowed("it has been reversed already")
     await store.reverse(tx, entry, reason, by)
-    for other in await invoices.whole(tx, [entry.against] if entry.against else []):
+    for other in await invoices.get_many(tx, [entry.against] if entry.against else []):
         live = rules.standing(await store.entries(tx, other.number), "principal")
         twin = next(e for e in live if (e.against, e.amount) == (invoice.number, entry.amount))
         await store.reverse(tx, twin, reason, by)
@@ -53,7 +53,7 @@ async def reverse(tx: Tx, invoice: Invoice, entry_id: int, reason: str, by: str)
 
 
 async def set_off(tx: Tx, one: Invoice, other: Invoice, asked: Decimal | None, by: str) -> None:
-    await statements.hold(tx, one.participant)
+    await statements.lock_participant(tx, one.participant)
     both = await account(tx, one), await account(tx, other)
     await _set_off(tx, *both, rules.set_off_amount(*both, asked), by)
 
@@ -61,12 +61,12 @@ async def set_off(tx: Tx, one: Invoice, other: Invoice, asked: Decimal | None, b
 async def make_batch(tx: Tx, by: str, *, setting_off: bool) -> Batch:
     await tx.lock("batches")
     number, items = await store.next_batch_number(tx), []
-    for participant in sorted(await store.with_unbatched(tx)):
-        await statements.hold(tx, participant)
+    for participant in sorted(await invoices.participants_with_unbatched(tx)):
+        await statements.lock_participant(tx, participant)
         unfinished = await invoices.unfinished(tx, participant)
         for debt, credit, amount in rules.set_offs(unfinished) if setting_off else ():
             await _set_off(tx, debt, credit, amount, by)
-        fresh = await invoices.whole(tx, [each.number for each in unfinished if not each.batch])
+        fresh = await invoices.get_many(tx, [each.number for each in unfinished if not each.batch])
         items += [await _item(tx, each, number) for each in fresh]
     if not items:
         raise NotAllowed("every invoice has gone to accounts already")
@@ -109,6 +109,6 @@ async def _set_off(
             recorded_at=tx.now,
             recorded_by=by,
         )
-        await tx.insert("entries", entry)
+        await store.add_entry(tx, entry)
     for month in sorted({one.month, other.month}):
         await review.note_balance(tx, one.participant, month)

@@ -4,9 +4,9 @@ from flexdesk_settlement.invoices import store
 from flexdesk_shared.db.transaction import Tx
 
 INVOICES = Gauge("flexdesk_invoices", "Invoices and credit notes", ["service", "standing"])
-WATCHED: tuple[store.Standing, ...] = ("outstanding", "overdue", "not_batched")
+WATCHED: tuple[store.PaymentStatus, ...] = ("outstanding", "overdue", "not_batched")
 
 
 async def set_gauges(tx: Tx) -> None:
-    for standing in WATCHED:
-        INVOICES.labels(tx.service, standing).set(await store.count(tx, standing))
+    for status in WATCHED:
+        INVOICES.labels(tx.service, status).set(await store.count(tx, status))

@@ -10,6 +10,8 @@ from flexdesk_shared.messages.register import BankAccount
 
 Positive = Annotated[Amount, Field(gt=0)]
 InvoiceNumber = Annotated[int, Field(ge=1, lt=2**63)]
+Towards = Literal["principal", "interest"]
+EntryKind = Literal["made", "received", "set_off"]
 
 
 class Rate(Model):
@@ -28,12 +30,12 @@ class Payment(Model):
     """The day on which the money moved."""
     reference: Name
     """The bank's."""
-    towards: Literal["principal", "interest"] = "principal"
+    towards: Towards = "principal"
 
 
 class NewEntry(Payment):
     invoice: int
-    kind: Literal["made", "received", "set_off"]
+    kind: EntryKind
     """A payment is `made` or `received` by the operator."""
     against: int | None = None
     """The other invoice of a set-off."""

@@ -75,7 +75,7 @@ async def make_batch(asked: NewBatch, caller: SettlementTeam, tx: Transaction) -
 
 @router.get("/batches")
 async def list_batches(caller: Accounts, tx: Transaction, paging: Paged) -> Page[BatchSummary]:
-    return await store.batches(tx, paging)
+    return await store.batch_page(tx, paging)
 
 
 @router.get("/batches/{batch}", response_model=Batch, responses=also_as("csv"))

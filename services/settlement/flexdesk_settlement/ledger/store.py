@@ -1,52 +1,68 @@
 from datetime import date
 
-from flexdesk_settlement.ledger.models import BaseRate, Batch, BatchSummary, Entry
-from flexdesk_shared.db.paging import Page, Paging, page_of
+import sqlalchemy as sa
+
+from flexdesk_settlement.ledger.models import BaseRate, Batch, BatchSummary, Entry, NewEntry
+from flexdesk_settlement.ledger.tables import (
+    base_rates,
+    batched,
+    batches,
+    ledger_entries,
+    reversals,
+)
+from flexdesk_shared.db.clauses import json_without
+from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
 
-RATES = "select distinct on (day) day, percent from base_rates order by day, id desc"
+_entry, _rate = ledger_entries.c, base_rates.c
+_last_for_each_day = sa.select(sa.func.max(_rate.id)).group_by(_rate.day).correlate(None)
+_RATES = sa.select(_rate.day, _rate.percent).where(_rate.id.in_(_last_for_each_day))
+
+
+async def add_entry(tx: Tx, entry: NewEntry) -> None:
+    await tx.add_all(ledger_entries, [entry])
 
 
 async def entries(tx: Tx, invoice: int) -> list[Entry]:
-    sql = "select * from entries left join reversals on entry = id where invoice = $1 order by id"
-    return await tx.all(Entry, sql, invoice)
+    query = sa.select(ledger_entries.outerjoin(reversals)).where(_entry.invoice == invoice)
+    return await tx.all(Entry, query.order_by(_entry.id))
 
 
 async def reverse(tx: Tx, entry: Entry, reason: str, by: str) -> None:
-    await tx.run("insert into reversals values ($1, $2, $3, $4)", entry.id, reason, tx.now, by)
+    await tx.run(
+        sa.insert(reversals).values(
+            entry=entry.id, reversed_because=reason, reversed_at=tx.now, reversed_by=by
+        )
+    )
 
 
 async def add_base_rate(tx: Tx, rate: BaseRate) -> None:
-    """The latest that was given for a day holds."""
-    await tx.insert("base_rates", rate)
+    """Stores a rate, which takes the place of any that was given for its day."""
+    await tx.add_all(base_rates, [rate])
 
 
-async def base_rates(tx: Tx, up_to: date) -> list[BaseRate]:
-    return await tx.all(BaseRate, f"select * from ({RATES}) as rates where day <= $1", up_to)
+async def base_rates_up_to(tx: Tx, day: date) -> list[BaseRate]:
+    return await tx.all(BaseRate, _RATES.where(_rate.day <= day).order_by(_rate.day))
 
 
 async def base_rate_page(tx: Tx, paging: Paging) -> Page[BaseRate]:
-    return await page_of(tx, BaseRate, paging, RATES, by=("day",))
-
-
-async def with_unbatched(tx: Tx) -> list[str]:
-    return await tx.column("select distinct participant from balances where batch is null")
+    return await read_page(tx, BaseRate, paging, _RATES, by=("day",))
 
 
 async def next_batch_number(tx: Tx) -> int:
-    return int(await tx.value("select coalesce(max(number), 0) + 1 from batches"))
+    return int(await tx.value(sa.select(sa.func.max(batches.c.number))) or 0) + 1
 
 
 async def add_batch(tx: Tx, batch: Batch) -> None:
-    await tx.run("insert into batches values ($1, $2)", batch.number, batch)
-    numbers = [each.number for each in batch.items]
-    await tx.run("insert into batched select unnest($1::bigint[]), $2", numbers, batch.number)
+    await tx.add_all(batches, [batch])
+    rows = [{"invoice": each.number, "batch": batch.number} for each in batch.items]
+    await tx.add_rows(batched, rows)
 
 
 async def batch(tx: Tx, number: int) -> Batch | None:
-    return await tx.first(Batch, "select body from batches where number = $1", number)
+    return await tx.first(Batch, sa.select(batches.c.body).where(batches.c.number == number))
 
 
-async def batches(tx: Tx, paging: Paging) -> Page[BatchSummary]:
-    sql = "select number, body - 'items' as body from batches"
-    return await page_of(tx, BatchSummary, paging, sql, by=("number",))
+async def batch_page(tx: Tx, paging: Paging) -> Page[BatchSummary]:
+    query = sa.select(batches.c.number, json_without(batches.c.body, "items").label("body"))
+    return await read_page(tx, BatchSummary, paging, query, by=("number",))

@@ -2,10 +2,10 @@ from uuid import UUID
 
 from fastapi import Response
 
+from flexdesk_settlement.closed_events import store as closed_events
 from flexdesk_settlement.documents.answers import IN_ANY_FORMAT, Format, answer
 from flexdesk_settlement.reports import papers, rules
 from flexdesk_settlement.reports.models import EarningsReport, PerformanceReport, ReportSummary
-from flexdesk_settlement.statements import closed_events
 from flexdesk_settlement.statements.routes import AnyRevision
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.bus import copies

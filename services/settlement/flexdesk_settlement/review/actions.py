@@ -1,13 +1,15 @@
 """Moves a statement from issue to invoice, and says so on the bus at each step."""
 
+from flexdesk_settlement.adjustments import actions as adjustments
+from flexdesk_settlement.adjustments.models import NewAdjustment
 from flexdesk_settlement.invoices import actions as invoicing
 from flexdesk_settlement.invoices import store as invoices
 from flexdesk_settlement.invoices.models import Submission
 from flexdesk_settlement.review import rules, store
 from flexdesk_settlement.review.models import Answer, Dispute, DisputeState, NewDispute
-from flexdesk_settlement.statements import adjustments, pending
+from flexdesk_settlement.statements import pending
 from flexdesk_settlement.statements import store as statements
-from flexdesk_settlement.statements.models import NewAdjustment, Review, Revision
+from flexdesk_settlement.statements.models import Review, Revision
 from flexdesk_settlement.statements.rules import as_message
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
@@ -26,7 +28,7 @@ async def begin(tx: Tx, statement: Revision, terms: BillingTerms) -> None:
 
 async def catch_up(tx: Tx, participant: str, month: Month) -> Review | None:
     """Holds the participant, does all that has fallen due, and returns the latest review."""
-    await statements.hold(tx, participant)
+    await statements.lock_participant(tx, participant)
     review = await store.latest(tx, participant, month)
     if review and (silent := rules.after_silence(review, tx.now)) != review:
         review = await _record(tx, silent)
@@ -71,7 +73,7 @@ async def answer(tx: Tx, asked: Dispute, given: Answer, by: str) -> Dispute:
     if given.adjustment:
         new = NewAdjustment(unit=asked.unit, amount=given.adjustment, reason=given.reason)
         await adjustments.add(tx, participant, month, new, by)
-    mended = review.revision > asked.revision or await pending.entry(tx, participant, month)
+    mended = review.revision > asked.revision or await pending.get(tx, participant, month)
     if given.outcome == "upheld" and not mended:
         cause = "nothing has changed since it was raised; correct the data, or give an adjustment"
         raise NotAllowed(cause, where="outcome")

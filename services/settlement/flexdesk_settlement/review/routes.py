@@ -43,7 +43,7 @@ async def list_disputes(
 ) -> Page[Dispute]:
     """With `overdue`, only those that are open past their `answer_by`."""
     participant = caller.narrowed(participant)
-    return await store.disputes(
+    return await store.dispute_page(
         tx, paging, overdue=overdue, participant=participant, month=month, state=state
     )
 

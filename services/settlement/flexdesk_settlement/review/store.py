@@ -1,76 +1,79 @@
 from uuid import UUID
 
+import sqlalchemy as sa
+
 from flexdesk_settlement.review.models import Dispute
+from flexdesk_settlement.review.tables import disputes
 from flexdesk_settlement.statements.models import Review
-from flexdesk_shared.db.paging import Page, Paging, matching, page_of
+from flexdesk_settlement.statements.store import for_month
+from flexdesk_settlement.statements.tables import reviews
+from flexdesk_shared.db.clauses import any_of, constant, matching
+from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Month
 
+_review, _dispute = reviews.c, disputes.c
+_IS_OPEN = _dispute.state == "open"
+_DUE = (
+    sa.select(_review.participant, _review.month)
+    .where(
+        ((_review.state == constant("issued")) & (_review.review_until <= sa.bindparam("now")))
+        | ((_review.state == constant("approved")) & _review.invoice_waits_for.is_(None))
+    )
+    .order_by(_review.review_until, _review.month, _review.participant)
+)
+
 
 async def latest(tx: Tx, participant: str, month: Month) -> Review | None:
-    sql = """select * from reviews where participant = $1 and month = $2
-             order by revision desc limit 1"""
-    return await tx.first(Review, sql, participant, month)
+    query = sa.select(reviews).where(for_month(reviews, participant, month))
+    return await tx.first(Review, query.order_by(_review.revision.desc()).limit(1))
 
 
 async def save(tx: Tx, review: Review) -> None:
-    await tx.insert("reviews", review, replacing="participant, month, revision")
+    await tx.save(reviews, review)
 
 
 async def supersede(tx: Tx, participant: str, month: Month) -> None:
-    sql = """update reviews set state = 'superseded', invoice_waits_for = null
-             where participant = $1 and month = $2
-             and state in ('issued', 'disputed', 'approved')"""
-    await tx.run(sql, participant, month)
+    """Marks a month's revisions that have not been invoiced as superseded."""
+    not_invoiced = any_of(_review.state, ("issued", "disputed", "approved"))
+    update = sa.update(reviews).where(for_month(reviews, participant, month), not_invoiced)
+    await tx.run(update.values(state="superseded", invoice_waits_for=None))
 
 
 async def due(tx: Tx) -> list[tuple[str, str]]:
-    """Those that silence has approved, and those whose invoice may now be made."""
-    sql = """select participant, month from reviews
-             where (state = 'issued' and review_until <= $1)
-                or (state = 'approved' and invoice_waits_for is null)
-             order by review_until, month, participant"""
-    return [(participant, month) for participant, month in await tx.rows(sql, tx.now)]
-
-
-async def stop_waiting(tx: Tx, participant: str | None) -> None:
-    """Has invoicing tried again; for every participant, if none is named."""
-    sql = """update reviews set invoice_waits_for = null where state = 'approved'
-             and invoice_waits_for is not null and participant = coalesce($1, participant)"""
-    await tx.run(sql, participant)
+    """The statements that silence has approved, and those whose invoice may now be made."""
+    return [(participant, month) for participant, month in await tx.rows(_DUE, now=tx.now)]
 
 
 async def count_by_state(tx: Tx) -> dict[str, int]:
-    rows = await tx.rows("select state, count(*) from reviews group by state")
-    return {row["state"]: row["count"] for row in rows}
+    rows = await tx.rows(sa.select(_review.state, sa.func.count()).group_by(_review.state))
+    return {row[0]: row[1] for row in rows}
 
 
 async def save_dispute(tx: Tx, dispute: Dispute) -> None:
-    await tx.insert("disputes", dispute, replacing="id")
+    await tx.save(disputes, dispute)
 
 
 async def dispute(tx: Tx, key: UUID) -> Dispute | None:
-    return await tx.first(Dispute, "select * from disputes where id = $1", key)
+    return await tx.first(Dispute, sa.select(disputes).where(_dispute.id == key))
 
 
 async def open_disputes(tx: Tx, participant: str, month: Month) -> list[Dispute]:
-    sql = "select * from disputes where participant = $1 and month = $2 and state = 'open'"
-    return await tx.all(Dispute, sql, participant, month)
+    query = sa.select(disputes).where(for_month(disputes, participant, month), _IS_OPEN)
+    return await tx.all(Dispute, query)
 
 
-async def disputes(
+async def dispute_page(
     tx: Tx, paging: Paging, *, overdue: bool, **filters: str | None
 ) -> Page[Dispute]:
-    narrowed, values = matching(filters, after=1)
-    sql = f"""select * from disputes where {narrowed}
-              and ($1::timestamptz is null or (state = 'open' and answer_by <= $1))"""
-    now = tx.now if overdue else None
-    return await page_of(tx, Dispute, paging, sql, now, *values, by=("raised_at", "id"))
+    query = sa.select(disputes).where(matching(disputes, **filters))
+    if overdue:
+        query = query.where(_IS_OPEN, _dispute.answer_by <= tx.now)
+    return await read_page(tx, Dispute, paging, query, by=("raised_at", "id"))
 
 
 async def count_disputes(tx: Tx) -> tuple[int, int]:
-    """Those that are open, and those of them that are overdue."""
-    sql = """select count(*), count(*) filter (where answer_by <= $1) from disputes
-             where state = 'open'"""
-    ((still_open, overdue),) = await tx.rows(sql, tx.now)
+    """How many disputes are open, and how many of those are overdue."""
+    late = sa.func.count().filter(_dispute.answer_by <= tx.now)
+    ((still_open, overdue),) = await tx.rows(sa.select(sa.func.count(), late).where(_IS_OPEN))
     return still_open, overdue

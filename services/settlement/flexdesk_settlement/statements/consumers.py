@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from flexdesk_settlement.review import store as reviews
-from flexdesk_settlement.statements import closed_events, pending, store
+from flexdesk_settlement.closed_events import store as closed_events
+from flexdesk_settlement.statements import pending, store
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import ALL_TIME, FOREVER, Month, Span
@@ -19,37 +19,37 @@ async def on_windows(tx: Tx, windows: Sequence[Window]) -> None:
     paying = [
         (w.participant, w.span) for w in windows if not PRODUCTS[w.service].accepted_by_default
     ]
-    await pending.touch_many(tx, (), earning=paying)
+    await pending.mark_many_stale(tx, (), earning=paying)
 
 
 async def on_measured_window(tx: Tx, measured: MeasuredWindow) -> None:
-    await pending.touch(tx, measured.participant, measured.span, earns=False)
+    await pending.mark_stale(tx, measured.participant, measured.span, earns=False)
 
 
 async def on_events(tx: Tx, events: Sequence[Event]) -> None:
-    await _touch_from(tx, [(event.participant, event.start) for event in events])
+    await _mark_stale_from(tx, [(event.participant, event.start) for event in events])
 
 
 async def on_closed_events(tx: Tx, closed: Sequence[ClosedEvent]) -> None:
-    await _touch_from(tx, await closed_events.add(tx, closed))
+    await _mark_stale_from(tx, await closed_events.add(tx, closed))
 
 
-async def _touch_from(tx: Tx, starts: Sequence[tuple[str, datetime]]) -> None:
+async def _mark_stale_from(tx: Tx, starts: Sequence[tuple[str, datetime]]) -> None:
     """An event's recovery, a limit that it used up, or its own end may lie in a later month."""
     months = {(participant, Month.of(start).span) for participant, start in set(starts)}
     onward = [(participant, Span(month.start, FOREVER)) for participant, month in months]
-    await pending.touch_many(tx, onward, earning=months)
+    await pending.mark_many_stale(tx, onward, earning=months)
 
 
 async def on_unavailability(tx: Tx, entry: Unavailability) -> None:
-    await pending.touch(tx, entry.participant, Span(entry.start, FOREVER), earns=False)
+    await pending.mark_stale(tx, entry.participant, Span(entry.start, FOREVER), earns=False)
 
 
 async def on_declaration(tx: Tx, declaration: Declaration) -> None:
     """A unit that declares nothing earns nothing, and may still fail its expected windows."""
     unit = await copies.get(tx, Unit, declaration.unit)
     if unit and unit.contract.expected_windows:
-        await pending.touch(tx, unit.participant, declaration.copy_index.span, earns=True)
+        await pending.mark_stale(tx, unit.participant, declaration.copy_index.span, earns=True)
 
 
 async def on_unit(tx: Tx, unit: Unit) -> None:
@@ -61,10 +61,10 @@ async def on_unit(tx: Tx, unit: Unit) -> None:
 
 
 async def on_participant(tx: Tx, participant: Participant) -> None:
-    await store.hold(tx, participant.id)
-    await reviews.stop_waiting(tx, participant.id)
-    await pending.touch(tx, participant.id, ALL_TIME, earns=False)
+    await store.lock_participant(tx, participant.id)
+    await store.retry_invoicing(tx, participant.id)
+    await pending.mark_stale(tx, participant.id, ALL_TIME, earns=False)
 
 
 async def on_tariff(tx: Tx, tariff: PublishedTariff) -> None:
-    await pending.touch(tx, None, Span(tariff.month.span.start, FOREVER), earns=False)
+    await pending.mark_stale(tx, None, Span(tariff.month.span.start, FOREVER), earns=False)

@@ -14,28 +14,28 @@ HELD = Gauge("flexdesk_held_statements", "Statements that are due and must wait"
 
 async def _issue(tx: Tx, item: tuple[str, str]) -> None:
     participant, month = item[0], Month(item[1])
-    await store.hold(tx, participant)
-    entry = await pending.held(tx, participant, month)
-    if entry is None:
+    await store.lock_participant(tx, participant)
+    stale = await pending.lock(tx, participant, month)
+    if stale is None:
         return
     tariff, last = await copies.tariff(tx, month), await store.statement(tx, participant, month)
     settling = tariff.billing.revise_after_minutes * MINUTE
-    ready_at = entry.touched_at + settling if last else rules.first_issue_at(month, tariff)
+    ready_at = stale.touched_at + settling if last else rules.first_issue_at(month, tariff)
     if tx.now < ready_at:
-        await pending.put_off(tx, entry, ready_at)
+        await pending.postpone(tx, stale, ready_at)
         return
     units = await sources.unit_months(tx, participant, month, tariff)
     draft = await sources.draft_from(tx, participant, month, tariff, units)
     known = await copies.get(tx, Participant, participant)
     if draft.waiting_for or known is None:
-        await pending.put_off(tx, entry, None, draft.waiting_for or ["the participant's details"])
+        await pending.postpone(tx, stale, None, draft.waiting_for or ["the participant's details"])
         return
     if statement := rules.next_revision(last, draft, known.name, tx.now):
         await review.catch_up(tx, participant, month)
         await store.add(tx, statement, await sources.grounds_of(tx, draft, tariff, units))
         await review.begin(tx, statement, tariff.billing)
     await failures.assess(tx, draft, units)
-    await pending.remove(tx, entry)
+    await pending.remove(tx, stale)
 
 
 async def set_gauges(tx: Tx) -> None:

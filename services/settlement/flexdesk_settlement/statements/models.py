@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field
 
 from flexdesk_settlement.payments.models import FeePeriod, Line, Totals
 from flexdesk_settlement.reports.models import EarningsReport
-from flexdesk_shared.fields import Id, Instant, Model, Pounds, Reason
+from flexdesk_shared.fields import Id, Instant, Model, Pounds
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.settlement import StatementState
 
@@ -117,18 +117,3 @@ class Pending(Model):
     due_at: datetime | None
     """Null while it waits."""
     waiting_for: list[str]
-
-
-class NewAdjustment(Reason):
-    unit: Id
-    amount: Amount
-    """In pounds before VAT. Negative where the participant is paid less."""
-
-
-class Adjustment(NewAdjustment):
-    """A sum that no data can give. Only another adjustment undoes it."""
-
-    participant: Id
-    month: Month
-    made_at: datetime
-    made_by: str

@@ -1,83 +1,107 @@
-"""The statements that news has touched, and when each is next looked at."""
+"""The statements that new data has made stale, and when each is next worked out."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql as pg
+
 from flexdesk_settlement.statements.models import Pending
-from flexdesk_shared.db.paging import Page, Paging, matching, page_of
+from flexdesk_settlement.statements.store import for_month
+from flexdesk_settlement.statements.tables import pending, statements
+from flexdesk_shared.db.clauses import as_given, given_rows, matching
+from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import MINUTE, Month, Span
 
+_row = pending.c
+_NOW = sa.bindparam("now", type_=_row.due_at.type)
+_RANGES = given_rows(*(sa.column(name, sa.Text) for name in ("whose", "first", "last")))
+_STARTED = given_rows(_row.participant, _row.month)
+_known_in_range = (
+    sa.select(table.c.participant, table.c.month).where(
+        table.c.participant == _RANGES.c.whose,
+        table.c.month.between(_RANGES.c.first, _RANGES.c.last),
+    )
+    for table in (statements, pending)
+)
+_stale = sa.union(*_known_in_range, sa.select(_STARTED)).subquery("stale")
+_MARK_STALE = (
+    pg.insert(pending)
+    .from_select(
+        ["participant", "month", "touched_at", "due_at"],
+        # In order, so that two batches cannot deadlock.
+        sa.select(_stale, _NOW.label("touched_at"), _NOW.label("due_at")).order_by(*_stale.c),
+    )
+    .on_conflict_do_update(
+        index_elements=pending.primary_key, set_={"due_at": _NOW}, where=_row.due_at.is_(None)
+    )
+)
+_EVERYONE = sa.union(sa.select(statements.c.participant), sa.select(_row.participant))
+_DUE = (
+    sa.select(_row.participant, _row.month)
+    .where(_row.due_at <= _NOW)
+    .order_by(_row.month, _row.participant)
+)
 
-async def touch(tx: Tx, participant: str | None, span: Span, *, earns: bool) -> None:
-    """Has the statements of that span looked at again; every participant's, if none is named.
 
-    Unless the news `earns` something itself, it starts no statement that was not coming anyway.
+async def mark_stale(tx: Tx, participant: str | None, span: Span, *, earns: bool) -> None:
+    """Has the statements of a span worked out again; every participant's, if none is named.
+
+    Unless the new data `earns` something itself, it starts no statement that was not coming anyway.
     """
-    everyone = "select participant from statements union select participant from pending"
-    touched = [
-        (each, span) for each in ([participant] if participant else await tx.column(everyone))
-    ]
-    await touch_many(tx, touched, earning=touched if earns else ())
+    participants = [participant] if participant else await tx.column(_EVERYONE)
+    stale = [(each, span) for each in participants]
+    await mark_many_stale(tx, stale, earning=stale if earns else ())
 
 
-async def touch_many(
-    tx: Tx, touched: Iterable[tuple[str, Span]], earning: Iterable[tuple[str, Span]] = ()
+async def mark_many_stale(
+    tx: Tx, stale: Iterable[tuple[str, Span]], earning: Iterable[tuple[str, Span]] = ()
 ) -> None:
+<<<<<<< HEAD
     ranges = {(who, Month.of(span.start), Month.of(span.end - MINUTE)) for who, span in touched}
     started = {(who, month) for who, span in earning for month in Month.overlapping(span)}
+=======
+    """As `mark_stale`, for many participants and spans. Those in `earning` start statements."""
+    ranges = {(who, Month.of(span.start), Month.of(span.end - MINUTE)) for who, span in stale}
+    started = {(who, month) for who, span in earning for month in Month.touched_by(span)}
+>>>>>>> 7037719 (Declare settlement's tables, and query them through SQLAlchemy Core)
     # A first statement that is being made now cannot be seen from here, so it must wait for us.
     await tx.share_locks("billing", {each[0] for each in (*ranges, *started)})
-    await tx.run(
-        """insert into pending (participant, month, touched_at, due_at)
-           select *, $1, $1 from (
-               select who, month from unnest($2::text[], $3::text[], $4::text[])
-                   as touched (who, first, last), lateral (
-                       select month from statements where participant = who
-                       union all select month from pending where participant = who
-                   ) as known where month between first and last
-               union select * from unnest($5::text[], $6::text[])
-           ) as wanted order by 1, 2 on conflict (participant, month)
-           do update set due_at = $1 where pending.due_at is null""",
-        tx.now,
-        *([each[at] for each in ranges] for at in range(3)),
-        *([each[at] for each in started] for at in range(2)),
-    )
+    given = as_given(_RANGES, list(ranges)) | as_given(_STARTED, list(started))
+    await tx.run(_MARK_STALE, now=tx.now, **given)
 
 
 async def due(tx: Tx) -> list[tuple[str, str]]:
-    sql = "select participant, month from pending where due_at <= $1 order by month, participant"
-    return [(participant, month) for participant, month in await tx.rows(sql, tx.now)]
+    return [(participant, month) for participant, month in await tx.rows(_DUE, now=tx.now)]
 
 
-async def held(tx: Tx, participant: str, month: Month) -> Pending | None:
-    """Holds it, so that news which comes while the statement is being made waits, and counts."""
-    sql = "select * from pending where participant = $1 and month = $2 for update"
-    return await tx.first(Pending, sql, participant, month)
+async def get(tx: Tx, participant: str, month: Month) -> Pending | None:
+    return await tx.first(Pending, sa.select(pending).where(for_month(pending, participant, month)))
 
 
-async def put_off(
-    tx: Tx, entry: Pending, until: datetime | None, waiting_for: Sequence[str] = ()
+async def lock(tx: Tx, participant: str, month: Month) -> Pending | None:
+    """Reads and locks one, so that data which comes while its statement is made is not missed."""
+    query = sa.select(pending).where(for_month(pending, participant, month))
+    return await tx.first(Pending, query.with_for_update())
+
+
+async def postpone(
+    tx: Tx, stale: Pending, until: datetime | None, waiting_for: Sequence[str] = ()
 ) -> None:
-    sql = "update pending set due_at = $3, waiting_for = $4 where participant = $1 and month = $2"
-    await tx.run(sql, entry.participant, entry.month, until, list(waiting_for))
+    """Leaves a statement until a time, or with None until more data comes."""
+    update = sa.update(pending).where(for_month(pending, stale.participant, stale.month))
+    await tx.run(update.values(due_at=until, waiting_for=list(waiting_for)))
 
 
-async def remove(tx: Tx, entry: Pending) -> None:
-    sql = "delete from pending where participant = $1 and month = $2"
-    await tx.run(sql, entry.participant, entry.month)
-
-
-async def entry(tx: Tx, participant: str, month: Month) -> Pending | None:
-    sql = "select * from pending where participant = $1 and month = $2"
-    return await tx.first(Pending, sql, participant, month)
+async def remove(tx: Tx, stale: Pending) -> None:
+    await tx.run(sa.delete(pending).where(for_month(pending, stale.participant, stale.month)))
 
 
 async def page(tx: Tx, paging: Paging, **filters: str | None) -> Page[Pending]:
-    narrowed, values = matching(filters)
-    sql = f"select * from pending where {narrowed}"
-    return await page_of(tx, Pending, paging, sql, *values, by=("month", "participant"))
+    query = sa.select(pending).where(matching(pending, **filters))
+    return await read_page(tx, Pending, paging, query, by=("month", "participant"))
 
 
 async def count_waiting(tx: Tx) -> int:
-    return int(await tx.value("select count(*) from pending where due_at is null"))
+    return int(await tx.value(sa.select(sa.func.count()).where(_row.due_at.is_(None))))

@@ -2,11 +2,10 @@ from typing import Annotated
 
 from fastapi import Path, Query, Response
 
+from flexdesk_settlement.closed_events import store as closed_events
 from flexdesk_settlement.documents.answers import IN_ANY_FORMAT, Format, answer
 from flexdesk_settlement.invoices import store as invoices
 from flexdesk_settlement.statements import (
-    adjustments,
-    closed_events,
     explaining,
     papers,
     pending,
@@ -15,10 +14,8 @@ from flexdesk_settlement.statements import (
     store,
 )
 from flexdesk_settlement.statements.models import (
-    Adjustment,
     Draft,
     Explanation,
-    NewAdjustment,
     Pending,
     Statement,
     StatementSummary,
@@ -30,7 +27,7 @@ from flexdesk_shared.errors import NotFound
 from flexdesk_shared.fields import Id
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.settlement import StatementState
-from flexdesk_shared.web.access import OwnerOrStaff, SettlementTeam
+from flexdesk_shared.web.access import OwnerOrStaff
 from flexdesk_shared.web.params import Paged
 from flexdesk_shared.web.route import Transaction, new_router
 
@@ -46,7 +43,7 @@ async def own_statement(
         issued = await invoices.of_month(tx, participant, month)
         numbers = [each.number for each in issued if each.revision <= found.revision]
         return found.but(reports=rules.report_links(found), invoices=numbers)
-    waits = await pending.entry(tx, participant, month)
+    waits = await pending.get(tx, participant, month)
     refusal = NotFound("statement for", month if revision is None else f"{month}/{revision}")
     if waits and waits.waiting_for:
         refusal.cause += f" yet; it waits for this: {'; '.join(waits.waiting_for)}"
@@ -112,7 +109,7 @@ async def explain_line(
     found = await own_statement(tx, caller, participant, month, revision)
     if line > len(found.lines):
         raise NotFound("line", line)
-    grounds, unit = await store.grounds(tx, found), found.lines[line - 1].unit
+    grounds, unit = await store.inputs(tx, found), found.lines[line - 1].unit
     grounds = grounds.but(units=[each for each in grounds.units if each.unit == unit])
     closed = await closed_events.at(tx, grounds.units[0].closed if grounds.units else {})
     explained = explaining.explain(found, line, next(iter(grounds.facts(month, closed)), None))
@@ -131,18 +128,3 @@ async def list_revisions(
 async def read_draft(participant: Id, month: Month, caller: OwnerOrStaff, tx: Transaction) -> Draft:
     """The month as it stands now. Accepted windows that lie ahead count as if they were kept."""
     return await sources.draft(tx, caller.acting_for(participant), month)
-
-
-@router.post("/statements/{participant}/{month}/adjustments", status_code=201)
-async def adjust_statement(
-    participant: Id, month: Month, new: NewAdjustment, caller: SettlementTeam, tx: Transaction
-) -> Adjustment:
-    """Adds a sum that no data can give. It comes out in the month's next revision."""
-    return await adjustments.add(tx, participant, month, new, caller.name)
-
-
-@router.get("/statements/{participant}/{month}/adjustments")
-async def list_adjustments(
-    participant: Id, month: Month, caller: OwnerOrStaff, tx: Transaction
-) -> list[Adjustment]:
-    return await adjustments.of_month(tx, caller.acting_for(participant), month)

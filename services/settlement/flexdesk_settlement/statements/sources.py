@@ -2,12 +2,14 @@
 
 from collections.abc import Awaitable, Callable, Sequence
 
+from flexdesk_settlement.adjustments import source as adjustments
+from flexdesk_settlement.closed_events import store as closed_events
 from flexdesk_settlement.homes import source as homes
 from flexdesk_settlement.market import source as market
 from flexdesk_settlement.payments import rules
 from flexdesk_settlement.payments.facts import Held, UnitMonth
 from flexdesk_settlement.payments.models import Line
-from flexdesk_settlement.statements import adjustments, closed_events, store
+from flexdesk_settlement.statements import store
 from flexdesk_settlement.statements.grounds import Grounds, UnitGrounds
 from flexdesk_settlement.statements.models import Draft
 from flexdesk_shared.bus import copies

@@ -1,18 +1,52 @@
 from collections.abc import Iterable
+from typing import Any
+
+import sqlalchemy as sa
 
 from flexdesk_settlement.statements.grounds import Grounds
 from flexdesk_settlement.statements.models import Revision, Statement, StatementSummary
-from flexdesk_shared.db.paging import Page, Paging, matching, page_of
+from flexdesk_settlement.statements.tables import (
+    REVISION_KEY,
+    reviews,
+    statement_inputs,
+    statements,
+)
+from flexdesk_shared.db.clauses import (
+    Condition,
+    array_of,
+    constant,
+    json_text,
+    json_without,
+    matching,
+)
+from flexdesk_shared.db.paging import Page, Paging, read_page
+from flexdesk_shared.db.tables import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import DAY, Month, Span
 from flexdesk_shared.messages.dispatch import Event
 
 LONGEST_AFTERMATH = 367 * DAY
-REVIEWED = "statements join reviews using (participant, month, revision)"
-SUMMARY = "body - 'lines' - 'changes' || to_jsonb(reviews) as body"
+
+_row, _review, _later = statements.c, reviews.c, reviews.alias("later").c
+_REVIEW_AS_JSON = sa.func.to_jsonb(reviews.table_valued())
+_SUMMARIES = sa.select(
+    _row.month,
+    _row.participant,
+    json_without(_row.body, "lines", "changes").concat(_REVIEW_AS_JSON).label("body"),
+).join_from(statements, reviews)
+_IS_LATEST = ~sa.exists().where(
+    _later.participant == _review.participant,
+    _later.month == _review.month,
+    _later.revision > _review.revision,
+)
 
 
-async def hold(tx: Tx, participant: str) -> None:
+def for_month(table: "sa.Table[Any]", participant: str, month: Month) -> Condition:
+    """Picks a table's rows for one participant's month."""
+    return sa.and_(table.c.participant == participant, table.c.month == month)
+
+
+async def lock_participant(tx: Tx, participant: str) -> None:
     """Whatever changes a participant's statements, invoices or payments takes this lock first."""
     await tx.lock("billing", participant)
 
@@ -20,49 +54,73 @@ async def hold(tx: Tx, participant: str) -> None:
 async def events_bearing_on(
     tx: Tx, participant: str, span: Span, but: Iterable[Event]
 ) -> list[Event]:
-    """Those in the span, and earlier ones whose recovery or spent limits reach into it."""
-    sql = """select body::text from copies where topic = $1 and participant = $2 and "end" > $3
-             and start < $5 and ("end" > $4 or (body ->> 'recovered_at')::timestamptz > $4
-                                 or body -> 'spent_limits' <> '[]')
-             and id || '/' || version not in (select unnest($6::text[]))"""
-    since, known = span.start - LONGEST_AFTERMATH, [f"{e.id}/{e.version}" for e in but]
-    return await tx.all(Event, sql, Event.topic, participant, since, span.start, span.end, known)
+    """The events in a span, and earlier ones whose recovery or spent limits reach into it.
+
+    It leaves out the versions in `but`, which the caller has read already.
+    """
+    copy = copies.c
+    known = sa.select(sa.func.unnest(array_of(copy.id, (f"{e.id}/{e.version}" for e in but))))
+    query = sa.select(json_text(copy.body)).where(
+        copy.topic == Event.topic,
+        copy.participant == participant,
+        copy.end > span.start - LONGEST_AFTERMATH,
+        copy.start < span.end,
+        sa.or_(
+            copy.end > span.start,
+            copy.body["recovered_at"].astext.cast(copy.end.type) > span.start,
+            copy.body["spent_limits"].astext != "[]",
+        ),
+        (copy.id + "/" + copy.version.cast(sa.Text)).not_in(known),
+    )
+    return await tx.all(Event, query)
 
 
-async def add(tx: Tx, statement: Revision, grounds: Grounds) -> None:
-    key = statement.participant, statement.month, statement.revision
-    await tx.run("insert into statements values ($1, $2, $3, $4)", *key, statement)
-    await tx.run("insert into grounds values ($1, $2, $3, $4)", *key, grounds)
+async def add(tx: Tx, statement: Revision, inputs: Grounds) -> None:
+    key = {name: getattr(statement, name) for name in REVISION_KEY}
+    await tx.add_all(statements, [statement])
+    await tx.add_all(statement_inputs, [inputs], **key)
 
 
 async def statement(
     tx: Tx, participant: str, month: Month, revision: int | None = None
 ) -> Statement | None:
-    """The latest revision, unless one is named."""
-    sql = f"""select body || to_jsonb(reviews) as body from (
-                  select * from statements where participant = $1 and month = $2
-                  and revision = coalesce($3::bigint, revision) order by revision desc limit 1
-              ) as {REVIEWED}"""
-    return await tx.first(Statement, sql, participant, month, revision)
-
-
-async def grounds(tx: Tx, statement: Revision) -> Grounds:
-    sql = "select body from grounds where participant = $1 and month = $2 and revision = $3"
-    (found,) = await tx.all(
-        Grounds, sql, statement.participant, statement.month, statement.revision
+    """A month's statement, at its latest revision unless one is named."""
+    latest = sa.select(sa.func.max(_later.revision)).where(
+        _later.participant == participant, _later.month == month
     )
+    query = (
+        sa.select(_row.body.concat(_REVIEW_AS_JSON).label("body"))
+        .join_from(statements, reviews)
+        .where(for_month(statements, participant, month))
+        .where(_row.revision == (latest.scalar_subquery() if revision is None else revision))
+    )
+    return await tx.first(Statement, query)
+
+
+async def inputs(tx: Tx, statement: Revision) -> Grounds:
+    query = sa.select(statement_inputs.c.body).where(
+        for_month(statement_inputs, statement.participant, statement.month),
+        statement_inputs.c.revision == statement.revision,
+    )
+    (found,) = await tx.all(Grounds, query)
     return found
 
 
 async def revisions(tx: Tx, participant: str, month: Month) -> list[StatementSummary]:
-    sql = f"""select {SUMMARY} from {REVIEWED}
-              where participant = $1 and month = $2 order by revision"""
-    return await tx.all(StatementSummary, sql, participant, month)
+    query = _SUMMARIES.where(for_month(statements, participant, month)).order_by(_row.revision)
+    return await tx.all(StatementSummary, query)
 
 
 async def page(tx: Tx, paging: Paging, **filters: str | None) -> Page[StatementSummary]:
-    narrowed, values = matching(filters)
-    sql = f"""select month, participant, {SUMMARY} from {REVIEWED} where {narrowed}
-              and not exists (select from reviews as later where later.revision > reviews.revision
-                  and (later.participant, later.month) = (reviews.participant, reviews.month))"""
-    return await page_of(tx, StatementSummary, paging, sql, *values, by=("month", "participant"))
+    query = _SUMMARIES.where(matching(reviews, **filters), _IS_LATEST)
+    return await read_page(tx, StatementSummary, paging, query, by=("month", "participant"))
+
+
+async def retry_invoicing(tx: Tx, participant: str | None) -> None:
+    """Has the invoices that wait for details tried again; everyone's, if no one is named."""
+    waiting = sa.update(reviews).where(
+        _review.state == constant("approved"),
+        _review.invoice_waits_for.is_not(None),
+        matching(reviews, participant=participant),
+    )
+    await tx.run(waiting.values(invoice_waits_for=None))
