@@ -58,14 +58,9 @@ async def mark_stale(tx: Tx, participant: str | None, span: Span, *, earns: bool
 async def mark_many_stale(
     tx: Tx, stale: Iterable[tuple[str, Span]], earning: Iterable[tuple[str, Span]] = ()
 ) -> None:
-<<<<<<< HEAD
-    ranges = {(who, Month.of(span.start), Month.of(span.end - MINUTE)) for who, span in touched}
-    started = {(who, month) for who, span in earning for month in Month.overlapping(span)}
-=======
     """As `mark_stale`, for many participants and spans. Those in `earning` start statements."""
     ranges = {(who, Month.of(span.start), Month.of(span.end - MINUTE)) for who, span in stale}
-    started = {(who, month) for who, span in earning for month in Month.touched_by(span)}
->>>>>>> 7037719 (Declare settlement's tables, and query them through SQLAlchemy Core)
+    started = {(who, month) for who, span in earning for month in Month.overlapping(span)}
     # A first statement that is being made now cannot be seen from here, so it must wait for us.
     await tx.share_locks("billing", {each[0] for each in (*ranges, *started)})
     given = as_given(_RANGES, list(ranges)) | as_given(_STARTED, list(started))
