@@ -26,7 +26,7 @@ class Worker(Protocol):
         """Returns once nothing is due. A sandbox waits on this."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Service:
     name: str
     summary: str

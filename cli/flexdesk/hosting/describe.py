@@ -1,4 +1,4 @@
-"""Writes the documents that are made from the code: OpenAPI, AsyncAPI, topics, settings."""
+"""Writes the documents that are made from the code: OpenAPI, AsyncAPI and three pages."""
 
 import inspect
 import json
@@ -10,6 +10,7 @@ from pydantic.json_schema import models_json_schema
 from pydantic_core import to_jsonable_python
 
 from flexdesk.hosting.catalogue import NAMES, service_called
+from flexdesk.hosting.data_model import data_model_page
 from flexdesk.hosting.roles import RolePasswords
 from flexdesk_portal.settings import PortalSettings
 from flexdesk_shared.messages.base import envelope_of
@@ -27,6 +28,7 @@ def documents() -> dict[str, str]:
         path: json.dumps(each, indent=1, ensure_ascii=False) for path, each in described.items()
     }
     written["topics.md"] = "\n".join(_topics_page(services))
+    written["data-model.md"] = "\n".join(data_model_page(services))
     written["settings.md"] = "\n".join(_settings_page(services))
     return {path: text + "\n" for path, text in written.items()}
 

@@ -28,7 +28,7 @@ from flexdesk_shared.errors import BadInput, Unavailable
 from flexdesk_shared.runtime import Runtime, running
 from flexdesk_shared.settings import Settings
 from flexdesk_shared.transient import TRANSIENT_ERRORS
-from flexdesk_shared.web.app import Gateway, create_app
+from flexdesk_shared.web.app import Gateway, app_for
 
 if TYPE_CHECKING:
     from flexdesk_portal.settings import PortalSettings
@@ -100,8 +100,7 @@ async def serving(
             service = service_called(name)
             async with database_needed():
                 runtimes[name] = await stack.enter_async_context(running(service, settings))
-            app = apps[name] = create_app(service)
-            app.state.runtime = runtimes[name]
+            apps[name] = app_for(runtimes[name])
         config = uvicorn.Config(
             Gateway(apps),
             lifespan="off",

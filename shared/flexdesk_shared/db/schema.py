@@ -50,6 +50,8 @@ class Expiry:
     since: str
     only: str = "true"
     """An SQL condition. Other rows stay."""
+    unless: str = ""
+    """Which rows those are, in words."""
 
 
 FOR_GOOD = "For good."

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
@@ -16,16 +17,29 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from flexdesk_shared import logs, metrics
 from flexdesk_shared.errors import NotFound
 from flexdesk_shared.logs import log
+from flexdesk_shared.runtime import Runtime
 from flexdesk_shared.service import Service
 from flexdesk_shared.web import idempotency, operations, problems
+from flexdesk_shared.web.route import RUNTIME
 
 CORRELATION_HEADER = "X-Correlation-ID"
 PROBES = ("/healthz", "/readyz", "/metrics")
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
 
 
+def app_for(runtime: Runtime) -> ASGIApp:
+    """A running service's application."""
+    app = create_app(runtime.service)
+
+    async def with_runtime(scope: Scope, receive: Receive, send: Send) -> None:
+        await app({**scope, RUNTIME: runtime}, receive, send)
+
+    return with_runtime
+
+
+@cache
 def create_app(service: Service) -> FastAPI:
-    """Before it serves, set `app.state.runtime`."""
+    """A service's routes, which are slow to build. They keep no state, and so can be shared."""
     prefix = f"/{service.name}"
     app = _DescribedApp(
         title=f"Flexdesk {service.name}",

@@ -22,6 +22,9 @@ from flexdesk_shared.web.idempotency import Attempt
 
 F = TypeVar("F", bound=Callable[..., object])
 
+RUNTIME = "flexdesk.runtime"
+"""The key of the running service in a request's scope."""
+
 
 @dataclass(frozen=True)
 class Handling:
@@ -202,7 +205,7 @@ def new_router(tag: str) -> APIRouter:
 
 
 def runtime_of(request: Request) -> Runtime:
-    runtime: Runtime = request.app.state.runtime
+    runtime: Runtime = request.scope[RUNTIME]
     return runtime
 
 

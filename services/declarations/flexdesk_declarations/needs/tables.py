@@ -22,7 +22,7 @@ proposals = schema.table(
     "proposals",
     Proposals,
     Index("proposals_by_zone", "zone", "made_at"),
-    kept=Expiry("made_at", only="body ->> 'accepted_at' is null"),
+    kept=Expiry("made_at", only="body ->> 'accepted_at' is null", unless="it was accepted"),
 )
 
 

@@ -41,6 +41,7 @@ notifications = schema.table(
     kept=Expiry(
         "timestamp",
         only="not exists (select from deliveries where notification = notifications.id)",
+        unless="a delivery of it remains",
     ),
 )
 
@@ -63,7 +64,9 @@ webhooks = schema.table(
     Webhooks,
     Index("webhooks_by_participant", "participant", postgresql_where=text("removed_at is null")),
     kept=Expiry(
-        "removed_at", only="not exists (select from deliveries where webhook = webhooks.id)"
+        "removed_at",
+        only="not exists (select from deliveries where webhook = webhooks.id)",
+        unless="a delivery to it remains",
     ),
 )
 
@@ -90,5 +93,5 @@ deliveries = schema.table(
     Index("deliveries_by_webhook", "webhook", "id"),
     Index("deliveries_by_notification", "notification"),
     Index("deliveries_age", "queued_at", postgresql_using="brin"),
-    kept=Expiry("queued_at", only="state <> 'pending'"),
+    kept=Expiry("queued_at", only="state <> 'pending'", unless="it is still waiting"),
 )
