@@ -56,6 +56,7 @@ def pytest_configure(config):
     config.addinivalue_line(
         "markers", "kafka: needs Apache Kafka itself, so runs only with --kafka"
     )
+    config.addinivalue_line("markers", "slow: run by `make test-slow`, and not by `make test`")
     config.addinivalue_line("markers", "on_broker: given to each test that `make test-kafka` runs")
 
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar
 
+import sqlalchemy as sa
+
 from flexdesk_shared import logs, metrics
 from flexdesk_shared.db.pool import acquire, drop, is_open
 from flexdesk_shared.db.transaction import Database, Tx
@@ -116,11 +118,11 @@ class Runner:
                     metrics.JOBS.labels(db.service, job.name, "done").inc()
             heartbeat()
 
-        lock = f"{db.service}/job/{job.name}"
+        lock = sa.func.hashtextextended(f"{db.service}/job/{job.name}", 0)
         try:
-            await look.run("select pg_advisory_lock(hashtextextended($1, 0))", lock)
+            await look.value(sa.select(sa.func.pg_advisory_lock(lock)))
             await run_concurrently(backoff.ready(await job.due(look)), do, job.at_once)
-            await look.run("select pg_advisory_unlock(hashtextextended($1, 0))", lock)
+            await look.value(sa.select(sa.func.pg_advisory_unlock(lock)))
         except BaseException:
             drop(look.connection)  # The one sure way to give the lock back.
             raise

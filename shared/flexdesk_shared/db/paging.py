@@ -3,7 +3,7 @@
 import base64
 import json
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import Any, Generic, TypeVar
 
@@ -28,38 +28,6 @@ class Page(BaseModel, Generic[R]):
     items: list[R]
     next_cursor: str | None = None
     """Pass it as `cursor` for the next page. Null on the last."""
-
-
-def matching(filters: Mapping[str, object], after: int = 0) -> tuple[str, list[object]]:
-    """SQL that holds each column to its value, unless that is None; and those values.
-
-    `after` is how many parameters come before them.
-    """
-    given = {column: value for column, value in filters.items() if value is not None}
-    tests = [f'"{column}" = ${number}' for number, column in enumerate(given, after + 1)]
-    return " and ".join(tests) or "true", list(given.values())
-
-
-async def page_of(
-    tx: Tx, model: type[R], paging: Paging, sql: str, *args: object, by: Sequence[str] = ("id",)
-) -> Page[R]:
-    """One page of a query. `by` names fields of the model that together tell its rows apart."""
-    order = ", ".join(f'"{name}"' for name in by)
-    after = _read_cursor(model, tuple(by), paging.cursor) if paging.cursor else []
-    marks = ", ".join(f"${len(args) + number + 1}" for number in range(len(after)))
-    beyond = f"where ({order}) {'<' if paging.reverse else '>'} ({marks})" if after else ""
-    if paging.reverse:
-        order = ", ".join(f'"{name}" desc' for name in by)
-    items = await tx.all(
-        model,
-        f"select * from ({sql}) as listed {beyond} order by {order} limit {paging.limit + 1}",
-        *args,
-        *after,
-    )
-    if len(items) <= paging.limit:
-        return Page(items=items)
-    last = [getattr(items[-2], name) for name in by]
-    return Page(items=items[:-1], next_cursor=base64.urlsafe_b64encode(to_json(last)).decode())
 
 
 async def read_page(

@@ -24,11 +24,7 @@ R = TypeVar("R", bound=BaseModel)
 ROWS_AT_ONCE = 2000
 
 Row = asyncpg.Record
-Statement = sa.ClauseElement | str
-
-
-def _sql(statement: Statement, args: Sequence[object], values: dict[str, object]) -> Sequence[Any]:
-    return (statement, *args) if isinstance(statement, str) else to_sql(statement, values)
+Statement = sa.ClauseElement
 
 
 def models_of(model: type[R], rows: Sequence[Row]) -> list[R]:
@@ -59,44 +55,38 @@ class Tx:
     now: datetime
     """The platform's time when the transaction began. Nothing else may be asked the time."""
 
-    async def run(self, statement: Statement, /, *args: object, **values: object) -> int:
+    async def run(self, statement: Statement, /, **values: object) -> int:
         """Runs a statement, and returns how many rows it changed.
 
         Here and below, `values` fill the statement's `bindparam`s.
         """
-        count = (await self.connection.execute(*_sql(statement, args, values))).rpartition(" ")[2]
+        count = (await self.connection.execute(*to_sql(statement, values))).rpartition(" ")[2]
         return int(count) if count.isdigit() else 0
 
-    async def run_many(self, statement: Statement, rows: Iterable[Any]) -> None:
+    async def run_many(self, statement: Statement, rows: Iterable[Mapping[str, object]]) -> None:
         """Runs a statement once for each mapping of values, in one round trip."""
-        if isinstance(statement, str):
-            await self.connection.executemany(statement, rows)
-        elif filled := [to_sql(statement, row) for row in rows]:
+        if filled := [to_sql(statement, row) for row in rows]:
             (sql,) = {each[0] for each in filled}
             await self.connection.executemany(sql, [each[1:] for each in filled])
 
-    async def value(self, statement: Statement, /, *args: object, **values: object) -> Any:
+    async def value(self, statement: Statement, /, **values: object) -> Any:
         """The first column of the first row, or None if there is no row."""
-        return await self.connection.fetchval(*_sql(statement, args, values))
+        return await self.connection.fetchval(*to_sql(statement, values))
 
-    async def rows(self, statement: Statement, /, *args: object, **values: object) -> list[Row]:
-        return await self.connection.fetch(*_sql(statement, args, values))
+    async def rows(self, statement: Statement, /, **values: object) -> list[Row]:
+        return await self.connection.fetch(*to_sql(statement, values))
 
-    async def column(self, statement: Statement, /, *args: object, **values: object) -> list[Any]:
-        return [row[0] for row in await self.rows(statement, *args, **values)]
+    async def column(self, statement: Statement, /, **values: object) -> list[Any]:
+        return [row[0] for row in await self.rows(statement, **values)]
 
     async def exists(self, *where: Condition) -> bool:
         return bool(await self.value(sa.select(sa.exists().where(*where))))
 
-    async def all(
-        self, model: type[R], statement: Statement, /, *args: object, **values: object
-    ) -> list[R]:
-        return models_of(model, await self.rows(statement, *args, **values))
+    async def all(self, model: type[R], statement: Statement, /, **values: object) -> list[R]:
+        return models_of(model, await self.rows(statement, **values))
 
-    async def first(
-        self, model: type[R], statement: Statement, /, *args: object, **values: object
-    ) -> R | None:
-        return next(iter(await self.all(model, statement, *args, **values)), None)
+    async def first(self, model: type[R], statement: Statement, /, **values: object) -> R | None:
+        return next(iter(await self.all(model, statement, **values)), None)
 
     async def add(self, table: "sa.Table[Any]", model: BaseModel, /, **more: object) -> bool:
         """Stores a model as a new row. False, with nothing stored, if that breaks a uniqueness
@@ -128,17 +118,6 @@ class Tx:
         insert = insert_many(table, tuple(rows[0]), replacing)
         for at in range(0, len(rows), ROWS_AT_ONCE):
             await self.run(insert, rows=rows[at : at + ROWS_AT_ONCE])
-
-    async def insert(
-        self, table: str, row: BaseModel, *, replacing: str = "", **more: object
-    ) -> bool:
-        values = {**dict(row), **more}
-        names = ", ".join(f'"{name}"' for name in values)
-        marks = ", ".join(f"${number + 1}" for number in range(len(values)))
-        updates = ", ".join(f'"{name}" = excluded."{name}"' for name in values)
-        clash = f"({replacing}) do update set {updates}" if replacing else "do nothing"
-        sql = f"insert into {table} ({names}) values ({marks}) on conflict {clash}"
-        return bool(await self.run(sql, *values.values()))
 
     async def lock(self, *name: object) -> None:
         """Waits for, and holds until the end of the transaction, the lock of that name."""
