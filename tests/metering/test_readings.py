@@ -42,7 +42,12 @@ def test_the_same_data_again_changes_nothing_whichever_way_it_comes(world, owner
     assert counts(owner.post(f"{UNIT}/files", file)) == (0, 3, 0)
     assert counts(world.send("gen", "13 17:02", [3000, 4000])) == (1, 1, 0)
     world.advance("15 00:00")
-    assert world.transact("metering", lambda tx: tx.value("select count(*) from readings")) == 0
+    assert (
+        world.transact(
+            "metering", lambda tx: tx.connection.fetchval("select count(*) from readings")
+        )
+        == 0
+    )
     assert counts(world.send("gen", "13 17:03", [4000])) == (0, 1, 0)
     assert stored(owner) == [1000, 2000, 3000, 4000]
 

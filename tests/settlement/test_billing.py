@@ -203,7 +203,9 @@ def test_payments_are_checked_and_are_reversed_rather_than_changed(world, acme):
     assert (acme.account(1).outstanding, latest(acme).state) == (100, "invoiced")
     for table in ("invoices", "entries", "reversals", "grounds", "base_rates"):
         with pytest.raises(asyncpg.RaiseError, match="never changed"):
-            world.transact("settlement", lambda tx, table=table: tx.run(f"delete from {table}"))
+            world.transact(
+                "settlement", lambda tx, table=table: tx.connection.execute(f"delete from {table}")
+            )
 
 
 def test_a_participant_that_owes_is_invoiced_and_may_have_it_set_off(world, scheme, acme):
