@@ -6,9 +6,8 @@
 from decimal import Decimal
 from typing import Protocol
 
-from flexdesk.client.mixins import Filing, Published, Result, Timed
+from flexdesk.client.mixins import Filing, Month, Published, Result, Timed
 from flexdesk_client.settlement import models as settlement
-from flexdesk_shared.gbtime import Month
 
 
 class Heading(Protocol):

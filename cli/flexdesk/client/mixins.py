@@ -5,7 +5,15 @@ from datetime import datetime
 from typing import ClassVar, Protocol, Self, TypedDict
 
 from flexdesk_client import Model
+from flexdesk_shared import gbtime
 from flexdesk_shared.gbtime import ALL_TIME, Span
+
+
+class Month(gbtime.Month):
+    @classmethod
+    def touched_by(cls, span: Span) -> list[Self]:
+        """The months that the span overlaps."""
+        return cls.overlapping(span)
 
 
 class Result(Model):

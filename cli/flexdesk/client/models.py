@@ -6,7 +6,15 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from flexdesk.client.mixins import Belonging, Filing, Published, PublishedInZone, Result, Timed
+from flexdesk.client.mixins import (
+    Belonging,
+    Filing,
+    Month,
+    Published,
+    PublishedInZone,
+    Result,
+    Timed,
+)
 from flexdesk_client.declarations import models as declarations
 from flexdesk_client.dispatch import models as dispatch
 from flexdesk_client.metering import models as metering
@@ -14,7 +22,6 @@ from flexdesk_shared.gbtime import (
     DAY,
     FOREVER,
     HALF_HOUR,
-    Month,
     Span,
     local_date,
     london,
