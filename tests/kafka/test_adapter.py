@@ -307,7 +307,27 @@ def test_a_gateways_aborted_transaction_is_not_taken_and_its_markers_are_no_lag(
     rig.run(scenario)
 
 
-def test_a_topic_made_while_a_broker_is_down_has_three_replicas(tmp_path):
+@pytest.fixture(scope="module")
+def three_brokers(tmp_path_factory):
+    with Kafka(tmp_path_factory.mktemp("kafka"), 3, {"min.insync.replicas": 1}) as running:
+        yield running
+
+
+def test_a_broker_that_no_longer_coordinates_a_group_is_not_believed(three_brokers):
+    async def scenario(bus):
+        await bus.publish([one("a")])
+        async with reading(bus, "group", ["a"]):
+            await drained(bus, "group", ["a"])
+        for node in range(3):
+            bus._offsets._watchers["group"]._coordinator.coordinator_id = node
+            assert await bus.lag("group", ["a"]) == 0
+
+    Rig(three_brokers, kafka_session_ms=10_000).run(scenario)
+
+
+def test_a_topic_made_while_a_broker_is_down_has_three_replicas(three_brokers):
+    kafka, rig = three_brokers, Rig(three_brokers)
+
     async def scenario(bus):
         await rig.make("thin")
         assert await bus.problems(["thin"]) == {"thin": "settings"}
@@ -317,6 +337,4 @@ def test_a_topic_made_while_a_broker_is_down_has_three_replicas(tmp_path):
         assert await rig.replicas("a") == 3
         assert (await rig.config("a"))["min.insync.replicas"] == "2"
 
-    with Kafka(tmp_path, count=3, properties={"min.insync.replicas": 1}) as kafka:
-        rig = Rig(kafka)
-        rig.run(scenario)
+    rig.run(scenario)

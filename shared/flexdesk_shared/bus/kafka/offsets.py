@@ -6,8 +6,10 @@ from contextlib import asynccontextmanager
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
 
-from flexdesk_shared.bus.kafka import connection
+from flexdesk_shared.bus.kafka import connection, coordinator
 from flexdesk_shared.settings import Settings
+
+coordinator.install()
 
 
 class Offsets:
