@@ -4,64 +4,63 @@ import json
 import random
 import re
 import threading
+import time
 from contextlib import contextmanager
 from datetime import datetime
 
 import httpx
 
-from flexdesk.simulation.sandbox import Sandbox
+from flexdesk.demo import homes
 from flexdesk_shared.gbtime import MINUTE, iso
-
-CHATTY_UNIT = "chatty"
+from tests.chaos.evidence import Acknowledged
+from tests.chaos.pacing import is_work
+from tests.chaos.stories import CHATTY
 
 
 class Balancer(httpx.BaseTransport):
     """Sends each request to one of its service's replicas. The client tries again by itself."""
 
-    def __init__(self, cluster):
-        self._replicas, self._transport = cluster.replicas, httpx.HTTPTransport()
-        self.readings, self.instructions = {}, {}
+    def __init__(self, replicas):
+        self._replicas, self._transport = replicas, httpx.HTTPTransport()
+        self.acknowledged = Acknowledged()
+        self.before_work = lambda: None
 
     def handle_request(self, request):
         path = request.url.path
-        replica = random.choice(self._replicas[path.split("/")[1]])
-        request.url = request.url.copy_with(port=replica.port)
+        replicas = self._replicas[path.split("/")[1]]
+        replica = random.choice([each for each in replicas if each.in_service] or replicas)
+        request.url = request.url.copy_with(port=replica.server.port)
+        if is_work(request):
+            self.before_work()
         answer = self._transport.handle_request(request)
         answer.read()
-        if request.method == "POST" and answer.is_success:
+        if request.method != "GET" and answer.is_success:
             self._note(path, request, answer)
         return answer
 
     def _note(self, path, request, answer):
+        noted = self.acknowledged
         if path == "/dispatch/v1/events":
-            self.instructions[answer.json()["id"]] = answer.json()
+            noted.instructions.append(answer.json()["id"])
+        elif path.endswith("/extend"):
+            noted.extensions.append(answer.json()["id"])
         elif path == "/metering/v1/readings":
             sent = json.loads(request.content)
-            for unit, start, watts in zip(
-                sent["unit"], sent["start"], sent["power_w"], strict=True
-            ):
-                self.readings[unit, datetime.fromisoformat(start)] = watts
+            noted.readings += map(_reading, sent["unit"], sent["start"], sent["power_w"])
         elif one := re.fullmatch(r"/metering/v1/units/(.+)/readings", path):
             sent = json.loads(request.content)
-            self.readings[one[1], datetime.fromisoformat(sent["start"])] = sent["power_w"]
+            noted.readings.append(_reading(one[1], sent["start"], sent["power_w"]))
+        elif one := re.fullmatch(r"/metering/v1/units/(.+)/files", path):
+            noted.meter_files.append(one[1])
+        elif "/demand/" in path and "reason" in request.url.params:
+            noted.corrections.append(homes.PROVIDER)
 
     def close(self):
         self._transport.close()
 
 
-class PatientSandbox(Sandbox):
-    """An empty broker looks like one with nothing waiting, so time stands until it is refilled."""
-
-    def __init__(self, admin, cluster):
-        super().__init__(admin)
-        self._cluster = cluster
-
-    def rest(self):
-        losses = None
-        while losses != self._cluster.broker_losses:
-            losses = self._cluster.broker_losses
-            assert self._cluster.broker_is_full.wait(300)
-            super().rest()
+def _reading(unit, start, power_w):
+    return unit, iso(datetime.fromisoformat(start)), power_w
 
 
 @contextmanager
@@ -70,16 +69,15 @@ def chatter(client, until):
     stop, faults = threading.Event(), []
 
     def send():
-        minute = until
+        minute, took_s = until, 0
         try:
-            while not stop.wait(0.1):
+            # Each gives metering a day to pack, so on a slow machine it leaves time for that.
+            while not stop.wait(random.uniform(0.1, 0.5) + min(3, 5 * took_s)):
+                started = time.monotonic()
                 minute -= MINUTE
-                client.send(
-                    "POST",
-                    f"/metering/v1/units/{CHATTY_UNIT}/readings",
-                    json={"start": iso(minute), "power_w": int(minute.timestamp())},
-                    headers={"Authorization": f"Bearer {client.token()}"},
-                )
+                reading = {"start": iso(minute), "power_w": int(minute.timestamp()) % 10**6}
+                client.post(f"/metering/v1/units/{CHATTY}/readings", reading)
+                took_s = time.monotonic() - started
         except Exception as fault:
             faults.append(fault)
 
