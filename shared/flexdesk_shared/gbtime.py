@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from typing import Self
 from zoneinfo import ZoneInfo
 
@@ -112,6 +112,7 @@ def at_minute(number: int) -> datetime:
     return EPOCH + int(number) * MINUTE
 
 
+@lru_cache(maxsize=4096)
 def london(day: date, clock: time = time.min) -> datetime:
     """The moment at which London's clocks (first) show this time."""
     return datetime.combine(day, clock, LONDON).astimezone(UTC)
@@ -133,6 +134,7 @@ def week_of(moment: datetime) -> date:
     return monday if moment >= london(monday, DAY_STARTS) else monday - WEEK
 
 
+@lru_cache(maxsize=1024)
 def week_span(monday: date) -> Span:
     """Monday 05:00 to Monday 05:00: 167, 168 or 169 hours."""
     return Span(london(monday, DAY_STARTS), london(monday + WEEK, DAY_STARTS))

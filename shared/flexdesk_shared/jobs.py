@@ -1,9 +1,9 @@
 """Work that falls due by the clock. What is due is in the database, so a restart catches up."""
 
+import asyncio
 import time
 from collections.abc import Awaitable, Callable, Hashable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import sqlalchemy as sa
@@ -20,6 +20,16 @@ K = TypeVar("K", bound=Hashable)
 
 FIRST_PAUSE_S = 1.0
 LONGEST_PAUSE_S = 300.0
+LOOK_AGAIN_S = 0.01
+
+_JOBS_LOCK = sa.func.hashtextextended(sa.bindparam("name", type_=sa.Text), 0)
+_LOCK = sa.select(sa.func.pg_advisory_lock(_JOBS_LOCK))
+_UNLOCK = sa.select(sa.func.pg_advisory_unlock(_JOBS_LOCK))
+_name = sa.func.unnest(sa.bindparam("names", type_=sa.ARRAY(sa.Text))).column_valued("item")
+# The job's own lock is shared too, since release 0.1.0 takes it to do all the items itself.
+_TRY_LOCKS = sa.select(_name, sa.func.pg_advisory_xact_lock_shared(_JOBS_LOCK)).where(
+    sa.func.pg_try_advisory_xact_lock(sa.func.hashtextextended(_name, 0))
+)
 
 
 @dataclass(frozen=True)
@@ -30,7 +40,25 @@ class Job(Generic[K]):
     do: Callable[[Tx, K], Awaitable[None]]
     """Does one, in its own transaction. A request may have got there first, so look again."""
     at_once: int = 1
-    """How many may be under way together, where their order does not matter."""
+    """Over 1, the items are independent: so many are under way together, and replicas share them.
+    At 1, one replica does them all, in order."""
+    lane: str = ""
+    """A lane's jobs run one after another. Lanes run side by side, so a long job that has a lane
+    of its own delays no urgent one."""
+    do_many: Callable[[Tx, Sequence[K]], Awaitable[None]] | None = None
+    batch: int = 1
+
+
+def in_batches(
+    name: str,
+    due: Callable[[Tx], Awaitable[Sequence[K]]],
+    do_many: Callable[[Tx, Sequence[K]], Awaitable[None]],
+    *,
+    batch: int,
+    lane: str = "",
+) -> Job[K]:
+    """A job of independent items, of which up to `batch` share a transaction."""
+    return Job(name, due, lambda tx, item: do_many(tx, [item]), 2, lane, do_many, batch)
 
 
 class _Retry(NamedTuple):
@@ -67,7 +95,7 @@ class Backoff:
 
 
 class Runner:
-    """Runs a service's jobs in their order, each on one replica at a time."""
+    """Runs one lane of a service's jobs."""
 
     def __init__(self, db: Database, jobs: Sequence[Job[Any]]) -> None:
         self._db = db
@@ -75,57 +103,103 @@ class Runner:
         for job, backoff in self._jobs:
             metrics.JOBS_FAILING.labels(db.service, job.name).set_function(backoff.__len__)
 
-    async def run_due(self) -> None:
-        """For a sandbox: tries all that is due, with no pauses, and returns when nothing is left
-        but what has just failed. A transient error is raised, since it leaves work undone."""
-        once_each = [(job, Backoff(clock=lambda: 0)) for job, _ in self._jobs]
-        while await self._run(once_each, strict=True):
-            pass
-
     async def run_once(self) -> bool:
         """Does what is due now, and says whether there was any. A failure holds up nothing else."""
-        return await self._run(self._jobs, strict=False)
+        return await _run(self._db, self._jobs, strict=False)
 
-    async def _run(self, jobs: Sequence[tuple[Job[Any], Backoff]], *, strict: bool) -> bool:
-        db, busy = self._db, False
-        async with acquire(db.pool) as connection:
-            look = Tx(connection, db.service, await db.clock.now(connection))
-            for job, backoff in jobs:
-                if backoff.ready(await job.due(look)):
-                    await self._run_locked(look, job, backoff, strict)
-                    busy = True
-        heartbeat()
-        return busy
 
-    async def _run_locked(self, look: Tx, job: Job[Any], backoff: Backoff, strict: bool) -> None:
-        db = self._db
-        # One at a time, it shares the lock's connection, and so cannot outlive the lock.
-        opening = db.transaction if job.at_once > 1 else partial(db.transaction_on, look.connection)
+async def run_due(db: Database, jobs: Sequence[Job[Any]]) -> None:
+    """For a sandbox: tries all that is due, with no pauses, and returns when nothing is left but
+    what has just failed. A transient error is raised, since it leaves work undone."""
+    once_each = [(job, Backoff(clock=lambda: 0)) for job in jobs]
+    while await _run(db, once_each, strict=True):
+        pass
 
-        async def do(item: Hashable) -> None:
-            with logs.correlated(db.service):
-                try:
-                    async with opening() as tx:
-                        await job.do(tx, item)
-                except Exception as error:
-                    if not is_open(look.connection) or (strict and is_transient(error)):
-                        raise
-                    backoff.failed(item)
-                    _report_failure(db.service, job, item, error)
-                else:
-                    backoff.succeeded(item)
-                    log.info("job done", job=job.name, item=str(item))
-                    metrics.JOBS.labels(db.service, job.name, "done").inc()
-            heartbeat()
 
-        lock = sa.func.hashtextextended(f"{db.service}/job/{job.name}", 0)
+async def _run(db: Database, jobs: Sequence[tuple[Job[Any], Backoff]], *, strict: bool) -> bool:
+    busy = False
+    async with acquire(db.pool) as connection:
+        look = Tx(connection, db.service, await db.clock.now(connection))
+        for job, backoff in jobs:
+            if due := backoff.ready(await job.due(look)):
+                turn = _Turn(db, job, backoff, look, strict)
+                await (turn.share(due) if job.at_once > 1 else turn.do_all_in_order())
+                busy = True
+    heartbeat()
+    return busy
+
+
+@dataclass(frozen=True)
+class _Turn:
+    """One pass over a job's due items."""
+
+    db: Database
+    job: Job[Any]
+    backoff: Backoff
+    look: Tx
+    """Outside any transaction."""
+    strict: bool
+
+    @property
+    def _lock(self) -> str:
+        return f"{self.db.service}/job/{self.job.name}"
+
+    async def do_all_in_order(self) -> None:
         try:
-            await look.value(sa.select(sa.func.pg_advisory_lock(lock)))
-            await run_concurrently(backoff.ready(await job.due(look)), do, job.at_once)
-            await look.value(sa.select(sa.func.pg_advisory_unlock(lock)))
+            await self.look.value(_LOCK, name=self._lock)
+            for item in self.backoff.ready(await self.job.due(self.look)):
+                await self._do([item])
+            await self.look.value(_UNLOCK, name=self._lock)
         except BaseException:
-            drop(look.connection)  # The one sure way to give the lock back.
+            drop(self.look.connection)  # The one sure way to give the lock back.
             raise
+
+    async def share(self, due: Sequence[Hashable]) -> None:
+        size = self.job.batch
+        batches = (due[at : at + size] for at in range(0, len(due), size))
+        await run_concurrently(batches, self._do, self.job.at_once)
+
+    async def _do(self, items: Sequence[Hashable]) -> None:
+        job, service = self.job, self.db.service
+        with logs.correlated(service):
+            try:
+                done = await self._transact(items)
+            except Exception as error:
+                if not is_open(self.look.connection) or (self.strict and is_transient(error)):
+                    raise
+                if len(items) == 1:
+                    self.backoff.failed(items[0])
+                    _report_failure(service, job, items[0], error)
+                else:
+                    log.info("doing a batch one by one", job=job.name, why=repr(error))
+                    for item in items:  # So that only the one that fails is put off.
+                        await self._do([item])
+            else:
+                for item in done:
+                    self.backoff.succeeded(item)
+                if done:
+                    log.info("job done", job=job.name, item=", ".join(map(str, done)))
+                    metrics.JOBS.labels(service, job.name, "done").inc(len(done))
+                elif self.strict:
+                    await asyncio.sleep(LOOK_AGAIN_S)
+        heartbeat()
+
+    async def _transact(self, items: Sequence[Hashable]) -> Sequence[Hashable]:
+        """Does those of the items that no other replica is doing, and returns them."""
+        if self.job.at_once == 1:
+            # It shares the lock's connection, and so cannot outlive the lock.
+            async with self.db.transaction_on(self.look.connection) as tx:
+                await self.job.do(tx, items[0])
+            return items
+        async with self.db.transaction() as tx:
+            by_lock = {f"{self._lock}/{item}": item for item in items}
+            free = set(await tx.column(_TRY_LOCKS, name=self._lock, names=list(by_lock)))
+            ours = [item for lock, item in by_lock.items() if lock in free]
+            if self.job.do_many and len(ours) > 1:
+                await self.job.do_many(tx, ours)
+            elif ours:
+                await self.job.do(tx, ours[0])
+        return ours
 
 
 def _report_failure(service: str, job: Job[Any], item: Hashable, error: Exception) -> None:

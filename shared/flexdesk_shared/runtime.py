@@ -4,7 +4,7 @@ import asyncio
 import functools
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
-from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from contextlib import AsyncExitStack, asynccontextmanager
 from datetime import timedelta
 from typing import TypeVar
 
@@ -22,6 +22,7 @@ from flexdesk_shared.db.migrate import COMMON_MIGRATIONS, migrate
 from flexdesk_shared.db.pool import Connector, acquire, close_pool
 from flexdesk_shared.db.transaction import Database
 from flexdesk_shared.db.watchdog import Watchdog
+from flexdesk_shared.logs import log
 from flexdesk_shared.loops import Alarm, heartbeat, keep_running, retry_until_done
 from flexdesk_shared.service import Service, Worker
 from flexdesk_shared.settings import Settings
@@ -46,8 +47,7 @@ class Runtime:
         self._expiring = Expiring(service.expiring_copies, timedelta(days=settings.history_days))
         self.consumer = Consumer(db, service.subscriptions, self._expiring)
         self._workers = [make(db) for make in service.workers]
-        self._jobs = jobs.Runner(db, service.jobs)
-        self._jobs_alarm = Alarm()
+        self._job_alarms = {job.lane: Alarm() for job in service.jobs}
 
     def worker(self, kind: type[W]) -> W:
         return next(each for each in self._workers if isinstance(each, kind))
@@ -60,7 +60,7 @@ class Runtime:
         """Returns once waiting messages are handled, due work is done and the outbox is sent."""
         await self._drain()
         await self.consumer.take_deferred()
-        await self._jobs.run_due()
+        await jobs.run_due(self.db, self.service.jobs)
         for worker in self._workers:
             await worker.catch_up()
         await outbox.flush(self.db, self.bus)
@@ -74,13 +74,16 @@ class Runtime:
         await retention.prune(self.db, self.service.schema, now - self._expiring.after)
         await self._expiring.prune(self.db, now)
 
+    @functools.cached_property
     def loops(self) -> dict[str, Callable[[], Awaitable[None]]]:
         loops: dict[str, Callable[[], Awaitable[None]]] = {
             "relay": lambda: outbox.relay(self.db, self.bus),
-            "jobs": self._run_jobs,
             "tidy": self._tidy,
             "deferred": self._take_deferred,
         }
+        for lane in self._job_alarms:
+            runner = jobs.Runner(self.db, [job for job in self.service.jobs if job.lane == lane])
+            loops[f"jobs {lane}".strip()] = functools.partial(self._run_jobs, lane, runner)
         for group, topics in lanes.groups(self.service.name, self.consumer.topics).items():
             take = self._take_foreign if set(topics) <= set(lanes.FOREIGN_TOPICS) else self._take
             on_loss = functools.partial(losses.record, self.db)
@@ -96,7 +99,7 @@ class Runtime:
             metrics.JOBS, name, (j.name for j in service.jobs), ["done", "failed"]
         )
         metrics.start_at_zero(metrics.SESSIONS_ENDED, name)
-        metrics.start_at_zero(metrics.LOOP_FAULTS, name, ["consumer", *self.loops()])
+        metrics.start_at_zero(metrics.LOOP_FAULTS, name, ["consumer", *self.loops])
 
     async def _drain(self) -> None:
         pause = 0.002
@@ -107,23 +110,28 @@ class Runtime:
     async def _take(self, records: Sequence[Record]) -> None:
         # To give up here would be to leave the consumer group, and upset every other replica.
         await retry_until_done(self.service.name, "consumer", lambda: self.consumer.take(records))
-        self._jobs_alarm.ring()
+        for alarm in self._job_alarms.values():
+            alarm.ring()
 
     async def _take_foreign(self, records: Sequence[Record]) -> None:
         await self._take(await asyncio.to_thread(cloudevents.normalise, records))
 
-    async def _run_jobs(self) -> None:
+    async def _run_jobs(self, lane: str, runner: jobs.Runner) -> None:
         # After an outage, read what happened before acting on what fell due meanwhile.
-        with suppress(ConnectionError, TimeoutError):
+        try:
             await asyncio.wait_for(self._drain(), DRAIN_FIRST_S)
+        except (ConnectionError, TimeoutError) as error:
+            log.warning(
+                "starting jobs with messages unread", service=self.service.name, why=repr(error)
+            )
         while True:
             started = time.monotonic()
-            busy = await self._jobs.run_once()
+            busy = await runner.run_once()
             # A rest lets news pile up, so that a busy service works once for many messages.
             rest_s = min(REST_PER_WORK * (time.monotonic() - started), JOBS_EVERY_S)
             await asyncio.sleep(rest_s)
             if not busy:
-                await self._jobs_alarm.wait(JOBS_EVERY_S - rest_s)
+                await self._job_alarms[lane].wait(JOBS_EVERY_S - rest_s)
 
     async def _tidy(self) -> None:
         while True:
@@ -144,7 +152,9 @@ async def open_database(service: Service, settings: Settings) -> AsyncIterator[D
     address = settings.database.get_secret_value()
     await migrate(address, service.name, [COMMON_MIGRATIONS, service.migrations])
     connector = Connector(address, service.name, settings.database_timeout_s)
-    pool = await connector.pool(service.name, settings.database_connections)
+    # Each lane of jobs keeps one to look for work on, which must not leave the work with none.
+    size = settings.database_connections + len({job.lane for job in service.jobs})
+    pool = await connector.pool(service.name, size)
     try:
         with Watchdog(connector, service.name, settings.database_silence_s).running():
             async with acquire(pool) as connection:
@@ -176,7 +186,7 @@ async def running(service: Service, settings: Settings) -> AsyncIterator[Runtime
         runtime.start_metrics()
         tasks = [
             asyncio.create_task(keep_running(service.name, name, loop))
-            for name, loop in runtime.loops().items()
+            for name, loop in runtime.loops.items()
         ]
         try:
             yield runtime

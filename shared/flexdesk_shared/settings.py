@@ -41,7 +41,7 @@ class Settings(Environment):
     database: SecretStr
     """A PostgreSQL address: `postgresql://user:password@host/name`."""
     database_connections: int = Field(default=10, ge=6)
-    """The most that one service holds open."""
+    """The most that one replica works on at once. It has a few more, to listen and to watch on."""
     database_silence_s: float = Field(default=10, ge=1)
     """How long a replica may be silent before the others end its sessions, and take its locks."""
     database_timeout_s: int = Field(default=300, ge=1)

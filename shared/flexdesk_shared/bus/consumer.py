@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import groupby
 from typing import Any, Generic, TypeVar
 
 import asyncpg
@@ -23,6 +24,7 @@ M = TypeVar("M", bound=Message)
 S = TypeVar("S", bound=State)
 
 MOST_TOGETHER = 250
+AT_ONCE = 2
 MOST_TIMEOUTS = 3
 
 
@@ -36,12 +38,17 @@ class Subscription(Generic[M]):
     on_unreadable: Callable[[Tx, Record, Exception], Awaitable[None]] | None = None
     """For a topic that others write: answers a message that cannot be parsed, which then does not
     become a dead letter."""
+    publishes: bool = False
 
 
-def in_bulk(kind: type[M], handle: Callable[[Tx, Sequence[M]], Awaitable[None]]) -> Subscription[M]:
-    """For a busy topic: all that has come shares a transaction. `handle` must publish nothing,
-    since its messages could carry only one correlation ID."""
-    return Subscription(kind, lambda tx, message: handle(tx, [message]), handle)
+def in_bulk(
+    kind: type[M], handle: Callable[[Tx, Sequence[M]], Awaitable[None]], *, publishes: bool = False
+) -> Subscription[M]:
+    """For a busy topic: messages that have come together share a transaction.
+
+    If `handle` publishes, only those with one correlation ID do, so that it is passed on.
+    """
+    return Subscription(kind, lambda tx, one: handle(tx, [one]), handle, publishes=publishes)
 
 
 def keep_in_bulk(
@@ -66,6 +73,16 @@ def keep(kind: type[S], *then: Callable[[Tx, S], Awaitable[None]]) -> Subscripti
                 await react(tx, state)
 
     return Subscription(kind, handle)
+
+
+def _by_key(records: list[Record]) -> list[list[Record]]:
+    """Shares that may be handled side by side, since each key's records are in one, in order."""
+    if len(records) <= MOST_TOGETHER:
+        return [records]
+    shares: list[list[Record]] = [[] for _ in range(AT_ONCE)]
+    for record in records:
+        shares[hash(record.key) % AT_ONCE].append(record)
+    return shares
 
 
 class Consumer:
@@ -97,24 +114,30 @@ class Consumer:
                 await self._take_one(record)
                 heartbeat()
         for topic, alike in together.items():
-            parts = (alike[at : at + MOST_TOGETHER] for at in range(0, len(alike), MOST_TOGETHER))
-            await run_concurrently(
-                parts, partial(self._take_many, self._by_topic[topic]), at_once=3
-            )
+            subscription = self._by_topic[topic]
+            await run_concurrently(_by_key(alike), partial(self._take_share, subscription), AT_ONCE)
+
+    async def _take_share(self, subscription: Subscription[Any], records: list[Record]) -> None:
+        for at in range(0, len(records), MOST_TOGETHER):
+            await self._take_many(subscription, records[at : at + MOST_TOGETHER])
+            heartbeat()
 
     async def _take_many(self, subscription: Subscription[Any], records: Sequence[Record]) -> None:
         assert subscription.handle_many
+        topic, service = subscription.kind.topic, self._db.service
         try:
             envelopes = [decode_message(subscription.kind, record.value) for record in records]
-            async with self._db.transaction() as tx:
-                has_pruned = partial(self._expiring.has_pruned, tx)
-                if fresh := [each.data for each in envelopes if not await has_pruned(each.data)]:
-                    await subscription.handle_many(tx, fresh)
-        except Exception:
+            runs = groupby(envelopes, lambda e: e.correlationid if subscription.publishes else None)
+            for correlation_id, run in runs:
+                with logs.correlated(service, correlation_id):
+                    async with self._db.transaction() as tx:
+                        if fresh := await self._expiring.unpruned(tx, [each.data for each in run]):
+                            await subscription.handle_many(tx, fresh)
+        except Exception as error:
+            log.info("taking a batch one by one", service=service, topic=topic, why=repr(error))
             for record in records:  # So that only the one at fault is set aside.
                 await self._take_one(record)
             return
-        topic, service = subscription.kind.topic, self._db.service
         say = log.bind(service=service, topic=topic).info
         for record, each in zip(records, envelopes, strict=True):
             say("message handled", key=record.key, id=each.id, correlation_id=each.correlationid)
@@ -177,6 +200,6 @@ class Consumer:
                 await subscription.on_unreadable(tx, record, cause)
             return
         with logs.correlated(tx.service, envelope.correlationid):
-            if not await self._expiring.has_pruned(tx, envelope.data):
+            if await self._expiring.unpruned(tx, [envelope.data]):
                 await subscription.handle(tx, envelope.data)
             log.info("message handled", topic=record.topic, key=record.key, id=envelope.id)

@@ -1,10 +1,10 @@
 """A service's own copies of the states on the bus, each at the highest version seen."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import cache
-from typing import Any, TypeVar
+from functools import cache, lru_cache
+from typing import Any, Literal, TypeVar, cast
 
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql as pg
@@ -15,12 +15,16 @@ from flexdesk_shared.db.retention import delete_all
 from flexdesk_shared.db.tables import copies
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.gbtime import ALL_TIME, Month, Span
-from flexdesk_shared.messages.base import Message, State
+from flexdesk_shared.messages.base import CopyIndex, Message, State
 from flexdesk_shared.messages.register import PublishedTariff
 from flexdesk_shared.tariff import Tariff, in_force
 
+M = TypeVar("M", bound=Message)
 S = TypeVar("S", bound=State)
 
+
+STATES_REMEMBERED = 20_000
+LONGEST_REMEMBERED = 2_000
 
 _row = copies.c
 _STORED = ("id", "version", "key", "participant", "start", "end")
@@ -37,7 +41,7 @@ _KEEP_IF_NEWER = _insert.on_conflict_do_update(
     index_elements=copies.primary_key,
     set_={name: _insert.excluded[name] for name in (*_STORED[1:], "body")},
     where=_row.version < _insert.excluded.version,
-).returning(_row.id)
+).returning(_row.id, sa.literal_column("xmax = 0", sa.Boolean))
 # Gives a copy of the same version any fields that an older release left out of it.
 _FILL_IN = (
     sa.update(copies)
@@ -56,28 +60,35 @@ async def keep(tx: Tx, state: State) -> bool:
 
 
 async def keep_many(tx: Tx, states: Sequence[S]) -> list[S]:
-    """Stores states of one topic, and returns those that were news."""
-    indexed = (
-        (state.copy_index, state) for state in sorted(states, key=lambda state: state.version)
-    )
-    latest = {copy_index.id: (copy_index, state) for copy_index, state in indexed}
+    """Stores states of one topic, and returns those that were news, in the order given."""
+    return [state for state, _ in await keep_noting_firsts(tx, states)]
+
+
+async def keep_noting_firsts(tx: Tx, states: Sequence[S]) -> list[tuple[S, bool]]:
+    """As `keep_many`, and says of each whether it is the first version to have come."""
+    latest: dict[str, tuple[CopyIndex, S]] = {}
+    for state in states:
+        at = state.copy_index
+        if at.id not in latest or latest[at.id][1].version <= state.version:
+            latest[at.id] = at, state
     rows = [
         (
-            f.id,
+            at.id,
             s.version,
             s.key,
-            f.participant,
-            f.span.start,
-            f.span.end,
+            at.participant,
+            at.span.start,
+            at.span.end,
             stored_json.dump(s).decode(),
         )
-        for f, s in latest.values()
+        for at, s in latest.values()
     ]
     columns = as_given(_GIVEN, rows)
-    changed = await tx.column(_KEEP_IF_NEWER, of_topic=states[0].topic, **columns)
-    if len(changed) < len(rows):
+    stored = await tx.rows(_KEEP_IF_NEWER, of_topic=states[0].topic, **columns)
+    if len(stored) < len(rows):
         await tx.run(_FILL_IN, of_topic=states[0].topic, **columns)
-    return [latest[copy_id][1] for copy_id in changed]
+    is_first = {row[0]: row[1] for row in stored}
+    return [(state, is_first[name]) for name, (_, state) in latest.items() if name in is_first]
 
 
 async def publish_if_changed(tx: Tx, state: S) -> S | None:
@@ -119,6 +130,27 @@ async def find(
     return await tx.all(kind, _overlapping(*given), of_topic=kind.topic, **bounds, **given)
 
 
+async def find_for(
+    tx: Tx, kind: type[S], during: Span, by: Literal["key", "zone"], names: Iterable[str]
+) -> list[S]:
+    """As `find`, for several keys or zones. For states that are read again and again, so each
+    text is parsed only once."""
+    query, bounds = _overlapping_any(by), {"start": during.start, "end": during.end}
+    texts = await tx.column(query, of_topic=kind.topic, names=list(names), **bounds)
+    return [
+        cast("S", (_parsed if len(text) <= LONGEST_REMEMBERED else stored_json.load)(kind, text))
+        for text in texts
+    ]
+
+
+_parsed: Callable[[type[State], str], State] = lru_cache(STATES_REMEMBERED)(stored_json.load)
+
+
+@cache
+def _overlapping_any(by: str) -> sa.Select[Any]:
+    return _overlapping().where(_row[by] == sa.any_(sa.bindparam("names", type_=pg.ARRAY(sa.Text))))
+
+
 @cache
 def _overlapping(*filters: str) -> sa.Select[Any]:
     return (
@@ -143,11 +175,14 @@ class Expiring:
         for kind in self.kinds:
             await delete_all(db, copies, _row.topic == kind.topic, _row.end < now - self.after)
 
-    async def has_pruned(self, tx: Tx, message: Message) -> bool:
-        """Whether a message is of something so old that its copy has gone. To handle it would be
-        to take it for news, and tell a participant of it again."""
-        if not (isinstance(message, State) and type(message) in self.kinds):
-            return False
-        copy_index = message.copy_index
-        is_old = copy_index.span.end < tx.now - self.after
-        return is_old and await get(tx, type(message), copy_index.id) is None
+    async def unpruned(self, tx: Tx, messages: list[M]) -> list[M]:
+        """Of one topic's messages, leaves out any that is so old that its copy has gone. To handle
+        it would be to take it for news, and tell a participant of it again."""
+        if type(messages[0]) not in self.kinds:
+            return messages
+        states, before = cast("list[State]", messages), tx.now - self.after
+        old = {at.id for each in states if (at := each.copy_index).span.end < before}
+        if not old:
+            return messages
+        pruned = old - (await get_many(tx, type(states[0]), old)).keys()
+        return [cast("M", each) for each in states if each.copy_index.id not in pruned]

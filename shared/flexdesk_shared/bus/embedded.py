@@ -42,7 +42,7 @@ class EmbeddedBus:
     @classmethod
     async def open(cls, connector: Connector, keep_days: int) -> Self:
         await migrate(connector.address, "bus", [Path(__file__).with_name("migrations")])
-        return cls(connector, await connector.pool("bus", size=4), keep_days)
+        return cls(connector, await connector.pool("bus", size=6), keep_days)
 
     async def close(self) -> None:
         await close_pool(self._pool)

@@ -1,21 +1,40 @@
 """Which consumer group reads each topic.
 
-Live readings have a group of their own, so that no instruction queues behind them. So has the
-ESO's topic, so that nothing which comes from outside can hold up our own messages.
+Urgent topics have a group of their own, so that no instruction queues behind routine news. So have
+live readings, which are many, and the ESO's topic, so that nothing which comes from outside can
+hold up our own messages.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable
 
-from flexdesk_shared.messages.conflicts import ExchangedFile
+from flexdesk_shared.messages.conflicts import ExchangedFile, Resolution
+from flexdesk_shared.messages.diary import Unavailability
+from flexdesk_shared.messages.dispatch import Event
+from flexdesk_shared.messages.market import Position
 from flexdesk_shared.messages.metering import LiveReadings
 
 FOREIGN_TOPICS = [ExchangedFile.topic]
 """Other systems write to these too."""
-FORMER_GROUPS = {("conflicts-eso", ExchangedFile.topic): "conflicts"}
-"""For a group and a topic, the group that read it in 0.1.0. The new one starts at its place."""
+URGENT_TOPICS = [Event.topic, Position.topic, Resolution.topic, Unavailability.topic]
+"""What starts, stops or changes a unit's output. It leaves an outbox first, too."""
 
 _SUFFIXES = {LiveReadings.topic: "-readings", ExchangedFile.topic: "-eso"}
+_SUFFIXES |= dict.fromkeys(URGENT_TOPICS, "-urgent")
+
+_READERS_IN_0_1_0 = {
+    ExchangedFile.topic: ["conflicts"],
+    Event.topic: ["metering", "settlement", "conflicts"],
+    Position.topic: ["dispatch", "metering", "settlement"],
+    Resolution.topic: ["declarations"],
+    Unavailability.topic: ["dispatch", "settlement", "conflicts"],
+}
+FORMER_GROUPS = {
+    (service + _SUFFIXES[topic], topic): service
+    for topic, services in _READERS_IN_0_1_0.items()
+    for service in services
+}
+"""For a group and a topic, the group that read it in 0.1.0. The new one starts at its place."""
 
 
 def groups(service: str, topics: Iterable[str]) -> dict[str, list[str]]:

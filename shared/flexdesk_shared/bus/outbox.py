@@ -17,6 +17,7 @@ from flexdesk_shared.bus.interface import (
     RecordsRefused,
     Rejection,
 )
+from flexdesk_shared.bus.lanes import URGENT_TOPICS
 from flexdesk_shared.db.clauses import Condition, any_of
 from flexdesk_shared.db.pool import acquire
 from flexdesk_shared.db.retention import delete_all
@@ -27,11 +28,17 @@ from flexdesk_shared.loops import Alarm, heartbeat, run_together
 
 BATCH = 500
 RETRY_TOPICS_EVERY_S = 15
-NEXT = """select id, topic, key, value from (
-              select *, sum(length(value)) over (order by id) - length(value) as bytes_before
-              from (select id, topic, key, value from outbox where not sent order by id limit $1)
-                  as oldest
-          ) as counted where bytes_before < $2 order by id"""
+NEXT = """with oldest as (
+              (select 0 as rank, id, topic, key, value from outbox
+               where not sent and topic = any($3) order by id limit $1)
+              union all
+              (select 1, id, topic, key, value from outbox
+               where not sent and topic <> all($3) order by id limit $1)
+              order by rank, id limit $1)
+          select id, topic, key, value from (
+              select *, sum(length(value)) over (order by rank, id) - length(value) as bytes_before
+              from oldest
+          ) as counted where bytes_before < $2 order by rank, id"""
 MARK_SENT = "update outbox set sent = true where id = any($1)"
 
 _row = outbox.c
@@ -57,7 +64,7 @@ async def flush(db: Database, bus: Bus) -> None:
     while await has_unsent(db):
         async with db.transaction() as tx:
             await tx.lock("relay")
-            rows = await tx.connection.fetch(NEXT, BATCH, BATCH_BYTES)
+            rows = await tx.connection.fetch(NEXT, BATCH, BATCH_BYTES, URGENT_TOPICS)
             records = {number: Record(*rest) for number, *rest in rows}
             if rejections := await _publish(bus, records):
                 await refused.move_from_outbox(tx, rejections)
@@ -113,6 +120,10 @@ async def republish(tx: Tx, since: datetime | None, topics: Sequence[str] | None
 
 async def last_id(tx: Tx) -> int:
     return int(await tx.value(sa.select(sa.func.max(_row.id))) or 0)
+
+
+async def count_unsent(tx: Tx) -> int:
+    return int(await tx.value(sa.select(sa.func.count()).where(~_row.sent)))
 
 
 async def oldest_unsent_s(tx: Tx) -> float:

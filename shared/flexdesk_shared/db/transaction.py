@@ -124,6 +124,13 @@ class Tx:
         key = "/".join(map(str, (self.service, *name)))
         await self.connection.execute("select pg_advisory_xact_lock(hashtextextended($1, 0))", key)
 
+    async def lock_each(self, kind: str, names: Iterable[str]) -> None:
+        """As `lock(kind, name)` for each name, in an order that cannot deadlock."""
+        await self.connection.execute(
+            "select pg_advisory_xact_lock(hashtextextended(key, 0)) from unnest($1::text[]) as key",
+            sorted({f"{self.service}/{kind}/{name}" for name in names}),
+        )
+
     async def share_locks(self, kind: str, names: Iterable[str]) -> None:
         """Keeps out whoever would `lock(kind, name)`, but not others who share it."""
         await self.connection.execute(

@@ -19,7 +19,7 @@ from flexdesk_shared.errors import NotFound
 from flexdesk_shared.logs import log
 from flexdesk_shared.runtime import Runtime
 from flexdesk_shared.service import Service
-from flexdesk_shared.web import idempotency, operations, problems
+from flexdesk_shared.web import idempotency, operations, problems, progress
 from flexdesk_shared.web.route import RUNTIME
 
 CORRELATION_HEADER = "X-Correlation-ID"
@@ -54,7 +54,7 @@ def create_app(service: Service) -> FastAPI:
         responses={"4XX": {"model": problems.Problem, "description": "A refusal"}},
         exception_handlers={HTTPException: _as_problem, RequestValidationError: _as_problem},
     )
-    for router in (*service.routers, operations.router, operations.probes):
+    for router in (*service.routers, operations.router, progress.router, operations.probes):
         app.include_router(router, prefix=prefix)
     app.add_middleware(Observed, service=service.name)
     return app
