@@ -1,47 +1,96 @@
 """Accepting and withdrawing windows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
 from uuid import UUID
 
 from flexdesk_declarations.diary import actions as diary
 from flexdesk_declarations.diary import store as declarations
 from flexdesk_declarations.diary.timetable import Timetable
+from flexdesk_declarations.register import fleets
 from flexdesk_declarations.register import store as register
 from flexdesk_declarations.windows import rules, store
-from flexdesk_declarations.windows.models import Choice, WantedWindow
+from flexdesk_declarations.windows.models import BulkAcceptance, Choice, WantedWindow
+from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import BadInput, NotAllowed, NotFound, placed
 from flexdesk_shared.gbtime import Span, show, week_of, week_span
 from flexdesk_shared.messages.diary import Declaration, Window
+from flexdesk_shared.messages.register import Unit
 
 
 async def accept(tx: Tx, wanted: Sequence[WantedWindow]) -> list[Window]:
     """All of them or, at the first refusal, none."""
     units = await register.lock_units(tx, {each.unit for each in wanted})
-    for unit in units.values():
-        await diary.catch_up(tx, unit)
-    prices = {name: await register.price_list(tx, unit) for name, unit in units.items()}
+    await diary.catch_up(tx, units.values())
+    return await _accept(tx, units, wanted)
+
+
+async def accept_all_declared(tx: Tx, asked: BulkAcceptance, caller: Caller) -> list[Window]:
+    """Accepts what is still open in a span. A unit that has nothing there is passed over."""
+    locked = await fleets.lock(tx, [asked], caller)
+    units, week = fleets.members(asked, locked), _locked_week(asked.span, tx.now)
+    await diary.catch_up(tx, units)
+    declared = await declarations.of_week(tx, locked, week)
+    taken = await store.spans(tx, locked, asked.span)
+    wanted = [
+        WantedWindow(unit=unit.id, service=asked.service, start=span.start, end=span.end)
+        for unit in units
+        if (declaration := declared.get((unit.id, asked.service)))
+        for span in rules.undecided(
+            unit, declaration, asked.span, taken[unit.id, asked.service], tx.now
+        )
+    ]
+    return await _accept(tx, locked, wanted, by_index=False) if wanted else []
+
+
+async def _accept(
+    tx: Tx,
+    units: Mapping[str, Unit],
+    wanted: Sequence[WantedWindow],
+    *,
+    by_index: bool = True,
+) -> list[Window]:
+    prices = await register.price_lists(tx, units.values())
+    declared = {
+        week: await declarations.of_week(tx, units, week)
+        for week in {week_of(each.start) for each in wanted}
+    }
+    whole = Span(min(each.start for each in wanted), max(each.end for each in wanted))
+    taken = await store.spans(tx, units, whole)
     accepted: list[Window] = []
     for index, each in enumerate(wanted):
-        with placed(f"windows[{index}]"):
+        with placed(f"windows[{index}]" if by_index else f"unit {each.unit}"):
             if each.unit not in units:
                 raise NotFound("unit", each.unit)
-            taken = await store.spans(tx, each.unit, each.service, each.span)
-            parts = rules.parts_of(each, await declaration_for(tx, each), taken, tx.now)
+            declaration = _declaration(each, declared[_locked_week(each.span, tx.now)])
+            parts = rules.parts_of(each, declaration, taken[each.unit, each.service], tx.now)
             windows = rules.windows_for(units[each.unit], each, parts, prices[each.unit])
-        await store.save(tx, *windows)
+        taken[each.unit, each.service] += [window.span for window in windows]
         accepted += windows
+    await store.save(tx, *accepted)
     return accepted
 
 
 async def declaration_for(tx: Tx, choice: Choice) -> Declaration:
-    week = week_of(choice.start)
-    if not week_span(week).covers(choice.span):
+    week = _locked_week(choice.span, tx.now)
+    return _declaration(choice, await declarations.of_week(tx, [choice.unit], week))
+
+
+def _locked_week(span: Span, now: datetime) -> date:
+    """The one week that a span lies in, which must have locked."""
+    week = week_of(span.start)
+    if not week_span(week).covers(span):
         ends = show(week_span(week).end)
         raise BadInput(f"the week ends at {ends}, and each week is decided apart", where="end")
-    Timetable.current().check_locked(week, tx.now)
-    if found := (await declarations.of_week(tx, choice.unit, week)).get(choice.service):
+    Timetable.current().check_locked(week, now)
+    return week
+
+
+def _declaration(choice: Choice, of_week: Mapping[tuple[str, str], Declaration]) -> Declaration:
+    if found := of_week.get((choice.unit, choice.service)):
         return found
+    week = week_of(choice.start)
     raise NotAllowed(f"{choice.unit} declared nothing for {choice.service} in the week of {week}")
 
 

@@ -6,7 +6,12 @@ from flexdesk_declarations.diary import store as declarations
 from flexdesk_declarations.diary.rules import as_half_hours
 from flexdesk_declarations.register import store as register
 from flexdesk_declarations.windows import store
-from flexdesk_declarations.windows.models import Acceptance, Choice, WithdrawalRequest
+from flexdesk_declarations.windows.models import (
+    Acceptance,
+    BulkAcceptance,
+    Choice,
+    WithdrawalRequest,
+)
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.errors import NotAllowed
 from flexdesk_shared.fields import Id
@@ -26,12 +31,23 @@ async def accept_windows(wanted: Acceptance, caller: ControlRoom, tx: Transactio
     return await actions.accept(tx, wanted.windows)
 
 
+@router.post("/acceptances", status_code=201)
+async def accept_for_fleet(
+    asked: BulkAcceptance, caller: ControlRoom, tx: Transaction
+) -> list[Window]:
+    """Accepts all that many units, or whole zones, declared for a service in a span.
+
+    Time that has been accepted or rejected is left as it is.
+    """
+    return await actions.accept_all_declared(tx, asked, caller)
+
+
 @router.post("/rejections")
 async def reject(choice: Choice, caller: ControlRoom, tx: Transaction) -> Declaration:
     """Rejects declared time, so that it is not accepted by default."""
-    await diary.catch_up(tx, await register.lock_unit(tx, choice.unit, caller))
+    await diary.catch_up(tx, [await register.lock_unit(tx, choice.unit, caller)])
     declaration = await actions.declaration_for(tx, choice)
-    if taken := await store.spans(tx, choice.unit, choice.service, choice.span):
+    if taken := (await store.spans(tx, [choice.unit], choice.span))[choice.unit, choice.service]:
         raise NotAllowed(f"{taken[0]} has been accepted; withdraw that window instead")
     if not any(period.span.overlaps(choice.span) for period in declaration.periods):
         raise NotAllowed(f"{choice.unit} declared nothing from {choice.span}")

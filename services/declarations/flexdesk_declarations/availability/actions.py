@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from datetime import datetime
 from uuid import uuid4
 
@@ -11,25 +12,29 @@ from flexdesk_shared.messages.register import Unit
 
 async def begin(
     tx: Tx,
-    unit: Unit,
+    units: Sequence[Unit],
     source: UnavailabilitySource,
     *,
     reason: str | None,
     start: datetime | None = None,
     end: datetime | None = None,
-) -> Unavailability:
-    """From this minute and until further notice, unless told otherwise."""
+) -> list[Unavailability]:
+    """Makes units unavailable: from this minute and until further notice, unless told otherwise."""
     start = start or floor_to(tx.now, MINUTE)
     if end and end <= start:
         raise BadInput("must be after start", where="end")
     from_participant = source in ("notice", "override")
-    entry = Unavailability(
-        **unit.belonging,
-        id=uuid4(),
-        source=source,
-        start=start,
-        end=end,
-        reason=None if from_participant else reason,
-        participant_reason=reason if from_participant else None,
-    )
-    return await store.save(tx, entry)
+    periods = [
+        Unavailability(
+            **unit.belonging,
+            id=uuid4(),
+            source=source,
+            start=start,
+            end=end,
+            reason=None if from_participant else reason,
+            participant_reason=reason if from_participant else None,
+        )
+        for unit in units
+    ]
+    await store.save_all(tx, periods)
+    return periods

@@ -1,3 +1,4 @@
+from flexdesk_declarations.register.models import Fleet
 from flexdesk_shared.fields import Minute, Model, Text
 
 
@@ -10,6 +11,10 @@ class Notice(Override):
     """Left out, it is now."""
     end: Minute | None = None
     """Left out, it lasts until it is ended."""
+
+
+class FleetNotice(Notice, Fleet):
+    """The same notice for each of many units."""
 
 
 class Ending(Model):

@@ -1,12 +1,16 @@
 from uuid import UUID
 
 from flexdesk_declarations.availability import actions, rules, store
-from flexdesk_declarations.availability.models import Ending, Notice, Override
+from flexdesk_declarations.availability.models import Ending, FleetNotice, Notice, Override
+from flexdesk_declarations.register import fleets
 from flexdesk_declarations.register import store as register
+from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.paging import Page
+from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import BadInput
 from flexdesk_shared.fields import Id, Reason
-from flexdesk_shared.messages.diary import Unavailability
+from flexdesk_shared.messages.diary import Unavailability, UnavailabilitySource
+from flexdesk_shared.messages.register import Unit
 from flexdesk_shared.web.access import Owner, OwnerOrControlRoom, OwnerOrStaff
 from flexdesk_shared.web.params import During, Paged
 from flexdesk_shared.web.route import Transaction, new_router
@@ -19,11 +23,26 @@ async def make_unavailable(
     unit: Id, notice: Notice, caller: OwnerOrControlRoom, tx: Transaction
 ) -> Unavailability:
     """A participant's notice, or the control room's mark, of which the participant is told."""
-    found = await register.unit(tx, unit, caller)
+    return (await _give_notice(tx, [await register.unit(tx, unit, caller)], notice, caller))[0]
+
+
+@router.post("/unavailability", status_code=201)
+async def make_fleet_unavailable(
+    notice: FleetNotice, caller: OwnerOrControlRoom, tx: Transaction
+) -> list[Unavailability]:
+    """One notice or mark for each of many units, or for all in some zones."""
+    units = fleets.members(notice, await fleets.lock(tx, [notice], caller))
+    return await _give_notice(tx, units, notice, caller)
+
+
+async def _give_notice(
+    tx: Tx, units: list[Unit], notice: Notice, caller: Caller
+) -> list[Unavailability]:
     if not (caller.scope or notice.reason):
         raise BadInput("the participant is told why, so this is needed", where="reason")
+    source: UnavailabilitySource = "notice" if caller.scope else "control_room"
     return await actions.begin(
-        tx, found, "notice" if caller.scope else "control_room", **dict(notice)
+        tx, units, source, reason=notice.reason, start=notice.start, end=notice.end
     )
 
 
@@ -33,7 +52,8 @@ async def use_override(
 ) -> Unavailability:
     """The manual override: unavailable from this moment, until it is ended."""
     found = await register.unit(tx, unit, caller)
-    return await actions.begin(tx, found, "override", reason=override.reason if override else None)
+    reason = override.reason if override else None
+    return (await actions.begin(tx, [found], "override", reason=reason))[0]
 
 
 @router.get("/unavailability")

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from uuid import UUID
 
 import sqlalchemy as sa
@@ -13,9 +14,13 @@ _row = unavailability.c
 
 
 async def save(tx: Tx, period: Unavailability) -> Unavailability:
-    await tx.save(unavailability, period)
-    await tx.publish(period)
+    await save_all(tx, [period])
     return period
+
+
+async def save_all(tx: Tx, periods: Sequence[Unavailability]) -> None:
+    await tx.save(unavailability, *periods)
+    await tx.publish(*periods)
 
 
 async def locked(tx: Tx, period_id: UUID) -> Unavailability | None:

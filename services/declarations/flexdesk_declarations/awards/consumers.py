@@ -23,7 +23,7 @@ async def on_award(tx: Tx, award: Award) -> None:
         return
     if await register.terminations(tx, unit.id):
         raise NotAllowed(f'the contract of "{unit.id}" was terminated, and no award revives it')
-    await diary.catch_up(tx, unit)
+    await diary.catch_up(tx, [unit])
     afterwards = (await register.price_list(tx, unit)).at(award.service, london(award.end))
     await _set_prices(tx, award, award.prices, award.start)
     if afterwards:

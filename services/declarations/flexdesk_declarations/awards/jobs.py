@@ -15,7 +15,7 @@ async def _apply(tx: Tx, item: tuple[str, UUID]) -> None:
     if record is None or await register.terminations(tx, name):
         return
     # After an outage, the weeks that locked before the award's turn still get the old terms.
-    await diary.catch_up(replace(tx, now=record.applies_at), unit)
+    await diary.catch_up(replace(tx, now=record.applies_at), [unit])
     contract = rules.contract_after(unit.contract, record.award, record.applies_at)
     await register.save(tx, unit.revised(capacity_w=record.award.capacity_w, contract=contract))
 

@@ -1,8 +1,10 @@
+from collections.abc import Sequence
+
 from flexdesk_declarations.diary import actions, store
 from flexdesk_declarations.diary.timetable import Timetable
 from flexdesk_declarations.register import store as register
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.jobs import Job
+from flexdesk_shared.jobs import in_batches
 
 
 async def _behind(tx: Tx) -> list[str]:
@@ -12,8 +14,8 @@ async def _behind(tx: Tx) -> list[str]:
     )
 
 
-async def _catch_up(tx: Tx, unit: str) -> None:
-    await actions.catch_up(tx, (await register.lock_units(tx, [unit]))[unit])
+async def _catch_up(tx: Tx, units: Sequence[str]) -> None:
+    await actions.catch_up(tx, (await register.lock_units(tx, units)).values())
 
 
-lock_and_decide = Job("lock_and_decide", _behind, _catch_up, at_once=3)
+lock_and_decide = in_batches("lock_and_decide", _behind, _catch_up, batch=100)

@@ -1,19 +1,22 @@
 from datetime import date, datetime
 
 from flexdesk_declarations.diary import actions, rules, store
-from flexdesk_declarations.diary.models import Deadlines, DiaryWeek, NewAvailability
+from flexdesk_declarations.diary.declaring import Offers
+from flexdesk_declarations.diary.models import Deadlines, DiaryWeek, FleetOffers, NewAvailability
 from flexdesk_declarations.diary.timetable import Timetable
+from flexdesk_declarations.register import fleets
 from flexdesk_declarations.register import store as register
 from flexdesk_declarations.windows import store as windows
+from flexdesk_shared import limits
 from flexdesk_shared.db.paging import Page
-from flexdesk_shared.errors import NotAllowed
+from flexdesk_shared.errors import NotAllowed, placed
 from flexdesk_shared.fields import Id, Monday
 from flexdesk_shared.gbtime import WEEK, week_of, week_span
 from flexdesk_shared.messages.diary import Declaration, Offer
 from flexdesk_shared.products import ServiceName
 from flexdesk_shared.web.access import Anyone, Owner, OwnerOrStaff
 from flexdesk_shared.web.params import Paged
-from flexdesk_shared.web.route import Transaction, new_router
+from flexdesk_shared.web.route import Handling, Transaction, new_router
 
 router = new_router("diary")
 
@@ -30,15 +33,14 @@ async def list_weeks(caller: Anyone, tx: Transaction) -> list[Deadlines]:
 @router.get("/units/{unit}/diary/{week}")
 async def read_diary(unit: Id, week: Monday, caller: OwnerOrStaff, tx: Transaction) -> DiaryWeek:
     found = await register.unit(tx, unit, caller)
-    locked_through, _ = await store.progress(tx, unit)
-    if week <= locked_through:
-        declarations = list((await store.of_week(tx, unit, week)).values())
+    if week <= (await store.progress(tx, [unit]))[unit].locked:
+        declarations = list((await store.of_week(tx, [unit], week)).values())
     else:
-        declarations = await actions.drafts(tx, found, week)
+        declarations = await actions.drafts(tx, [found], week)
     return DiaryWeek(
         **dict(_deadlines(week, tx.now)),
         declarations=declarations,
-        windows=await windows.of_unit(tx, unit, week_span(week)),
+        windows=(await windows.of_units(tx, [unit], week_span(week)))[unit],
     )
 
 
@@ -48,15 +50,34 @@ async def declare(
 ) -> Declaration:
     """Replaces the week's offer to one service. Later weeks repeat it until it is changed."""
     found = await register.lock_unit(tx, unit, caller)
-    Timetable.current().check_open(week, tx.now)
-    if week <= (await store.progress(tx, unit))[0]:
-        raise NotAllowed(f"too late: the diary for the week of {week} has locked", where="week")
-    if not found.contract.span.overlaps(week_span(week)):
-        raise NotAllowed("the unit has no contract in that week", where="week")
-    rules.check_service(await register.zone(tx, found.zone), service)
-    rules.check_periods(offer.periods, found, week)
-    await store.save_offer(tx, unit, service, week, offer)
-    return next(each for each in await actions.drafts(tx, found, week) if each.service == service)
+    offers = await Offers.begin(tx, week, [found])
+    offers.add(found, service, offer)
+    return (await offers.save(tx))[0]
+
+
+@router.put("/diaries/{week}")
+@Handling(body_bytes=limits.BATCH_BYTES)
+async def declare_for_fleet(
+    week: Monday, wanted: FleetOffers, caller: Owner, tx: Transaction
+) -> list[Declaration]:
+    """Replaces the week's offers of many units: all of them or, at the first refusal, none.
+
+    Of a zone's units, one with no contract in that week is left out.
+    """
+    units = await fleets.lock(tx, wanted.offers, caller)
+    offers = await Offers.begin(tx, week, units.values())
+    for index, each in enumerate(wanted.offers):
+        offer, named = Offer.model_validate(dict(each)), set(each.units)
+        with placed(f"offers[{index}]"):
+            for unit in fleets.members(each, units):
+                if unit.id in named or unit.contract.span.overlaps(week_span(week)):
+                    with placed(f"(unit {unit.id})"):
+                        offers.add(
+                            unit,
+                            each.service,
+                            rules.capped(offer, unit) if each.cap_to_contract else offer,
+                        )
+    return await offers.save(tx)
 
 
 @router.post("/units/{unit}/diary/{week}/new-availability")
@@ -67,12 +88,12 @@ async def offer_new_availability(
     found = await register.lock_unit(tx, unit, caller)
     if week > Timetable.current().last_locked(tx.now):
         raise NotAllowed("that week has not locked, so declare it in the diary", where="week")
-    await actions.catch_up(tx, found)
+    await actions.catch_up(tx, [found])
     rules.check_periods(new.periods, found, week)
-    declaration = (await store.of_week(tx, unit, week)).get(new.service)
+    declaration = (await store.of_week(tx, [unit], week)).get((unit, new.service))
     if declaration is None:
         raise NotAllowed(f"{new.service} was not bought from the unit that week", where="service")
-    taken = await windows.spans(tx, unit, new.service, week_span(week))
+    taken = (await windows.spans(tx, [unit], week_span(week)))[unit, new.service]
     declaration = rules.with_new_availability(declaration, new.periods, taken, tx.now)
     await store.save(tx, declaration)
     return declaration

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from flexdesk_declarations.windows.periods import joined, period_of
 from flexdesk_shared.errors import BadInput, NotAllowed
-from flexdesk_shared.gbtime import HALF_HOUR, HOUR, LONDON, Span, merged, week_span
+from flexdesk_shared.gbtime import HALF_HOUR, HOUR, LONDON, WEEK, Span, merged, week_span
 from flexdesk_shared.messages.diary import Declaration, HalfHours, Offer, OfferedPeriod, Source
 from flexdesk_shared.messages.register import Unit, Zone
 from flexdesk_shared.money import show_mw
@@ -37,6 +37,12 @@ def check_periods(periods: Sequence[OfferedPeriod], unit: Unit, week: date) -> N
             raise BadInput(f"overlaps periods[{earlier}]", where=f"periods[{later}]")
 
 
+def capped(offer: Offer, unit: Unit) -> Offer:
+    """The offer, with no period over the unit's contracted power."""
+    periods = [each.but(capacity_w=min(each.capacity_w, unit.capacity_w)) for each in offer.periods]
+    return offer.but(periods=periods)
+
+
 def offer_for(week: date, unit: Unit, last: tuple[date, Offer] | None) -> tuple[Offer, Source]:
     """`last` is the latest offer that was declared for this week or an earlier one."""
     source: Source
@@ -57,6 +63,17 @@ def offer_for(week: date, unit: Unit, last: tuple[date, Offer] | None) -> tuple[
 
 def carried_over(periods: Iterable[OfferedPeriod], week: date, to: date) -> list[OfferedPeriod]:
     """The same clock times in another week."""
+    old, new = week_span(week), week_span(to)
+    if old.end - old.start == new.end - new.start == WEEK:  # The clocks change in neither.
+        shift = new.start - old.start
+        return joined(each.but(start=each.start + shift, end=each.end + shift) for each in periods)
+    return carried_by_the_half_hour(periods, week, to)
+
+
+def carried_by_the_half_hour(
+    periods: Iterable[OfferedPeriod], week: date, to: date
+) -> list[OfferedPeriod]:
+    """As `carried_over`, for any two weeks."""
     offered = {
         half.start: period.capacity_w for period in periods for half in period.span.half_hours()
     }

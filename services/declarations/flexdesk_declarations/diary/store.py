@@ -1,59 +1,92 @@
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 
 import sqlalchemy as sa
 
 from flexdesk_declarations.diary.tables import declarations, diaries, offers
-from flexdesk_shared.db.clauses import matching
-from flexdesk_shared.db.inserts import upsert
+from flexdesk_shared.db.clauses import any_of, as_given, given_rows, json_text, matching
+from flexdesk_shared.db.inserts import row_of
 from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.messages.diary import Declaration, Offer
 
-_BEHIND = sa.select(diaries.c.unit).where(
-    (diaries.c.locked_through < sa.bindparam("locked"))
-    | (diaries.c.decided_through < sa.bindparam("decided"))
-)
-
-
-async def save_offer(tx: Tx, unit: str, service: str, week: date, offer: Offer) -> None:
-    await tx.save(offers, offer, unit=unit, service=service, week=week)
-
-
-async def last_offer(tx: Tx, unit: str, service: str, week: date) -> tuple[date, Offer] | None:
-    """The latest offer for that week or an earlier one, with its week."""
-    row = offers.c
-    query = sa.select(row.week, row.body).where(
-        row.unit == unit, row.service == service, row.week <= week
+_BEHIND = (
+    sa.select(diaries.c.unit)
+    .where(
+        (diaries.c.locked_through < sa.bindparam("locked"))
+        | (diaries.c.decided_through < sa.bindparam("decided"))
     )
-    rows = await tx.rows(query.order_by(row.week.desc()).limit(1))
-    return (rows[0]["week"], Offer.model_validate(rows[0]["body"])) if rows else None
+    .order_by(diaries.c.unit)
+)
+_PAIRS = given_rows(offers.c.unit, offers.c.service)
+_last = (
+    sa.select(offers.c.week, json_text(offers.c.body))
+    .where(offers.c.unit == _PAIRS.c.unit, offers.c.service == _PAIRS.c.service)
+    .where(offers.c.week <= sa.bindparam("until"))
+    .order_by(offers.c.week.desc())
+    .limit(1)
+    .lateral()
+)
+_LAST_OFFERS = sa.select(_PAIRS, _last).join_from(_PAIRS, _last, sa.true())
 
 
-async def progress(tx: Tx, unit: str) -> tuple[date, date]:
-    """The last week that was locked for the unit, and the last that was decided."""
-    (row,) = await tx.rows(sa.select(diaries).where(diaries.c.unit == unit))
-    return row["locked_through"], row["decided_through"]
+@dataclass(frozen=True)
+class Progress:
+    """The last week that was locked for a unit, and the last that was decided."""
+
+    locked: date
+    decided: date
 
 
-async def save_progress(tx: Tx, unit: str, locked: date, decided: date) -> None:
-    save = upsert(diaries, "locked_through", "decided_through")
-    await tx.run(save, unit=unit, locked_through=locked, decided_through=decided)
+async def save_offers(tx: Tx, week: date, made: Mapping[tuple[str, str], Offer]) -> None:
+    """Stores a week's offers, by unit and service."""
+    rows = [
+        row_of(offers, offer, unit=unit, service=service, week=week)
+        for (unit, service), offer in made.items()
+    ]
+    await tx.add_rows(offers, rows, replacing=("body",))
+
+
+async def last_offers(
+    tx: Tx, wanted: Sequence[tuple[str, str]], week: date
+) -> dict[tuple[str, str], tuple[date, Offer]]:
+    """For each unit and service, the latest offer up to that week, with its own week."""
+    rows = await tx.rows(_LAST_OFFERS, until=week, **as_given(_PAIRS, wanted))
+    return {
+        (unit, service): (made_for, Offer.model_validate_json(body))
+        for unit, service, made_for, body in rows
+    }
+
+
+async def progress(tx: Tx, units: Iterable[str]) -> dict[str, Progress]:
+    rows = await tx.rows(sa.select(diaries).where(any_of(diaries.c.unit, units)))
+    return {row["unit"]: Progress(row["locked_through"], row["decided_through"]) for row in rows}
+
+
+async def save_progress(tx: Tx, reached: Mapping[str, Progress]) -> None:
+    rows = [
+        {"unit": unit, "locked_through": at.locked, "decided_through": at.decided}
+        for unit, at in reached.items()
+    ]
+    await tx.add_rows(diaries, rows, replacing=("locked_through", "decided_through"))
 
 
 async def units_behind(tx: Tx, locked: date, decided: date) -> list[str]:
     return await tx.column(_BEHIND, locked=locked, decided=decided)
 
 
-async def save(tx: Tx, declaration: Declaration) -> None:
-    await tx.save(declarations, declaration)
-    await tx.publish(declaration)
+async def save(tx: Tx, *changed: Declaration) -> None:
+    await tx.save(declarations, *changed)
+    await tx.publish(*changed)
 
 
-async def of_week(tx: Tx, unit: str, week: date) -> dict[str, Declaration]:
-    """A unit's declarations for a week, by service."""
+async def of_week(tx: Tx, units: Iterable[str], week: date) -> dict[tuple[str, str], Declaration]:
+    """Some units' declarations for a week, by unit and service."""
     row = declarations.c
-    query = sa.select(declarations).where(row.unit == unit, row.week == week).order_by(row.service)
-    return {each.service: each for each in await tx.all(Declaration, query)}
+    query = sa.select(declarations).where(any_of(row.unit, units), row.week == week)
+    found = await tx.all(Declaration, query.order_by(row.unit, row.service))
+    return {(each.unit, each.service): each for each in found}
 
 
 async def page(

@@ -1,4 +1,7 @@
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
 
 import sqlalchemy as sa
 from pydantic import TypeAdapter
@@ -111,19 +114,35 @@ async def taken(tx: Tx, portfolio: Portfolio, mpans: Sequence[str]) -> dict[str,
 
 async def refuse_enrolled(tx: Tx, unit: Unit) -> None:
     """Refuses a unit that has an MPAN which is in a portfolio during the unit's contract."""
-    if not unit.mpans:
-        return
-    await lock_mpans(tx)
-    query = sa.select(_home.mpan).where(
-        any_of(_home.mpan, unit.mpans),
-        _home.portfolio == _portfolio.id,
-        _portfolio.season == _season.id,
-        _season.start < (unit.contract.end or FOREVER.date()),
-        _season.end > unit.contract.start,
-    )
-    if mpan := await tx.value(query):
-        cause = f"the MPAN {mpan} is in a portfolio of homes during this contract"
-        raise NotAllowed(cause, where="mpans")
+    (await enrolments(tx, unit.mpans)).check(unit)
+
+
+@dataclass(frozen=True)
+class Enrolments:
+    seasons: Mapping[str, Sequence[tuple[date, date]]]
+    """By MPAN, the start and end of each season in which it is in a portfolio."""
+
+    def check(self, unit: Unit) -> None:
+        first, last = unit.contract.start, unit.contract.end or FOREVER.date()
+        for mpan in unit.mpans:
+            if any(start < last and end > first for start, end in self.seasons.get(mpan, ())):
+                cause = f"the MPAN {mpan} is in a portfolio of homes during this contract"
+                raise NotAllowed(cause, where="mpans")
+
+
+async def enrolments(tx: Tx, mpans: Sequence[str]) -> Enrolments:
+    """When these MPANs are in portfolios. It takes the lock on claims, if there are any MPANs."""
+    seasons = defaultdict(list)
+    if mpans:
+        await lock_mpans(tx)
+        query = sa.select(_home.mpan, _season.start, _season.end).where(
+            any_of(_home.mpan, mpans),
+            _home.portfolio == _portfolio.id,
+            _portfolio.season == _season.id,
+        )
+        for mpan, start, end in await tx.rows(query):
+            seasons[mpan].append((start, end))
+    return Enrolments(seasons)
 
 
 async def replace_homes(tx: Tx, portfolio: str, month: Month, homes: Sequence[Home]) -> None:

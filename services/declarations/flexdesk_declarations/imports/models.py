@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BeforeValidator, Field, create_model
 
 from flexdesk_declarations.register.models import NewParticipant, NewUnit, NewZone, PriceChange
+from flexdesk_declarations.registration.actions import Addition
 from flexdesk_shared.errors import BadInput
 from flexdesk_shared.fields import Day, Id, Model, Name, Price, Text
 from flexdesk_shared.messages.register import Contract, UnitDetails
@@ -16,7 +17,6 @@ from flexdesk_shared.money import WATTS_PER_MW
 from flexdesk_shared.products import PRODUCTS, ServiceName
 
 Table = Literal["participants", "zones", "units", "prices"]
-Addition = NewParticipant | NewZone | NewUnit | PriceChange
 AnyCase = BeforeValidator(lambda text: text.lower())
 
 

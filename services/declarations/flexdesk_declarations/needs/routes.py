@@ -94,18 +94,20 @@ async def remove_signpost(signpost: UUID, caller: ControlRoom, tx: Transaction) 
 async def _sellers(tx: Tx, zone: str, service: str, week: date) -> list[rules.Seller]:
     reliability = Reliability(await copies.find(tx, StatementIssued, looking_back(tx.now)))
     unavailable = by_unit(await availability.in_zone(tx, zone, week_span(week)))
-    sellers = []
-    for unit in (await register.lock_units(tx, await register.unit_names(tx, zone))).values():
-        await diary.catch_up(tx, unit)
-        if declaration := (await declarations.of_week(tx, unit.id, week)).get(service):
-            sellers.append(
-                rules.Seller(
-                    unit,
-                    declaration,
-                    await register.price_list(tx, unit),
-                    await windows.of_unit(tx, unit.id, week_span(week)),
-                    [entry.span for entry in unavailable[unit.id]],
-                    reliability.of(unit.id),
-                )
-            )
-    return sellers
+    units = await register.lock_units(tx, await register.unit_names(tx, [zone]))
+    await diary.catch_up(tx, units.values())
+    declared = await declarations.of_week(tx, units, week)
+    prices = await register.price_lists(tx, units.values())
+    accepted = await windows.of_units(tx, units, week_span(week))
+    return [
+        rules.Seller(
+            unit,
+            declared[name, service],
+            prices[name],
+            accepted[name],
+            [each.span for each in unavailable[name]],
+            reliability.of(name),
+        )
+        for name, unit in units.items()
+        if (name, service) in declared
+    ]

@@ -1,8 +1,9 @@
 from datetime import datetime
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
+from flexdesk_shared import limits
 from flexdesk_shared.fields import Day, Id, Model, Text
 from flexdesk_shared.messages.register import ParticipantDetails, UnitDetails, ZoneDetails
 from flexdesk_shared.products import ServiceName
@@ -58,3 +59,16 @@ class Termination(Model):
     end: Day
     reason: Text
     given_at: datetime
+
+
+class Fleet(Model):
+    """Units by name, and all in some zones. A participant's zones mean its own units there."""
+
+    units: Annotated[list[Id], Field(max_length=limits.BATCH_ITEMS)] = []
+    zones: Annotated[list[Id], Field(max_length=limits.BATCH_ITEMS)] = []
+
+    @model_validator(mode="after")
+    def _names_something(self) -> Self:
+        if not (self.units or self.zones):
+            raise ValueError("give units or zones")
+        return self

@@ -1,7 +1,7 @@
 """Notice periods, and which prices hold when."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from itertools import pairwise
 
@@ -22,7 +22,17 @@ class PriceList:
     changes: Sequence[DatedPrices]
     tariffs: Sequence[Tariff]
 
+    _known: dict[tuple[str, datetime], Prices | None] = field(default_factory=dict, compare=False)
+
+    def with_changes(self, more: Sequence[DatedPrices]) -> "PriceList":
+        return PriceList([*self.changes, *more], self.tariffs) if more else self
+
     def at(self, service: str, moment: datetime) -> Prices | None:
+        if (service, moment) not in self._known:
+            self._known[service, moment] = self._look_up(service, moment)
+        return self._known[service, moment]
+
+    def _look_up(self, service: str, moment: datetime) -> Prices | None:
         day = local_date(moment)
         begun = [each for each in self.changes if each.service == service and each.effective <= day]
         if not begun:
@@ -65,11 +75,9 @@ def check_prices(service: str, prices: Prices, where: str) -> None:
 
 def check_amendment(unit: Unit, details: UnitDetails, *, terminated: bool) -> None:
     """Windows, events and statements name a unit's participant and zone, so those stay."""
-    for field in ("participant", "zone"):
-        if getattr(details, field) != getattr(unit, field):
-            raise NotAllowed(
-                "cannot change; end this contract and register a new unit", where=field
-            )
+    for name in ("participant", "zone"):
+        if getattr(details, name) != getattr(unit, name):
+            raise NotAllowed("cannot change; end this contract and register a new unit", where=name)
     was, wanted = unit.contract.span.end, details.contract.span.end
     if wanted < was or (terminated and wanted != was):
         raise NotAllowed(

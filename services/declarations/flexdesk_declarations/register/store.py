@@ -1,6 +1,8 @@
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
+import asyncpg
 import sqlalchemy as sa
 
 from flexdesk_declarations.register import tables
@@ -26,9 +28,28 @@ _unit, _price = tables.units.c, tables.prices.c
 
 async def add(tx: Tx, new: Registered) -> None:
     if not await tx.add(TABLES[type(new)], new):
-        kind = type(new).__name__.lower()
-        raise NotAllowed(f'there is a {kind} "{new.id}" already', where="id")
+        raise already_registered(new)
     await tx.publish(new)
+
+
+async def add_all(tx: Tx, new: Sequence[Registered]) -> None:
+    """Stores things of one kind, whose IDs have been found to be free."""
+    try:
+        await tx.add_all(TABLES[type(new[0])], new)
+    except asyncpg.UniqueViolationError as error:
+        cause = "another request has just taken one of the IDs, so nothing was added"
+        raise NotAllowed(cause) from error
+    await tx.publish(*new)
+
+
+def already_registered(new: Registered) -> NotAllowed:
+    return NotAllowed(f'there is a {type(new).__name__.lower()} "{new.id}" already', where="id")
+
+
+async def existing(tx: Tx, kind: type[Registered], names: Iterable[str]) -> set[str]:
+    """Those of the IDs that are registered."""
+    key = TABLES[kind].c.id
+    return set(await tx.column(sa.select(key).where(any_of(key, set(names)))))
 
 
 async def save(tx: Tx, amended: Registered) -> None:
@@ -54,6 +75,11 @@ async def zone(tx: Tx, name: str) -> Zone:
     raise NotFound("zone", name)
 
 
+async def zones_called(tx: Tx, names: Iterable[str]) -> dict[str, Zone]:
+    query = sa.select(tables.zones).where(any_of(tables.zones.c.id, set(names)))
+    return {each.id: each for each in await tx.all(Zone, query)}
+
+
 async def zones(tx: Tx, paging: Paging) -> Page[Zone]:
     return await read_page(tx, Zone, paging, sa.select(tables.zones))
 
@@ -63,9 +89,15 @@ async def unit(tx: Tx, name: str, caller: Caller) -> Unit:
     return caller.own(found, "unit", name)
 
 
-async def lock_units(tx: Tx, names: Collection[str]) -> dict[str, Unit]:
+async def lock_units(
+    tx: Tx, names: Collection[str], participant: str | None = None
+) -> dict[str, Unit]:
     """Reads units, and locks them. Every change to a unit's diary starts here."""
-    query = sa.select(tables.units).where(any_of(_unit.id, names)).order_by(_unit.id)
+    query = (
+        sa.select(tables.units)
+        .where(any_of(_unit.id, names), matching(tables.units, participant=participant))
+        .order_by(_unit.id)
+    )
     return {each.id: each for each in await tx.all(Unit, query.with_for_update(key_share=True))}
 
 
@@ -78,13 +110,19 @@ async def units(tx: Tx, paging: Paging, participant: str | None, zone: str | Non
     return await read_page(tx, Unit, paging, sa.select(tables.units).where(wanted))
 
 
-async def unit_names(tx: Tx, zone: str) -> list[str]:
-    return await tx.column(sa.select(_unit.id).where(_unit.zone == zone).order_by(_unit.id))
+async def unit_names(tx: Tx, zones: Iterable[str], participant: str | None = None) -> list[str]:
+    query = sa.select(_unit.id).where(
+        any_of(_unit.zone, zones), matching(tables.units, participant=participant)
+    )
+    return await tx.column(query.order_by(_unit.id))
 
 
-async def has_units(tx: Tx, zone: str | None = None) -> bool:
-    query = sa.select(_unit.id).where(matching(tables.units, zone=zone)).limit(1)
-    return await tx.value(query) is not None
+async def zones_with_units(tx: Tx, zones: Iterable[str]) -> set[str]:
+    return set(await tx.column(sa.select(_unit.zone).distinct().where(any_of(_unit.zone, zones))))
+
+
+async def has_units(tx: Tx) -> bool:
+    return await tx.value(sa.select(_unit.id).limit(1)) is not None
 
 
 async def add_termination(tx: Tx, termination: Termination) -> None:
@@ -106,6 +144,10 @@ async def add_prices(tx: Tx, change: PriceChange) -> DatedPrices:
     return DatedPrices(**dict(change), id=number, notified_at=tx.now)
 
 
+async def add_all_prices(tx: Tx, changes: Sequence[PriceChange]) -> None:
+    await tx.add_all(tables.prices, changes, notified_at=tx.now)
+
+
 async def prices(
     tx: Tx, paging: Paging, participant: str | None, zone: str | None, unit: str | None
 ) -> Page[DatedPrices]:
@@ -118,8 +160,19 @@ async def prices(
 
 
 async def price_list(tx: Tx, unit: Unit) -> PriceList:
-    query = sa.select(tables.prices).where((_price.unit == unit.id) | (_price.zone == unit.zone))
-    return PriceList(await tx.all(DatedPrices, query), await tariffs(tx))
+    return (await price_lists(tx, [unit]))[unit.id]
+
+
+async def price_lists(tx: Tx, units: Collection[Unit]) -> dict[str, PriceList]:
+    """Each unit's prices, by its ID. Units with none of their own share their zone's list."""
+    names, zones = {each.id for each in units}, {each.zone for each in units}
+    query = sa.select(tables.prices).where(any_of(_price.unit, names) | any_of(_price.zone, zones))
+    changes: dict[tuple[str | None, str | None], list[DatedPrices]] = defaultdict(list)
+    for each in await tx.all(DatedPrices, query):
+        changes[each.zone, each.unit].append(each)
+    plain = PriceList([], await tariffs(tx))
+    of_zones = {zone: plain.with_changes(changes[zone, None]) for zone in zones}
+    return {each.id: of_zones[each.zone].with_changes(changes[None, each.id]) for each in units}
 
 
 _TARIFFS = sa.select(tables.tariffs.c.body).order_by(tables.tariffs.c.month)

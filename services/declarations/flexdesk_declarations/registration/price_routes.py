@@ -17,7 +17,7 @@ router = new_router("prices")
 @router.post("/prices", status_code=201)
 async def change_prices(change: PriceChange, caller: Admin, tx: Transaction) -> DatedPrices:
     """Needs a month's notice, unless it is for a zone with no units."""
-    return await actions.change_prices(tx, change, caller)
+    return await actions.change_prices(tx, change)
 
 
 @router.get("/prices")

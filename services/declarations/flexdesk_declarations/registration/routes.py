@@ -129,7 +129,7 @@ async def terminate_contract(
     await store.add_termination(tx, termination)
     await store.save(tx, found.revised(contract=found.contract.but(end=end)))
     if notice.for_cause:
-        await availability.begin(tx, found, "contract_ended", reason=notice.reason)
+        await availability.begin(tx, [found], "contract_ended", reason=notice.reason)
     return termination
 
 

@@ -2,6 +2,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from flexdesk_declarations.register.models import Fleet
 from flexdesk_shared import limits
 from flexdesk_shared.fields import Capacity, HalfHour, Id, Model, Text
 from flexdesk_shared.messages.diary import HalfHours
@@ -24,6 +25,12 @@ class WantedWindow(Choice):
 
 class Acceptance(Model):
     windows: Annotated[list[WantedWindow], Field(min_length=1, max_length=limits.BATCH_ITEMS)]
+
+
+class BulkAcceptance(HalfHours, Fleet):
+    """All that some units declared for a service in a span, and that can still be accepted."""
+
+    service: ServiceName
 
 
 class WithdrawalRequest(Model):

@@ -32,6 +32,19 @@ def open_to_acceptance(declaration: Declaration, now: datetime) -> list[OfferedP
     )
 
 
+def undecided(
+    unit: Unit, declaration: Declaration, span: Span, taken: Sequence[Span], now: datetime
+) -> list[Span]:
+    """The declared parts of a span that are open, and have been neither accepted nor rejected."""
+    within = span.shared_with(unit.contract.span)
+    periods = open_to_acceptance(declaration, now)
+    declared = merged(
+        part for each in periods if within and (part := each.span.shared_with(within))
+    )
+    decided = [*taken, *(part.span for part in declaration.rejected)]
+    return [part for each in declared for part in each.without(decided)]
+
+
 def is_divisible(declaration: Declaration) -> bool:
     return declaration.divisible or PRODUCTS[declaration.service].on_request
 

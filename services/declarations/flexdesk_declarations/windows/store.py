@@ -1,13 +1,18 @@
+from collections import defaultdict
+from collections.abc import Iterable
 from uuid import UUID
 
 import sqlalchemy as sa
 
 from flexdesk_declarations.windows.tables import windows
-from flexdesk_shared.db.clauses import matching, overlapping
+from flexdesk_shared.db.clauses import any_of, matching, overlapping
 from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Span
-from flexdesk_shared.messages.diary import Window
+from flexdesk_shared.messages.diary import Window, by_unit
+
+Accepted = defaultdict[tuple[str, str], list[Span]]
+"""The times of windows, by unit and service."""
 
 _row = windows.c
 
@@ -22,16 +27,19 @@ async def window(tx: Tx, window_id: UUID, *, lock: bool = False) -> Window | Non
     return await tx.first(Window, query.with_for_update() if lock else query)
 
 
-async def of_unit(tx: Tx, unit: str, during: Span) -> list[Window]:
-    query = sa.select(windows).where(_row.unit == unit, overlapping(windows, during))
-    return await tx.all(Window, query.order_by(_row.start))
+async def of_units(tx: Tx, units: Iterable[str], during: Span) -> defaultdict[str, list[Window]]:
+    query = sa.select(windows).where(any_of(_row.unit, units), overlapping(windows, during))
+    return by_unit(await tx.all(Window, query.order_by(_row.start)))
 
 
-async def spans(tx: Tx, unit: str, service: str, during: Span) -> list[Span]:
-    query = sa.select(_row.start, _row.end).where(
-        _row.unit == unit, _row.service == service, overlapping(windows, during)
+async def spans(tx: Tx, units: Iterable[str], during: Span) -> Accepted:
+    query = sa.select(_row.unit, _row.service, _row.start, _row.end).where(
+        any_of(_row.unit, units), overlapping(windows, during)
     )
-    return [Span(*row) for row in await tx.rows(query.order_by(_row.start))]
+    found: Accepted = defaultdict(list)
+    for unit, service, start, end in await tx.rows(query.order_by(_row.start)):
+        found[unit, service].append(Span(start, end))
+    return found
 
 
 async def page(tx: Tx, paging: Paging, during: Span, **filters: str | None) -> Page[Window]:
