@@ -148,6 +148,12 @@ class Imported(Model):
     imported_at: datetime
 
 
+class JobProgress(Model):
+    name: str
+    waiting: int
+    """Items that are due and not yet done. Some jobs look no further than their next thousand."""
+
+
 class Location(Model):
     name: str
     """What to write in a file or a zone to mean this node alone."""
@@ -208,6 +214,13 @@ class Problem(Model):
     detail: str
     errors: list[Fault] = Field(default=[], validate_default=True)
     correlation_id: str
+
+
+class Progress(Model):
+    at_rest: bool
+    jobs: list[JobProgress]
+    messages_to_handle: int
+    messages_to_send: int
 
 
 class ProposedWindow(Model):

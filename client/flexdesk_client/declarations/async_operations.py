@@ -660,6 +660,30 @@ class AsyncOperations:
             )
         )
 
+    async def declare_for_fleet(
+        self,
+        week: date,
+        body: Mapping[str, object] | models.FleetOffers,
+        *,
+        idempotency_key: str | None = None,
+    ) -> list[models.Declaration]:
+        """Declare for fleet, for participant.
+
+        Replaces the week's offers of many units: all of them or, at the first refusal, none.
+
+        Of a zone's units, one with no contract in that week is left out.
+        """
+        return await self._sender.call(
+            Call(
+                "PUT",
+                "/declarations/v1/diaries/{}",
+                list[models.Declaration],
+                (week,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
     async def offer_new_availability(
         self,
         unit: str,
@@ -828,6 +852,28 @@ class AsyncOperations:
                     "end": end,
                 },
             ),
+        )
+
+    async def accept_for_fleet(
+        self,
+        body: Mapping[str, object] | models.BulkAcceptance,
+        *,
+        idempotency_key: str | None = None,
+    ) -> list[models.Window]:
+        """Accept for fleet, for control_room.
+
+        Accepts all that many units, or whole zones, declared for a service in a span.
+
+        Time that has been accepted or rejected is left as it is.
+        """
+        return await self._sender.call(
+            Call(
+                "POST",
+                "/declarations/v1/acceptances",
+                list[models.Window],
+                body=body,
+                idempotency_key=idempotency_key,
+            )
         )
 
     async def reject(
@@ -1031,23 +1077,18 @@ class AsyncOperations:
             )
         )
 
-    async def use_override(
-        self,
-        unit: str,
-        body: Mapping[str, object] | models.Override | None = None,
-        *,
-        idempotency_key: str | None = None,
-    ) -> models.Unavailability:
-        """Use override, for participant.
+    async def make_fleet_unavailable(
+        self, body: Mapping[str, object] | models.FleetNotice, *, idempotency_key: str | None = None
+    ) -> list[models.Unavailability]:
+        """Make fleet unavailable, for participant, control_room.
 
-        The manual override: unavailable from this moment, until it is ended.
+        One notice or mark for each of many units, or for all in some zones.
         """
         return await self._sender.call(
             Call(
                 "POST",
-                "/declarations/v1/units/{}/override",
-                models.Unavailability,
-                (unit,),
+                "/declarations/v1/unavailability",
+                list[models.Unavailability],
                 body=body,
                 idempotency_key=idempotency_key,
             )
@@ -1114,6 +1155,28 @@ class AsyncOperations:
                     "end": end,
                 },
             ),
+        )
+
+    async def use_override(
+        self,
+        unit: str,
+        body: Mapping[str, object] | models.Override | None = None,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Unavailability:
+        """Use override, for participant.
+
+        The manual override: unavailable from this moment, until it is ended.
+        """
+        return await self._sender.call(
+            Call(
+                "POST",
+                "/declarations/v1/units/{}/override",
+                models.Unavailability,
+                (unit,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
         )
 
     async def end_unavailability(
@@ -1715,6 +1778,16 @@ class AsyncOperations:
                 query={"actor": actor, "reverse": reverse, "start": start, "end": end},
             ),
         )
+
+    async def read_progress(self) -> models.Progress:
+        """Read progress, for control_room, settlement, admin.
+
+        What is left of the weekly lock, an import, the month's statements or any other long
+        work.
+
+        Each figure falls to 0 as the work is done, whichever replica does it.
+        """
+        return await self._sender.call(Call("GET", "/declarations/v1/progress", models.Progress))
 
     async def health(self) -> models.Health:
         """Health, for anyone.

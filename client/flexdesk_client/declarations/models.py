@@ -58,6 +58,18 @@ class BaselineTerms(Model):
     """Whose bank holidays are not working days for that method."""
 
 
+class BulkAcceptance(Model):
+    """All that some units declared for a service in a span, and that can still be accepted."""
+
+    units: list[str] = []
+    zones: list[str] = []
+    start: datetime
+    end: datetime
+    service: (
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    )
+
+
 class CaughtUp(Model):
     now: datetime
     last_message: int
@@ -215,6 +227,18 @@ class Fault(Model):
     cause: str
 
 
+class FleetNotice(Model):
+    """The same notice for each of many units."""
+
+    units: list[str] = []
+    zones: list[str] = []
+    reason: str | None = None
+    start: datetime | None = None
+    """Left out, it is now."""
+    end: datetime | None = None
+    """Left out, it lasts until it is ended."""
+
+
 class HalfHours(Model):
     start: datetime
     end: datetime
@@ -250,6 +274,12 @@ class IssuedCredential(Model):
     revoked_at: datetime | None = None
     client_secret: str
     """Shown only this once."""
+
+
+class JobProgress(Model):
+    name: str
+    waiting: int
+    """Items that are due and not yet done. Some jobs look no further than their next thousand."""
 
 
 class MessageLoss(Model):
@@ -468,6 +498,13 @@ class ProfilePoint(Model):
     time: time_aliased
     """The start of the half hour."""
     kw: Decimal
+
+
+class Progress(Model):
+    at_rest: bool
+    jobs: list[JobProgress]
+    messages_to_handle: int
+    messages_to_send: int
 
 
 class ProposedWindow(Model):
@@ -906,6 +943,32 @@ class Enrolment(Model):
     refused: list[RefusedHome]
     contracts: list[PeriodContract]
     """As they stand with these homes."""
+
+
+class FleetOffer(Model):
+    """One offer, for each of many units."""
+
+    units: list[str] = []
+    zones: list[str] = []
+    min_run_minutes: int | None = None
+    max_run_minutes: int | None = None
+    periods: list[OfferedPeriod]
+    """An empty list offers nothing."""
+    weekly_limit_minutes: int | None = None
+    divisible: bool = False
+    """Whether the control room may take part of the power."""
+    service: (
+        Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
+    )
+    cap_to_contract: bool = False
+    """
+    Whether a unit that has less power than a period names offers its own contracted power.
+    Otherwise that is refused.
+    """
+
+
+class FleetOffers(Model):
+    offers: list[FleetOffer]
 
 
 class NeedInput(Model):

@@ -143,6 +143,12 @@ class Instruction(Model):
     """Records that the participant agreed to be called inside a recovery period."""
 
 
+class JobProgress(Model):
+    name: str
+    waiting: int
+    """Items that are due and not yet done. Some jobs look no further than their next thousand."""
+
+
 class Leg(Model):
     """The part of an event that lies in one window."""
 
@@ -241,6 +247,13 @@ class Problem(Model):
     detail: str
     errors: list[Fault] = Field(default=[], validate_default=True)
     correlation_id: str
+
+
+class Progress(Model):
+    at_rest: bool
+    jobs: list[JobProgress]
+    messages_to_handle: int
+    messages_to_send: int
 
 
 class Reason(Model):

@@ -993,7 +993,7 @@ class AsyncOperations:
     async def advance_reinforcement(
         self,
         reinforcement: UUID,
-        body: Mapping[str, object] | models.Progress,
+        body: Mapping[str, object] | models.ProgressInput,
         *,
         idempotency_key: str | None = None,
     ) -> models.Reinforcement:
@@ -1257,6 +1257,16 @@ class AsyncOperations:
                 query={"actor": actor, "reverse": reverse, "start": start, "end": end},
             ),
         )
+
+    async def read_progress(self) -> models.Progress:
+        """Read progress, for control_room, settlement, admin.
+
+        What is left of the weekly lock, an import, the month's statements or any other long
+        work.
+
+        Each figure falls to 0 as the work is done, whichever replica does it.
+        """
+        return await self._sender.call(Call("GET", "/lfm/v1/progress", models.Progress))
 
     async def health(self) -> models.Health:
         """Health, for anyone.

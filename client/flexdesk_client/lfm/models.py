@@ -320,6 +320,12 @@ class Health(Model):
     status: Literal["ok"] = "ok"
 
 
+class JobProgress(Model):
+    name: str
+    waiting: int
+    """Items that are due and not yet done. Some jobs look no further than their next thousand."""
+
+
 class MessageLoss(Model):
     topic: str
     messages: int
@@ -516,8 +522,15 @@ class Problem(Model):
     correlation_id: str
 
 
-class Progress(Model):
+class ProgressInput(Model):
     state: Literal["committed", "built", "dropped"] | str
+
+
+class Progress(Model):
+    at_rest: bool
+    jobs: list[JobProgress]
+    messages_to_handle: int
+    messages_to_send: int
 
 
 class Purchase(Model):

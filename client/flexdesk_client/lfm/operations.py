@@ -987,7 +987,7 @@ class Operations:
     def advance_reinforcement(
         self,
         reinforcement: UUID,
-        body: Mapping[str, object] | models.Progress,
+        body: Mapping[str, object] | models.ProgressInput,
         *,
         idempotency_key: str | None = None,
     ) -> models.Reinforcement:
@@ -1247,6 +1247,16 @@ class Operations:
                 query={"actor": actor, "reverse": reverse, "start": start, "end": end},
             ),
         )
+
+    def read_progress(self) -> models.Progress:
+        """Read progress, for control_room, settlement, admin.
+
+        What is left of the weekly lock, an import, the month's statements or any other long
+        work.
+
+        Each figure falls to 0 as the work is done, whichever replica does it.
+        """
+        return self._sender.call(Call("GET", "/lfm/v1/progress", models.Progress))
 
     def health(self) -> models.Health:
         """Health, for anyone.

@@ -231,6 +231,12 @@ class HomeAudit(Model):
     requested_at: datetime
 
 
+class JobProgress(Model):
+    name: str
+    waiting: int
+    """Items that are due and not yet done. Some jobs look no further than their next thousand."""
+
+
 class Leg(Model):
     """The part of an event that lies in one window."""
 
@@ -297,6 +303,13 @@ class Problem(Model):
     detail: str
     errors: list[Fault] = Field(default=[], validate_default=True)
     correlation_id: str
+
+
+class Progress(Model):
+    at_rest: bool
+    jobs: list[JobProgress]
+    messages_to_handle: int
+    messages_to_send: int
 
 
 class Readings(Model):

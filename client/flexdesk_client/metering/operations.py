@@ -925,6 +925,16 @@ class Operations:
             ),
         )
 
+    def read_progress(self) -> models.Progress:
+        """Read progress, for control_room, settlement, admin.
+
+        What is left of the weekly lock, an import, the month's statements or any other long
+        work.
+
+        Each figure falls to 0 as the work is done, whichever replica does it.
+        """
+        return self._sender.call(Call("GET", "/metering/v1/progress", models.Progress))
+
     def health(self) -> models.Health:
         """Health, for anyone.
 

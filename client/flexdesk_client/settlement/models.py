@@ -298,6 +298,12 @@ class Item(Model):
     """In pounds. Negative where the participant pays."""
 
 
+class JobProgress(Model):
+    name: str
+    waiting: int
+    """Items that are due and not yet done. Some jobs look no further than their next thousand."""
+
+
 class Line(Model):
     """What one unit earned from one service. In a market it may be negative."""
 
@@ -462,6 +468,13 @@ class Problem(Model):
     detail: str
     errors: list[Fault] = Field(default=[], validate_default=True)
     correlation_id: str
+
+
+class Progress(Model):
+    at_rest: bool
+    jobs: list[JobProgress]
+    messages_to_handle: int
+    messages_to_send: int
 
 
 class Rate(Model):
