@@ -127,6 +127,7 @@ def day_span(day: date) -> Span:
     return Span(london(day), london(day + DAY))
 
 
+@lru_cache(maxsize=1024)
 def week_of(moment: datetime) -> date:
     """The Monday that names the operational week."""
     day = local_date(moment)

@@ -39,22 +39,28 @@ def test_a_burst_is_not_read_again_for_each_of_its_deliveries(world):
     handled = []
 
     async def work(tx):
+        fetch = tx.connection.fetch
+
         async def explain(sql, *values):
             found = await tx.connection.fetchval(f"explain (analyze, format json) {sql}", *values)
             handled.append(rows_handled(json.loads(found)[0]["Plan"]))
-            return []
+            return (
+                []
+                if sql.lstrip().startswith(("update", "with claimed"))
+                else await fetch(sql, *values)
+            )
 
         connection = SimpleNamespace(execute=explain, fetch=explain)
         counting = SimpleNamespace(now=tx.now, connection=connection)
         await tx.connection.execute("savepoint trying")
         await fill_a_queue_thought_empty(tx)
-        sent = await queue.claim(tx, ENDPOINTS // 2, LEASE)
-        await queue.claim(counting, ENDPOINTS, LEASE)
+        sent = await queue.claim(tx, ENDPOINTS // 2, 0, LEASE)
+        await queue.claim(counting, ENDPOINTS, 0, LEASE)
         await queue.record(counting, [(each, Attempt(at=tx.now, status=200)) for each in sent])
         await queue.drop_stale(counting)
         await tx.connection.execute("rollback to trying")
         return len(sent)
 
     assert world.transact("dispatch", work) == ENDPOINTS // 2
-    assert len(handled) == 3
+    assert len(handled) == 4
     assert max(handled) < 30 * ENDPOINTS

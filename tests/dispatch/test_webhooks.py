@@ -96,7 +96,7 @@ def test_a_message_that_the_endpoint_turns_down_does_not_hold_up_a_dispatch(worl
     world.advance("15 12:00")
     world.instruct("gen", "restore")
     world.rest()
-    assert [state for _, state, _ in log(owner, hook)] == ["failed"] * 3 + ["delivered"]
+    assert [state for _, state, _ in log(owner, hook)] == ["pending"] * 3 + ["delivered"]
 
 
 def test_one_slow_endpoint_delays_no_other(world, receiver):

@@ -177,6 +177,8 @@ def test_a_participant_sets_up_its_own_connections(site, world, receiver):
     made = acme.send("connections/webhooks", url=receiver.url)
     assert "whsec_" in made.text
     hook = links_in(made)[-1]
+    assert "one message at a time" in acme.reads(hook)
+    assert "up to 20 messages" in acme.says(f"{hook}/concurrency", concurrency="20")
     acme.send(f"{hook}/test", unit="gen")
     wait_until(lambda: acme.reads(hook).count("Delivered") == 2, "both test messages")
     again = re.search(r'action="([^"]+/deliveries/\d+)"', acme.open(hook).text)[1]

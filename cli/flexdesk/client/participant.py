@@ -95,8 +95,10 @@ class Client(Connection):
             self.post(f"{_at('declarations', unit)}/unavailability", notice)
         )
 
-    def add_webhook(self, url: str) -> WebhookWithSecret:
-        return WebhookWithSecret.model_validate(self.post("/dispatch/v1/webhooks", {"url": url}))
+    def add_webhook(self, url: str, *, concurrency: int | None = None) -> WebhookWithSecret:
+        """`concurrency` is how many messages may be in flight at once. Left out, it is one."""
+        wanted = {"url": url} | ({} if concurrency is None else {"concurrency": concurrency})
+        return WebhookWithSecret.model_validate(self.post("/dispatch/v1/webhooks", wanted))
 
     def notifications(self, after: int = 0) -> Iterator[Notification]:
         """All that has come since the notification with that `number`."""

@@ -500,6 +500,25 @@ class AsyncOperations:
             )
         )
 
+    async def set_concurrency(
+        self,
+        webhook: UUID,
+        body: Mapping[str, object] | models.Concurrency,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Webhook:
+        """Set concurrency, for participant, admin."""
+        return await self._sender.call(
+            Call(
+                "PUT",
+                "/dispatch/v1/webhooks/{}/concurrency",
+                models.Webhook,
+                (webhook,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
     async def send_test_dispatch(
         self,
         webhook: UUID,

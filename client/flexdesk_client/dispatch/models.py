@@ -78,6 +78,14 @@ class ClockReading(Model):
     sandbox: bool
 
 
+class Concurrency(Model):
+    concurrency: int = 1
+    """
+    How many messages may be in flight to the endpoint at once. Each unit's still come one at a
+    time, in order. For a fleet, ask for a tenth of its units.
+    """
+
+
 class DeadLetter(Model):
     id: int
     topic: str
@@ -178,6 +186,11 @@ class MessageLoss(Model):
 
 
 class NewWebhook(Model):
+    concurrency: int = 1
+    """
+    How many messages may be in flight to the endpoint at once. Each unit's still come one at a
+    time, in order. For a fleet, ask for a tenth of its units.
+    """
     url: str
     participant: str | None = None
     """A participant may leave out its own."""
@@ -306,6 +319,11 @@ class TrialDispatch(Model):
 
 
 class Webhook(Model):
+    concurrency: int = 1
+    """
+    How many messages may be in flight to the endpoint at once. Each unit's still come one at a
+    time, in order. For a fleet, ask for a tenth of its units.
+    """
     url: str
     participant: str
     types: (
@@ -340,6 +358,11 @@ class Webhook(Model):
 
 
 class WebhookWithSecret(Model):
+    concurrency: int = 1
+    """
+    How many messages may be in flight to the endpoint at once. Each unit's still come one at a
+    time, in order. For a fleet, ask for a tenth of its units.
+    """
     url: str
     participant: str
     types: (

@@ -496,6 +496,25 @@ class Operations:
             )
         )
 
+    def set_concurrency(
+        self,
+        webhook: UUID,
+        body: Mapping[str, object] | models.Concurrency,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Webhook:
+        """Set concurrency, for participant, admin."""
+        return self._sender.call(
+            Call(
+                "PUT",
+                "/dispatch/v1/webhooks/{}/concurrency",
+                models.Webhook,
+                (webhook,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
     def send_test_dispatch(
         self,
         webhook: UUID,

@@ -1,6 +1,7 @@
 """A participant's own systems: credentials, webhooks and their deliveries."""
 
 import asyncio
+from dataclasses import replace
 from uuid import UUID
 
 from fastapi import Response
@@ -23,7 +24,19 @@ from flexdesk_shared.fields import Id
 router = new_router("connections")
 
 CREDENTIAL = (Field("name", "What it is for"),)
-WEBHOOK = (Field("url", "Endpoint", hint="An https address that the internet can reach."),)
+CONCURRENCY = Field(
+    "concurrency",
+    "Messages at once",
+    "whole",
+    optional=True,
+    hint="With 1, a fleet is told one unit after another. For a fleet, give a tenth of its units, "
+    "up to 100. Each unit's messages still come in order.",
+    default=1,
+)
+WEBHOOK = (
+    Field("url", "Endpoint", hint="An https address that the internet can reach."),
+    CONCURRENCY,
+)
 UNIT = Field("unit", "Unit", "choice")
 BACK = url("connections")
 
@@ -82,6 +95,17 @@ async def webhook_page(visit: SignedIn, webhook: UUID, cursor: str = "") -> Resp
     trial = [UNIT.among({} if isinstance(units, ServiceDown) else choices.by_name(units))]
     hook = await _webhook(visit, webhook)
     return visit.render("webhook", webhook=hook, trial=trial, deliveries=deliveries, units=units)
+
+
+@router.api_route("/webhooks/{webhook}/concurrency", methods=GET_AND_POST)
+async def set_concurrency(visit: SignedIn, webhook: UUID) -> Response:
+    back = url("connections", "webhooks", webhook)
+    if visit.is_post:
+        with visit.form as form:
+            await visit.api.dispatch.set_concurrency(webhook, form.read([CONCURRENCY]))
+            return visit.redirect(back, "It has been changed.")
+    field = replace(CONCURRENCY, default=(await _webhook(visit, webhook)).concurrency)
+    return visit.render_form("Messages at once", [field], "Change it", back)
 
 
 @router.post("/webhooks/{webhook}/test")

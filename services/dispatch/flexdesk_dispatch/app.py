@@ -15,9 +15,7 @@ from flexdesk_dispatch.notifications import routes as notification_routes
 from flexdesk_dispatch.notifications.addresses import WebhookSettings
 from flexdesk_dispatch.schema import schema
 from flexdesk_dispatch.sources import SOURCES
-from flexdesk_shared.bus import copies
-from flexdesk_shared.bus.consumer import Subscription, in_bulk, keep, keep_in_bulk
-from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.bus.consumer import in_bulk, keep, keep_in_bulk
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.homes import HomeAudit
@@ -27,14 +25,6 @@ from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit
 from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
 from flexdesk_shared.messages.tenders import Award
 from flexdesk_shared.service import Service
-
-
-async def _on_window(tx: Tx, window: Window) -> None:
-    is_new = await copies.get(tx, Window, window.id) is None
-    if await copies.keep(tx, window):
-        await events.on_window(tx, window, is_new=is_new)
-        await tell.on_window(tx, window, is_new=is_new)
-
 
 service = Service(
     name="dispatch",
@@ -51,16 +41,16 @@ service = Service(
     sources=SOURCES,
     subscriptions=[
         keep_in_bulk(Participant),
-        keep(Zone),
+        keep_in_bulk(Zone),
         keep_in_bulk(Unit),
         keep(PublishedTariff),
-        keep(Declaration, tell.on_declaration),
-        Subscription(Window, _on_window),
-        keep(Unavailability, events.on_unavailability, tell.on_unavailability),
+        keep_in_bulk(Declaration, tell.on_declarations),
+        in_bulk(Window, events.on_windows, publishes=True),
+        keep_in_bulk(Unavailability, events.on_unavailability, publishes=True),
         keep_in_bulk(Baseline),
         in_bulk(LiveReadings, add_readings),
         keep(ClosedEvent, monitoring.on_closed_event),
-        keep(Position, market.on_position),
+        keep_in_bulk(Position, market.on_positions),
         keep(Award, market.on_award),
         keep(HomeAudit, tell.on_home_audit),
         keep(StatementIssued, tell.on_statement),

@@ -52,7 +52,7 @@ def in_bulk(
 
 
 def keep_in_bulk(
-    kind: type[S], *then: Callable[[Tx, Sequence[S]], Awaitable[None]]
+    kind: type[S], *then: Callable[[Tx, Sequence[S]], Awaitable[None]], publishes: bool = False
 ) -> Subscription[S]:
     """As `keep`, for a busy topic."""
 
@@ -61,7 +61,7 @@ def keep_in_bulk(
         for react in then if news else ():
             await react(tx, news)
 
-    return in_bulk(kind, handle)
+    return in_bulk(kind, handle, publishes=publishes)
 
 
 def keep(kind: type[S], *then: Callable[[Tx, S], Awaitable[None]]) -> Subscription[S]:

@@ -19,7 +19,9 @@ Change = tuple[EventRecord | None, EventRecord]
 
 
 async def locked_event(tx: Tx, event_id: UUID, caller: Caller) -> EventRecord:
-    await store.lock_zone(tx, caller.own(await store.event(tx, event_id), "event", event_id).zone)
+    await store.lock_zones(
+        tx, [caller.own(await store.event(tx, event_id), "event", event_id).zone]
+    )
     return caller.own(await store.event(tx, event_id), "event", event_id)
 
 

@@ -22,8 +22,8 @@ router = new_router("events")
 async def instruct_unit(wanted: Instruction, caller: ControlRoom, tx: Transaction) -> EventRecord:
     """Calls a unit. The answer says when the event will end, and why then."""
     unit = caller.own(await copies.get(tx, Unit, wanted.unit), "unit", wanted.unit, where="unit")
-    await store.lock_zone(tx, unit.zone)
-    situation = (await store.situations(tx, tx.now, unit=unit.id))[unit.id]
+    await store.lock_zones(tx, [unit.zone])
+    situation = await store.situation(tx, tx.now, unit.id)
     (event,) = await actions.commit(tx, [(None, rules.instructed(situation, wanted, tx.now))])
     return event
 
@@ -78,7 +78,7 @@ async def extend_event(
     event: UUID, extension: Extension, caller: ControlRoom, tx: Transaction
 ) -> EventRecord:
     found = await _up_to_date(tx, event, caller)
-    situation = (await store.situations(tx, found.start, unit=found.unit))[found.unit]
+    situation = await store.situation(tx, found.start, found.unit)
     longer = rules.extended(situation, found, extension.end, tx.now)
     return (await actions.commit(tx, [(found, longer)]))[0]
 
@@ -101,5 +101,5 @@ async def explain_event(event: UUID, given: Reason, caller: Owner, tx: Transacti
 
 
 async def _up_to_date(tx: Tx, event: UUID, caller: Caller) -> EventRecord:
-    await jobs.advance(tx, caller.own(await store.event(tx, event), "event", event).zone)
+    await jobs.advance(tx, [caller.own(await store.event(tx, event), "event", event).zone])
     return caller.own(await store.event(tx, event), "event", event)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 from uuid import UUID, uuid4
 
 from flexdesk_dispatch.events import limits
@@ -14,7 +15,7 @@ from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Leg
 from flexdesk_shared.messages.register import Unit
 from flexdesk_shared.money import show_mw
-from flexdesk_shared.products import PRODUCTS
+from flexdesk_shared.products import PRODUCTS, Direction
 from flexdesk_shared.tariff import Tariff
 
 AS_INSTRUCTED = "the end that was instructed"
@@ -71,24 +72,9 @@ def called(
 ) -> EventRecord:
     """The event from `start`, for as long as is wanted and allowed."""
     unit, waived = situation.unit, bool(wanted.waive_recovery)
-    window = _window_at(situation, wanted.service, start)
-    direction = wanted.direction or window.direction
-    if direction not in (*unit.contract.directions, window.direction):
-        raise NotAllowed(f"the contract of {unit.id} does not provide for {direction}")
-    for span, cause in obstacles(situation, waived=waived):
-        if start in span:
-            raise NotAllowed(f"{unit.id} is {cause}")
-    ends = [(wanted.end, AS_INSTRUCTED)] if wanted.end else []
-    ends += _ends(situation, wanted.service, start, event_id, waived=waived)
-    end, because = min(ends, key=lambda each: each[0])
-    least = limits.least_run(unit.contract, situation.declaration(wanted.service, start))
-    if end <= start:
-        raise NotAllowed(f"{unit.id} has no time left before {because}")
-    if end < start + least * MINUTE:
-        minutes = Span(start, end).minutes
-        raise NotAllowed(
-            f"the least run of {unit.id} is {least} minutes, and {because} leaves {minutes}"
-        )
+    direction, end, because, least = _allowed(
+        situation, wanted.service, wanted.direction, start, wanted.end, event_id, waived=waived
+    )
     return EventRecord(
         **unit.belonging,
         id=event_id,
@@ -105,6 +91,60 @@ def called(
         recovery_waived=wanted.waive_recovery,
         claims=Period(start=start, end=end),
     )
+
+
+def callable_w(situation: Situation, service: str, direction: Direction, now: datetime) -> int:
+    """The power that an instruction given now could count on throughout, or 0 if it would be
+    refused. It is asked of every unit at once, so it makes no event."""
+    if not (windows := situation.windows_of(service)):
+        return 0
+    start = ceil_to(now + situation.response_minutes(service) * MINUTE, MINUTE)
+    if not any(window.start <= start < window.end for window in windows):
+        return 0
+    try:
+        end = _allowed(situation, service, direction, start, None, None, waived=False).end
+    except NotAllowed:
+        return 0
+    return min(each.capacity_w for each in windows if each.end > start and each.start < end)
+
+
+class _Run(NamedTuple):
+    direction: Direction
+    end: datetime
+    ends_because: str
+    least_minutes: int
+
+
+def _allowed(
+    situation: Situation,
+    service: str,
+    direction: Direction | None,
+    start: datetime,
+    wanted_end: datetime | None,
+    event_id: UUID | None,
+    *,
+    waived: bool,
+) -> _Run:
+    """How long a unit may run from a start. It refuses if the unit may not."""
+    unit, window = situation.unit, _window_at(situation, service, start)
+    direction = direction or window.direction
+    if direction not in (*unit.contract.directions, window.direction):
+        raise NotAllowed(f"the contract of {unit.id} does not provide for {direction}")
+    for span, cause in obstacles(situation, waived=waived):
+        if start in span:
+            raise NotAllowed(f"{unit.id} is {cause}")
+    ends = [(wanted_end, AS_INSTRUCTED)] if wanted_end else []
+    ends += _ends(situation, service, start, event_id, waived=waived)
+    end, because = min(ends, key=lambda each: each[0])
+    least = limits.least_run(unit.contract, situation.declaration(service, start))
+    if end <= start:
+        raise NotAllowed(f"{unit.id} has no time left before {because}")
+    if end < start + least * MINUTE:
+        minutes = Span(start, end).minutes
+        raise NotAllowed(
+            f"the least run of {unit.id} is {least} minutes, and {because} leaves {minutes}"
+        )
+    return _Run(direction, end, because, least)
 
 
 def obstacles(situation: Situation, *, waived: bool = False) -> Iterator[tuple[Span, str]]:
@@ -126,7 +166,7 @@ def _window_at(situation: Situation, service: str, moment: datetime) -> Window:
 
 
 def _ends(
-    situation: Situation, service: str, start: datetime, event_id: UUID, *, waived: bool
+    situation: Situation, service: str, start: datetime, event_id: UUID | None, *, waived: bool
 ) -> Iterator[tuple[datetime, str]]:
     """Everything that would end an event that starts then."""
     contract, declaration = situation.unit.contract, situation.declaration(service, start)

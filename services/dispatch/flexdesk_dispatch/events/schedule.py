@@ -1,6 +1,6 @@
 """Scheduled services, where the accepted window is the event."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 from itertools import groupby
 from uuid import uuid4
@@ -21,12 +21,13 @@ def replanned(
     events: Sequence[EventRecord],
     tariff: Tariff,
     now: datetime,
-    newly_accepted: Window | None = None,
+    newly_accepted: Collection[object] = (),
 ) -> list[EventRecord]:
     """A unit's planned events as they should now be, with those that have lost their place.
 
     Time that is too near to give a reminder for gains no event, unless it was only just accepted:
     a unit that comes back from unavailability is not made to answer for what it was never told.
+    `newly_accepted` holds the IDs of such windows.
     """
     unavailable = [entry.span for entry in unavailability]
     spare = [event for event in events if event.state == "planned"]
@@ -36,7 +37,7 @@ def replanned(
         alike, notice = list(group), tariff.services[service].notice_minutes
         own = [event for event in events if event.service == service]
         known = [event.span for event in own if event.state == "planned"]
-        known += [newly_accepted.span] if newly_accepted in alike and newly_accepted else []
+        known += [window.span for window in alike if window.id in newly_accepted]
         too_near = Span(EARLIEST, ceil_to(now + notice * MINUTE, MINUTE)).without(known)
         holes = [*unavailable, *too_near, *(event.claims.span for event in own if event.claims)]
         for run in merged(span for window in alike for span in window.live_spans):

@@ -1,7 +1,7 @@
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 from uuid import UUID
 
 import sqlalchemy as sa
@@ -14,6 +14,7 @@ from flexdesk_dispatch.events.tables import events
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db import tables as shared
 from flexdesk_shared.db.clauses import (
+    any_of,
     constant,
     json_text,
     matching,
@@ -26,11 +27,15 @@ from flexdesk_shared.gbtime import DAY, FOREVER, MINUTE, Month, Span
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window, by_unit
 from flexdesk_shared.messages.register import Unit, Zone
 
+By = Literal["unit", "zone"]
+
 LONGEST_RECOVERY = 32 * DAY
 
 
 _row, _copy = events.c, shared.copies.c
 _NOW = sa.bindparam("now", type_=_row.due_at.type)
+_COPIES_BY: dict[By, Literal["key", "zone"]] = {"unit": "key", "zone": "zone"}
+_NAMES = sa.bindparam("names", type_=pg.ARRAY(sa.Text))
 _BODIES = sa.select(json_text(_row.body))
 _ONE = _BODIES.where(_row.id == sa.bindparam("id"))
 _ZONES_DUE = (
@@ -40,14 +45,14 @@ _ZONES_DUE = (
 )
 _NEXT_DUE = (
     _BODIES.ext(pg.distinct_on(_row.unit))
-    .where(_row.due_at <= _NOW, _row.zone == sa.bindparam("zone"))
+    .where(_row.due_at <= _NOW, _row.zone == sa.any_(_NAMES))
     .order_by(_row.unit, _row.due_at, _row.start)
 )
 
 
-async def lock_zone(tx: Tx, zone: str) -> None:
+async def lock_zones(tx: Tx, zones: Iterable[str]) -> None:
     """Every change to a zone's events starts here, so two instructions cannot both fit a limit."""
-    await tx.lock("zone", zone)
+    await tx.lock_each("zone", zones)
 
 
 async def save(tx: Tx, changed: Sequence[EventRecord]) -> None:
@@ -77,14 +82,19 @@ async def zones_due(tx: Tx) -> list[str]:
     return await tx.column(_ZONES_DUE, now=tx.now)
 
 
-async def next_due(tx: Tx, zone: str) -> list[EventRecord]:
+async def next_due(tx: Tx, zones: Sequence[str]) -> list[EventRecord]:
     """Each unit's earliest step, since a later one may depend on it."""
-    return await tx.all(EventRecord, _NEXT_DUE, now=tx.now, zone=zone)
+    return await tx.all(EventRecord, _NEXT_DUE, now=tx.now, names=zones)
 
 
-async def find(tx: Tx, during: Span, **filters: str | None) -> list[EventRecord]:
-    query = _BODIES.where(overlapping(events, during), matching(events, **filters))
+async def of_units(tx: Tx, units: Iterable[str], during: Span) -> list[EventRecord]:
+    query = _BODIES.where(any_of(_row.unit, units), overlapping(events, during))
     return await tx.all(EventRecord, query.order_by(_row.start))
+
+
+async def unfinished_of(tx: Tx, by: By, names: Iterable[str]) -> list[EventRecord]:
+    query = _BODIES.where(_row.due_at.is_not(None), any_of(_row[by], names))
+    return await tx.all(EventRecord, query.order_by(_row.start, _row.id))
 
 
 async def unfinished(tx: Tx, **filters: str | None) -> list[EventRecord]:
@@ -99,39 +109,41 @@ async def page(tx: Tx, paging: Paging, during: Span, **filters: str | None) -> P
     return await read_page(tx, EventRecord, paging, query, by=("start", "id"))
 
 
-async def _bearing_on(
-    tx: Tx, since: datetime, counted_since: datetime, **filters: str | None
-) -> list[EventRecord]:
-    """Those that were called and may count against a limit, or whose recovery is not over."""
-    given = {name: value for name, value in filters.items() if value is not None}
-    earliest = min(counted_since, since - LONGEST_RECOVERY)
-    times = {"earliest": earliest, "counted_since": counted_since, "since": since}
-    return await tx.all(EventRecord, _called_since(*given), **times, **given)
-
-
 @cache
-def _called_since(*filters: str) -> sa.Select[Any]:
+def _called_since(by: By) -> sa.Select[Any]:
+    """Events that were called and may count against a limit, or whose recovery is not over."""
     recovered_at = _row.body["recovered_at"].astext.cast(sa.DateTime(timezone=True))
     return _BODIES.where(
-        *(_row[name] == sa.bindparam(name) for name in filters),
+        _row[by] == sa.any_(_NAMES),
         _row.state.not_in([constant("planned"), constant("cancelled")]),
         _row.end > sa.bindparam("earliest"),
         (_row.end > sa.bindparam("counted_since")) | (recovered_at > sa.bindparam("since")),
     ).order_by(_row.start)
 
 
+async def situation(tx: Tx, since: datetime, unit: str) -> Situation:
+    return (await situations(tx, since, "unit", [unit]))[unit]
+
+
 async def situations(
-    tx: Tx, since: datetime, *, zone: str | None = None, unit: str | None = None
+    tx: Tx, since: datetime, by: By, names: Collection[str], until: datetime = FOREVER
 ) -> dict[str, Situation]:
-    """Of one unit, or of all in a zone, for events that start no earlier than `since`."""
-    ahead = Span(since, FOREVER)
-    units = await copies.find(tx, Unit, key=unit, zone=zone)
+    """Of some units, or of all in some zones, for events that start from `since` to `until`."""
+    ahead, column = Span(since, FOREVER), _COPIES_BY[by]
+    units = await copies.find_for(tx, Unit, ahead, column, names)
     tariff = await copies.tariff(tx, Month.of(tx.now))
-    windows = by_unit(await copies.find(tx, Window, ahead, key=unit, zone=zone))
-    declarations = by_unit(await copies.find(tx, Declaration, ahead, key=unit, zone=zone))
-    unavailability = by_unit(await copies.find(tx, Unavailability, ahead, key=unit, zone=zone))
+    windows = by_unit(await copies.find_for(tx, Window, ahead, column, names))
+    declarations = by_unit(
+        await copies.find_for(tx, Declaration, Span(since, until), column, names)
+    )
+    unavailability = by_unit(await copies.find_for(tx, Unavailability, ahead, column, names))
     counted = max((limits.reach(e.contract, declarations[e.id]) for e in units), default=MINUTE)
-    called = by_unit(await _bearing_on(tx, since, since - counted, unit=unit, zone=zone))
+    times = {
+        "since": since,
+        "counted_since": since - counted,
+        "earliest": since - max(counted, LONGEST_RECOVERY),
+    }
+    called = by_unit(await tx.all(EventRecord, _called_since(by), names=list(names), **times))
     return {
         each.id: Situation(
             each,

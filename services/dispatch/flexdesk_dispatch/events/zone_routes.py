@@ -1,10 +1,9 @@
-from itertools import product
+import asyncio
 
-from flexdesk_dispatch.events import actions, jobs, merit, rules, store
+from flexdesk_dispatch.events import actions, headroom, jobs, merit, rules, store
 from flexdesk_dispatch.events.models import (
     Call,
     EventRecord,
-    Headroom,
     MeritOrder,
     PassedOver,
     Stop,
@@ -20,7 +19,7 @@ from flexdesk_shared.fields import Id
 from flexdesk_shared.messages.register import Zone
 from flexdesk_shared.messages.settlement import StatementIssued
 from flexdesk_shared.money import show_mw
-from flexdesk_shared.products import PRODUCTS, Direction, ServiceName
+from flexdesk_shared.products import Direction, ServiceName
 from flexdesk_shared.reliability import Reliability, looking_back
 from flexdesk_shared.web.access import ControlRoom, Staff
 from flexdesk_shared.web.params import Paged
@@ -33,31 +32,18 @@ router = new_router("zones")
 async def list_zone_states(caller: Staff, tx: Transaction, paging: Paged) -> Page[ZoneState]:
     """Every zone, with the power that could be called now. It needs no other service."""
     zones = await store.zones(tx, paging)
-    states = [await _state_of(tx, zone) for zone in zones.items]
-    return Page(items=states, next_cursor=zones.next_cursor)
+    return Page(items=await _states_of(tx, zones.items), next_cursor=zones.next_cursor)
 
 
 @router.get("/zones/{zone}")
 async def read_zone_state(zone: Id, caller: Staff, tx: Transaction) -> ZoneState:
-    return await _state_of(tx, await _known(tx, zone))
+    return (await _states_of(tx, [await _known(tx, zone)]))[0]
 
 
-async def _state_of(tx: Tx, zone: Zone) -> ZoneState:
-    situations = (await store.situations(tx, tx.now, zone=zone.id)).values()
-    services = [each for each in zone.services if PRODUCTS[each].dispatch == "instructed"]
-    available = []
-    ways = {way for each in situations for way in each.unit.contract.directions}
-    ways |= {window.direction for each in situations for window in each.windows}
-    for service, direction in product(services, sorted(ways)):
-        call = Call(service=service, direction=direction)
-        possible, _ = merit.ranked(situations, call, Reliability([]), tx.now)
-        if power_w := sum(map(merit.power_of, possible)):
-            available.append(
-                Headroom(
-                    service=service, direction=direction, available_w=power_w, units=len(possible)
-                )
-            )
-    return ZoneState(id=zone.id, name=zone.name, services=services, available=available)
+async def _states_of(tx: Tx, zones: list[Zone]) -> list[ZoneState]:
+    until = tx.now + headroom.STARTS_WITHIN
+    known = await store.situations(tx, tx.now, "zone", [each.id for each in zones], until)
+    return await asyncio.to_thread(headroom.states_of, zones, known.values(), tx.now)
 
 
 @router.get("/zones/{zone}/merit-order")
@@ -84,7 +70,7 @@ async def instruct_zone(
     zone: Id, wanted: ZoneInstruction, caller: ControlRoom, tx: Transaction
 ) -> ZoneDispatch:
     """Calls units in merit order until the power is met. Any shortfall is in the answer."""
-    await store.lock_zone(tx, zone)
+    await store.lock_zones(tx, [zone])
     possible, passed_over, _ = await _rank(tx, zone, wanted)
     if not possible:
         causes = "".join(f"\n{each.cause}" for each in passed_over[: ManyFaults.SHOWN])
@@ -100,7 +86,7 @@ async def stop_zone(
 ) -> list[EventRecord]:
     """Stops all that is running, and cancels all that is instructed. Planned events stay."""
     await _known(tx, zone)
-    await jobs.advance(tx, zone)
+    await jobs.advance(tx, [zone])
     cause = rules.by_control_room("a stop of the whole zone", stop)
     called = [event for event in await store.unfinished(tx, zone=zone) if event.is_called]
     return await actions.commit(tx, [(e, rules.stopped(e, tx.now, cause)) for e in called])
@@ -110,7 +96,7 @@ async def _rank(
     tx: Tx, zone: str, call: Call
 ) -> tuple[list[EventRecord], list[PassedOver], Reliability]:
     await _known(tx, zone)
-    situations = await store.situations(tx, tx.now, zone=zone)
+    situations = await store.situations(tx, tx.now, "zone", [zone])
     reliability = Reliability(await copies.find(tx, StatementIssued, looking_back(tx.now)))
     return *merit.ranked(situations.values(), call, reliability, tx.now), reliability
 

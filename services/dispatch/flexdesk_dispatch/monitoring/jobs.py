@@ -42,4 +42,4 @@ async def set_gauges(tx: Tx) -> None:
     RUNNING_EVENTS.labels(tx.service).set(len(await events.unfinished(tx, state="running")))
 
 
-watch = Job("watch", store.unwatched_minute, _watch)
+watch = Job("watch", store.unwatched_minute, _watch, lane="watch")

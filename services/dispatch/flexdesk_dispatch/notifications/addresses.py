@@ -28,7 +28,7 @@ class WebhookSettings(Environment):
     webhook_timeout_s: float = Field(default=10, gt=0, le=30)
     """How long an endpoint has to answer."""
     webhook_concurrency: int = Field(default=500, ge=1)
-    """How many endpoints one replica calls at once."""
+    """How many calls one replica makes at once. A fifth of them are kept for instructions."""
 
 
 _parsed = lru_cache(maxsize=URLS_REMEMBERED)(httpx.URL)

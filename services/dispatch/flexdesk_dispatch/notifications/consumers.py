@@ -1,5 +1,7 @@
 """Passes on to participants what the other services have decided."""
 
+from collections.abc import Sequence
+
 from flexdesk_dispatch.notifications import store
 from flexdesk_dispatch.notifications.models import News, NewsType
 from flexdesk_shared.db.transaction import Tx
@@ -9,25 +11,30 @@ from flexdesk_shared.messages.homes import HomeAudit
 from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
 
 
-async def on_window(tx: Tx, window: Window, *, is_new: bool) -> None:
-    if is_new:
-        await _tell(tx, "window.accepted", window)
-    if window.withdrawn:
-        await _tell(tx, "window.withdrawn", window)
+async def on_windows(tx: Tx, windows: Sequence[tuple[Window, bool]]) -> None:
+    """Each comes with whether it is the first that is known of that window."""
+    news = []
+    for window, is_new in windows:
+        news += [_about("window.accepted", window)] if is_new else []
+        news += [_about("window.withdrawn", window)] if window.withdrawn else []
+    await store.add(tx, news)
 
 
-async def on_declaration(tx: Tx, declaration: Declaration) -> None:
-    if declaration.state == "decided":
-        await _tell(tx, "week.decided", declaration)
+async def on_declarations(tx: Tx, declarations: Sequence[Declaration]) -> None:
+    decided = (each for each in declarations if each.state == "decided")
+    await store.add(tx, [_about("week.decided", each) for each in decided])
 
 
-async def on_unavailability(tx: Tx, entry: Unavailability) -> None:
+async def on_unavailability(tx: Tx, periods: Sequence[Unavailability]) -> None:
     """A participant knows of its own notices. The rest ask it for a reason, or end its contract."""
-    if entry.source != "notice":
-        over = entry.end is not None and entry.end <= max(entry.start, tx.now + MINUTE)
-        await _tell(
-            tx, "unit.available" if over and entry.version > 1 else "unit.unavailable", entry
-        )
+    news = []
+    for each in periods:
+        if each.source != "notice":
+            over = each.end is not None and each.end <= max(each.start, tx.now + MINUTE)
+            news.append(
+                _about("unit.available" if over and each.version > 1 else "unit.unavailable", each)
+            )
+    await store.add(tx, news)
 
 
 async def on_statement(tx: Tx, statement: StatementIssued) -> None:
@@ -43,5 +50,5 @@ async def on_home_audit(tx: Tx, audit: HomeAudit) -> None:
     await store.add(tx, [News("portfolio.audit_changed", audit.participant, audit)])
 
 
-async def _tell(tx: Tx, kind: NewsType, state: UnitState) -> None:
-    await store.add(tx, [News(kind, state.participant, state, state.unit)])
+def _about(kind: NewsType, state: UnitState) -> News:
+    return News(kind, state.participant, state, state.unit)

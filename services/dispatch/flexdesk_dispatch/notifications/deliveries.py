@@ -41,6 +41,7 @@ async def queue_again(tx: Tx, number: int) -> Delivery | None:
         sa.select(
             _row.webhook,
             _row.notification,
+            _row.unit,
             _row.urgent,
             now.label("queued_at"),
             now.label("next_at"),

@@ -1,6 +1,6 @@
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 from uuid import UUID
 
 from pydantic import BaseModel, Field, JsonValue, StringConstraints
@@ -36,6 +36,7 @@ URGENT: frozenset[NewsType] = frozenset(
         "market.set_point",
     )
 )
+MOST_CONCURRENCY = 100
 DeliveryState = Literal["pending", "delivered", "failed", "stale"]
 
 
@@ -77,7 +78,13 @@ class Feed(Model):
     """Pass it as `after` next time."""
 
 
-class NewWebhook(Model):
+class Concurrency(Model):
+    concurrency: Annotated[int, Field(ge=1, le=MOST_CONCURRENCY)] = 1
+    """How many messages may be in flight to the endpoint at once. Each unit's still come one at a
+    time, in order. For a fleet, ask for a tenth of its units."""
+
+
+class NewWebhook(Concurrency):
     url: Annotated[str, StringConstraints(pattern=r"^[!-~]+$", max_length=2000)]
     participant: Id | None = None
     """A participant may leave out its own."""
@@ -121,6 +128,19 @@ class Delivery(Model):
     attempt_count: int
     attempts: list[Attempt]
     """The latest twenty."""
+
+
+class Waiting(NamedTuple):
+    """A delivery at or near the front of its endpoint's queue, or one that is in flight."""
+
+    webhook: UUID
+    concurrency: int
+    id: int
+    unit: str | None
+    urgent: bool
+    attempt_count: int
+    is_due: bool
+    in_flight: bool
 
 
 class Outgoing(Model):

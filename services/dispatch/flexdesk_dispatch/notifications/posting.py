@@ -39,8 +39,9 @@ def _new_transport() -> httpx.AsyncBaseTransport:
 
 @dataclass
 class _Endpoint:
-    transport: httpx.AsyncBaseTransport
-    """Its own: a shared pool would reuse a connection that was made for another name."""
+    idle: list[httpx.AsyncBaseTransport] = field(default_factory=list)
+    """A transport for each call that it has had at once. They are its own, since a shared pool
+    would reuse a connection that was made for another name."""
     unanswered: list[Address] = field(default_factory=list)
     """The addresses that gave no answer when they were last tried, the latest last."""
 
@@ -49,9 +50,11 @@ class _Endpoint:
         self.unanswered = [each for each in self.unanswered if each in addresses]
         return [each for each in addresses if each not in self.unanswered] + self.unanswered
 
-    async def send(self, address: Address, request: httpx.Request) -> int:
+    async def send(
+        self, transport: httpx.AsyncBaseTransport, address: Address, request: httpx.Request
+    ) -> int:
         self.unanswered = [*(each for each in self.unanswered if each != address), address]
-        status = await _send(self.transport, request)
+        status = await _send(transport, request)
         self.unanswered = [each for each in self.unanswered if each != address]
         return status
 
@@ -69,13 +72,16 @@ class Poster:
         self._resolve = resolve
         self._new_transport = new_transport
         self._endpoints: dict[object, _Endpoint] = {}
+        self._idle = 0
 
     async def post(self, outgoing: Outgoing) -> int | str:
         """The endpoint's status, or why there is none."""
-        endpoint = self._endpoints.pop(outgoing.webhook, None) or _Endpoint(self._new_transport())
+        endpoint = self._endpoints.setdefault(outgoing.webhook, _Endpoint())
+        self._idle -= bool(endpoint.idle)
+        transport = endpoint.idle.pop() if endpoint.idle else self._new_transport()
         try:
             async with asyncio.timeout(self._settings.webhook_timeout_s):
-                return await self._post(endpoint, outgoing)
+                return await self._post(endpoint, transport, outgoing)
         except TimeoutError:
             return f"no answer within {self._settings.webhook_timeout_s:g} s"
         except BadInput as refusal:
@@ -83,15 +89,27 @@ class Poster:
         except (httpx.HTTPError, OSError, UnicodeError) as error:
             return f"{type(error).__name__}: {error}"[:200]
         finally:
+            # It becomes the most recently used, and the least recently used gives up its place.
+            endpoint = self._endpoints.pop(outgoing.webhook, endpoint)
             self._endpoints[outgoing.webhook] = endpoint
-            if len(self._endpoints) > self._settings.webhook_concurrency:
-                await self._endpoints.pop(next(iter(self._endpoints))).transport.aclose()
+            endpoint.idle.append(transport)
+            self._idle += 1
+            while self._idle > self._settings.webhook_concurrency:
+                await self._close_oldest()
 
     async def close(self) -> None:
         while self._endpoints:
-            await self._endpoints.popitem()[1].transport.aclose()
+            await self._close_oldest()
 
-    async def _post(self, endpoint: _Endpoint, outgoing: Outgoing) -> int:
+    async def _close_oldest(self) -> None:
+        transports = self._endpoints.pop(next(iter(self._endpoints))).idle
+        self._idle -= len(transports)
+        while transports:
+            await transports.pop().aclose()
+
+    async def _post(
+        self, endpoint: _Endpoint, transport: httpx.AsyncBaseTransport, outgoing: Outgoing
+    ) -> int:
         url = checked_url(outgoing.url, self._settings)
         *firsts, last = endpoint.in_order(await addresses_of(url, self._settings, self._resolve))
         connect_s = self._settings.webhook_timeout_s * CONNECT_SHARE
@@ -100,10 +118,10 @@ class Poster:
             try:
                 async with asyncio.timeout(connect_s) as limit:
                     request.extensions["trace"] = partial(_lift_once_connected, limit)
-                    return await endpoint.send(address, request)
+                    return await endpoint.send(transport, address, request)
             except (httpx.TransportError, OSError) as error:
                 log.info("webhook address failed", address=str(address), error=repr(error))
-        return await endpoint.send(last, _request(url, last, outgoing))
+        return await endpoint.send(transport, last, _request(url, last, outgoing))
 
 
 async def _lift_once_connected(limit: asyncio.Timeout, event: str, details: object) -> None:

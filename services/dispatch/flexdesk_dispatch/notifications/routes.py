@@ -7,6 +7,7 @@ from fastapi import Query
 from flexdesk_dispatch.notifications import deliveries, rules, store
 from flexdesk_dispatch.notifications.addresses import WebhookSettings, checked_url
 from flexdesk_dispatch.notifications.models import (
+    Concurrency,
     Delivery,
     DeliveryState,
     Feed,
@@ -54,8 +55,7 @@ async def add_webhook(new: NewWebhook, caller: OwnerOrAdmin, tx: Transaction) ->
     if not (caller.scope or await copies.get(tx, Participant, participant)):
         raise NotFound("participant", participant)
     checked_url(new.url, WebhookSettings.current())
-    for unit in new.units or ():
-        await _unit_of(tx, participant, unit)
+    await _units_of(tx, participant, new.units or [])
     if await store.count_webhooks(tx, participant) >= MOST_WEBHOOKS:
         raise NotAllowed(f"a participant may have {MOST_WEBHOOKS:,} webhooks; remove one first")
     webhook = WebhookWithSecret(
@@ -88,13 +88,22 @@ async def replace_secret(webhook: UUID, caller: OwnerOrAdmin, tx: Transaction) -
     return WebhookWithSecret(**dict(found), secret=secret)
 
 
+@router.put("/webhooks/{webhook}/concurrency")
+async def set_concurrency(
+    webhook: UUID, wanted: Concurrency, caller: OwnerOrAdmin, tx: Transaction
+) -> Webhook:
+    found = await _webhook(tx, webhook, caller)
+    await store.set_concurrency(tx, webhook, wanted.concurrency)
+    return found.but(concurrency=wanted.concurrency)
+
+
 @router.post("/webhooks/{webhook}/test-dispatch", status_code=202)
 async def send_test_dispatch(
     webhook: UUID, trial: TrialDispatch, caller: OwnerOrAdmin, tx: Transaction
 ) -> Event:
     """Sends a start and a stop marked `"test": true`. No event is made, and nothing is paid."""
     found = await _webhook(tx, webhook, caller)
-    unit = await _unit_of(tx, found.participant, trial.unit)
+    (unit,) = await _units_of(tx, found.participant, [trial.unit])
     start = ceil_to(tx.now, MINUTE)
     end = start + MINUTE
     leg = Leg(
@@ -145,8 +154,9 @@ async def _webhook(tx: Tx, webhook: UUID, caller: Caller) -> Webhook:
     return caller.own(await store.webhook(tx, webhook), "webhook", webhook)
 
 
-async def _unit_of(tx: Tx, participant: str, name: str) -> Unit:
-    unit = await copies.get(tx, Unit, name)
-    if unit is None or unit.participant != participant:
-        raise NotFound("unit", name)
-    return unit
+async def _units_of(tx: Tx, participant: str, names: list[str]) -> list[Unit]:
+    known = await copies.get_many(tx, Unit, names)
+    for name in names:
+        if name not in known or known[name].participant != participant:
+            raise NotFound("unit", name)
+    return [known[name] for name in names]

@@ -38,11 +38,11 @@ def after(attempt: Attempt, sent: Outgoing) -> tuple[DeliveryState, datetime]:
     """Its state, and when it is next tried. The pause doubles from a second."""
     if attempt.succeeded:
         return "delivered", attempt.at
-    # An endpoint that is up, and turns this one down, must not be kept from a dispatch by it.
+    # An endpoint that is up, and turns this one down, must not be kept from later instructions.
     in_the_way = sent.holds_up_urgent and attempt.status not in ENDPOINT_IS_DOWN
-    if in_the_way and (not sent.urgent or sent.attempt_count >= 3):
+    if in_the_way and sent.attempt_count >= 3:
         return "failed", attempt.at
     if attempt.at - sent.queued_at >= GIVE_UP_AFTER:
         return "failed", attempt.at
-    longest = LONGEST_URGENT_PAUSE if sent.urgent or sent.holds_up_urgent else LONGEST_PAUSE
+    longest = LONGEST_URGENT_PAUSE if sent.urgent else LONGEST_PAUSE
     return "pending", attempt.at + min(longest, timedelta(seconds=2 ** min(sent.attempt_count, 20)))

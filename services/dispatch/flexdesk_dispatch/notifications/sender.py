@@ -57,14 +57,15 @@ class WebhookSender:
         while True:
             results = list(self._results)
             async with self._db.transaction() as tx:
+                await queue.lock(tx)
                 if results:
                     await queue.record(tx, results)
                 else:
                     await tx.commit_without_waiting()
                 if dropped := await queue.drop_stale(tx):
                     ATTEMPTS.labels(tx.service, "stale").inc(dropped)
-                room = self._settings.webhook_concurrency - len(self._sending)
-                claimed = await queue.claim(tx, room, lease)
+                most = self._settings.webhook_concurrency
+                claimed = await queue.claim(tx, most, len(self._sending), lease)
             del self._results[: len(results)]
             for outgoing in claimed:
                 task = asyncio.create_task(self._attempt(outgoing, tx))

@@ -1,7 +1,7 @@
 """The feed of notifications, and the endpoints that they go to."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from uuid import UUID, uuid4
 
@@ -62,8 +62,8 @@ async def add(tx: Tx, news: Sequence[News], only_to: UUID | None = None) -> None
                    (id, participant, number, type, "timestamp", test, data, subject, stale_at)
                select id, participant, number, type, $2, test, data, subject, stale_at from new
            ), queued as (
-               insert into deliveries (webhook, notification, urgent, queued_at, next_at)
-               select hook.id, new.id, urgent, $2, $2
+               insert into deliveries (webhook, notification, unit, urgent, queued_at, next_at)
+               select hook.id, new.id, unit, urgent, $2, $2
                from new join webhooks as hook using (participant)
                where removed_at is null and coalesce(hook.id = $3,
                    (types is null or types ? type)
@@ -71,7 +71,8 @@ async def add(tx: Tx, news: Sequence[News], only_to: UUID | None = None) -> None
                order by number
                returning webhook, urgent
            ), hurried as (
-               update deliveries set next_at = $2 where state = 'pending' and next_at > $2
+               update deliveries set next_at = $2
+               where state = 'pending' and urgent and next_at > $2
                and webhook = any(array(select webhook from queued where urgent))
            )
            select pg_notify($4, '') where exists (select from queued)""",
@@ -80,6 +81,11 @@ async def add(tx: Tx, news: Sequence[News], only_to: UUID | None = None) -> None
         only_to,
         CHANNEL,
     )
+
+
+async def lock_feeds(tx: Tx, participants: Iterable[str]) -> None:
+    """For a transaction that will add to feeds more than once, so that it cannot deadlock."""
+    await _take_numbers(tx, dict.fromkeys(participants, 0))
 
 
 async def _take_numbers(tx: Tx, counts: Mapping[str, int]) -> dict[str, int]:
@@ -130,6 +136,13 @@ async def webhooks(tx: Tx, paging: Paging, participant: str | None) -> Page[Webh
 
 async def set_secret(tx: Tx, webhook_id: UUID, secret: str) -> None:
     await tx.run(sa.update(tables.webhooks).where(_hook.id == webhook_id).values(secret=secret))
+
+
+async def set_concurrency(tx: Tx, webhook_id: UUID, concurrency: int) -> None:
+    await tx.run(
+        sa.update(tables.webhooks).where(_hook.id == webhook_id).values(concurrency=concurrency)
+    )
+    await tx.notify(CHANNEL)
 
 
 async def remove_webhook(tx: Tx, webhook_id: UUID) -> None:

@@ -1,7 +1,15 @@
 from datetime import datetime
 from uuid import UUID
 
-from sqlalchemy import ForeignKey, Index, Named, TypedColumns, UniqueConstraint, text
+from sqlalchemy import (
+    CheckConstraint,
+    ForeignKey,
+    Index,
+    Named,
+    TypedColumns,
+    UniqueConstraint,
+    text,
+)
 
 from flexdesk_dispatch.notifications.models import DeliveryState, NewsType
 from flexdesk_dispatch.schema import schema
@@ -57,6 +65,7 @@ class Webhooks(TypedColumns):
     secret: Named[str]
     created_at: Named[datetime]
     removed_at: Named[datetime | None]
+    concurrency: Named[int] = column(CheckConstraint("concurrency >= 1"), default="1")
 
 
 webhooks = schema.table(
@@ -84,12 +93,20 @@ class Deliveries(TypedColumns):
     leased_until: Named[datetime | None]
     attempt_count: Named[int] = column(default="0")
     attempts: Named[Json] = column(default="'[]'")
+    unit: Named[str | None]
 
 
 deliveries = schema.table(
     "deliveries",
     Deliveries,
-    Index("deliveries_waiting", "webhook", "id", postgresql_where=text("state = 'pending'")),
+    Index(
+        "deliveries_waiting",
+        "webhook",
+        text("urgent desc"),
+        "id",
+        postgresql_where=text("state = 'pending'"),
+    ),
+    Index("deliveries_leased", "leased_until", postgresql_where=text("leased_until is not null")),
     Index("deliveries_by_webhook", "webhook", "id"),
     Index("deliveries_by_notification", "notification"),
     Index("deliveries_age", "queued_at", postgresql_using="brin"),
