@@ -15,13 +15,16 @@ from aiokafka import AIOKafkaProducer
 from flexdesk.hosting.catalogue import NAMES, service_called
 from tests import servers
 from tests.chaos import disk
-from tests.chaos.cluster import DOUBLED, HOSTS, START_WITHIN_S
+from tests.chaos.cluster import HOSTS, START_WITHIN_S
 
 POISON = "nobody can parse this"
 BRIEF_S = (0, 0.5, 1)
 LASTING_S = (5, 14, 14, 14, 33)
 """Under the 10 seconds after which a silent peer is given up, over them, and over Kafka's 30."""
-TARGETS = ("bus", "replica", "endpoints", "network", "kafka", "postgres")
+KAFKA_FORGETS = 0.15
+"""How often old connections to Kafka stay dead. Each then takes 30 seconds to give up when it is
+next used, and the month stands for minutes."""
+TARGETS = ("bus", *NAMES, "replica", "endpoints", "network", "kafka", "postgres")
 """Faults strike in this order and are put right in the reverse, as a replica needs a database."""
 
 
@@ -38,6 +41,7 @@ class Fault:
 @contextmanager
 def kill_replica(service, cluster, chance, among):
     replica = chance.choice(cluster.replicas[service])
+    replica.in_service = False
     replica.server.kill()
     yield
     replica.server.start()
@@ -52,17 +56,21 @@ def pause_replica(cluster, chance, among):
 
 @contextmanager
 def cut_database(cluster, chance, among):
-    with _taken_out(cluster, chance, among) as replica, _cut([replica.to_database], chance):
+    with (
+        _taken_out(cluster, chance, among) as replica,
+        _cut([replica.to_database], chance.random() < 0.5),
+    ):
         yield
 
 
 def cut_kafka(cluster, chance, among):
-    return _cut(cluster.to_kafka[chance.choice(HOSTS)], chance)
+    return _cut(cluster.to_kafka[chance.choice(HOSTS)], chance.random() < KAFKA_FORGETS)
 
 
 def cut_broker(cluster, chance, among):
     """The other brokers still hear it, so it keeps its partitions."""
-    return _cut(chance.choice(list(zip(*cluster.to_kafka.values(), strict=True))), chance)
+    relays = chance.choice(list(zip(*cluster.to_kafka.values(), strict=True)))
+    return _cut(relays, chance.random() < KAFKA_FORGETS)
 
 
 @contextmanager
@@ -136,7 +144,7 @@ def send_poison(cluster, chance, among):
 
 
 FAULTS = {
-    **{f"kill-{name}": Fault("replica", partial(kill_replica, name)) for name in NAMES},
+    **{f"kill-{name}": Fault(name, partial(kill_replica, name)) for name in NAMES},
     "kill-postgres": Fault("postgres", kill_postgres),
     "kill-broker": Fault("kafka", partial(kill_brokers, 1)),
     "kill-kafka": Fault("kafka", partial(kill_brokers, 3)),
@@ -150,7 +158,7 @@ FAULTS = {
     "endpoints": Fault("endpoints", fail_endpoints, (3, 8)),
     "message": Fault("bus", send_poison),
 }
-ANY_SERVICE = (*NAMES, *DOUBLED, "dispatch")
+ANY_SERVICE = (*NAMES, "dispatch")
 
 
 def possible_here():
@@ -159,7 +167,7 @@ def possible_here():
 
 @contextmanager
 def _taken_out(cluster, chance, among):
-    replica = chance.choice(cluster.replicas[chance.choice(among)])
+    replica = chance.choice([e for name in among for e in cluster.replicas[name] if e.in_service])
     replica.in_service = False
     yield replica
     replica.wait_until_ready()
@@ -175,14 +183,13 @@ def _paused(pids):
 
 
 @contextmanager
-def _cut(relays, chance):
-    """Half of the time the connections that were open never come back."""
+def _cut(relays, forgetting):
+    """With `forgetting`, the connections that were open never come back."""
     for relay in relays:
         relay.cut()
     yield
-    remembered = chance.random() < 0.5
     for relay in relays:
-        relay.mend(old_connections=remembered)
+        relay.mend(old_connections=not forgetting)
 
 
 def _start_again(brokers):

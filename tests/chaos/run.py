@@ -35,7 +35,7 @@ RECOVERS_WITHIN_S = 600
 def run(folder, *, faults, seed, kinds, durable_commits=True, say=print):
     """Returns the evidence. Raises if the platform refuses a step of the month."""
     chance = random.Random(seed)
-    planned = strikes.paired(kinds, faults, chance)
+    planned = strikes.grouped(kinds, faults, chance)
     live_periods = strikes.choose_live(planned, stories.MOST_LIVE_PERIODS)
     month = Month(folder / "month", chance, faults=faults, live_periods=live_periods)
     strikes.set_times(planned, month, chance)

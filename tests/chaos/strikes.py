@@ -7,6 +7,7 @@ from datetime import datetime
 
 from tests.chaos.faults import ANY_SERVICE, FAULTS, TARGETS
 
+TOGETHER = 3
 LIVE_EVERY = 4
 
 
@@ -21,7 +22,7 @@ class Strike:
     """When the instructions that fell due reached their endpoints, by the monotonic clock."""
 
     def __str__(self):
-        return " and ".join(self.faults)
+        return " + ".join(self.faults)
 
     def inflict(self, cluster, chance, until_instructed):
         """Returns once all is put right. Recovery is left to the platform."""
@@ -41,17 +42,16 @@ class Strike:
                 until_instructed()
 
 
-def paired(kinds, count, chance):
-    """The kinds take turns, and strike two at a time wherever they have different targets."""
+def grouped(kinds, count, chance):
+    """The kinds take turns, and strike up to three at a time, each at a different target."""
     waiting = [kinds[number % len(kinds)] for number in range(count)]
     chance.shuffle(waiting)
     strikes = []
     while waiting:
-        first = waiting.pop()
-        others = [each for each in waiting if FAULTS[each].target != FAULTS[first].target]
-        strikes.append(Strike([first, *others[:1]]))
-        for partner in others[:1]:
-            waiting.remove(partner)
+        by_target = {FAULTS[name].target: name for name in waiting}
+        strikes.append(Strike(list(by_target.values())[:TOGETHER]))
+        for name in strikes[-1].faults:
+            waiting.remove(name)
     return strikes
 
 
