@@ -9,8 +9,9 @@ from aiokafka.admin import NewTopic, RecordsToDelete
 from aiokafka.protocol.admin import CreateAclsRequest, DeleteAclsRequest
 
 from flexdesk_shared import limits
+from flexdesk_shared.bus import progress
 from flexdesk_shared.bus.interface import Record, RecordsRefused
-from flexdesk_shared.bus.kafka import KafkaBus
+from flexdesk_shared.bus.kafka import KafkaBus, consumer
 from flexdesk_shared.bus.kafka.admin import connected
 from flexdesk_shared.bus.kafka.connection import MESSAGE_BYTES
 from flexdesk_shared.settings import Settings
@@ -305,6 +306,44 @@ def test_a_gateways_aborted_transaction_is_not_taken_and_its_markers_are_no_lag(
         assert (taken.values, taken.losses) == ([b"ours", b"committed"], [])
 
     rig.run(scenario)
+
+
+def test_a_replica_that_is_stuck_gives_its_partitions_up_until_it_is_free(kafka, monkeypatch):
+    monkeypatch.setattr(consumer, "STUCK_AFTER_S", 1)
+
+    async def scenario(bus):
+        given, free = [], asyncio.Event()
+
+        async def stuck(records):
+            given.extend(record.value for record in records)
+            await free.wait()
+
+        await bus.publish([one("a")])
+        first = asyncio.create_task(bus.consume("group", ["a"], stuck))
+        await until(lambda: given)
+        async with connected(rig.settings) as admin:
+            name = f"{rig.prefix}flexdesk-group"
+            while (await admin.describe_consumer_groups([name]))[0].groups[0][5]:  # noqa: ASYNC110
+                await asyncio.sleep(0.05)
+        assert await bus.lag("group", ["a"]) == 1
+
+        free.set()
+        await bus.publish([one("a", b"2")])
+        await drained(bus, "group", ["a"])
+        assert given == [b"1", b"2"]
+        first.cancel()
+
+    rig = Rig(kafka)
+    rig.run(scenario)
+
+
+def test_a_handler_that_reports_progress_is_not_stuck_however_long_it_takes():
+    async def work():
+        for _ in range(30):
+            await asyncio.sleep(0.05)
+            progress.report()
+
+    assert not asyncio.run(progress.watched(work, 1, lambda: asyncio.sleep(0)))
 
 
 @pytest.fixture(scope="module")

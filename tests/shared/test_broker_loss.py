@@ -18,6 +18,7 @@ from tests.buses import until
 
 def test_an_offset_from_before_the_broker_lost_its_data_is_never_committed(monkeypatch, key_files):
     broker, reach_it = servers.tansu_process()
+    monkeypatch.setattr(kafka.consumer, "STUCK_AFTER_S", 90)
     quick = {"kafka_partitions": 1, "kafka_session_ms": 1000, "kafka_timeout_ms": 10_000}
     settings = Settings(database="unused", **key_files, **reach_it | quick)
 

@@ -11,7 +11,7 @@ import asyncpg
 from pydantic import ValidationError
 
 from flexdesk_shared import logs, metrics
-from flexdesk_shared.bus import copies, dead_letters
+from flexdesk_shared.bus import copies, dead_letters, progress
 from flexdesk_shared.bus.interface import Record
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.logs import log
@@ -112,7 +112,7 @@ class Consumer:
                 together[record.topic].append(record)
             else:
                 await self._take_one(record)
-                heartbeat()
+                progress.report()
         for topic, alike in together.items():
             subscription = self._by_topic[topic]
             await run_concurrently(_by_key(alike), partial(self._take_share, subscription), AT_ONCE)
@@ -120,7 +120,7 @@ class Consumer:
     async def _take_share(self, subscription: Subscription[Any], records: list[Record]) -> None:
         for at in range(0, len(records), MOST_TOGETHER):
             await self._take_many(subscription, records[at : at + MOST_TOGETHER])
-            heartbeat()
+            progress.report()
 
     async def _take_many(self, subscription: Subscription[Any], records: Sequence[Record]) -> None:
         assert subscription.handle_many
@@ -137,6 +137,7 @@ class Consumer:
             log.info("taking a batch one by one", service=service, topic=topic, why=repr(error))
             for record in records:  # So that only the one at fault is set aside.
                 await self._take_one(record)
+                progress.report()
             return
         say = log.bind(service=service, topic=topic).info
         for record, each in zip(records, envelopes, strict=True):

@@ -15,7 +15,7 @@ from aiokafka.errors import (
 )
 
 from flexdesk_shared import loops
-from flexdesk_shared.bus import lanes
+from flexdesk_shared.bus import lanes, progress
 from flexdesk_shared.bus.interface import Handler, LossHandler, Record
 from flexdesk_shared.bus.kafka import batches, connection
 from flexdesk_shared.bus.kafka.offsets import Offsets, committed
@@ -25,6 +25,7 @@ from flexdesk_shared.settings import Settings
 
 POLL_S = 1
 MOST_STALLS = 2
+STUCK_AFTER_S = 10
 
 Places = dict[TopicPartition, int]
 Fetched = dict[TopicPartition, list[ConsumerRecord]]
@@ -57,6 +58,10 @@ class Rebalances(ConsumerRebalanceListener):  # type: ignore[misc]
         self.current = Assignment()
 
 
+class _LeftGroup(Exception):
+    """The consumer gave its partitions up, and is now fit to join again."""
+
+
 class GroupConsumer:
     _client: AIOKafkaConsumer
 
@@ -80,12 +85,14 @@ class GroupConsumer:
         # A rebalance waits up to a session for the other members.
         self._join_within_s = self._session_s + settings.kafka_timeout_ms / 1000
         self._swept_at = 0.0
+        self._handled_outside: set[tuple[str, bytes]] = set()
 
     async def run(self, topics: Sequence[str]) -> None:
         """Reads the topics that the broker allows, and joins again whenever those change."""
         while True:
             allowed = await self._allowed(topics, max_age_s=0)
-            await loops.run_together(self._read(allowed), self._watch(topics, allowed))
+            with suppress(_LeftGroup):
+                await loops.run_together(self._read(allowed), self._watch(topics, allowed))
 
     async def _allowed(self, topics: Sequence[str], max_age_s: float | None = None) -> list[str]:
         found = await self._topics.ensure(topics, max_age_s)
@@ -147,9 +154,26 @@ class GroupConsumer:
             if each.offset >= assignment.inherited.get(part, 0)
         ]
         if records:
-            await self._handle(records)
+            await self._handle_or_leave(records)
         await self._commit(assignment, positions)
         return bool(fetched)
+
+    async def _handle_or_leave(self, records: list[Record]) -> None:
+        """Leaves the group while the handler is stuck, as on a replica that is cut off from its
+        database. Kafka would still hear its heartbeats, and give its partitions to no other.
+
+        What is handled from outside the group cannot be committed. It is passed over when it
+        comes again, or a message that is always slow would come for ever.
+        """
+
+        async def leave() -> None:
+            log.warning("leaving the consumer group while stuck", group=self._group)
+            await connection.stop(self._client)
+
+        new = [each for each in records if (each.topic, each.value) not in self._handled_outside]
+        if new and await progress.watched(lambda: self._handle(new), STUCK_AFTER_S, leave):
+            self._handled_outside = {(each.topic, each.value) for each in records}
+            raise _LeftGroup
 
     async def _positions(self, fetched: Fetched) -> Places:
         """Where the partitions have been read to, as far as that is known without waiting.
