@@ -6,8 +6,9 @@ from decimal import Decimal
 
 import pypdfium2
 
+from flexdesk_settlement.issuing import drafts
 from flexdesk_settlement.payments.models import Line
-from flexdesk_settlement.statements import pending, sources
+from flexdesk_settlement.statements import pending
 from flexdesk_shared.gbtime import MINUTE, Month
 from tests.world import at
 
@@ -44,7 +45,7 @@ class Scheme:
 
     def __init__(self, world, monkeypatch):
         self._world, self._lines = world, {}
-        monkeypatch.setattr(sources, "SOURCES", (self._source, *sources.SOURCES))
+        monkeypatch.setattr(drafts, "SOURCES", (self._source, *drafts.SOURCES))
 
     async def _source(self, tx, participant, month, tariff):
         return self._lines.get((participant, month), []), []
@@ -73,5 +74,5 @@ def text_of(pdf):
     return " ".join(" ".join(page.get_textpage().get_text_range().split()) for page in pages)
 
 
-def news(client, kind="statement.changed"):
+def notified(client, kind="statement.changed"):
     return [each.data for each in client.notifications() if each.type == kind]

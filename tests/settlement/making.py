@@ -73,8 +73,8 @@ def facts(*things, month="2026-01", tariff=DEFAULT_TARIFF):
 
 def line(*things, **more):
     """The first, which is that of the first service in `PRODUCTS`."""
-    lines, holds = lines_of(facts(*things, **more))
-    assert holds == []
+    lines, blockers = lines_of(facts(*things, **more))
+    assert blockers == []
     return lines[0]
 
 

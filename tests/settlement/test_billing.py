@@ -278,8 +278,8 @@ def test_reports_come_in_every_format_and_the_performance_report_holds_no_money(
     world.accept("works", "dynamic", "13 16:00", "13 18:00")
     acme.give_notice("works", at("13 17:40"), at("13 17:45"))
     event = call(world, "works", "13 16:30", [-MW, -1_060_000, None])
-    held = acme.performance_report(event)
-    assert (held.delivery, held.minutes[0].reading_w) == (None, -MW)
+    blocked = acme.performance_report(event)
+    assert (blocked.delivery, blocked.minutes[0].reading_w) == (None, -MW)
     assert "Not known" in text_of(acme.download(f"{API}/reports/{event}/performance", "pdf"))
     with refused(409, "no baseline for 2026-01"):
         acme.earnings_report(event)

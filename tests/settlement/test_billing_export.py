@@ -21,7 +21,7 @@ from flexdesk.simulation.replaying import check_replayable
 from flexdesk_settlement.export.rules import files_of
 from flexdesk_settlement.payments import rules as payments
 from flexdesk_settlement.payments.facts import UnitMonth
-from flexdesk_settlement.statements.grounds import Grounds, UnitGrounds
+from flexdesk_settlement.statements.inputs import Inputs, UnitInputs
 from flexdesk_settlement.statements.models import Revision
 from flexdesk_shared.errors import BadInput
 from flexdesk_shared.gbtime import DAY, HALF_HOUR, MINUTE, Month, Span
@@ -176,11 +176,11 @@ def test_any_month_of_any_service_is_settled_from_its_export_to_the_same_lines(r
     totals = payments.totals_of((line.net for line in lines), tariff)
     whose = {"participant": "acme", "participant_name": "=Acme", "month": OCTOBER}
     stated = Revision(**dict(totals), **whose, revision=1, issued_at=EDGES[-1], lines=lines)
-    grounds = Grounds(tariff=tariff, units=[UnitGrounds.of(each) for each in units])
+    inputs = Inputs(tariff=tariff, units=[UnitInputs.of(each) for each in units])
     closed = [each for facts in units for each in facts.closed.values()]
     with TemporaryDirectory() as folder:
         Path(folder, "readings").mkdir()
-        stored = Grounds.model_validate_json(grounds.model_dump_json())
+        stored = Inputs.model_validate_json(inputs.model_dump_json())
         for name, content in files_of(stated, stored, closed).items():
             Path(folder, name).write_bytes(content)
         statement, notes = settled(Path(folder), OCTOBER)

@@ -9,7 +9,7 @@ from flexdesk.calculators.folder.notes import notes_on
 from flexdesk.calculators.folder.reading import FolderOptions, read_folder
 from flexdesk.calculators.folder.settling import settle_folder
 from flexdesk_shared.gbtime import Month
-from tests.settlement.billing import API, call, news, open_books, rows_of, text_of
+from tests.settlement.billing import API, call, notified, open_books, rows_of, text_of
 from tests.world import MW, at, refused
 
 pytestmark = pytest.mark.services("dispatch", "metering", "settlement")
@@ -133,13 +133,13 @@ def test_three_months_of_disputes_corrections_invoices_and_a_service_failure(wor
     assert grosses == [279, 372, 310]
 
     world.rest()
-    heard = [(e["revision"], e["state"]) for e in news(acme) if e["month"] == "2026-01"]
-    assert heard == [
+    told = [(e["revision"], e["state"]) for e in notified(acme) if e["month"] == "2026-01"]
+    assert told == [
         *((1, state) for state in ("issued", "disputed")),
         *((2, state) for state in ("disputed", "issued", "approved", "invoiced", "settled")),
         *((3, state) for state in ("issued", "approved", "invoiced", "settled")),
     ]
-    assert all(each["deliveries"] for each in news(acme))
-    assert news(acme, "service_failure.changed")[-1]["state"] == "lower_capacity"
+    assert all(each["deliveries"] for each in notified(acme))
+    assert notified(acme, "service_failure.changed")[-1]["state"] == "lower_capacity"
     audited = {each["action"] for each in world.admin.items(f"{API}/audit-log")}
     assert {"dispute_line", "approve_statement", "record_payment", "serve_notice"} <= audited

@@ -12,12 +12,12 @@ from flexdesk_settlement.failures import measuring
 from flexdesk_settlement.failures import rules as failures
 from flexdesk_settlement.invoices import rules as invoices
 from flexdesk_settlement.invoices.models import InvoiceSummary, Operator
+from flexdesk_settlement.issuing import changes
 from flexdesk_settlement.ledger import rules as ledger
 from flexdesk_settlement.ledger.models import BaseRate, Entry
 from flexdesk_settlement.payments import rules as payments
 from flexdesk_settlement.payments.facts import UnitMonth
 from flexdesk_settlement.review.rules import days_after
-from flexdesk_settlement.statements import changes
 from flexdesk_settlement.statements.models import Revision
 from flexdesk_shared.gbtime import ALL_TIME, DAY, MINUTE, Month
 from flexdesk_shared.messages.diary import Unavailability, Window

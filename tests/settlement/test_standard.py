@@ -47,5 +47,5 @@ def test_peak_reduction_is_paid_by_the_months_worst_half_hour():
         hours, measured(hours, [0, 1] + [30] * 8, means, -2 * MW), notice("12 00:00", "13 00:00")
     )
     assert (found.delivery, money(found)) == (0.9, ("0.00", "400.00"))
-    _, (hold,) = lines_of(facts(hours, measured(hours, [0, 0] + [30] * 8, means, -2 * MW)))
-    assert "only 8 of its 10" in hold.cause
+    _, (blocker,) = lines_of(facts(hours, measured(hours, [0, 0] + [30] * 8, means, -2 * MW)))
+    assert "only 8 of its 10" in blocker.cause

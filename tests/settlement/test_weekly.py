@@ -170,11 +170,11 @@ def test_money_is_rounded_half_up_once_for_each_event_once_for_the_fee_and_once_
     assert (str(totals.vat), str(totals.gross)) == ("0.02", "0.10")
 
 
-def test_a_payment_is_held_with_its_cause_and_never_guessed():
+def test_a_payment_is_blocked_with_its_cause_and_never_guessed():
     no_baseline = hour_at(100).but(baseline_w=None, held_because="there is no baseline")
-    lines, holds = lines_of(facts(EVENING, no_baseline, hour_at(100, start="13 17:00").event))
+    lines, blockers = lines_of(facts(EVENING, no_baseline, hour_at(100, start="13 17:00").event))
     assert lines == []
-    assert [str(hold)[:46] for hold in holds] == [
+    assert [str(blocker)[:46] for blocker in blockers] == [
         "unit gen: there is no baseline",
         "unit gen: its dynamic event from 2026-01-13 17",
     ]

@@ -658,7 +658,7 @@ class Batch(Model):
 
 
 class Draft(Model):
-    """The month so far. It leaves out any line that is held up."""
+    """The month so far. It leaves out any line that is blocked."""
 
     net: Decimal
     vat: Decimal

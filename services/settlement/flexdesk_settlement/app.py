@@ -5,18 +5,20 @@ from flexdesk_settlement.export import routes as export
 from flexdesk_settlement.failures import gauges as failure_gauges
 from flexdesk_settlement.failures import routes as failures
 from flexdesk_settlement.homes import source as homes
+from flexdesk_settlement.invoices import party_routes as parties
 from flexdesk_settlement.invoices import routes as invoices
+from flexdesk_settlement.issuing import consumers
+from flexdesk_settlement.issuing import jobs as statement_jobs
 from flexdesk_settlement.ledger import gauges as ledger_gauges
 from flexdesk_settlement.ledger import routes as ledger
 from flexdesk_settlement.market import consumers as market
 from flexdesk_settlement.reports import routes as reports
+from flexdesk_settlement.review import invoice_routes as own_invoices
 from flexdesk_settlement.review import jobs as review_jobs
 from flexdesk_settlement.review import routes as review
 from flexdesk_settlement.schema import schema
 from flexdesk_settlement.sources import SOURCES
-from flexdesk_settlement.statements import consumers
-from flexdesk_settlement.statements import jobs as statement_jobs
-from flexdesk_settlement.statements import routes as statements
+from flexdesk_settlement.viewing import routes as statements
 from flexdesk_shared.bus.consumer import in_bulk, keep, keep_in_bulk
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
@@ -40,6 +42,8 @@ service = Service(
         export.router,
         review.router,
         invoices.router,
+        own_invoices.router,
+        parties.router,
         ledger.router,
         failures.router,
     ],

@@ -8,7 +8,7 @@ from flexdesk.calculators.folder.results import NamedStatement
 from flexdesk_metering.baselines import rules as baselines
 from flexdesk_metering.measuring import rules as measuring
 from flexdesk_settlement.payments import rules as payments
-from flexdesk_settlement.payments.facts import Held, UnitMonth
+from flexdesk_settlement.payments.facts import Blocked, UnitMonth
 from flexdesk_settlement.payments.models import Line
 from flexdesk_shared.errors import ManyFaults, Refusal
 from flexdesk_shared.gbtime import Month
@@ -21,9 +21,9 @@ def settle_folder(folder: Folder) -> list[NamedStatement]:
     lines: dict[str, list[Line]] = defaultdict(list)
     blockers: list[Refusal] = []
     for site in sorted(folder.sites, key=lambda site: site.row.unit):
-        paid, held = payments.lines_of(facts_of(site, folder))
+        paid, blocked = payments.lines_of(facts_of(site, folder))
         lines[site.row.participant] += [line.but(unit=site.row.unit) for line in paid]
-        blockers += [Held(site.row.unit, each.cause) for each in held]
+        blockers += [Blocked(site.row.unit, each.cause) for each in blocked]
     if blockers:
         raise ManyFaults(blockers)
     as_stated: dict[str, list[Line]] = defaultdict(list)

@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from flexdesk_settlement.adjustments import store
-from flexdesk_settlement.payments.facts import Held
+from flexdesk_settlement.payments.facts import Blocked
 from flexdesk_settlement.payments.models import Item, Line
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Month
@@ -15,7 +15,7 @@ SERVICE = "adjustment"
 
 async def lines(
     tx: Tx, participant: str, month: Month, tariff: Tariff
-) -> tuple[list[Line], list[Held]]:
+) -> tuple[list[Line], list[Blocked]]:
     span, found = month.span, []
     for unit, group in groupby(
         await store.of_month(tx, participant, month), lambda each: each.unit

@@ -7,12 +7,13 @@ from typing import Annotated, Any, Literal, TypeVar
 from fastapi import Query, Response
 from pydantic import BaseModel
 
-from flexdesk_settlement.documents.layout import Paper
+from flexdesk_settlement.documents.layout import Document
 from flexdesk_shared.tables.writing import CSV_MEDIA_TYPE
 
 M = TypeVar("M", bound=BaseModel)
 
 Format = Annotated[Literal["json", "csv", "pdf"], Query()]
+AnyRevision = Annotated[int | None, Query(ge=1, lt=2**31, description="Left out, the latest.")]
 MEDIA_TYPES = {"csv": CSV_MEDIA_TYPE, "pdf": "application/pdf", "zip": "application/zip"}
 
 
@@ -24,7 +25,7 @@ IN_ANY_FORMAT = also_as("csv", "pdf")
 
 
 def download(content: bytes, name: str, suffix: str) -> Response:
-    """The name must be made of IDs and numbers, never of users' text."""
+    """A file to save. Its name must be made of IDs and numbers, never of users' text."""
     headers = {"Content-Disposition": f'attachment; filename="{name}.{suffix}"'}
     return Response(content, headers=headers, media_type=MEDIA_TYPES[suffix])
 
@@ -34,14 +35,14 @@ def as_json(thing: BaseModel) -> Response:
 
 
 async def answer(
-    thing: M, wanted: str, name: str, csv: Callable[[M], bytes], paper: Callable[[M], Paper]
+    thing: M, wanted: str, name: str, csv: Callable[[M], bytes], pdf: Callable[[M], Document]
 ) -> Response:
     def write() -> bytes:
         if wanted == "csv":
             return csv(thing)
         from flexdesk_settlement.documents.pdf import render  # Slow to import, and seldom wanted.
 
-        return render(paper(thing))
+        return render(pdf(thing))
 
     if wanted == "json":
         return as_json(thing)

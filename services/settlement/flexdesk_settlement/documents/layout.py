@@ -1,4 +1,4 @@
-"""What a paper says, apart from how it is drawn. All text in it is plain text."""
+"""What a document says, apart from how it is drawn. All text in it is plain text."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -57,7 +57,7 @@ Block = Heading | Words | Facts | Table | Bars | Traces
 
 
 @dataclass(frozen=True)
-class Paper:
+class Document:
     title: str
     subtitle: str
     made_at: datetime | None

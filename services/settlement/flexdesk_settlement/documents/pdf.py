@@ -1,4 +1,4 @@
-"""Draws a paper as a PDF."""
+"""Draws a document as a PDF."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple
@@ -7,9 +7,9 @@ from flexdesk_settlement.documents import charts
 from flexdesk_settlement.documents.layout import (
     Bars,
     Block,
+    Document,
     Facts,
     Heading,
-    Paper,
     Table,
     Traces,
     Words,
@@ -22,23 +22,23 @@ FACT_NAME_MM = 42
 FOOTING_CHARACTERS = 90
 
 
-def render(paper: Paper) -> bytes:
-    footing = f"{paper.title}: {paper.subtitle}"
+def render(document: Document) -> bytes:
+    footing = f"{document.title}: {document.subtitle}"
     if len(footing) > FOOTING_CHARACTERS:
         footing = footing[:FOOTING_CHARACTERS] + "…"
-    sheet = Sheet(footing, {each for text in _texts(astuple(paper)) for each in text})
+    sheet = Sheet(footing, {each for text in _texts(astuple(document)) for each in text})
     sheet.set_title(footing)
     sheet.set_lang("en-GB")
     sheet.set_creator("Flexdesk")
-    if paper.made_at:
-        sheet.set_creation_date(paper.made_at)
+    if document.made_at:
+        sheet.set_creation_date(document.made_at)
     sheet.add_page()
     sheet.write_in(19, ACCENT, bold=True)
-    sheet.paragraph(paper.title, 9)
+    sheet.paragraph(document.title, 9)
     sheet.write_in(12)
-    sheet.paragraph(paper.subtitle, 6.5)
+    sheet.paragraph(document.subtitle, 6.5)
     sheet.ln(4)
-    for block in paper.blocks:
+    for block in document.blocks:
         _draw(sheet, block)
     return bytes(sheet.output())
 

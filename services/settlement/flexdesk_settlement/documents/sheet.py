@@ -1,4 +1,4 @@
-"""An A4 page with the fonts and colours of Flexdesk's papers."""
+"""An A4 page with the fonts and colours of Flexdesk's documents."""
 
 from functools import cache
 from pathlib import Path

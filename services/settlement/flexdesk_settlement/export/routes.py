@@ -5,10 +5,10 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from fastapi import Response
 
 from flexdesk_settlement.closed_events import store as closed_events
-from flexdesk_settlement.documents.answers import also_as, download
+from flexdesk_settlement.documents.answers import AnyRevision, also_as, download
 from flexdesk_settlement.export import rules
 from flexdesk_settlement.statements import store
-from flexdesk_settlement.statements.routes import AnyRevision, own_statement
+from flexdesk_settlement.viewing.routes import own_statement
 from flexdesk_shared.fields import Id
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.web.access import OwnerOrStaff
@@ -29,19 +29,19 @@ async def export_statement(
 ) -> Response:
     """A zipped folder from which `flexdesk settle` works the same statement out again."""
     found = await own_statement(tx, caller, participant, month, revision)
-    grounds = await store.inputs(tx, found)
-    versions = {key: version for unit in grounds.units for key, version in unit.closed.items()}
+    inputs = await store.inputs(tx, found)
+    versions = {key: version for unit in inputs.units for key, version in unit.closed.items()}
     closed = await closed_events.at(tx, versions)
-    packed = await asyncio.to_thread(lambda: _zipped(rules.files_of(found, grounds, closed)))
+    packed = await asyncio.to_thread(lambda: _zipped(rules.files_of(found, inputs, closed)))
     return download(packed, f"{participant}-{month}-r{found.revision}", "zip")
 
 
 def _zipped(files: dict[str, bytes]) -> bytes:
-    """With no time in it, so that a revision's export is always the same bytes."""
+    """Zips the files with no time in them, so that an export is always the same bytes."""
     packed = io.BytesIO()
     with ZipFile(packed, "w") as archive:
         for name, content in sorted(files.items()):
-            entry = ZipInfo(name)
-            entry.external_attr = 0o100644 << 16
-            archive.writestr(entry, content, ZIP_DEFLATED)
+            member = ZipInfo(name)
+            member.external_attr = 0o100644 << 16
+            archive.writestr(member, content, ZIP_DEFLATED)
     return packed.getvalue()

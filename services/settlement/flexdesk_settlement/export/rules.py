@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import groupby
 
 from flexdesk_settlement.payments.facts import UnitMonth
-from flexdesk_settlement.statements.grounds import Grounds
+from flexdesk_settlement.statements.inputs import Inputs
 from flexdesk_settlement.statements.models import Revision
 from flexdesk_shared.gbtime import HALF_HOUR, MINUTE, Month
 from flexdesk_shared.messages.diary import Window, by_unit
@@ -52,15 +52,15 @@ are not worked out again. Flexdesk's docs/folders.md describes every column.
 
 
 def files_of(
-    statement: Revision, grounds: Grounds, closed: Sequence[ClosedEvent]
+    statement: Revision, inputs: Inputs, closed: Sequence[ClosedEvent]
 ) -> dict[str, bytes]:
     tables: dict[str, list[Sequence[object]]] = defaultdict(list, {name: [] for name in NEEDED})
     files: dict[str, bytes] = {}
-    register = {each.id: each for each in grounds.register_entries}
-    baselines = {each.copy_index.id: each for each in grounds.baselines}
-    earlier = by_unit(grounds.sample_events)
+    register = {each.id: each for each in inputs.register_entries}
+    baselines = {each.copy_index.id: each for each in inputs.baselines}
+    earlier = by_unit(inputs.sample_events)
     worked_out = {line.unit for line in statement.lines if line.service in PRODUCTS}
-    units = [each for each in grounds.facts(statement.month, closed) if each.unit in worked_out]
+    units = [each for each in inputs.facts(statement.month, closed) if each.unit in worked_out]
     for number, facts in enumerate(units, 1):
         # The number keeps apart two IDs that differ only in case, which some disks would not.
         path = f"readings/{number}-{facts.unit}.csv"
@@ -80,7 +80,7 @@ def files_of(
             whose = statement.participant, line.unit, line.service
             tables["stated"].append((*whose, delivery, line.availability, line.utilisation))
     files |= {f"{name}.csv": write_csv(TABLES[name].split(), rows) for name, rows in tables.items()}
-    tariff = grounds.tariff.model_dump_json(indent=2, include=set(Tariff.model_fields))
+    tariff = inputs.tariff.model_dump_json(indent=2, include=set(Tariff.model_fields))
     stated = statement.model_dump_json(indent=2, include=set(Revision.model_fields))
     texts = {"tariff.json": tariff, "statement.json": stated}
     texts["README.txt"] = README.format(**dict(statement))
@@ -91,13 +91,13 @@ def _mw(watts: int) -> Decimal:
     return Decimal(watts).scaleb(-6).normalize()
 
 
-def _unit(facts: UnitMonth, entry: Unit | None, path: str) -> Sequence[object]:
-    """Pay never rests on the register's entry, so a statement may be issued before it is heard."""
+def _unit(facts: UnitMonth, unit: Unit | None, path: str) -> Sequence[object]:
+    """A row of `units.csv`. Pay never needs the registered unit, so it may not have arrived."""
     bookings: list[Window | Event] = [*facts.windows, *facts.events]
     called = (leg.capacity_w for event in facts.events for leg in event.legs)
     most_w = max([*called, *(window.capacity_w for window in facts.windows)])
     kind, capacity_w, derating = (
-        (entry.kind, entry.capacity_w, entry.derating) if entry else ("generator", most_w, 1)
+        (unit.kind, unit.capacity_w, unit.derating) if unit else ("generator", most_w, 1)
     )
     whose = facts.unit, bookings[0].participant, bookings[0].zone
     return *whose, kind, _mw(capacity_w), path, "export", 1, derating

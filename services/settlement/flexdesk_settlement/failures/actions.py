@@ -20,7 +20,7 @@ REACH_MONTHS = 24
 
 
 async def assess(tx: Tx, draft: Draft, units: Sequence[UnitMonth]) -> None:
-    """Records each unit's month, and tests it and the later ones. The participant must be held."""
+    """Records each unit's month, and tests it and the later ones. Lock the participant first."""
     participant, month = draft.participant, draft.month
     history: dict[str, dict[Month, Assessment]] = defaultdict(dict)
     reach = month.plus(-REACH_MONTHS), month.plus(REACH_MONTHS)

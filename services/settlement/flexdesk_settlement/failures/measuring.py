@@ -43,12 +43,12 @@ def assess(
         for part in w.live_spans
     ]
     ended = [each.span for each in facts.unavailability if each.source == "contract_ended"]
-    expected = _touched(accepted if slots is None else _slots(slots, span), span)
+    expected = _halves_of(accepted if slots is None else _slots(slots, span), span)
     if ended or not contract.covers(span):
-        expected &= _touched(contract.without(ended), span)
-    unpaid = _touched((p.span for line in lines for p in line.periods if p.unpaid_because), span)
-    lost = _touched((each.span for each in facts.unavailability), span)
-    lost |= unpaid | (_undeclared(declarations, span) - _touched(accepted, span))
+        expected &= _halves_of(contract.without(ended), span)
+    unpaid = _halves_of((p.span for line in lines for p in line.periods if p.unpaid_because), span)
+    lost = _halves_of((each.span for each in facts.unavailability), span)
+    lost |= unpaid | (_undeclared(declarations, span) - _halves_of(accepted, span))
     return Assessment(
         unit=facts.unit,
         participant=participant,
@@ -62,7 +62,7 @@ def assess(
     )
 
 
-def _touched(spans: Iterable[Span], month: Span) -> HalfHours:
+def _halves_of(spans: Iterable[Span], month: Span) -> HalfHours:
     parts = filter(None, (span.shared_with(month) for span in spans))
     return {
         number
@@ -82,7 +82,10 @@ def _slots(slots: Sequence[WeeklySlot], month: Span) -> Iterator[Span]:
 
 
 def _undeclared(declarations: Sequence[Declaration], month: Span) -> HalfHours:
-    """In the weeks that locked. A standing service counts only where the unit has no other."""
+    """The half hours of locked weeks that were not offered.
+
+    A service that is accepted by default counts only where the unit has no other.
+    """
     missed: HalfHours = set()
     for week in {each.week for each in declarations}:
         locked = [each for each in declarations if each.week == week]
@@ -90,7 +93,7 @@ def _undeclared(declarations: Sequence[Declaration], month: Span) -> HalfHours:
             each for each in locked if not PRODUCTS[each.service].accepted_by_default
         ] or locked
         offered = (period.span for each in counted for period in each.periods)
-        missed |= _touched(week_span(week).without(offered), month)
+        missed |= _halves_of(week_span(week).without(offered), month)
     return missed
 
 

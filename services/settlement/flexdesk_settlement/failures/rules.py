@@ -29,7 +29,7 @@ def is_poor(month: UnitPerformance, terms: FailureTerms) -> bool:
 def causes(
     month: Month, history: Mapping[Month, UnitPerformance], terms: FailureTerms
 ) -> list[str]:
-    """A failure belongs to the month that completes it, so a good month is never flagged."""
+    """Why a month is a failure, if it is. One belongs to the month that completes it."""
 
     def poor_among(count: int) -> list[Month]:
         months = (month.plus(-back) for back in reversed(range(count)))
@@ -60,7 +60,7 @@ def reassessed(
     terms: FailureTerms,
     now: datetime,
 ) -> ServiceFailure | None:
-    """Corrected data clears a flag. Once a notice has been served, only a person closes it."""
+    """A month's failure as the data now has it. Corrections clear a flag, but not a notice."""
     found = causes(this.month, history, terms)
     if not found and not known:
         return None

@@ -29,7 +29,7 @@ class PeriodPay:
 
 
 def day_score(ratio: Fraction, curve: Curve) -> Fraction:
-    """The ratio is not rounded, and over-delivery earns nothing."""
+    """A day's score, from 0 to 1. The ratio is not rounded, and over-delivery earns nothing."""
     threshold = Fraction(curve.threshold_percent, 100)
     if ratio >= threshold:
         return Fraction(1)

@@ -1,7 +1,7 @@
 """Puts portfolios on the monthly statement."""
 
 from flexdesk_settlement.homes import rules
-from flexdesk_settlement.payments.facts import Held
+from flexdesk_settlement.payments.facts import Blocked
 from flexdesk_settlement.payments.models import Line
 from flexdesk_settlement.statements import pending
 from flexdesk_shared.bus import copies
@@ -13,8 +13,8 @@ from flexdesk_shared.tariff import Tariff
 
 async def lines(
     tx: Tx, participant: str, month: Month, tariff: Tariff
-) -> tuple[list[Line], list[Held]]:
-    """A late file holds nothing up: its days score 0, and it brings a revision when it comes."""
+) -> tuple[list[Line], list[Blocked]]:
+    """Each portfolio's lines. A late file blocks none: its days score 0 until it comes."""
     found = []
     for portfolio in await copies.find(tx, Portfolio, month.span, participant=participant):
         demand = await copies.get(tx, PortfolioDemand, f"{portfolio.id}/{month}")

@@ -8,7 +8,7 @@ from flexdesk_shared.messages.register import Participant, Unit
 
 
 async def issue(tx: Tx, statement: Revision, given: Submission | None) -> str | None:
-    """Invoices an approved revision, or says what that waits for. The participant must be held."""
+    """Invoices an approved revision, or says what that waits for. Lock the participant first."""
     participant, month = statement.participant, statement.month
     numbers = [each.number for each in await store.of_month(tx, participant, month)]
     earlier = await store.get_many(tx, numbers)

@@ -4,8 +4,7 @@ from typing import Annotated, Literal
 from pydantic import StringConstraints
 
 from flexdesk_settlement.payments.models import Totals
-from flexdesk_settlement.review.models import OfRevision
-from flexdesk_settlement.statements.models import Amount
+from flexdesk_settlement.statements.models import Amount, OfRevision
 from flexdesk_shared.fields import Exact, Id, Model, Name, Pounds, Text
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.register import ParticipantDetails

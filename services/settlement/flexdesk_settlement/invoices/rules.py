@@ -25,7 +25,7 @@ class Parties:
 
 
 def still_to_invoice(statement: Totals, earlier: Sequence[Totals]) -> Totals:
-    """VAT too is a difference, so that a month's invoices always add up to its statement."""
+    """A statement less what was invoiced, VAT too, so that its invoices always add up to it."""
     net = statement.net - total(each.net for each in earlier)
     vat = statement.vat - total(each.vat for each in earlier)
     return Totals(net=net, vat=vat, gross=net + vat)
@@ -58,7 +58,7 @@ def invoice_for(
     now: datetime,
     given: Submission | None = None,
 ) -> Invoice:
-    """It is a credit note if it takes back some of what was invoiced."""
+    """A revision's invoice, which is a credit note if it takes back some of what was invoiced."""
     due, day = still_to_invoice(statement, earlier), local_date(now)
     takes_back = due.gross * total(each.gross for each in earlier) < 0
     # It is the participant's supply that is billed, unless the month began with it owing.

@@ -36,7 +36,7 @@ async def record_payment(tx: Tx, invoice: Invoice, payment: Payment, by: str) ->
 
 
 async def reverse(tx: Tx, invoice: Invoice, entry_id: int, reason: str, by: str) -> None:
-    """A set-off is reversed on both of its invoices."""
+    """Reverses a payment, or a set-off on both of its invoices."""
     await statements.lock_participant(tx, invoice.participant)
     entry = next((e for e in await store.entries(tx, invoice.number) if e.id == entry_id), None)
     if entry is None:
@@ -45,7 +45,7 @@ async def reverse(tx: Tx, invoice: Invoice, entry_id: int, reason: str, by: str)
         raise NotAllowed("it has been reversed already")
     await store.reverse(tx, entry, reason, by)
     for other in await invoices.get_many(tx, [entry.against] if entry.against else []):
-        live = rules.standing(await store.entries(tx, other.number), "principal")
+        live = rules.unreversed(await store.entries(tx, other.number), "principal")
         twin = next(e for e in live if (e.against, e.amount) == (invoice.number, entry.amount))
         await store.reverse(tx, twin, reason, by)
         await review.note_balance(tx, other.participant, other.month)
@@ -85,7 +85,7 @@ async def make_batch(tx: Tx, by: str, *, setting_off: bool) -> Batch:
 
 async def _item(tx: Tx, invoice: Invoice, batch: int) -> BatchItem:
     now = await account(tx, invoice)
-    set_offs = [each for each in rules.standing(now.entries, "principal") if each.against]
+    set_offs = [each for each in rules.unreversed(now.entries, "principal") if each.against]
     return BatchItem(
         **{name: getattr(now.but(batch=batch), name) for name in InvoiceSummary.model_fields},
         payee=invoice.payee.name,

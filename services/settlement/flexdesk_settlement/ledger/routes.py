@@ -6,7 +6,7 @@ from flexdesk_settlement.documents.answers import also_as, as_json, download
 from flexdesk_settlement.invoices import store as invoices
 from flexdesk_settlement.invoices.models import Invoice
 from flexdesk_settlement.invoices.routes import OwnerOrAccounts
-from flexdesk_settlement.ledger import actions, papers, store
+from flexdesk_settlement.ledger import actions, downloads, store
 from flexdesk_settlement.ledger.models import (
     Account,
     BaseRate,
@@ -87,7 +87,7 @@ async def read_batch(
         raise NotFound("batch", batch)
     if format == "json":
         return as_json(found)
-    return download(papers.batch_csv(found), f"batch-{batch}", "csv")
+    return download(downloads.batch_csv(found), f"batch-{batch}", "csv")
 
 
 @router.put("/base-rates/{day}")

@@ -22,15 +22,15 @@ from flexdesk_shared.money import show_pounds, to_penny, to_places, total
 DAYS_A_YEAR = 365
 
 
-def standing(entries: Sequence[Entry], towards: str) -> list[Entry]:
+def unreversed(entries: Sequence[Entry], towards: str) -> list[Entry]:
     return [each for each in entries if each.towards == towards and not each.reversed_at]
 
 
 def interest(
     invoice: Invoice, entries: Sequence[Entry], rates: Sequence[BaseRate], up_to: date
 ) -> Interest:
-    """Simple and daily, from the day after the due date to the day of payment, both included."""
-    paid = total(each.amount for each in standing(entries, "interest") if each.day <= up_to)
+    """Simple daily interest, from the day after the due date up to and on the day of payment."""
+    paid = total(each.amount for each in unreversed(entries, "interest") if each.day <= up_to)
     periods, exact = [], Fraction(0)
     for first, days, owed, rate in _stretches(invoice, entries, rates, up_to):
         if rate is None:
@@ -55,7 +55,7 @@ def _stretches(
     invoice: Invoice, entries: Sequence[Entry], rates: Sequence[BaseRate], up_to: date
 ) -> Iterator[tuple[date, int, Decimal, BaseRate | None]]:
     """Runs of late days with one sum owed and one base rate."""
-    payments, first, end = standing(entries, "principal"), invoice.due + DAY, up_to + DAY
+    payments, first, end = unreversed(entries, "principal"), invoice.due + DAY, up_to + DAY
     cuts = {first, end, *(each.day + DAY for each in payments), *(each.day for each in rates)}
     for start, stop in pairwise(sorted(cut for cut in cuts if first <= cut <= end)):
         owed = abs(invoice.gross) - total(each.amount for each in payments if each.day < start)
@@ -68,7 +68,7 @@ def check_payment(payment: Payment, account: Account, today: date) -> None:
     if not account.day <= payment.day <= today:
         cause = f"must lie between the invoice's date, {account.day}, and today, {today}"
         raise NotAllowed(cause, where="day")
-    if any(e.reference == payment.reference for e in standing(account.entries, payment.towards)):
+    if any(e.reference == payment.reference for e in unreversed(account.entries, payment.towards)):
         raise NotAllowed("that payment has been recorded on this invoice", where="reference")
     left = account.outstanding if payment.towards == "principal" else account.interest.outstanding
     if left is None:

@@ -16,6 +16,6 @@ async def on_measured_position(tx: Tx, measured: MeasuredPosition) -> None:
 
 
 async def _mark_everyone_stale(tx: Tx, span: Span) -> None:
-    """One resource's delivery moves the others' charges. Until the month ends, none is stated."""
+    """Marks an ended month stale for all, as one resource's delivery moves others' charges."""
     if tx.now >= Month.of(span.start).span.end:
         await pending.mark_stale(tx, None, span, earns=False)

@@ -64,7 +64,7 @@ class Trade:
 
 
 def _measured(position: Position, measured: MeasuredPosition) -> Trade:
-    """With no baseline it counts as delivered for the others' sake, while its own line waits."""
+    """A position's trade. With no baseline it counts as delivered, while its own line waits."""
     if measured.baseline_w is None:
         return Trade(position, megawatts(position.sold_w) * position.span.minutes / 60, Fraction(0))
     pairs = zip(measured.baseline_w, measured.readings_w, strict=True)
@@ -76,7 +76,7 @@ def _measured(position: Position, measured: MeasuredPosition) -> Trade:
 
 
 def settle(clearing: Sequence[tuple[Position, MeasuredPosition]]) -> list[Trade]:
-    """Those who were charged get back what delivery saves, so charges still equal payments."""
+    """A clearing's trades. What is saved goes back to those charged, so that it balances."""
     trades = [_measured(*each) for each in clearing]
     saved = total(t.position.payment - t.payment + t.penalty + t.over_generation for t in trades)
     charged = {t.position.unit: abs(Fraction(t.position.charge)) for t in trades}
@@ -89,7 +89,7 @@ def has_traded(position: Position) -> bool:
 
 
 def line_of(unit: str, trades: Sequence[Trade]) -> Line | None:
-    """The trades are a month's, earliest first."""
+    """A unit's line, from its month's trades, earliest first."""
     items = [item for trade in trades for item in _items(trade)] + _fees(trades)
     if not items:
         return None
@@ -141,7 +141,7 @@ def _items(trade: Trade) -> list[Item]:
 
 
 def _fees(trades: Sequence[Trade]) -> list[Item]:
-    """Each is rounded once. The fixed fee is the one in force at the month's first trade."""
+    """The month's fees, each rounded once. The fixed one is that in force at the first trade."""
     traded = [trade for trade in trades if has_traded(trade.position)]
     if not traded:
         return []

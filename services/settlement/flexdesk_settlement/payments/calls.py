@@ -37,7 +37,7 @@ class Calls:
 
     @classmethod
     def of(cls, closed: Sequence[ClosedEvent]) -> Self:
-        """Each must have its baseline."""
+        """Lays events out as columns. Each must have its baseline."""
         legs = [
             (
                 minute_number(leg.start),
@@ -67,7 +67,7 @@ class Calls:
 
     @property
     def baseline_sums(self) -> Integers:
-        """For each event."""
+        """The sum of each event's baseline over its minutes."""
         return np.add.reduceat(self.baseline_w, self.first_minute[self.first_leg])
 
     def delivery(self, legs: slice = slice(None)) -> tuple[Integers, Integers]:
@@ -84,7 +84,7 @@ class Calls:
         return change_w, np.abs(called_w).repeat(counts)
 
     def pieces(self) -> Iterator[slice]:
-        """Runs of whole legs."""
+        """Cuts the legs into runs of about `PIECE_MINUTES`."""
         cuts = np.flatnonzero(np.diff(self.first_minute // PIECE_MINUTES)) + 1
         return (slice(*ends) for ends in pairwise([0, *cuts.tolist(), len(self.minutes)]))
 

@@ -30,7 +30,7 @@ def as_delivered(watts: Integers, capacity_w: Integers, curve: Curve) -> Shares:
 
 
 def events_pay(legs: Legs, terms: ServiceTerms) -> EventsPay:
-    """Price × energy, with the energy held between 0 and capacity × duration."""
+    """Price × energy, with the energy kept between 0 and capacity × duration."""
     called = legs.by_event(legs.capacity_w * legs.calls.minutes)
     delivered = np.minimum(called, np.maximum(0, legs.by_event(legs.counted)))
     return EventsPay(delivered, called, legs.in_full * delivered, PER_POUND * called)
@@ -74,7 +74,7 @@ def _too_few_readings(
 
 
 def _failed(closed: ClosedEvent, terms: ServiceTerms) -> str | None:
-    """By its mean delivery over the minutes that have readings."""
+    """Why an event loses its day's fee, if it does. Only minutes with readings count."""
     capacities = [leg.capacity_w for leg in closed.event.legs for _ in range(leg.span.minutes)]
     called = sum(
         w for w, read in zip(capacities, closed.readings_w, strict=True) if read is not None

@@ -12,7 +12,7 @@ from flexdesk_shared.messages.metering import ClosedEvent, MeasuredWindow
 from flexdesk_shared.tariff import Tariff
 
 
-class Held(NotAllowed):
+class Blocked(NotAllowed):
     """The payment cannot be worked out yet, and is never guessed."""
 
     def __init__(self, unit: str, cause: str) -> None:
@@ -50,22 +50,22 @@ class UnitMonth:
         closed = self.closed.get(event.id)
         if closed is None or closed.event.version < event.version:
             state = "closed with its readings" if event.state == "ended" else "ended"
-            raise Held(self.unit, f"its {event.service} event from {event.span} has not {state}")
+            raise Blocked(self.unit, f"its {event.service} event from {event.span} has not {state}")
         if closed.baseline_w is None:
-            raise Held(self.unit, closed.held_because or "it has no baseline")
+            raise Blocked(self.unit, closed.held_because or "it has no baseline")
         return closed
 
     def measured_window(self, window: Window) -> MeasuredWindow:
         if window.id not in self.measured:
             cause = f"its {window.service} window from {window.span} has not been measured"
-            raise Held(self.unit, cause)
+            raise Blocked(self.unit, cause)
         return self.measured[window.id]
 
     @property
     def unavailable(self) -> list[tuple[Span, str]]:
-        """Each time with its cause, earliest first."""
-        entries = sorted(self.unavailability, key=lambda entry: (entry.start, entry.source))
-        return [(entry.span, UNAVAILABLE[entry.source]) for entry in entries]
+        """Each time of unavailability with its cause, earliest first."""
+        in_order = sorted(self.unavailability, key=lambda each: (each.start, each.source))
+        return [(each.span, UNAVAILABLE[each.source]) for each in in_order]
 
 
 UNAVAILABLE = {

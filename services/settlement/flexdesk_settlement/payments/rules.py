@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from flexdesk_settlement.payments import daily, minutes, standard, weekly
 from flexdesk_settlement.payments.calls import Calls
-from flexdesk_settlement.payments.facts import Held, UnitMonth
+from flexdesk_settlement.payments.facts import Blocked, UnitMonth
 from flexdesk_settlement.payments.models import EventLine, Line, MinutePay, Totals
 from flexdesk_settlement.payments.scheme import EventPay, EventsPay, Scheme, as_pounds, to_pence
 from flexdesk_shared.messages.metering import ClosedEvent
@@ -30,27 +30,26 @@ SCHEMES: dict[str, Scheme] = {
 }
 
 
-def lines_of(facts: UnitMonth) -> tuple[list[Line], list[Held]]:
-    """The lines that can be worked out, and all that holds up the others."""
+def lines_of(facts: UnitMonth) -> tuple[list[Line], list[Blocked]]:
+    """A unit's lines that can be worked out, and whatever blocks the others."""
     lines: list[Line] = []
-    holds: dict[str, Held] = {}
+    blockers: list[Blocked] = []
     for service in services_in(facts):
-        closed, held = [], []
-        for event in facts.events_of(service):
+        events, closed = facts.events_of(service), []
+        for event in events:
             try:
                 closed.append(facts.closed_event(event))
-            except Held as hold:
-                held.append(hold)
+            except Blocked as blocker:
+                blockers.append(blocker)
         try:
-            lines += [] if held else [line_of(facts, service, closed)]
-        except Held as hold:
-            held.append(hold)
-        holds |= {hold.cause: hold for hold in held}
-    return lines, list(holds.values())
+            lines += [line_of(facts, service, closed)] if len(closed) == len(events) else []
+        except Blocked as blocker:
+            blockers.append(blocker)
+    return lines, list({each.cause: each for each in blockers}.values())
 
 
 def services_in(facts: UnitMonth) -> list[str]:
-    """Those with a window or an event in the month; a standing one only if it was called."""
+    """The services that get a line. One that is accepted by default must have been called."""
     month = facts.month.span
     accepted = {window.service for window in facts.windows if window.span.overlaps(month)}
     called = {event.service for event in facts.events if event.start in month}
@@ -94,7 +93,7 @@ def event_pay(closed: ClosedEvent, tariff: Tariff) -> EventPay:
 
 
 def sum_of_minutes(closed: ClosedEvent, tariff: Tariff) -> Fraction:
-    """In pounds. It is the event's pay, unless the service pays its energy as a whole."""
+    """The pounds that an event's minutes earn: its pay, unless its energy is paid as a whole."""
     (earned,) = _legs(Calls.of([closed]), closed.event.service, tariff).earned
     return Fraction(earned, minutes.PER_POUND)
 
@@ -129,7 +128,7 @@ def _event_line(paid: tuple[ClosedEvent, EventPay], baseline_sum: int) -> EventL
 
 
 def totals_of(amounts: Iterable[Decimal], tariff: Tariff) -> Totals:
-    """VAT is rounded once, on the net."""
+    """A statement's totals. VAT is rounded once, on the net."""
     net = total(amounts)
     vat = to_penny(Fraction(net) * Fraction(tariff.billing.vat_rate))
     return Totals(net=net, vat=vat, gross=net + vat)

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from flexdesk_settlement.payments.facts import Held, UnitMonth
+from flexdesk_settlement.payments.facts import Blocked, UnitMonth
 from flexdesk_settlement.payments.minutes import Legs, Shares, ratchet
 from flexdesk_settlement.payments.scheme import (
     ONE,
@@ -94,7 +94,7 @@ def _peak(
                 (SIGN[window.direction] * Fraction(measured.watt_minutes[at], count), half)
             )
     if not means or len(means) < len(halves) * Fraction(terms.least_coverage):
-        raise Held(
+        raise Blocked(
             facts.unit,
             f"only {len(means)} of its {len(halves)} Peak Reduction half hours have readings, and "
             f"{terms.least_coverage:.0%} are needed",
@@ -107,7 +107,7 @@ def _baseline_peak(facts: UnitMonth, halves: Sequence[tuple[Window, Span]]) -> i
     for window, half in halves:
         power_w = facts.measured_window(window).baseline_w[(half.start - window.start) // HALF_HOUR]
         if power_w is None:
-            raise Held(facts.unit, f"it has no baseline for {show(half.start)}")
+            raise Blocked(facts.unit, f"it has no baseline for {show(half.start)}")
         baselines.append(SIGN[window.direction] * power_w)
     return min(baselines)
 

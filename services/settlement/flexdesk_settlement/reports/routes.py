@@ -3,10 +3,9 @@ from uuid import UUID
 from fastapi import Response
 
 from flexdesk_settlement.closed_events import store as closed_events
-from flexdesk_settlement.documents.answers import IN_ANY_FORMAT, Format, answer
-from flexdesk_settlement.reports import papers, rules
+from flexdesk_settlement.documents.answers import IN_ANY_FORMAT, AnyRevision, Format, answer
+from flexdesk_settlement.reports import downloads, rules
 from flexdesk_settlement.reports.models import EarningsReport, PerformanceReport, ReportSummary
-from flexdesk_settlement.statements.routes import AnyRevision
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.paging import Page
@@ -63,7 +62,7 @@ async def read_performance_report(
     """Delivery against target, minute by minute, with no money."""
     report = rules.performance(*await _revision(tx, caller, event, revision))
     name = f"performance-{event}-r{report.revision}"
-    return await answer(report, format, name, papers.minutes_csv, papers.performance_paper)
+    return await answer(report, format, name, downloads.minutes_csv, downloads.performance_document)
 
 
 @router.get("/reports/{event}/earnings", response_model=EarningsReport, responses=IN_ANY_FORMAT)
@@ -77,7 +76,7 @@ async def read_earnings_report(
     """What each minute earned, and the event's payment."""
     report = rules.earnings(*await _revision(tx, caller, event, revision))
     name = f"earnings-{event}-r{report.revision}"
-    return await answer(report, format, name, papers.minutes_csv, papers.earnings_paper)
+    return await answer(report, format, name, downloads.minutes_csv, downloads.earnings_document)
 
 
 async def _versions(tx: Tx, caller: Caller, event: UUID) -> tuple[list[ClosedEvent], Tariff]:

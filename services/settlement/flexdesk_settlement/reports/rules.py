@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from flexdesk_settlement.payments import rules as payments
-from flexdesk_settlement.payments.facts import Held
+from flexdesk_settlement.payments.facts import Blocked
 from flexdesk_settlement.reports.models import (
     EarningsReport,
     MinuteDelivery,
@@ -19,7 +19,7 @@ from flexdesk_shared.tariff import Tariff
 
 
 def summary(closed: ClosedEvent, tariff: Tariff) -> ReportSummary:
-    event, held = closed.event, closed.baseline_w is None
+    event, blocked = closed.event, closed.baseline_w is None
     return ReportSummary(
         event=event.id,
         revision=closed.version,
@@ -30,15 +30,15 @@ def summary(closed: ClosedEvent, tariff: Tariff) -> ReportSummary:
         start=event.start,
         end=event.end,
         missing_minutes=closed.readings_w.missing,
-        held_because=(closed.held_because or "it has no baseline") if held else None,
-        delivery=None if held else round(float(payments.event_pay(closed, tariff).delivery), 6),
+        held_because=(closed.held_because or "it has no baseline") if blocked else None,
+        delivery=None if blocked else round(float(payments.event_pay(closed, tariff).delivery), 6),
     )
 
 
 def performance(
     closed: ClosedEvent, tariff: Tariff, before: ClosedEvent | None = None
 ) -> PerformanceReport:
-    """With no baseline it still shows the readings."""
+    """An event's delivery, minute by minute. With no baseline it still shows the readings."""
     event, sign = closed.event, SIGN[closed.event.direction]
     called = [sign * leg.capacity_w for leg in event.legs for _ in range(leg.span.minutes)]
     paid = payments.minutes_of(closed, tariff) if closed.baseline_w else None
@@ -62,7 +62,7 @@ def earnings(
 ) -> EarningsReport:
     heading = summary(closed, tariff)
     if heading.held_because:
-        raise Held(closed.event.unit, heading.held_because)
+        raise Blocked(closed.event.unit, heading.held_because)
     pounds = payments.event_pay(closed, tariff).pounds
     changes = list(_changes(before, closed)) if before else []
     if before and before.baseline_w:
@@ -80,7 +80,7 @@ def earnings(
 
 
 def exactly(pounds: Fraction) -> str:
-    """To a billionth, with a mark if there is more."""
+    """Writes pounds to a billionth, with a mark if there is more."""
     shown = to_places(pounds, 9)
     if shown == round(shown, 2) == pounds:
         return f"{shown:,.2f}"

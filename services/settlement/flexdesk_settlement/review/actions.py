@@ -27,7 +27,7 @@ async def begin(tx: Tx, statement: Revision, terms: BillingTerms) -> None:
 
 
 async def catch_up(tx: Tx, participant: str, month: Month) -> Review | None:
-    """Holds the participant, does all that has fallen due, and returns the latest review."""
+    """Locks the participant, does all that has fallen due, and returns the latest review."""
     await statements.lock_participant(tx, participant)
     review = await store.latest(tx, participant, month)
     if review and (silent := rules.after_silence(review, tx.now)) != review:
@@ -38,7 +38,7 @@ async def catch_up(tx: Tx, participant: str, month: Month) -> Review | None:
 
 
 async def approve(tx: Tx, participant: str, month: Month, revision: int, by: str) -> None:
-    """To approve is to withdraw any dispute that is open. To approve again does nothing."""
+    """Approves a revision, and withdraws any open dispute. To approve again does nothing."""
     review = await _current(tx, participant, month)
     rules.check_latest(review, revision)
     if review.state in rules.UNDER_REVIEW:
@@ -73,8 +73,8 @@ async def answer(tx: Tx, asked: Dispute, given: Answer, by: str) -> Dispute:
     if given.adjustment:
         new = NewAdjustment(unit=asked.unit, amount=given.adjustment, reason=given.reason)
         await adjustments.add(tx, participant, month, new, by)
-    mended = review.revision > asked.revision or await pending.get(tx, participant, month)
-    if given.outcome == "upheld" and not mended:
+    changed = review.revision > asked.revision or await pending.get(tx, participant, month)
+    if given.outcome == "upheld" and not changed:
         cause = "nothing has changed since it was raised; correct the data, or give an adjustment"
         raise NotAllowed(cause, where="outcome")
     return await _go_on(tx, review, await _close(tx, asked, given.outcome, given.reason, by))
@@ -86,7 +86,7 @@ async def withdraw(tx: Tx, asked: Dispute, by: str) -> Dispute:
 
 
 async def note_balance(tx: Tx, participant: str, month: Month) -> None:
-    """After a change to what is outstanding. The participant must be held."""
+    """Marks a statement invoiced or settled, by what is owed. Lock the participant first."""
     review = await store.latest(tx, participant, month)
     if review and review.state in ("invoiced", "settled"):
         await _record_invoiced(tx, review)
@@ -148,11 +148,11 @@ async def _record(tx: Tx, review: Review, message: StatementIssued | None = None
         or await copies.get(tx, StatementIssued, f"{participant}/{month}")
         or as_message(await _stated(tx, review))
     )
-    news = message.but(
+    latest = message.but(
         state=review.state,
         review_until=review.review_until,
         open_disputes=len(await store.open_disputes(tx, participant, month)),
         invoices=[each.number for each in await invoices.of_month(tx, participant, month)],
     )
-    await copies.publish_if_changed(tx, news)
+    await copies.publish_if_changed(tx, latest)
     return review

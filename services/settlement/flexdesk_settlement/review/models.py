@@ -4,16 +4,11 @@ from uuid import UUID
 
 from pydantic import Field, model_validator
 
-from flexdesk_settlement.statements.models import Amount
-from flexdesk_shared.fields import Id, Model, Reason, Text
+from flexdesk_settlement.statements.models import Amount, OfRevision
+from flexdesk_shared.fields import Id, Reason, Text
 from flexdesk_shared.gbtime import Month
 
 DisputeState = Literal["open", "upheld", "rejected", "withdrawn"]
-
-
-class OfRevision(Model):
-    revision: Annotated[int, Field(ge=1, lt=2**31)]
-    """The one that was read. It is refused if a later one has come."""
 
 
 class NewDispute(Reason, OfRevision):

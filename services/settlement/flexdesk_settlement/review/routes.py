@@ -1,8 +1,8 @@
 from uuid import UUID
 
 from flexdesk_settlement.review import actions, store
-from flexdesk_settlement.review.models import Answer, Dispute, DisputeState, NewDispute, OfRevision
-from flexdesk_settlement.statements.models import StatementSummary
+from flexdesk_settlement.review.models import Answer, Dispute, DisputeState, NewDispute
+from flexdesk_settlement.statements.models import OfRevision, StatementSummary
 from flexdesk_settlement.statements.store import revisions
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.fields import Id

@@ -19,7 +19,7 @@ def days_after(moment: datetime, days: int) -> datetime:
 
 
 def begun(statement: Revision, terms: BillingTerms, *, disputed: bool) -> Review:
-    """A dispute outlives the revision on which it was raised, since a new one may not mend it."""
+    """A new revision's review. An open dispute carries over, as this may not settle it."""
     return Review(
         participant=statement.participant,
         month=statement.month,
@@ -73,6 +73,6 @@ def raised(
 
 
 def after_closing(review: Review, closed: Dispute, terms: BillingTerms, now: datetime) -> Review:
-    """An answer always leaves time to read it: the operator cannot approve its own figures."""
+    """Leaves time to read a dispute's answer, so the operator cannot approve its own figures."""
     days = 0 if closed.state == "withdrawn" else terms.after_answer_days
     return review.but(review_until=max(review.review_until, days_after(now, days)))

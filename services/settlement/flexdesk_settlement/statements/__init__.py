@@ -1,1 +1,1 @@
-"""Issuing and revising monthly statements."""
+"""Stored revisions, their states, and which statements are stale. Other features build on it."""

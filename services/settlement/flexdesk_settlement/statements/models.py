@@ -5,8 +5,7 @@ from uuid import UUID
 
 from pydantic import AfterValidator, Field
 
-from flexdesk_settlement.payments.models import FeePeriod, Line, Totals
-from flexdesk_settlement.reports.models import EarningsReport
+from flexdesk_settlement.payments.models import Line, Totals
 from flexdesk_shared.fields import Id, Instant, Model, Pounds
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.settlement import StatementState
@@ -21,6 +20,11 @@ def _not_nothing(amount: Decimal) -> Decimal:
 Amount = Annotated[
     Pounds, Field(gt=-(10**12), lt=10**12, decimal_places=2), AfterValidator(_not_nothing)
 ]
+
+
+class OfRevision(Model):
+    revision: Annotated[int, Field(ge=1, lt=2**31)]
+    """The one that was read. It is refused if a later one has come."""
 
 
 class Heading(Totals):
@@ -85,22 +89,8 @@ class Statement(Review, Revision):
     """The numbers of the month's invoices and credit notes, up to this revision."""
 
 
-class Explanation(Model):
-    participant: Id
-    month: Month
-    revision: int
-    number: int
-    line: Line
-    net: Pounds
-    sums: list[str]
-    """How the parts come to the line's amounts."""
-    events: list[EarningsReport]
-    fees: list[FeePeriod]
-    """Each half hour, or each day, with the reason for any that is unpaid."""
-
-
 class Draft(Totals):
-    """The month so far. It leaves out any line that is held up."""
+    """The month so far. It leaves out any line that is blocked."""
 
     participant: Id
     month: Month

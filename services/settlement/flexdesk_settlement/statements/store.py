@@ -1,9 +1,8 @@
-from collections.abc import Iterable
 from typing import Any
 
 import sqlalchemy as sa
 
-from flexdesk_settlement.statements.grounds import Grounds
+from flexdesk_settlement.statements.inputs import Inputs
 from flexdesk_settlement.statements.models import Revision, Statement, StatementSummary
 from flexdesk_settlement.statements.tables import (
     REVISION_KEY,
@@ -13,19 +12,13 @@ from flexdesk_settlement.statements.tables import (
 )
 from flexdesk_shared.db.clauses import (
     Condition,
-    array_of,
     constant,
-    json_text,
     json_without,
     matching,
 )
 from flexdesk_shared.db.paging import Page, Paging, read_page
-from flexdesk_shared.db.tables import copies
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.gbtime import DAY, Month, Span
-from flexdesk_shared.messages.dispatch import Event
-
-LONGEST_AFTERMATH = 367 * DAY
+from flexdesk_shared.gbtime import Month
 
 _row, _review, _later = statements.c, reviews.c, reviews.alias("later").c
 _REVIEW_AS_JSON = sa.func.to_jsonb(reviews.table_valued())
@@ -51,31 +44,7 @@ async def lock_participant(tx: Tx, participant: str) -> None:
     await tx.lock("billing", participant)
 
 
-async def events_bearing_on(
-    tx: Tx, participant: str, span: Span, but: Iterable[Event]
-) -> list[Event]:
-    """The events in a span, and earlier ones whose recovery or spent limits reach into it.
-
-    It leaves out the versions in `but`, which the caller has read already.
-    """
-    copy = copies.c
-    known = sa.select(sa.func.unnest(array_of(copy.id, (f"{e.id}/{e.version}" for e in but))))
-    query = sa.select(json_text(copy.body)).where(
-        copy.topic == Event.topic,
-        copy.participant == participant,
-        copy.end > span.start - LONGEST_AFTERMATH,
-        copy.start < span.end,
-        sa.or_(
-            copy.end > span.start,
-            copy.body["recovered_at"].astext.cast(copy.end.type) > span.start,
-            copy.body["spent_limits"].astext != "[]",
-        ),
-        (copy.id + "/" + copy.version.cast(sa.Text)).not_in(known),
-    )
-    return await tx.all(Event, query)
-
-
-async def add(tx: Tx, statement: Revision, inputs: Grounds) -> None:
+async def add(tx: Tx, statement: Revision, inputs: Inputs) -> None:
     key = {name: getattr(statement, name) for name in REVISION_KEY}
     await tx.add_all(statements, [statement])
     await tx.add_all(statement_inputs, [inputs], **key)
@@ -97,12 +66,12 @@ async def statement(
     return await tx.first(Statement, query)
 
 
-async def inputs(tx: Tx, statement: Revision) -> Grounds:
+async def inputs(tx: Tx, statement: Revision) -> Inputs:
     query = sa.select(statement_inputs.c.body).where(
         for_month(statement_inputs, statement.participant, statement.month),
         statement_inputs.c.revision == statement.revision,
     )
-    (found,) = await tx.all(Grounds, query)
+    (found,) = await tx.all(Inputs, query)
     return found
 
 

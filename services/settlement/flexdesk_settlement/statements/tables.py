@@ -3,7 +3,7 @@ from datetime import datetime
 from sqlalchemy import ForeignKeyConstraint, Index, Named, TypedColumns, text
 
 from flexdesk_settlement.schema import schema
-from flexdesk_settlement.statements.grounds import Grounds
+from flexdesk_settlement.statements.inputs import Inputs
 from flexdesk_settlement.statements.models import Revision
 from flexdesk_shared.db.schema import FOR_GOOD, Json, column
 from flexdesk_shared.gbtime import Month
@@ -29,16 +29,16 @@ class Statements(TypedColumns):
 statements = schema.table("statements", Statements, kept=FOR_GOOD)
 
 
-class Inputs(TypedColumns):
+class StatementInputs(TypedColumns):
     """All that a revision was worked out from."""
 
     participant: Named[str] = column(primary_key=True)
     month: Named[Month] = column(primary_key=True)
     revision: Named[int] = column(primary_key=True)
-    body: Named[Grounds]
+    body: Named[Inputs]
 
 
-statement_inputs = schema.table("grounds", Inputs, of_a_revision(), kept=FOR_GOOD)
+statement_inputs = schema.table("grounds", StatementInputs, of_a_revision(), kept=FOR_GOOD)
 
 
 class Reviews(TypedColumns):

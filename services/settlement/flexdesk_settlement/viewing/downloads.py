@@ -1,4 +1,4 @@
-"""A statement, and one of its lines, as CSV and on paper. Any line is treated as any other."""
+"""A statement, and one of its lines, as CSV and PDF. Every scheme's lines are treated alike."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -6,9 +6,9 @@ from decimal import Decimal
 from flexdesk_settlement.documents.layout import (
     Bars,
     Block,
+    Document,
     Facts,
     Heading,
-    Paper,
     Table,
     Words,
     clock,
@@ -19,8 +19,9 @@ from flexdesk_settlement.documents.layout import (
     when,
 )
 from flexdesk_settlement.payments.models import FeePeriod, Item, Line
-from flexdesk_settlement.reports.papers import earnings_blocks
-from flexdesk_settlement.statements.models import Explanation, Statement
+from flexdesk_settlement.reports.downloads import earnings_blocks
+from flexdesk_settlement.statements.models import Statement
+from flexdesk_settlement.viewing.models import Explanation
 from flexdesk_shared.gbtime import MINUTE, show
 from flexdesk_shared.money import show_mw, show_pounds
 from flexdesk_shared.tables.writing import write_csv
@@ -32,7 +33,7 @@ MINUTES = ("reading_w", "baseline_w", "called_w", "delivered_percent", "paid_per
 
 
 def statement_csv(statement: Statement) -> bytes:
-    """The lines' `total`s add up to the net. Their parts are in `amount`, so none counts twice."""
+    """A row for each line and each of its parts. Only lines have a `total`, so it sums to net."""
     header = (*STATEMENT, "delivery", "availability", "utilisation", "total", "report")
     links = {each.event: each.earnings for each in statement.reports}
     rows: list[Cells] = []
@@ -74,7 +75,7 @@ def _other_parts(fees: list[FeePeriod], items: list[Item], words: list[str]) -> 
         yield {"part": "working", "description": sentence}
 
 
-def statement_paper(statement: Statement) -> Paper:
+def statement_document(statement: Statement) -> Document:
     lines = list(enumerate(statement.lines, 1))
     summary = Table(
         ("Line", "Unit", "Service", "Delivery", "Availability", "Utilisation", "Total"),
@@ -92,7 +93,7 @@ def statement_paper(statement: Statement) -> Paper:
         figures_from=3,
         totals=totals_rows(statement),
     )
-    blocks: list[Block] = [Facts(list(_standing(statement))), summary]
+    blocks: list[Block] = [Facts(list(_review_facts(statement))), summary]
     if statement.gross < 0:
         blocks.append(Words("The total is negative: the participant owes it to the operator."))
     if statement.changes:
@@ -106,10 +107,10 @@ def statement_paper(statement: Statement) -> Paper:
         blocks += _events(line)
         blocks += _other_blocks(line.periods, line.items, [*_scaling(line), *line.workings])
     title = f"Statement for {statement.month.first_day:%B %Y}"
-    return Paper(title, statement.participant_name, statement.issued_at, blocks)
+    return Document(title, statement.participant_name, statement.issued_at, blocks)
 
 
-def line_paper(explained: Explanation) -> Paper:
+def line_document(explained: Explanation) -> Document:
     line = explained.line
     facts = [
         ("Statement", f"{explained.participant}, {explained.month}, revision {explained.revision}"),
@@ -122,10 +123,10 @@ def line_paper(explained: Explanation) -> Paper:
     for report in explained.events:
         blocks += [Heading(f"Event from {report.span}"), *earnings_blocks(report)]
     whose = f"{line.unit}, {service_title(line.service)}"
-    return Paper(f"Line {explained.number}, explained", whose, None, blocks)
+    return Document(f"Line {explained.number}, explained", whose, None, blocks)
 
 
-def _standing(statement: Statement) -> Iterator[tuple[str, str]]:
+def _review_facts(statement: Statement) -> Iterator[tuple[str, str]]:
     yield "Revision", f"{statement.revision}, issued {show(statement.issued_at)}"
     yield "State", statement.state.capitalize()
     if statement.approved_at:

@@ -1,15 +1,17 @@
 from prometheus_client import Gauge
 
 from flexdesk_settlement.failures import actions as failures
+from flexdesk_settlement.issuing import drafts, rules
 from flexdesk_settlement.review import actions as review
-from flexdesk_settlement.statements import pending, rules, sources, store
+from flexdesk_settlement.statements import pending, store
+from flexdesk_settlement.statements.rules import first_issue_at
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import MINUTE, Month
 from flexdesk_shared.jobs import Job
 from flexdesk_shared.messages.register import Participant
 
-HELD = Gauge("flexdesk_held_statements", "Statements that are due and must wait", ["service"])
+BLOCKED = Gauge("flexdesk_held_statements", "Statements that are due and must wait", ["service"])
 
 
 async def _issue(tx: Tx, item: tuple[str, str]) -> None:
@@ -20,26 +22,26 @@ async def _issue(tx: Tx, item: tuple[str, str]) -> None:
         return
     tariff, last = await copies.tariff(tx, month), await store.statement(tx, participant, month)
     settling = tariff.billing.revise_after_minutes * MINUTE
-    ready_at = stale.touched_at + settling if last else rules.first_issue_at(month, tariff)
+    ready_at = stale.touched_at + settling if last else first_issue_at(month, tariff)
     if tx.now < ready_at:
         await pending.postpone(tx, stale, ready_at)
         return
-    units = await sources.unit_months(tx, participant, month, tariff)
-    draft = await sources.draft_from(tx, participant, month, tariff, units)
+    units = await drafts.unit_months(tx, participant, month, tariff)
+    draft = await drafts.draft_from(tx, participant, month, tariff, units)
     known = await copies.get(tx, Participant, participant)
     if draft.waiting_for or known is None:
         await pending.postpone(tx, stale, None, draft.waiting_for or ["the participant's details"])
         return
     if statement := rules.next_revision(last, draft, known.name, tx.now):
         await review.catch_up(tx, participant, month)
-        await store.add(tx, statement, await sources.grounds_of(tx, draft, tariff, units))
+        await store.add(tx, statement, await drafts.inputs_of(tx, draft, tariff, units))
         await review.begin(tx, statement, tariff.billing)
     await failures.assess(tx, draft, units)
     await pending.remove(tx, stale)
 
 
 async def set_gauges(tx: Tx) -> None:
-    HELD.labels(tx.service).set(await pending.count_waiting(tx))
+    BLOCKED.labels(tx.service).set(await pending.count_waiting(tx))
 
 
 issue_statements = Job("issue_statements", pending.due, _issue, at_once=3)

@@ -1,4 +1,4 @@
-"""News only marks statements to be looked at. Each is then worked out whole, in any order."""
+"""Messages only mark statements as stale. Each is then worked out whole, in any order."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -35,25 +35,25 @@ async def on_closed_events(tx: Tx, closed: Sequence[ClosedEvent]) -> None:
 
 
 async def _mark_stale_from(tx: Tx, starts: Sequence[tuple[str, datetime]]) -> None:
-    """An event's recovery, a limit that it used up, or its own end may lie in a later month."""
+    """Marks each event's month stale, and later ones, which its recovery or limits may reach."""
     months = {(participant, Month.of(start).span) for participant, start in set(starts)}
     onward = [(participant, Span(month.start, FOREVER)) for participant, month in months]
     await pending.mark_many_stale(tx, onward, earning=months)
 
 
-async def on_unavailability(tx: Tx, entry: Unavailability) -> None:
-    await pending.mark_stale(tx, entry.participant, Span(entry.start, FOREVER), earns=False)
+async def on_unavailability(tx: Tx, away: Unavailability) -> None:
+    await pending.mark_stale(tx, away.participant, Span(away.start, FOREVER), earns=False)
 
 
 async def on_declaration(tx: Tx, declaration: Declaration) -> None:
-    """A unit that declares nothing earns nothing, and may still fail its expected windows."""
+    """Starts a statement for a unit with expected windows, which it fails by not declaring."""
     unit = await copies.get(tx, Unit, declaration.unit)
     if unit and unit.contract.expected_windows:
         await pending.mark_stale(tx, unit.participant, declaration.copy_index.span, earns=True)
 
 
 async def on_unit(tx: Tx, unit: Unit) -> None:
-    """For its declarations that were heard before it was, or before it had expected windows."""
+    """Takes up a unit's declarations that came before it did, or before its expected windows."""
     if unit.contract.expected_windows:
         since = ALL_TIME if unit.version == 1 else Span(tx.now, FOREVER)
         for declaration in await copies.find(tx, Declaration, since, key=unit.id):

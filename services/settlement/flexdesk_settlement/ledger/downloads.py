@@ -1,6 +1,6 @@
 """The batch for accounts as CSV."""
 
-from flexdesk_settlement.invoices.papers import BANK, HEADING, bank_cells
+from flexdesk_settlement.invoices.downloads import BANK, HEADING, bank_cells
 from flexdesk_settlement.ledger.models import Batch
 from flexdesk_shared.money import NOTHING
 from flexdesk_shared.tables.writing import write_csv

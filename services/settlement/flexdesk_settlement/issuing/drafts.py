@@ -5,12 +5,12 @@ from collections.abc import Awaitable, Callable, Sequence
 from flexdesk_settlement.adjustments import source as adjustments
 from flexdesk_settlement.closed_events import store as closed_events
 from flexdesk_settlement.homes import source as homes
+from flexdesk_settlement.issuing import store
 from flexdesk_settlement.market import source as market
 from flexdesk_settlement.payments import rules
-from flexdesk_settlement.payments.facts import Held, UnitMonth
+from flexdesk_settlement.payments.facts import Blocked, UnitMonth
 from flexdesk_settlement.payments.models import Line
-from flexdesk_settlement.statements import store
-from flexdesk_settlement.statements.grounds import Grounds, UnitGrounds
+from flexdesk_settlement.statements.inputs import Inputs, UnitInputs
 from flexdesk_settlement.statements.models import Draft
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
@@ -21,8 +21,8 @@ from flexdesk_shared.messages.metering import Baseline, MeasuredWindow
 from flexdesk_shared.messages.register import Unit
 from flexdesk_shared.tariff import Tariff
 
-Source = Callable[[Tx, str, Month, Tariff], Awaitable[tuple[list[Line], list[Held]]]]
-"""For a participant and a month: its lines, and all that holds up any others."""
+Source = Callable[[Tx, str, Month, Tariff], Awaitable[tuple[list[Line], list[Blocked]]]]
+"""For a participant and a month: its lines, and whatever blocks any others."""
 
 
 async def unit_months(tx: Tx, participant: str, month: Month, tariff: Tariff) -> list[UnitMonth]:
@@ -32,10 +32,10 @@ async def unit_months(tx: Tx, participant: str, month: Month, tariff: Tariff) ->
     unavailability = by_unit(await copies.find(tx, Unavailability, span, participant=participant))
     measured = await copies.find(tx, MeasuredWindow, span, participant=participant)
     closed = {each.event.id: each for each in await closed_events.latest(tx, participant, span)}
-    # An event may be heard of first from metering, since topics have no order between them.
+    # An event may arrive first from metering, since topics have no order between them.
     ended = [each.event for each in closed.values()]
-    heard = [*await store.events_bearing_on(tx, participant, span, but=ended), *ended]
-    latest = {event.id: event for event in sorted(heard, key=lambda event: event.version)}
+    versions = [*await store.events_bearing_on(tx, participant, span, but=ended), *ended]
+    latest = {event.id: event for event in sorted(versions, key=lambda event: event.version)}
     events = by_unit(e for e in latest.values() if e.state != "cancelled")
     by_window = {each.window: each for each in measured}
     return [
@@ -72,23 +72,23 @@ async def draft_from(
     results = [rules.lines_of(facts) for facts in units]
     results += [await source(tx, participant, month, tariff) for source in SOURCES]
     lines = [line for more, _ in results for line in more]
-    waiting_for = [str(hold) for _, holds in results for hold in holds]
+    waiting_for = [str(each) for _, blockers in results for each in blockers]
     totals = rules.totals_of((line.net for line in lines), tariff)
     return Draft(
         **dict(totals), participant=participant, month=month, lines=lines, waiting_for=waiting_for
     )
 
 
-async def grounds_of(tx: Tx, draft: Draft, tariff: Tariff, units: Sequence[UnitMonth]) -> Grounds:
+async def inputs_of(tx: Tx, draft: Draft, tariff: Tariff, units: Sequence[UnitMonth]) -> Inputs:
     participant, before = draft.participant, draft.month.plus(-1).span
     stated = {line.unit for line in draft.lines}
     called = []
     if tariff.baseline.leave_out_events:
         called = await copies.find(tx, Event, before, participant=participant)
     both = Span(before.start, draft.month.span.end)
-    return Grounds(
+    return Inputs(
         tariff=tariff,
-        units=[UnitGrounds.of(facts) for facts in units if facts.unit in stated],
+        units=[UnitInputs.of(facts) for facts in units if facts.unit in stated],
         register_entries=list((await copies.get_many(tx, Unit, stated)).values()),
         baselines=await copies.find(tx, Baseline, both, participant=participant),
         sample_events=[event for event in called if event.is_called],

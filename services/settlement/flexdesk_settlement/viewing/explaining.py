@@ -8,13 +8,28 @@ from flexdesk_settlement.payments.facts import UnitMonth
 from flexdesk_settlement.payments.models import FeePeriod, Line
 from flexdesk_settlement.payments.scheme import fee_period, hourly_fee
 from flexdesk_settlement.reports import rules as reports
-from flexdesk_settlement.statements.models import Explanation, Revision
+from flexdesk_settlement.reports.models import report_path
+from flexdesk_settlement.statements.models import ReportLinks, Revision
+from flexdesk_settlement.viewing.models import Explanation
 from flexdesk_shared.money import show_pounds, to_places, total
 from flexdesk_shared.products import PRODUCTS
 
 
+def report_links(statement: Revision) -> list[ReportLinks]:
+    return [
+        ReportLinks(
+            line=number,
+            event=event.id,
+            performance=report_path(event.id, "performance", event.revision),
+            earnings=report_path(event.id, "earnings", event.revision),
+        )
+        for number, line in enumerate(statement.lines, 1)
+        for event in line.events
+    ]
+
+
 def explain(statement: Revision, number: int, facts: UnitMonth | None) -> Explanation:
-    """A line of a scheme with no windows needs no facts: its items and workings explain it."""
+    """Explains one line. A scheme with no windows needs no facts, as its items explain it."""
     line = statement.lines[number - 1]
     events, sums, fees = [], [], line.periods
     if facts and line.service in PRODUCTS:

@@ -1,11 +1,11 @@
-"""An event's reports as CSV and on paper."""
+"""An event's reports as CSV and PDF."""
 
 from collections.abc import Iterator
 
 from flexdesk_settlement.documents.layout import (
     Block,
+    Document,
     Facts,
-    Paper,
     Table,
     Traces,
     Words,
@@ -33,22 +33,24 @@ def minutes_csv(report: PerformanceReport | EarningsReport) -> bytes:
     return write_csv(list(rows[0]), (list(row.values()) for row in rows))
 
 
-def performance_paper(report: PerformanceReport) -> Paper:
+def performance_document(report: PerformanceReport) -> Document:
     blocks: list[Block] = [Facts(list(_facts(report))), *map(Words, report.changes)]
     blocks += [
         _traces(report),
         Table(POWER, (1, 1, 1, 1, 1), [_power(each) for each in report.minutes], figures_from=1),
     ]
-    return Paper("Performance report", _whose(report), report.end, blocks)
+    return Document("Performance report", _whose(report), report.end, blocks)
 
 
-def earnings_paper(report: EarningsReport) -> Paper:
+def earnings_document(report: EarningsReport) -> Document:
     money = [
         ("Payment, before VAT", show_pounds(report.payment)),
         ("Full delivery would pay", show_pounds(report.in_full)),
     ]
     blocks: list[Block] = [Facts([*_facts(report), *money]), *map(Words, report.changes)]
-    return Paper("Earnings report", _whose(report), report.end, [*blocks, *earnings_blocks(report)])
+    return Document(
+        "Earnings report", _whose(report), report.end, [*blocks, *earnings_blocks(report)]
+    )
 
 
 def earnings_blocks(report: EarningsReport) -> Iterator[Block]:

@@ -1,11 +1,11 @@
-"""An invoice or a credit note as CSV and on paper."""
+"""An invoice or a credit note as CSV and PDF."""
 
 from collections.abc import Iterator
 
 from flexdesk_settlement.documents.layout import (
     Block,
+    Document,
     Facts,
-    Paper,
     Table,
     Words,
     service_title,
@@ -22,7 +22,7 @@ BANK = ("account_name", "sort_code", "account_number")
 
 
 def bank_cells(account: BankAccount | None) -> list[str | None]:
-    """The sort code has its hyphens, so that no spreadsheet drops a leading zero."""
+    """An account's cells. The sort code has hyphens, or a spreadsheet would drop its zeros."""
     if account is None:
         return [None, None, None]
     digits = account.sort_code.replace("-", "")
@@ -41,8 +41,8 @@ def invoice_csv(invoice: Invoice) -> bytes:
     return write_csv(header, (first + row for row in rows))
 
 
-def invoice_paper(invoice: Invoice) -> Paper:
-    """On paper the total is positive, and the words say who pays it."""
+def invoice_document(invoice: Invoice) -> Document:
+    """An invoice's PDF. Its total is positive, and the words say who pays it."""
     sign = 1 if invoice.payer == "operator" else -1
     payer = invoice.operator_details if sign > 0 else invoice.participant_details
     rows = [
@@ -78,7 +78,7 @@ def invoice_paper(invoice: Invoice) -> Paper:
     if invoice.self_billed and invoice.kind == "invoice":
         blocks.append(Words("Self-billing: the VAT shown is the payee's output tax."))
     title = ("self-billing " if invoice.self_billed else "") + invoice.kind.replace("_", " ")
-    return Paper(title.capitalize(), invoice.reference, invoice.issued_at, blocks)
+    return Document(title.capitalize(), invoice.reference, invoice.issued_at, blocks)
 
 
 def _facts(invoice: Invoice) -> Iterator[tuple[str, str]]:

@@ -1,4 +1,4 @@
-"""All that a revision rested on, kept beside it so that it can always be explained and exported."""
+"""What a revision was worked out from, kept so that it can always be explained and exported."""
 
 from collections.abc import Iterable, Sequence
 from typing import Self
@@ -15,10 +15,10 @@ from flexdesk_shared.products import PRODUCTS
 from flexdesk_shared.tariff import Tariff
 
 
-class UnitGrounds(Model):
+class UnitInputs(Model):
     unit: Id
     windows: list[Window]
-    """Less those of standing services, whose terms are in their events' legs."""
+    """Less those that are accepted by default, whose terms are in their events' legs."""
     closed: dict[UUID, int]
     """The version of each closed event. Those are kept apart, and never change."""
     other_events: list[Event]
@@ -59,9 +59,9 @@ class UnitGrounds(Model):
         )
 
 
-class Grounds(Model):
+class Inputs(Model):
     tariff: Tariff
-    units: list[UnitGrounds]
+    units: list[UnitInputs]
     register_entries: list[Unit] = []
     baselines: list[Baseline] = []
     sample_events: list[Event] = []

@@ -1,25 +1,20 @@
 from typing import Annotated
 
-from fastapi import Path, Query, Response
+from fastapi import Path, Response
 
 from flexdesk_settlement.closed_events import store as closed_events
-from flexdesk_settlement.documents.answers import IN_ANY_FORMAT, Format, answer
+from flexdesk_settlement.documents.answers import IN_ANY_FORMAT, AnyRevision, Format, answer
 from flexdesk_settlement.invoices import store as invoices
-from flexdesk_settlement.statements import (
-    explaining,
-    papers,
-    pending,
-    rules,
-    sources,
-    store,
-)
+from flexdesk_settlement.issuing import drafts
+from flexdesk_settlement.statements import pending, store
 from flexdesk_settlement.statements.models import (
     Draft,
-    Explanation,
     Pending,
     Statement,
     StatementSummary,
 )
+from flexdesk_settlement.viewing import downloads, explaining
+from flexdesk_settlement.viewing.models import Explanation
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.db.transaction import Tx
@@ -33,8 +28,6 @@ from flexdesk_shared.web.route import Transaction, new_router
 
 router = new_router("statements")
 
-AnyRevision = Annotated[int | None, Query(ge=1, lt=2**31, description="Left out, the latest.")]
-
 
 async def own_statement(
     tx: Tx, caller: Caller, participant: str, month: Month, revision: int | None
@@ -42,7 +35,7 @@ async def own_statement(
     if found := await store.statement(tx, caller.acting_for(participant), month, revision):
         issued = await invoices.of_month(tx, participant, month)
         numbers = [each.number for each in issued if each.revision <= found.revision]
-        return found.but(reports=rules.report_links(found), invoices=numbers)
+        return found.but(reports=explaining.report_links(found), invoices=numbers)
     waits = await pending.get(tx, participant, month)
     refusal = NotFound("statement for", month if revision is None else f"{month}/{revision}")
     if waits and waits.waiting_for:
@@ -88,7 +81,7 @@ async def read_statement(
     """The latest revision, unless one is named."""
     found = await own_statement(tx, caller, participant, month, revision)
     name = f"statement-{participant}-{month}-r{found.revision}"
-    return await answer(found, format, name, papers.statement_csv, papers.statement_paper)
+    return await answer(found, format, name, downloads.statement_csv, downloads.statement_document)
 
 
 @router.get(
@@ -109,12 +102,12 @@ async def explain_line(
     found = await own_statement(tx, caller, participant, month, revision)
     if line > len(found.lines):
         raise NotFound("line", line)
-    grounds, unit = await store.inputs(tx, found), found.lines[line - 1].unit
-    grounds = grounds.but(units=[each for each in grounds.units if each.unit == unit])
-    closed = await closed_events.at(tx, grounds.units[0].closed if grounds.units else {})
-    explained = explaining.explain(found, line, next(iter(grounds.facts(month, closed)), None))
+    inputs, unit = await store.inputs(tx, found), found.lines[line - 1].unit
+    inputs = inputs.but(units=[each for each in inputs.units if each.unit == unit])
+    closed = await closed_events.at(tx, inputs.units[0].closed if inputs.units else {})
+    explained = explaining.explain(found, line, next(iter(inputs.facts(month, closed)), None))
     name = f"statement-{participant}-{month}-r{found.revision}-line-{line}"
-    return await answer(explained, format, name, papers.line_csv, papers.line_paper)
+    return await answer(explained, format, name, downloads.line_csv, downloads.line_document)
 
 
 @router.get("/statements/{participant}/{month}/revisions")
@@ -127,4 +120,4 @@ async def list_revisions(
 @router.get("/statements/{participant}/{month}/draft")
 async def read_draft(participant: Id, month: Month, caller: OwnerOrStaff, tx: Transaction) -> Draft:
     """The month as it stands now. Accepted windows that lie ahead count as if they were kept."""
-    return await sources.draft(tx, caller.acting_for(participant), month)
+    return await drafts.draft(tx, caller.acting_for(participant), month)

@@ -25,7 +25,7 @@ def between(before: Sequence[Line], after: Sequence[Line]) -> list[Change]:
 
 
 def _keyed(lines: Sequence[Line]) -> dict[tuple[str, str, int], Line]:
-    """A scheme may give a unit several lines."""
+    """Lines by unit, service and place, since a scheme may give a unit several."""
     seen: Counter[tuple[str, str]] = Counter()
     keyed = {}
     for line in lines:

@@ -1,0 +1,54 @@
+"""Who invoices are between, and which of them makes them."""
+
+from flexdesk_settlement.invoices import store
+from flexdesk_settlement.invoices.models import (
+    BillingMethod,
+    Operator,
+)
+from flexdesk_settlement.invoices.routes import OwnerOrAccounts
+from flexdesk_settlement.statements import store as statements
+from flexdesk_shared.bus import copies
+from flexdesk_shared.errors import NotFound
+from flexdesk_shared.fields import Id
+from flexdesk_shared.messages.register import Participant
+from flexdesk_shared.web.access import Admin, OwnerOrStaff, SettlementTeam
+from flexdesk_shared.web.route import Transaction, new_router
+
+router = new_router("invoices")
+
+
+@router.get("/operator")
+async def read_operator(caller: OwnerOrAccounts, tx: Transaction) -> Operator:
+    if found := await store.operator(tx):
+        return found
+    raise NotFound("record of the operator's details at", "/settlement/v1/operator")
+
+
+@router.put("/operator")
+async def set_operator(details: Operator, caller: Admin, tx: Transaction) -> Operator:
+    """The operator as new invoices name it. None is made until this is set."""
+    await store.lock_numbers(tx)
+    await store.save_operator(tx, details)
+    await statements.retry_invoicing(tx, None)
+    return details
+
+
+@router.get("/participants/{participant}/billing-method")
+async def read_billing_method(
+    participant: Id, caller: OwnerOrStaff, tx: Transaction
+) -> BillingMethod:
+    if not await copies.get(tx, Participant, caller.acting_for(participant)):
+        raise NotFound("participant", participant)
+    return BillingMethod(method=await store.method(tx, participant))
+
+
+@router.put("/participants/{participant}/billing-method")
+async def set_billing_method(
+    participant: Id, chosen: BillingMethod, caller: SettlementTeam, tx: Transaction
+) -> BillingMethod:
+    """It is self-billing until this says otherwise."""
+    await read_billing_method(participant, caller, tx)
+    await statements.lock_participant(tx, participant)
+    await store.save_method(tx, participant, chosen)
+    await statements.retry_invoicing(tx, participant)
+    return chosen
