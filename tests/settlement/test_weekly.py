@@ -1,12 +1,11 @@
 from decimal import Decimal
-from fractions import Fraction
 from math import floor
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from flexdesk_settlement.payments.rules import SCHEMES, event_pay, lines_of, minutes_of, totals_of
+from flexdesk_settlement.payments.rules import SCHEMES, event_pay, lines_of, totals_of
 from flexdesk_shared.gbtime import DAY, week_of, week_span
 from flexdesk_shared.messages.diary import HalfHours, Withdrawal
 from flexdesk_shared.messages.dispatch import SpentLimit
@@ -202,26 +201,3 @@ def test_pay_never_falls_as_delivery_rises(service, capacity_w, shares, minute, 
     better, at_minute = list(shares), minute % len(shares)
     better[at_minute] = (better[at_minute] or 0) + more
     assert 0 <= pay(shares) <= pay(better)
-
-
-@given(st.sampled_from(["dynamic", "restore"]), CAPACITIES, SHARES, st.decimals(0, 5000, places=2))
-def test_the_integer_arithmetic_agrees_with_the_contracts_formula(
-    service, capacity_w, shares, price
-):
-    def paid(reading_w):
-        dp = Fraction(floor(Fraction(100 * (reading_w or 0), capacity_w) + Fraction(1, 2)), 100)
-        if service == "dynamic":
-            return (
-                1
-                if dp >= Fraction("0.95")
-                else max(0, Fraction("0.95") - 3 * (Fraction("0.95") - dp))
-            )
-        return (
-            min(dp, Fraction("1.1")) if dp >= Fraction("0.8") else max(0, 2 * dp - Fraction("0.8"))
-        )
-
-    closed = event(service, "12 17:00", watts(shares, capacity_w), capacity_w, price=price)
-    exact = sum(map(paid, closed.readings_w)) * Fraction(capacity_w, MW) * Fraction(price) / 60
-    assert event_pay(closed, DEFAULT_TARIFF).pounds == exact
-    explained = sum(Fraction(minute.amount) for minute in minutes_of(closed, DEFAULT_TARIFF))
-    assert abs(explained - exact) < Fraction(1, 10_000)

@@ -70,9 +70,15 @@ def _measured(position: Position, measured: MeasuredPosition) -> Trade:
     pairs = zip(measured.baseline_w, measured.readings_w, strict=True)
     read = [(baseline_w, reading_w) for baseline_w, reading_w in pairs if reading_w is not None]
     unpaid_w = position.curtailed_w - position.sold_w
-    delivered = sum(min(max(base - got - unpaid_w, 0), position.sold_w) for base, got in read)
-    excess = sum(max(got, 0) - max(base, 0) for base, got in read) if position.constrained else 0
-    return Trade(position, megawatts(delivered) / 60, megawatts(max(excess, 0)) / 60)
+    delivered_watt_minutes = excess_watt_minutes = 0
+    for baseline_w, reading_w in read:
+        beyond_unpaid_w = baseline_w - reading_w - unpaid_w
+        delivered_watt_minutes += min(max(beyond_unpaid_w, 0), position.sold_w)
+        export_w, baseline_export_w = max(reading_w, 0), max(baseline_w, 0)
+        excess_watt_minutes += export_w - baseline_export_w
+    delivered_mwh = megawatts(delivered_watt_minutes) / 60
+    excess_mwh = megawatts(max(excess_watt_minutes, 0) if position.constrained else 0) / 60
+    return Trade(position, delivered_mwh, excess_mwh)
 
 
 def settle(clearing: Sequence[tuple[Position, MeasuredPosition]]) -> list[Trade]:

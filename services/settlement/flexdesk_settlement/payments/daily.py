@@ -1,4 +1,7 @@
-"""SSEN's daily terms: a fee by the day, and the energy that was delivered."""
+"""SSEN's daily terms: a fee by the day, and the energy that was delivered.
+
+`plain.py` states the rules for minutes and events as an analyst would.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -31,9 +34,15 @@ def as_delivered(watts: Integers, capacity_w: Integers, curve: Curve) -> Shares:
 
 def events_pay(legs: Legs, terms: ServiceTerms) -> EventsPay:
     """Price × energy, with the energy kept between 0 and capacity × duration."""
-    called = legs.by_event(legs.capacity_w * legs.calls.minutes)
-    delivered = np.minimum(called, np.maximum(0, legs.by_event(legs.counted)))
-    return EventsPay(delivered, called, legs.in_full * delivered, PER_POUND * called)
+    called_watt_minutes = legs.by_event(legs.capacity_w * legs.calls.minutes)
+    net_watt_minutes = legs.by_event(legs.counted)
+    paid_watt_minutes = np.minimum(called_watt_minutes, np.maximum(0, net_watt_minutes))
+    return EventsPay(
+        delivered=paid_watt_minutes,
+        called=called_watt_minutes,
+        earned=legs.in_full * paid_watt_minutes,
+        per_pound=PER_POUND * called_watt_minutes,
+    )
 
 
 def month_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
@@ -81,7 +90,8 @@ def _failed(closed: ClosedEvent, terms: ServiceTerms) -> str | None:
     )
     if not called:
         return "an event has no readings"
-    if 100 * int(Calls.of([closed]).delivery()[0].sum()) < terms.curve.threshold_percent * called:
+    delivered_w, _ = Calls.of([closed]).delivery()
+    if 100 * int(delivered_w.sum()) < terms.curve.threshold_percent * called:
         return f"an event delivered under {terms.curve.threshold_percent}% of capacity"
     return None
 

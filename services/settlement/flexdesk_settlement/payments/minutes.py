@@ -63,15 +63,19 @@ class Legs:
     @property
     def earned(self) -> Wholes:
         """What each event's minutes earn, out of `PER_POUND`."""
-        return self.by_event(100 * self.capacity_w // self.whole * self.paid * self.calls.price)
+        percent_watts_a_share = 100 * self.capacity_w // self.whole
+        percent_watt_minutes = percent_watts_a_share * self.paid
+        return self.by_event(percent_watt_minutes * self.calls.price)
 
     @property
     def in_full(self) -> Wholes:
         """What they would earn if each were paid in full."""
-        return self.by_event(self.capacity_w * (100 * self.calls.minutes) * self.calls.price)
+        percent_watt_minutes = self.capacity_w * (100 * self.calls.minutes)
+        return self.by_event(percent_watt_minutes * self.calls.price)
 
 
 def paid_legs(calls: Calls, rule: MinuteRule, curve: Curve) -> Legs:
+    """Applies a rule to every minute, and adds the results up by leg."""
     sums = np.empty((3, len(calls.minutes)), np.int64)
     for legs in calls.pieces():
         shares = rule(*calls.delivery(legs), curve)
@@ -82,9 +86,15 @@ def paid_legs(calls: Calls, rule: MinuteRule, curve: Curve) -> Legs:
     return Legs(calls, *sums.astype(object))
 
 
+def to_hundredths(dividend: Wholes, divisor: Wholes | int) -> Wholes:
+    """Dividend ÷ divisor in whole hundredths, with halves going upward: ⌊100 × the ratio + ½⌋."""
+    return (200 * dividend + divisor) // (2 * divisor)
+
+
 def ratchet(delivered: Integers, threshold: Integers | int, multiplier: int) -> Integers:
     """Pay for delivery under the threshold: each point short costs `multiplier` points."""
-    return np.maximum(0, threshold - multiplier * (threshold - delivered))
+    shortfall = threshold - delivered
+    return np.maximum(0, threshold - multiplier * shortfall)
 
 
 def explained(closed: ClosedEvent, rule: MinuteRule, curve: Curve) -> Iterator[MinutePay]:

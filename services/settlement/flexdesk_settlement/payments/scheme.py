@@ -9,7 +9,7 @@ from math import lcm
 from typing import NamedTuple
 
 from flexdesk_settlement.payments.facts import UnitMonth
-from flexdesk_settlement.payments.minutes import PER_POUND, Legs, MinuteRule, Wholes
+from flexdesk_settlement.payments.minutes import PER_POUND, Legs, MinuteRule, Wholes, to_hundredths
 from flexdesk_settlement.payments.models import FeePeriod
 from flexdesk_shared.gbtime import Span
 from flexdesk_shared.messages.diary import Window
@@ -62,8 +62,8 @@ class EventsPay:
 
 
 def to_pence(earned: Wholes, per_pound: Wholes | int = PER_POUND) -> Wholes:
-    """Halves go upward."""
-    return (200 * earned + per_pound) // (2 * per_pound)
+    """Rounds to the penny, with halves going upward."""
+    return to_hundredths(earned, per_pound)
 
 
 def as_pounds(pence: int) -> Decimal:
@@ -107,9 +107,9 @@ def with_grace(delivery: Fraction, terms: ServiceTerms) -> Fraction:
 
 def mean_delivery(events: PaidEvents) -> Fraction:
     """The plain mean over the events. A month with none has 1."""
-    common = lcm(*(pay.called for _, pay in events))
-    delivered = sum(pay.delivered * (common // pay.called) for _, pay in events)
-    return Fraction(delivered, common * len(events)) if events else ONE
+    denominator = lcm(*(pay.called for _, pay in events))
+    delivered = sum(pay.delivered * (denominator // pay.called) for _, pay in events)
+    return Fraction(delivered, denominator * len(events)) if events else ONE
 
 
 Stretch = tuple[Window, Span, str | None]
@@ -152,8 +152,9 @@ def hourly_fee(period: FeePeriod) -> Fraction:
 
 
 def _by_the_hour(fee: Decimal, capacity_w: int, span: Span) -> Fraction:
-    over, under = fee.as_integer_ratio()
-    return Fraction(over * capacity_w * span.minutes, under * WATTS_PER_MW * 60)
+    pounds, divisor = fee.as_integer_ratio()
+    watt_minutes, watt_minutes_a_mwh = capacity_w * span.minutes, WATTS_PER_MW * 60
+    return Fraction(pounds * watt_minutes, divisor * watt_minutes_a_mwh)
 
 
 def fee_period(

@@ -1,4 +1,7 @@
-"""GB's standard products. `docs/standard-products.md` gives their source and rulings."""
+"""GB's standard products. `docs/standard-products.md` gives their source and rulings.
+
+`plain.py` states the rules for minutes and events as an analyst would.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -33,20 +36,22 @@ from flexdesk_shared.tariff import Curve, ServiceTerms
 def minute_pay(delivery_w: Integers, dispatched_w: Integers, curve: Curve) -> Shares:
     """The methodology's PM. Delivery is not rounded, so all is counted in hundredths of a watt."""
     delivered, threshold = 100 * delivery_w, curve.threshold_percent * dispatched_w
-    short = ratchet(delivered, threshold, curve.multiplier)
-    paid = np.where(delivered >= threshold, curve.cap_percent * dispatched_w, short)
+    if_short = ratchet(delivered, threshold, curve.multiplier)
+    paid = np.where(delivered >= threshold, curve.cap_percent * dispatched_w, if_short)
     whole = 100 * dispatched_w
     return Shares(delivered, paid, whole, counted=delivered.clip(0, whole))
 
 
 def events_pay(legs: Legs, terms: ServiceTerms) -> EventsPay:
-    """Delivery is the mean of the minutes, each held between 0 and 1."""
+    """Delivery is the mean of the minutes, each kept between 0 and 1."""
     first_leg = legs.calls.first_leg
+    legs_in_event = np.diff(first_leg, append=len(legs.whole))
     # An event's legs may differ in power, so their shares are put over one denominator.
-    common = np.lcm.reduceat(legs.whole, first_leg)
-    scale = common.repeat(np.diff(first_leg, append=len(legs.whole))) // legs.whole
-    called = common * legs.by_event(legs.calls.minutes)
-    return EventsPay(legs.by_event(scale * legs.counted), called, legs.earned)
+    denominator = np.lcm.reduceat(legs.whole, first_leg)
+    to_denominator = denominator.repeat(legs_in_event) // legs.whole
+    delivered = legs.by_event(to_denominator * legs.counted)
+    called = denominator * legs.by_event(legs.calls.minutes)
+    return EventsPay(delivered, called, legs.earned)
 
 
 def availability_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:

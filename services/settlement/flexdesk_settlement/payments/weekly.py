@@ -1,4 +1,7 @@
-"""Secure, Dynamic and Restore. `docs/weekly-services.md` gives the reason for each ruling."""
+"""Secure, Dynamic and Restore. `docs/weekly-services.md` gives the reason for each ruling.
+
+`plain.py` states the rules for minutes and events as an analyst would.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -6,7 +9,7 @@ import numpy as np
 
 from flexdesk_settlement.payments.calls import Calls
 from flexdesk_settlement.payments.facts import UnitMonth
-from flexdesk_settlement.payments.minutes import Legs, Shares, ratchet
+from flexdesk_settlement.payments.minutes import Legs, Shares, ratchet, to_hundredths
 from flexdesk_settlement.payments.scheme import (
     ZERO,
     EventsPay,
@@ -34,35 +37,33 @@ NO_RESPONSE = "the unit was called, and did not respond"
 
 def delivered_percent(delivery_w: Integers, capacity_w: Integers) -> Integers:
     """The contract's DP: delivery ÷ capacity as a whole percent, with halves going upward."""
-    return (200 * delivery_w + capacity_w) // (2 * capacity_w)
+    return to_hundredths(delivery_w, capacity_w)
 
 
 def constraint_minute(delivery_w: Integers, capacity_w: Integers, curve: Curve) -> Shares:
     """Secure and Dynamic: full pay from the threshold, and the ratchet under it."""
     delivered = delivered_percent(delivery_w, capacity_w)
-    short = ratchet(delivered, curve.threshold_percent, curve.multiplier)
-    return Shares(
-        delivered, np.where(delivered >= curve.threshold_percent, curve.cap_percent, short), 100
-    )
+    if_short = ratchet(delivered, curve.threshold_percent, curve.multiplier)
+    paid = np.where(delivered >= curve.threshold_percent, curve.cap_percent, if_short)
+    return Shares(delivered, paid, whole=100)
 
 
 def restore_minute(delivery_w: Integers, capacity_w: Integers, curve: Curve) -> Shares:
     """Restore: paid as delivered from the threshold up to the cap, and the ratchet under it."""
     delivered = delivered_percent(delivery_w, capacity_w)
-    short = ratchet(delivered, curve.threshold_percent, curve.multiplier)
-    as_delivered = np.minimum(delivered, curve.cap_percent)
-    return Shares(
-        delivered, np.where(delivered >= curve.threshold_percent, as_delivered, short), 100
-    )
+    if_short = ratchet(delivered, curve.threshold_percent, curve.multiplier)
+    up_to_the_cap = np.minimum(delivered, curve.cap_percent)
+    paid = np.where(delivered >= curve.threshold_percent, up_to_the_cap, if_short)
+    return Shares(delivered, paid, whole=100)
 
 
 def events_pay(legs: Legs, terms: ServiceTerms) -> EventsPay:
-    """Delivery is the mean of the minutes, which have no cap or floor, held between 0 and 1."""
+    """Delivery is the mean of the minutes, which have no cap or floor, kept between 0 and 1."""
     called = 100 * legs.by_event(legs.calls.minutes)
     delivered = np.maximum(0, legs.by_event(legs.counted))
     enough, out_of = (1 - terms.reconciliation_grace).as_integer_ratio()
-    delivered = np.where(delivered * out_of >= called * enough, called, delivered)
-    return EventsPay(delivered, called, legs.earned)
+    counts_as_whole = delivered * out_of >= called * enough
+    return EventsPay(np.where(counts_as_whole, called, delivered), called, legs.earned)
 
 
 def month_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
@@ -118,7 +119,7 @@ def _as_accepted(facts: UnitMonth, window: Window) -> Span:
 
 
 def _without_response(facts: UnitMonth, stretches: Sequence[Stretch]) -> list[tuple[Span, str]]:
-    """A half hour is lost if it holds minutes of events, and none of them delivered anything."""
+    """The half hours in which the unit was called, and no minute delivered anything."""
     paid = merged(span for _, span, cause in stretches if not cause)
     called = [facts.closed_event(each) for each in facts.events if each.span.overlaps_any(paid)]
     if not called:
