@@ -70,8 +70,9 @@ async def send_all(port: int, requests: Iterable[bytes], clients: int) -> list[b
 class Endpoints:
     """Participants' webhook endpoints, which note when each request came."""
 
-    def __init__(self) -> None:
+    def __init__(self, answer_s: float) -> None:
         self.url = ""
+        self._answer_s = answer_s
         self._open: set[asyncio.StreamWriter] = set()
         self._heard: asyncio.Queue[tuple[float, bytes]] = asyncio.Queue()
 
@@ -80,6 +81,10 @@ class Endpoints:
         async with asyncio.timeout(60):
             heard = [await self._heard.get() for _ in range(count)]
         return heard[-1][0], [body for _, body in heard]
+
+    def forget(self) -> None:
+        while not self._heard.empty():
+            self._heard.get_nowait()
 
     def hang_up(self) -> None:
         while self._open:
@@ -91,14 +96,16 @@ class Endpoints:
             while True:
                 _, body = await _read(reader)
                 self._heard.put_nowait((time.perf_counter(), body))
+                if self._answer_s:
+                    await asyncio.sleep(self._answer_s)
                 writer.write(b"HTTP/1.1 204 No Content\r\n\r\n")
         except (asyncio.IncompleteReadError, ConnectionError, asyncio.CancelledError):
             writer.close()
 
 
 @asynccontextmanager
-async def endpoints() -> AsyncIterator[Endpoints]:
-    made = Endpoints()
+async def endpoints(answer_s: float = 0) -> AsyncIterator[Endpoints]:
+    made = Endpoints(answer_s)
     server = await asyncio.start_server(made.serve, "127.0.0.1", 0, backlog=4096)
     made.url = f"http://127.0.0.1:{server.sockets[0].getsockname()[1]}"
     try:

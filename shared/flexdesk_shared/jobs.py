@@ -2,8 +2,10 @@
 
 import asyncio
 import time
+from collections import deque
 from collections.abc import Awaitable, Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import sqlalchemy as sa
@@ -12,7 +14,7 @@ from flexdesk_shared import logs, metrics
 from flexdesk_shared.db.pool import acquire, drop, is_open
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.logs import log
-from flexdesk_shared.loops import heartbeat, run_concurrently
+from flexdesk_shared.loops import heartbeat
 from flexdesk_shared.stored_json import NeedsNewerRelease
 from flexdesk_shared.transient import is_transient
 
@@ -20,6 +22,7 @@ K = TypeVar("K", bound=Hashable)
 
 FIRST_PAUSE_S = 1.0
 LONGEST_PAUSE_S = 300.0
+SLOW_S = 0.5
 LOOK_AGAIN_S = 0.01
 
 _JOBS_LOCK = sa.func.hashtextextended(sa.bindparam("name", type_=sa.Text), 0)
@@ -155,9 +158,32 @@ class _Turn:
             raise
 
     async def share(self, due: Sequence[Hashable]) -> None:
-        size = self.job.batch
-        batches = (due[at : at + size] for at in range(0, len(due), size))
-        await run_concurrently(batches, self._do, self.job.at_once)
+        """Keeps `at_once` batches under way. While one is slow, it looks for more to start."""
+        waiting, running = deque(self._batches(due)), dict[asyncio.Task[None], Sequence[Hashable]]()
+        try:
+            while waiting or running:
+                while waiting and len(running) < self.job.at_once:
+                    batch = waiting.popleft()
+                    running[asyncio.create_task(self._do(batch))] = batch
+                done, _ = await asyncio.wait(
+                    running, timeout=SLOW_S, return_when=asyncio.FIRST_COMPLETED
+                )
+                for task in done:
+                    del running[task]
+                    task.result()
+                if not (done or waiting):
+                    waiting += self._batches(await self._due_now(but=set(chain(*running.values()))))
+        finally:
+            for task in running:
+                task.cancel()
+            await asyncio.gather(*running, return_exceptions=True)
+
+    def _batches(self, items: Sequence[Hashable]) -> list[Sequence[Hashable]]:
+        return [items[at : at + self.job.batch] for at in range(0, len(items), self.job.batch)]
+
+    async def _due_now(self, but: set[Hashable]) -> list[Hashable]:
+        look = replace(self.look, now=await self.db.clock.now(self.look.connection))
+        return [item for item in self.backoff.ready(await self.job.due(look)) if item not in but]
 
     async def _do(self, items: Sequence[Hashable]) -> None:
         job, service = self.job, self.db.service

@@ -56,14 +56,20 @@ class Runtime:
         groups = lanes.groups(self.service.name, self.consumer.topics)
         return sum([await self.bus.lag(group, topics) for group, topics in groups.items()])
 
-    async def catch_up(self) -> None:
-        """Returns once waiting messages are handled, due work is done and the outbox is sent."""
+    async def catch_up(self) -> int:
+        """Handles waiting messages, does due work and sends the outbox.
+
+        Returns the ID of the outbox's last message, which is then on the bus.
+        """
         await self._drain()
         await self.consumer.take_deferred()
         await jobs.run_due(self.db, self.service.jobs)
         for worker in self._workers:
             await worker.catch_up()
+        async with self.db.transaction() as tx:
+            last_message = await outbox.last_id(tx)
         await outbox.flush(self.db, self.bus)
+        return last_message
 
     async def prune(self) -> None:
         """Deletes what is no longer kept. `docs/data-model.md` says what that is."""

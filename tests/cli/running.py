@@ -29,11 +29,13 @@ class Running:
 
 
 @contextmanager
-def up(folder, *args):
+def up(folder, *args, **settings):
     command = [*FLEXDESK, "up", "--data", folder / "data", "--port", "0", *args]
     with (
         (folder / "up.log").open("a") as log,
-        process(command, stdout=subprocess.PIPE, stderr=log, text=True) as child,
+        process(
+            command, stdout=subprocess.PIPE, stderr=log, text=True, env=environment_of(**settings)
+        ) as child,
     ):
         lines = [child.stdout.readline(), child.stdout.readline()]
         found = re.search(r"http://[0-9.:]+", lines[0])

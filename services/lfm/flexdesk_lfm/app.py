@@ -14,7 +14,7 @@ from flexdesk_lfm.sources import SOURCES
 from flexdesk_lfm.tenders import routes as tenders
 from flexdesk_lfm.uncalled import routes as uncalled
 from flexdesk_lfm.viability import routes as viability
-from flexdesk_shared.bus.consumer import Subscription, keep
+from flexdesk_shared.bus.consumer import Subscription, keep, keep_in_bulk
 from flexdesk_shared.messages.market import Constraint, Position
 from flexdesk_shared.messages.market_metering import MeasuredPosition
 from flexdesk_shared.messages.metering import LiveReadings
@@ -41,8 +41,8 @@ service = Service(
     publishes=[Award, Constraint, Position],
     sources=SOURCES,
     subscriptions=[
-        keep(Zone, constraint_actions.on_zone),
-        keep(Unit, constraint_actions.on_unit),
+        keep_in_bulk(Zone, constraint_actions.on_zones, publishes=True),
+        keep_in_bulk(Unit, constraint_actions.on_units, publishes=True),
         keep(Sensitivities),
         Subscription(LiveReadings, outputs.on_readings),
         keep(MeasuredPosition, outputs.on_measured),

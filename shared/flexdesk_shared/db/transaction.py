@@ -119,10 +119,11 @@ class Tx:
         for at in range(0, len(rows), ROWS_AT_ONCE):
             await self.run(insert, rows=rows[at : at + ROWS_AT_ONCE])
 
-    async def lock(self, *name: object) -> None:
-        """Waits for, and holds until the end of the transaction, the lock of that name."""
+    async def lock(self, *name: object, shared: bool = False) -> None:
+        """Waits for the lock of that name, and keeps it until the transaction ends."""
         key = "/".join(map(str, (self.service, *name)))
-        await self.connection.execute("select pg_advisory_xact_lock(hashtextextended($1, 0))", key)
+        take = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
+        await self.connection.execute(f"select {take}(hashtextextended($1, 0))", key)
 
     async def lock_each(self, kind: str, names: Iterable[str]) -> None:
         """As `lock(kind, name)` for each name, in an order that cannot deadlock."""

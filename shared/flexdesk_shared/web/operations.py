@@ -132,11 +132,11 @@ async def move_clock(move: ClockMove, caller: Admin, request: Request) -> Caught
         async with runtime.db.transaction() as tx:
             await runtime.db.clock.move(tx.connection, move.now, running=move.running)
     try:
-        await asyncio.wait_for(runtime.catch_up(), CATCH_UP_WITHIN_S)
+        last_message = await asyncio.wait_for(runtime.catch_up(), CATCH_UP_WITHIN_S)
     except TimeoutError as error:
         raise Unavailable("the service is still catching up; ask again") from error
     async with runtime.db.transaction() as tx:
-        return CaughtUp(now=tx.now, last_message=await outbox.last_id(tx))
+        return CaughtUp(now=tx.now, last_message=last_message)
 
 
 @router.get("/dead-letters")

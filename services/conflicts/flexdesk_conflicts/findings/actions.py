@@ -1,6 +1,8 @@
 """Checking a day, and acting on what is found."""
 
 import asyncio
+from collections.abc import Collection
+from dataclasses import replace
 from datetime import date
 from typing import get_args
 
@@ -12,10 +14,11 @@ from flexdesk_conflicts.exchange import store as files
 from flexdesk_conflicts.findings import rules, store
 from flexdesk_conflicts.findings.checking import Day
 from flexdesk_conflicts.findings.models import FindingRecord
+from flexdesk_conflicts.int009.models import Amendment
 from flexdesk_conflicts.network import store as network
 from flexdesk_conflicts.schedule import store as schedule
 from flexdesk_conflicts.schedule.days import day_of, span_of
-from flexdesk_conflicts.schedule.models import Diary, Planned, Rules
+from flexdesk_conflicts.schedule.models import Planned, Rules
 from flexdesk_conflicts.schedule.rules import changes, planned
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
@@ -23,6 +26,7 @@ from flexdesk_shared.errors import NotAllowed
 from flexdesk_shared.messages.conflicts import Side
 from flexdesk_shared.messages.diary import HalfHours
 from flexdesk_shared.messages.market import Constraint
+from flexdesk_shared.messages.register import Unit
 from flexdesk_shared.messages.settlement import StatementIssued
 from flexdesk_shared.metrics import start_at_zero
 from flexdesk_shared.reliability import Reliability, looking_back
@@ -35,45 +39,77 @@ start_at_zero(RESOLVED, "conflicts", get_args(Side), ["control_room", "policy"])
 start_at_zero(CHECK_SECONDS, "conflicts")
 
 
-async def facts_of(tx: Tx, day: date) -> Day:
-    """With the DSO's rows as the ESO was last sent them."""
-    diary, terms = await schedule.diary(tx, day), await schedule.rules(tx)
-    return await _facts(tx, day, diary, terms, await schedule.planned(tx, day))
+async def facts_of(tx: Tx, day: date, also: Collection[str] = ()) -> Day:
+    """With the DSO's rows as the ESO was last sent them. `also` names zones that may have none."""
+    return await _facts(tx, day, await schedule.rules(tx), await schedule.planned(tx, day), also)
 
 
-async def _facts(tx: Tx, day: date, diary: Diary, terms: Rules, rows: list[Planned]) -> Day:
+async def _facts(
+    tx: Tx, day: date, terms: Rules, rows: list[Planned], also: Collection[str] = ()
+) -> Day:
+    diary = await schedule.diary(tx, day, {*also, *await schedule.zones_with_rows(tx, day)})
+    eso_lines = await files.eso_lines(tx, span_of(day))
+    # The ESO may name a unit that has no rows: one that is exclusive, or any in an amendment.
+    named: list[Unit] = []
+    if any(isinstance(line.item, Amendment) for line in eso_lines):
+        named = await copies.find(tx, Unit)
+    elif eso_lines:
+        named = await schedule.exclusive_units(tx)
     return Day(
         now=tx.now,
-        diary=diary,
+        diary=replace(diary, units={unit.id: unit for unit in named} | diary.units),
         rules=terms,
         network=await network.network(tx),
         constraints=await copies.find(tx, Constraint),
-        eso_lines=await files.eso_lines(tx, span_of(day)),
+        eso_lines=eso_lines,
         planned=rows,
     )
 
 
+async def _replan(
+    tx: Tx, day: date, terms: Rules, zones: set[str] | None
+) -> tuple[list[Planned], list[Planned]]:
+    """Some zones' rows as they were, and as they should be. None means every zone."""
+    before = await schedule.planned(tx, day, zones)
+    diary = await schedule.diary(tx, day, await schedule.zones_with_rows(tx, day, zones))
+    after = await asyncio.to_thread(planned, diary, terms, before, tx.now)
+    return before, sorted(after, key=_zone_of)
+
+
+def _zone_of(row: Planned) -> str:
+    return row.zone or ""
+
+
 async def check(tx: Tx, day: date) -> None:
-    """No lock is held during the studies, so the control room and the ESO never wait for them."""
-    must_check = await schedule.take_stale(tx, day)
-    diary, terms = await schedule.diary(tx, day), await schedule.rules(tx)
-    last_rows = await schedule.planned(tx, day)
-    rows = await asyncio.to_thread(planned, diary, terms, last_rows, tx.now)
-    await schedule.save_planned(tx, day, rows)
-    if rows == last_rows and not must_check:
+    """Works out again the zones that news has made stale and, if need be, checks the day.
+
+    No lock is held during the studies, so the control room and the ESO never wait for them.
+    """
+    zones, must_check = await schedule.take_stale(tx, day)
+    terms = await schedule.rules(tx)
+    before, after = await _replan(tx, day, terms, zones)
+    if zones is not None and not all(row.zone for row in before):  # Release 0.1.0 stored them.
+        zones, (before, after) = None, await _replan(tx, day, terms, None)
+    await schedule.note_in_use(tx, day)
+    if before == after and not must_check:
         return
-    facts = await _facts(tx, day, diary, terms, rows)
+    last_rows = before if zones is None else await schedule.planned(tx, day)
+    others = [row for row in last_rows if zones is not None and row.zone not in zones]
+    rows = sorted([*others, *after], key=_zone_of)
+    if before != after:
+        await schedule.save_planned(tx, day, rows)
+    facts = await _facts(tx, day, terms, rows)
     with CHECK_SECONDS.labels(tx.service).time():
         hits = await asyncio.to_thread(facts.hits)
     news = await asyncio.to_thread(changes, last_rows, rows, tx.now)
     await store.lock_day(tx, day)
     await exchange.send_services(tx, news)
-    before = {record.id: record for record in await store.of_day(tx, day)}
-    records = await asyncio.to_thread(rules.reconciled, list(before.values()), hits, tx.now)
+    known = {record.id: record for record in await store.of_day(tx, day)}
+    records = await asyncio.to_thread(rules.reconciled, list(known.values()), hits, tx.now)
     records = [await _acted_on(tx, each, facts) for each in await _proposing(tx, records, facts)]
-    await store.save(tx, [each for each in records if each != before.get(each.id)])
+    await store.save(tx, [each for each in records if each != known.get(each.id)])
     await store.remove(tx, [each.id for each in records if _is_spent(each)])
-    for new in (each for each in records if each.id not in before):
+    for new in (each for each in records if each.id not in known):
         FOUND.labels(tx.service, new.kind).inc()
 
 

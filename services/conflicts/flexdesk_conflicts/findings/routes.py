@@ -92,7 +92,8 @@ async def find_clashes(proposal: Proposal, caller: ControlRoom, tx: Transaction)
         raise BadInput(f"they must lie within {limits.QUERY_DAYS} days", where="windows")
     found: list[Clash] = []
     for day in sorted({day for each in windows for day in days_in(each.span)}):
-        found += await asyncio.to_thread((await actions.facts_of(tx, day)).clashes, windows)
+        facts = await actions.facts_of(tx, day, {unit.zone for unit in known.values()})
+        found += await asyncio.to_thread(facts.clashes, windows)
     return found
 
 

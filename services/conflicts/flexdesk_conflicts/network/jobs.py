@@ -16,4 +16,6 @@ async def _compute(tx: Tx, name: str) -> None:
         await copies.publish_if_changed(tx, found)
 
 
-compute_sensitivities = Job("compute_sensitivities", store.stale_constraints, _compute)
+compute_sensitivities = Job(
+    "compute_sensitivities", store.stale_constraints, _compute, lane="sensitivities"
+)

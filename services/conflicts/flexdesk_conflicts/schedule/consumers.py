@@ -1,16 +1,19 @@
 """Keeps copies of what the schedule is made from, and has the days that it affects checked."""
 
 from collections.abc import Sequence
-from typing import TypeVar
+from itertools import chain
+from typing import TypeVar, cast
 
 from flexdesk_conflicts.schedule import store
-from flexdesk_conflicts.schedule.days import days_in
+from flexdesk_conflicts.schedule.days import days_in, span_of
 from flexdesk_shared.bus import copies
 from flexdesk_shared.bus.consumer import Subscription, in_bulk
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Span
 from flexdesk_shared.messages.base import State
-from flexdesk_shared.messages.register import Unit
+from flexdesk_shared.messages.diary import UnitState
+from flexdesk_shared.messages.homes import Portfolio
+from flexdesk_shared.messages.register import Unit, Zone
 
 S = TypeVar("S", bound=State)
 
@@ -25,18 +28,24 @@ async def keep_with_earlier(tx: Tx, states: Sequence[S]) -> list[list[S]]:
     ]
 
 
-def _spans(news: list[list[S]]) -> set[Span]:
-    return {each.copy_index.span for versions in news for each in versions}
+def _places(news: list[list[S]]) -> set[tuple[Span, str]]:
+    """The time and the zone of each version."""
+    versions = cast("list[Zone | Unit | UnitState | Portfolio]", list(chain(*news)))
+    return {
+        (each.copy_index.span, each.id if isinstance(each, Zone) else each.zone)
+        for each in versions
+    }
 
 
 def scheduled(kind: type[S]) -> Subscription[S]:
     """For windows and events, which put rows into the schedule."""
 
     async def handle(tx: Tx, states: Sequence[S]) -> None:
-        days = (
-            day for span in _spans(await keep_with_earlier(tx, states)) for day in days_in(span)
+        places = _places(await keep_with_earlier(tx, states))
+        days = {span: days_in(span) for span in {span for span, _ in places}}
+        await store.mark_zones_stale(
+            tx, ((day, zone) for span, zone in places for day in days[span])
         )
-        await store.mark_stale(tx, days, must_check=False)
 
     return in_bulk(kind, handle)
 
@@ -45,10 +54,14 @@ def background(kind: type[S]) -> Subscription[S]:
     """For what changes the rows that there are."""
 
     async def handle(tx: Tx, states: Sequence[S]) -> None:
-        news = await keep_with_earlier(tx, states)
+        if not (news := await keep_with_earlier(tx, states)):
+            return
         # Whether a contract is exclusive shows in no row.
         amended = kind is Unit and any(len(versions) > 1 for versions in news)
-        for span in _spans(news):
-            await store.mark_days_in_use_stale(tx, span, must_check=amended)
+        days = {day: span_of(day) for day in await store.days_in_use(tx)}
+        parts = (
+            (day, zone) for span, zone in _places(news) for day in days if span.overlaps(days[day])
+        )
+        await store.mark_zones_stale(tx, parts, must_check=amended)
 
     return in_bulk(kind, handle)

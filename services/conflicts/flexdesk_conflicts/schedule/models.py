@@ -36,7 +36,7 @@ class Rules(Terms, Figures):
 
 @dataclass(frozen=True)
 class Diary:
-    """What the other services have said about a day."""
+    """What the other services have said about a day, in some zones."""
 
     span: Span
     units: dict[str, Unit]
@@ -55,6 +55,8 @@ class Planned(Model):
     source: str
     """`window:`, `event:` or `portfolio:`, and its ID."""
     since: datetime
+    zone: str | None = None
+    """None in a row that release 0.1.0 stored."""
 
 
 class Alternative(Model):

@@ -35,7 +35,11 @@ IMPACT_OF: dict[tuple[bool, Direction], Impact] = {
 }
 """By whether the unit is demand, and its direction."""
 
-_Row = tuple[str, Service]
+READY_ONLY = [service for service, kind in TYPE_OF.items() if kind == RESTORATION]
+"""A window for one of these has no rows until it is called."""
+
+_Row = tuple[str, str, Service]
+"""Its source and its zone, too."""
 
 
 def planned(
@@ -52,9 +56,10 @@ def planned(
         Planned(
             service=service,
             source=source,
+            zone=zone,
             since=since.get((source, service.availability_window), now),
         )
-        for source, service in (
+        for source, zone, service in (
             *rows.of_windows(as_if_called),
             *rows.of_events(),
             *rows.of_portfolios(),
@@ -107,7 +112,7 @@ class _Rows:
                 called_off = bool(events and not live)
                 if called or (is_a_plan and not self._is_off(window, half, called_off=called_off)):
                     row = self._row(window, half, window.capacity_w, max(called, default=None))
-                    yield f"window:{window.id}", row
+                    yield f"window:{window.id}", window.zone, row
 
     def of_events(self) -> Iterator[_Row]:
         """The parts of dispatches that lie in no window."""
@@ -116,7 +121,7 @@ class _Rows:
                 if event.is_called and leg.window is None:
                     for half in self._halves([leg.span]):
                         row = self._row(event, half, leg.capacity_w, leg.capacity_w)
-                        yield f"event:{event.id}", row
+                        yield f"event:{event.id}", event.zone, row
 
     def of_portfolios(self) -> Iterator[_Row]:
         for portfolio in self.diary.portfolios:
@@ -137,7 +142,7 @@ class _Rows:
                         alternatives=0,
                         willingness_to_pay=figures.willingness_to_pay,
                     )
-                    yield f"portfolio:{portfolio.id}", service
+                    yield f"portfolio:{portfolio.id}", portfolio.zone, service
 
     def _is_known(self, state: Window | Event) -> bool:
         return state.unit in self.diary.units and state.zone in self.diary.zones

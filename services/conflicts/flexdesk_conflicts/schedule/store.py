@@ -1,8 +1,9 @@
 """Each day's rows as the ESO was last sent them, and which days must be checked again."""
 
 import asyncio
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
+from typing import NamedTuple, TypeVar
 
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql as pg
@@ -10,16 +11,21 @@ from sqlalchemy.dialects import postgresql as pg
 from flexdesk_conflicts.schedule import tables
 from flexdesk_conflicts.schedule.days import day_of, span_of
 from flexdesk_conflicts.schedule.models import Diary, Planned, Rules
+from flexdesk_conflicts.schedule.rules import READY_ONLY
 from flexdesk_conflicts.schedule.tables import stale_days
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db import tables as shared
-from flexdesk_shared.db.inserts import upsert
+from flexdesk_shared.db.clauses import any_of, json_text, overlapping
+from flexdesk_shared.db.inserts import insert_if_new, upsert
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.gbtime import ALL_TIME, DAY, Span
+from flexdesk_shared.gbtime import DAY
+from flexdesk_shared.messages.base import State
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.homes import Portfolio
 from flexdesk_shared.messages.register import Unit, Zone
+
+S = TypeVar("S", bound=State)
 
 PORTFOLIO_DAYS_AHEAD = 14
 
@@ -44,47 +50,90 @@ async def save_rules(tx: Tx, new: Rules) -> None:
     await tx.save(tables.rules, new)
 
 
-async def diary(tx: Tx, day: date) -> Diary:
+async def zones_with_rows(tx: Tx, day: date, among: Collection[str] | None = None) -> list[str]:
+    """The zones that have something on a day from which a row could come."""
+    is_a_plan = (_copy.topic == Window.topic) & _copy.body["service"].astext.not_in(READY_ONLY)
+    query = (
+        sa.select(_copy.zone)
+        .distinct()
+        .where(
+            is_a_plan | _copy.topic.in_([Event.topic, Portfolio.topic]),
+            overlapping(shared.copies, span_of(day)),
+        )
+    )
+    return await tx.column(query if among is None else query.where(any_of(_copy.zone, among)))
+
+
+async def diary(tx: Tx, day: date, zones: Collection[str]) -> Diary:
     span = span_of(day)
+
+    async def of_zones(kind: type[S]) -> list[S]:
+        return await copies.find_for(tx, kind, span, "zone", zones) if zones else []
+
     return Diary(
         span=span,
-        units={unit.id: unit for unit in await copies.find(tx, Unit)},
-        zones={zone.id: zone for zone in await copies.find(tx, Zone)},
-        windows=await copies.find(tx, Window, span),
-        events=await copies.find(tx, Event, span),
-        declarations=await copies.find(tx, Declaration, span),
-        unavailability=await copies.find(tx, Unavailability, span),
-        portfolios=await copies.find(tx, Portfolio, span),
+        units={unit.id: unit for unit in await of_zones(Unit)},
+        zones=await copies.get_many(tx, Zone, zones),
+        windows=await of_zones(Window),
+        events=await of_zones(Event),
+        declarations=await of_zones(Declaration),
+        unavailability=await of_zones(Unavailability),
+        portfolios=await of_zones(Portfolio),
     )
 
 
-async def planned(tx: Tx, day: date) -> list[Planned]:
-    rows = await tx.value(sa.select(_day.planned).where(_day.day == day))
-    return await asyncio.to_thread(lambda: [Planned.model_validate(row) for row in rows or ()])
+async def exclusive_units(tx: Tx) -> list[Unit]:
+    is_exclusive = _copy.body["contract"]["exclusive"].astext == "true"
+    return await tx.all(
+        Unit, sa.select(json_text(_copy.body)).where(_copy.topic == Unit.topic, is_exclusive)
+    )
+
+
+async def planned(tx: Tx, day: date, zones: Collection[str] | None = None) -> list[Planned]:
+    """A day's rows: all of them, or those of some zones and those whose zone is not known."""
+    each = sa.func.jsonb_array_elements(_day.planned).table_valued(
+        sa.column("value", pg.JSONB), joins_implicitly=True
+    )
+    query = sa.select(json_text(each.c.value)).select_from(tables.days, each).where(_day.day == day)
+    if zones is not None:
+        zone = each.c.value["zone"].astext
+        query = query.where(zone.is_(None) | any_of(zone, zones))
+    rows = await tx.column(query)
+    return await asyncio.to_thread(lambda: [Planned.model_validate_json(row) for row in rows])
+
+
+async def note_in_use(tx: Tx, day: date) -> None:
+    await tx.run(insert_if_new(tables.days), day=day, planned=[])
 
 
 async def save_planned(tx: Tx, day: date, rows: list[Planned]) -> None:
     await tx.run(upsert(tables.days, "planned"), day=day, planned=rows)
 
 
-async def mark_stale(tx: Tx, days: Iterable[date], *, must_check: bool = True) -> None:
-    """Has days worked out again. It only adds rows, so news never waits for a check.
+async def mark_stale(tx: Tx, days: Iterable[date]) -> None:
+    """Has whole days checked again. It only adds rows, so news never waits for a check."""
+    await tx.add_rows(stale_days, [{"day": day} for day in sorted(set(days))])
 
-    Without `must_check`, a day is checked only if the DSO's rows turn out to have changed.
-    """
-    await tx.add_rows(
-        stale_days, [{"day": day, "must_check": must_check} for day in sorted(set(days))]
+
+async def mark_zones_stale(
+    tx: Tx, parts: Iterable[tuple[date, str]], *, must_check: bool = False
+) -> None:
+    """Has zones' rows for some days worked out again. Without `must_check`, a day is checked only
+    if they turn out to have changed."""
+    rows = [{"day": day, "zone": zone, "must_check": must_check} for day, zone in set(parts)]
+    await tx.add_rows(stale_days, rows)
+
+
+async def days_in_use(tx: Tx) -> list[date]:
+    """From today on. What was found before today stays as it was found."""
+    today = day_of(tx.now)
+    return await tx.column(
+        sa.union(*(sa.select(each).where(each >= today) for each in (_day.day, _stale.day)))
     )
 
 
-async def mark_days_in_use_stale(
-    tx: Tx, during: Span = ALL_TIME, *, must_check: bool = True
-) -> None:
-    """As `mark_stale`, for each day that has rows. What was found before today stays as it is."""
-    used = sa.union(sa.select(_day.day), sa.select(_stale.day)).subquery()
-    first, last = day_of(max(tx.now, during.start)), day_of(during.end)
-    days = sa.select(used.c.day, sa.literal(must_check)).where(used.c.day.between(first, last))
-    await tx.run(sa.insert(stale_days).from_select(["day", "must_check"], days))
+async def mark_days_in_use_stale(tx: Tx) -> None:
+    await mark_stale(tx, await days_in_use(tx))
 
 
 async def days_due(tx: Tx) -> list[date]:
@@ -93,10 +142,17 @@ async def days_due(tx: Tx) -> list[date]:
     return await tx.column(_DUE, ahead=ahead)
 
 
-async def take_stale(tx: Tx, day: date) -> bool:
-    """Unmarks a day, and says whether it must be checked even if its rows are unchanged.
+class Stale(NamedTuple):
+    zones: set[str] | None
+    """None for all of them."""
+    must_check: bool
+    """Even if the day's rows are unchanged."""
 
-    Call it before a check reads anything, so that news which comes later is due again.
-    """
+
+async def take_stale(tx: Tx, day: date) -> Stale:
+    """Unmarks a day. Call it before a check reads anything, so that later news is due again."""
     delete = sa.delete(stale_days).where(_stale.day == day)
-    return any(await tx.column(delete.returning(_stale.must_check)))
+    marks = await tx.rows(delete.returning(_stale.zone, _stale.must_check))
+    zones = {zone for zone, _ in marks}
+    is_new = not await tx.exists(_day.day == day)
+    return Stale(None if is_new or None in zones else zones, any(must for _, must in marks))

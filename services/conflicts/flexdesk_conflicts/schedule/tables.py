@@ -28,11 +28,12 @@ days = schema.table("days", Days, kept=FOR_GOOD)
 
 
 class StaleDays(TypedColumns):
-    """A day that news has made stale, and that must be worked out again."""
+    """A zone's part of a day, or with no zone the whole day, that must be worked out again."""
 
     number: Named[BigInt] = identity(primary_key=True)
     day: Named[date]
     must_check: Named[bool] = column(default="true")
+    zone: Named[str | None]
 
 
 stale_days = schema.table("touches", StaleDays, kept="Until the day has been checked.")

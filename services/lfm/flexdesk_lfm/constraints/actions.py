@@ -7,7 +7,7 @@ from flexdesk_lfm.constraints.models import Connection, ConnectionInUse, Market
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.fields import Period
-from flexdesk_shared.gbtime import WEEK, merged
+from flexdesk_shared.gbtime import ALL_TIME, WEEK, merged
 from flexdesk_shared.messages.market import Constraint, Member
 from flexdesk_shared.messages.network import Sensitivities
 from flexdesk_shared.messages.register import Unit, Zone
@@ -27,7 +27,7 @@ async def in_use(tx: Tx, market: Market, some: Sequence[Connection]) -> list[Con
 
 
 async def announce(tx: Tx, market: Market) -> None:
-    """Publishes the constraint, if it has changed. The caller must have locked the markets."""
+    """Publishes the constraint, if it has changed. The caller must have locked it."""
     names = [each.unit for each in await store.connections(tx, market.id)]
     units = await copies.get_many(tx, Unit, names)
     zones = await copies.get_many(tx, Zone, {unit.zone for unit in units.values()})
@@ -47,17 +47,12 @@ async def announce(tx: Tx, market: Market) -> None:
     await copies.publish_if_changed(tx, constraint)
 
 
-async def on_unit(tx: Tx, unit: Unit) -> None:
-    await _announce_again(tx, [unit])
-
-
-async def on_zone(tx: Tx, zone: Zone) -> None:
-    await _announce_again(tx, await copies.find(tx, Unit, zone=zone.id))
-
-
-async def _announce_again(tx: Tx, moved: Sequence[Unit]) -> None:
-    await store.lock_markets(tx)
-    resources = await store.resources(tx, [unit.id for unit in moved])
-    markets = {each.id: each for unit in resources for each in await store.markets_of(tx, unit)}
-    for market in markets.values():
+async def on_units(tx: Tx, units: Sequence[Unit]) -> None:
+    for market in await store.lock_markets_of(tx, [unit.id for unit in units]):
         await announce(tx, market)
+
+
+async def on_zones(tx: Tx, zones: Sequence[Zone]) -> None:
+    await on_units(
+        tx, await copies.find_for(tx, Unit, ALL_TIME, "zone", (each.id for each in zones))
+    )

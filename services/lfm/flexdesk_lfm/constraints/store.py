@@ -16,8 +16,25 @@ _resource = tables.resources.c
 
 
 async def lock_markets(tx: Tx) -> None:
-    """Takes the one lock for every constraint, since any of them may come to share a resource."""
+    """Locks every constraint, for a change after which any of them may share a resource."""
     await tx.lock("market")
+
+
+async def lock_linked(tx: Tx, name: str) -> list[Market]:
+    """Locks a constraint with all that shared resources tie it to, and returns them."""
+    await tx.lock("market", shared=True)
+    found = await linked(tx, name)
+    await tx.lock_each("constraint", (each.id for each in found))
+    return found
+
+
+async def lock_markets_of(tx: Tx, units: Collection[str]) -> list[Market]:
+    """Locks the constraints that some units are behind, and returns them."""
+    await tx.lock("market", shared=True)
+    behind = sa.select(_link.constraint).where(any_of(_link.unit, units))
+    found = await tx.all(Market, sa.select(constraints.c.body).where(constraints.c.id.in_(behind)))
+    await tx.lock_each("constraint", (each.id for each in found))
+    return found
 
 
 async def add(tx: Tx, market: Market) -> None:

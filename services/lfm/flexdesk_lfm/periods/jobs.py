@@ -38,8 +38,7 @@ start_at_zero(SECONDS, "lfm")
 
 async def _clear(tx: Tx, item: tuple[datetime, str]) -> None:
     start, name = item
-    await constraints.lock_markets(tx)
-    linked = {market.id: market for market in await constraints.linked(tx, name)}
+    linked = {market.id: market for market in await constraints.lock_linked(tx, name)}
     wanted = await needs.waiting(tx, linked, start)
     if not wanted:
         return
@@ -125,4 +124,4 @@ def _count(service: str, clearing: Clearing) -> None:
             FALLBACKS.labels(service, clearing.fallback).inc()
 
 
-clear_periods = Job("clear_periods", needs.due, _clear)
+clear_periods = Job("clear_periods", needs.due, _clear, at_once=4)

@@ -27,9 +27,8 @@ async def report_relief(
     It replaces earlier reports for the periods that it touches and that have not been cleared.
     The answer gives those periods.
     """
-    await constraints.lock_markets(tx)
+    linked = [each.id for each in await constraints.lock_linked(tx, constraint)]
     market = await constraints.market(tx, constraint)
-    linked = [each.id for each in await constraints.linked(tx, constraint)]
     periods = rules.periods_of(report, market, await needs.cleared_until(tx, linked) or tx.now)
     await needs.replace(tx, constraint, periods, report.relief_w)
     await constraint_actions.announce(tx, market)

@@ -34,4 +34,4 @@ async def _weigh(tx: Tx, constraint: str) -> None:
     await store.look_again(tx, constraint, None)
 
 
-propose_reinforcements = Job("propose_reinforcements", store.due, _weigh)
+propose_reinforcements = Job("propose_reinforcements", store.due, _weigh, lane="reinforcement")
