@@ -19,7 +19,7 @@ test: .venv/.dev ## Run the tests
 	$(BIN)/pytest -n 4 --dist loadfile --no-loadscope-reorder -m 'not slow' --ignore tests/deploy
 
 test-slow: .venv/.dev ## Run the slowest tests, which `make test` leaves out
-	$(BIN)/pytest -n 3 --dist loadfile -m slow --ignore tests/deploy
+	$(BIN)/pytest -n 3 --dist loadfile -m 'slow and not on_broker' --ignore tests/deploy
 
 check-deploy: .venv/.dev ## Check the deployment files, and run the compose file as processes
 	deploy/fetch-tools.sh $(BIN)

@@ -11,6 +11,8 @@ from tests.cli.running import flexdesk, up
 from tests.servers import sql
 from tests.world import World, refused
 
+pytestmark = pytest.mark.slow
+
 
 def everything_in(folder):
     """Each table's rows, and the count of triggers that keep records from changing."""

@@ -2,8 +2,12 @@ import re
 import subprocess
 from pathlib import Path
 
+import pytest
+
 from tests.cli.running import up
 from tests.servers import environment_of, program
+
+pytestmark = pytest.mark.slow
 
 PAGE = Path(__file__).parents[2] / "docs" / "first-steps.md"
 

@@ -143,6 +143,7 @@ def a_made_up_month(seed):
 
 @pytest.mark.unstarted
 @pytest.mark.parametrize("seed", [1])
+@pytest.mark.slow
 def test_replay_agrees_with_settle_to_the_penny_on_a_crowded_month(world, tmp_path, seed):
     folder = written(tmp_path, "2026-10", **a_made_up_month(seed))
     settled = statements_json(folder.month, settle_folder(folder))

@@ -12,6 +12,8 @@ import pytest
 import flexdesk
 from flexdesk.demo.weekly import write_folder
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 HEAVY = {"fastapi", "uvicorn", "asyncpg", "aiokafka", "sqlalchemy", "alembic", "power_grid_model"}
 HEAVY |= {"pandas", "matplotlib", "fpdf", "highspy"}

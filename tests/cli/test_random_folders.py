@@ -12,6 +12,8 @@ from flexdesk_shared.gbtime import Month
 from tests.cli import longhand
 from tests.cli.made_up import MONTHS, made_up_unit, write_folder
 
+pytestmark = pytest.mark.slow
+
 
 def seeds(usual):
     first, last = map(int, os.environ.get("SEEDS", usual).split("-"))

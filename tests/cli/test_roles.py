@@ -12,6 +12,8 @@ from tests import servers
 from tests.cli.running import flexdesk
 from tests.servers import sql
 
+pytestmark = pytest.mark.slow
+
 PASSWORDS = {f"{name}_password": f"it's-{name}" for name in NAMES}
 
 

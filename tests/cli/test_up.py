@@ -16,6 +16,8 @@ from tests.cli.running import flexdesk, up
 from tests.servers import process, sql, wait_until
 from tests.world import refused
 
+pytestmark = pytest.mark.slow
+
 
 def has_ended(pid):
     listed = subprocess.run(["ps", "-o", "stat=", "-p", pid], capture_output=True, text=True)

@@ -11,7 +11,10 @@ from flexdesk_shared.messages.conflicts import ExchangedFile
 from tests.conflicts.files import HIERARCHY, table, theirs
 from tests.world import MW, at, stamp
 
-pytestmark = pytest.mark.services("dispatch", "metering", "settlement", "conflicts")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.services("dispatch", "metering", "settlement", "conflicts"),
+]
 
 
 async def gateway(servers, topic, files, *, until):

@@ -68,6 +68,7 @@ def test_each_refused_home_has_its_row_and_reason_and_the_rest_go_on(world):
 
 
 @pytest.mark.services
+@pytest.mark.slow
 def test_no_home_is_counted_twice_when_two_providers_upload_100_000_at_once(world):
     providers = {"a": open_portfolio(world, "a", "one"), "b": open_portfolio(world, "b", "two")}
     files = {"a": homes(range(100_000)), "b": homes(range(95_000, 195_000))}

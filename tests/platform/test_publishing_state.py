@@ -15,6 +15,8 @@ from tests.conflicts import files as int009
 from tests.safety.stock import RIVAL, UNIT, stocked
 from tests.servers import sql
 
+pytestmark = pytest.mark.slow
+
 STATES = {
     kind.topic: kind
     for name in NAMES

@@ -8,6 +8,8 @@ import pytest
 from flexdesk.demo.weekly import write_folder
 from tests.servers import FLEXDESK
 
+pytestmark = pytest.mark.slow
+
 
 def flexdesk(*args):
     done = subprocess.run([*FLEXDESK, *map(str, args), "--json"], capture_output=True, text=True)

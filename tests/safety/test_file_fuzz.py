@@ -22,6 +22,8 @@ from flexdesk_shared.tables.records import read_rows
 from tests.metering.forms import FORMS, Days, as_bytes
 from tests.shared.test_tables import workbook
 
+pytestmark = pytest.mark.slow
+
 ROUNDS = 4 * int(os.environ.get("FUZZ_EXAMPLES", "5"))
 SEED = os.environ.get("FUZZ_SEED", "1")
 AWKWARD = [

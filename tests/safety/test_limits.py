@@ -42,6 +42,7 @@ def test_the_page_of_limits_gives_each_figure_as_the_code_has_it():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
+@pytest.mark.slow
 def test_files_that_would_take_gigabytes_are_refused_under_a_memory_cap():
     command = [sys.executable, "-m", "tests.safety.bombs"]
     lines = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout.splitlines()

@@ -19,6 +19,8 @@ from flexdesk.hosting.catalogue import NAMES
 from tests.conflicts import files as int009
 from tests.safety.stock import AUDITED, DEMAND, HOMES
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "5"))
 SEED = int(os.environ.get("FUZZ_SEED", "1"))
 NOW = datetime(2026, 3, 4, 12, tzinfo=UTC)

@@ -83,5 +83,5 @@ def test_the_database_refuses_an_overlap_and_a_state_that_there_is_not(world, da
             repeat(table)
     with pytest.raises(asyncpg.CheckViolationError):
         repeat("dispatch.events", state="paused")
-    repeat("dispatch.events", state="cancelled")
+    repeat("dispatch.events", state="cancelled", due_at=None)
     repeat("declarations.windows", service="dynamic")
