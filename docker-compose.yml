@@ -56,6 +56,7 @@ services:
       FLEXDESK_LFM_PASSWORD: ${LFM_PASSWORD:?run deploy/new-secrets.sh}
       FLEXDESK_SETTLEMENT_PASSWORD: ${SETTLEMENT_PASSWORD:?run deploy/new-secrets.sh}
       FLEXDESK_CONFLICTS_PASSWORD: ${CONFLICTS_PASSWORD:?run deploy/new-secrets.sh}
+      FLEXDESK_ANALYST_PASSWORD: ${ANALYST_PASSWORD:-}
 
   declarations:
     <<: *service

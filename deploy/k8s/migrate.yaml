@@ -47,6 +47,9 @@ spec:
             - name: FLEXDESK_CONFLICTS_PASSWORD
               valueFrom:
                 secretKeyRef: {name: flexdesk-passwords, key: CONFLICTS_PASSWORD}
+            - name: FLEXDESK_ANALYST_PASSWORD
+              valueFrom:
+                secretKeyRef: {name: flexdesk-passwords, key: ANALYST_PASSWORD, optional: true}
           resources:
             requests: {cpu: 250m, memory: 384Mi}
             limits: {memory: 1Gi}

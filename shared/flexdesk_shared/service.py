@@ -46,3 +46,5 @@ class Service:
     expiring_copies: Sequence[type[State]] = ()
     """Topics whose copies are deleted `FLEXDESK_HISTORY_DAYS` after they end. List none that it
     publishes, or that money could still be worked out from."""
+    reporting: Path | None = None
+    """SQL that makes its views in the `reporting` schema, for analysts."""

@@ -152,6 +152,7 @@ class Composed:
         return {"PATH": os.defpath, "HOME": str(self.folder), **own, **environment}
 
     def _filled(self, text):
+        text = re.sub(r"\$\{(\w+):-\}", lambda found: self._variables.get(found[1], ""), text)
         return re.sub(r"\$\{(\w+)[^}]*\}", lambda found: self._variables[found[1]], text)
 
     def _placed(self, text, name):

@@ -41,10 +41,12 @@ def up(
     sandbox: Sandbox = False,
 ) -> None:
     """Run everything in one process, with nothing else to install."""
-    from flexdesk.hosting import data_folder, server, upkeep
+    from flexdesk.hosting import data_folder, reporting, server, upkeep
     from flexdesk_shared import logs
 
     async def ready(platform: "Serving") -> None:
+        if warning := await reporting.make_views(settings.database.get_secret_value(), NAMES):
+            print(warning, file=sys.stderr)
         print(f"Flexdesk is running at {platform.url}, with its data in {data}. Ctrl-C stops it.")
         print(f"Each service's API is at {platform.url}/NAME/docs: {', '.join(NAMES)}.", end=" ")
         print("For a first sign-in to the portal, run `flexdesk admin --person USERNAME`.")
@@ -114,8 +116,8 @@ def migrate(
     """Bring the database up to date. A service also does so when it starts, if its role may."""
     import asyncio
 
-    from flexdesk.hosting import upkeep
-    from flexdesk.hosting.roles import RolePasswords, grant
+    from flexdesk.hosting import reporting, upkeep
+    from flexdesk.hosting.roles import RolePasswords, grant, grant_analyst
 
     names = [service_called(name).name for name in service or NAMES]
     passwords = RolePasswords.given().of(names) if roles else None
@@ -123,7 +125,30 @@ def migrate(
         asyncio.run(upkeep.migrate_schemas(address, names))
         if passwords:
             asyncio.run(grant(address, passwords))
+        if warning := asyncio.run(reporting.make_views(address, names)):
+            print(warning, file=sys.stderr)
+        if roles and (password := RolePasswords.given().analyst_password):
+            asyncio.run(grant_analyst(address, password))
     print("The database is up to date.")
+
+
+@app.command(rich_help_panel=PANEL)
+def sql(
+    query: Annotated[str | None, typer.Argument(help="Left out, it opens psql.")] = None,
+    data: Data = DATA,
+) -> None:
+    """Query the embedded platform's reporting schema, as a read-only analyst."""
+    import asyncio
+
+    from flexdesk.hosting import reporting
+    from flexdesk.hosting.roles import grant_analyst
+    from flexdesk_shared.errors import BadInput
+
+    if not (data / "postgres").is_dir():
+        raise BadInput("there is no embedded database here; pass --data", where=str(data))
+    with database_address(data, None) as address:
+        asyncio.run(grant_analyst(address, None))
+        raise typer.Exit(reporting.run_psql(address, query))
 
 
 @app.command(rich_help_panel=PANEL)

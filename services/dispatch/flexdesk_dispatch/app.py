@@ -31,6 +31,7 @@ service = Service(
     summary="Instructions, limits, the merit order and webhooks.",
     migrations=Path(__file__).with_name("migrations"),
     schema=schema,
+    reporting=Path(__file__).with_name("reporting.sql"),
     routers=[
         event_routes.router,
         zone_routes.router,

@@ -29,6 +29,7 @@ service = Service(
     summary="Readings, meter files, baselines and the closing of events.",
     migrations=Path(__file__).with_name("migrations"),
     schema=schema,
+    reporting=Path(__file__).with_name("reporting.sql"),
     routers=[
         readings.router,
         files.router,

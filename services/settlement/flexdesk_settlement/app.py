@@ -35,6 +35,7 @@ service = Service(
     summary="Payments, reports, statements, disputes and invoices.",
     migrations=Path(__file__).with_name("migrations"),
     schema=schema,
+    reporting=Path(__file__).with_name("reporting.sql"),
     routers=[
         reports.router,
         statements.router,
