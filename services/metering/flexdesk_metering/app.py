@@ -14,7 +14,7 @@ from flexdesk_metering.readings.gathering import Gatherer
 from flexdesk_metering.readings.jobs import pack_days
 from flexdesk_metering.schema import schema
 from flexdesk_metering.sources import SOURCES
-from flexdesk_shared.bus.consumer import keep
+from flexdesk_shared.bus.consumer import keep, keep_in_bulk
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.homes import HomeAudit, Portfolio, PortfolioDemand
@@ -49,12 +49,12 @@ service = Service(
     ],
     sources=SOURCES,
     subscriptions=[
-        keep(Unit, consumers.on_unit),
+        keep_in_bulk(Unit, consumers.on_units),
         keep(PublishedTariff, consumers.on_tariff),
         keep(Portfolio),
-        keep(Window, consumers.on_window),
-        keep(Event, consumers.on_event),
-        keep(Position, market_jobs.on_position),
+        keep_in_bulk(Window, consumers.on_windows),
+        keep_in_bulk(Event, consumers.on_events),
+        keep_in_bulk(Position, market_jobs.on_positions),
     ],
     jobs=[
         jobs.publish_baselines,

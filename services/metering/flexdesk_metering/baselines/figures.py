@@ -1,5 +1,6 @@
 """Gathers what each method needs, and applies it. It stores and publishes nothing."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 from flexdesk_metering.baselines import methods, rules, store
@@ -35,12 +36,35 @@ def changes_next(
     return tomorrow if choice.method == "recent_history" and tomorrow < month.span.end else None
 
 
+async def figure_each(
+    tx: Tx, cases: Sequence[tuple[Unit, int, Choice]], month: Month, terms: BaselineTerms
+) -> list[Figure]:
+    """As `figure`, for each unit, meter and choice. Most new units have no readings, and a sample
+    with none gives the same figure for them all."""
+    sampled = [m for unit, m, c in cases if c.method == "sampled" and unit.kind != "standby"]
+    empty: set[int] = set()
+    if len(sampled) > 1 and not terms.leave_out_events:
+        span = rules.sample_span(month, terms)
+        empty = set(sampled) - await readings.with_readings(tx, sampled, span)
+    found, when_empty = [], None
+    for unit, meter, choice in cases:
+        if meter in empty:
+            when_empty = when_empty or await figure(tx, unit, meter, choice, month, terms)
+            found.append(when_empty)
+        else:
+            found.append(await figure(tx, unit, meter, choice, month, terms))
+    return found
+
+
 async def figure(
     tx: Tx, unit: Unit, meter: int, choice: Choice, month: Month, terms: BaselineTerms
 ) -> Figure:
-    method, span = choice.method, rests_on(choice, month, terms, tx.now)
+    method = choice.method
+    if (method, unit.kind) == ("sampled", "standby"):
+        return rules.STANDBY
     if method in ("sampled", "recent_history"):
-        if tx.now < span.end and (method, unit.kind) != ("sampled", "standby"):
+        span = rests_on(choice, month, terms, tx.now)
+        if tx.now < span.end:
             return Figure(method, None, "the readings that it rests on have not all been taken")
         watts = await readings.read(tx, meter, span)
         called = await called_during(tx, unit.id, span)

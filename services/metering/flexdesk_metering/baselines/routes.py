@@ -109,8 +109,9 @@ async def nominate_baseline(
         raise NotAllowed(f"that half hour closed at {show(closed_at)}", where="start")
     await store.nominate(tx, unit, nomination)
     span = Span(nomination.start, nomination.start + len(nomination.power_w) * HALF_HOUR)
-    for month in Month.overlapping(span):
-        if (await store.choice_for(tx, unit, month)).method == "nominated":
+    choices = await store.choices_for(tx, [(unit, month) for month in Month.overlapping(span)])
+    for (_, month), choice in choices.items():
+        if choice.method == "nominated":
             await actions.refresh(tx, meter, month)
 
 

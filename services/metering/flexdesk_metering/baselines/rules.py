@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -24,6 +25,9 @@ class Figure:
     half_hours_w: list[int | None] | None = None
 
 
+STANDBY = Figure("zero", 0)
+
+
 def sample_periods(month: Month, terms: BaselineTerms) -> list[Span]:
     """The weekday afternoons of three weeks of the month before, from its first Monday."""
     first = month.plus(-1).first_day
@@ -32,6 +36,7 @@ def sample_periods(month: Month, terms: BaselineTerms) -> list[Span]:
     return [Span(london(day, terms.from_time), london(day, terms.to_time)) for day in days]
 
 
+@lru_cache(maxsize=256)
 def sample_span(month: Month, terms: BaselineTerms) -> Span:
     periods = sample_periods(month, terms)
     return Span(periods[0].start, periods[-1].end)
@@ -47,7 +52,7 @@ def default_baseline(
 ) -> Figure:
     """`readings_w` has an item for each minute of `sample_span`."""
     if kind == "standby":
-        return Figure("zero", 0)
+        return STANDBY
     span = sample_span(month, terms)
     left_out = list(events) if terms.leave_out_events else []
     in_sample = np.zeros(span.minutes, bool)

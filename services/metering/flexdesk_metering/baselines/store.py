@@ -1,5 +1,7 @@
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
 import sqlalchemy as sa
-from sqlalchemy.dialects import postgresql as pg
 
 from flexdesk_metering.baselines.models import Choice, Nomination
 from flexdesk_metering.baselines.tables import (
@@ -8,22 +10,32 @@ from flexdesk_metering.baselines.tables import (
     baseline_terms,
     nominations,
 )
-from flexdesk_shared.db.clauses import matching
+from flexdesk_shared.db.clauses import any_of, matching
 from flexdesk_shared.db.inserts import upsert
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import HALF_HOUR, Month, Span
 from flexdesk_shared.messages.register import Unit
 
+UnitMonth = tuple[str, Month]
 
-async def choice_for(tx: Tx, unit: str, month: Month) -> Choice:
-    """An agreed figure; or else the last method that was chosen; or else the sampled one."""
-    agreed = sa.select(agreed_baselines.c.power_w).where(
-        matching(agreed_baselines, unit=unit, month=month)
-    )
-    if (agreed_w := await tx.value(agreed)) is not None:
-        return Choice(unit=unit, month=month, method="agreed", power_w=agreed_w)
-    begun = [choice for choice in await choices(tx, unit) if choice.month <= month]
-    return begun[-1] if begun else Choice(unit=unit, month=month, method="sampled")
+
+async def choices_for(tx: Tx, wanted: Collection[UnitMonth]) -> dict[UnitMonth, Choice]:
+    """For each, an agreed figure; or else the last method chosen; or else the sampled one."""
+    units, row = {unit for unit, _ in wanted}, agreed_baselines.c
+    query = sa.select(row.unit, row.month, row.power_w).where(any_of(row.unit, units))
+    agreed_w = {(unit, Month(month)): power_w for unit, month, power_w in await tx.rows(query)}
+    made = sa.select(baseline_choices.c.body).where(any_of(baseline_choices.c.unit, units))
+    latest_first = defaultdict(list)
+    for choice in await tx.all(Choice, made.order_by(baseline_choices.c.month.desc())):
+        latest_first[choice.unit].append(choice)
+
+    def choice_for(unit: str, month: Month) -> Choice:
+        if (unit, month) in agreed_w:
+            return Choice(unit=unit, month=month, method="agreed", power_w=agreed_w[unit, month])
+        begun = (choice for choice in latest_first[unit] if choice.month <= month)
+        return next(begun, None) or Choice(unit=unit, month=month, method="sampled")
+
+    return {each: choice_for(*each) for each in wanted}
 
 
 async def choices(tx: Tx, unit: str) -> list[Choice]:
@@ -66,21 +78,19 @@ async def nominated(tx: Tx, unit: str, span: Span) -> list[int | None]:
     return [given.get(half.start) for half in span.half_hours()]
 
 
-_insert = pg.insert(baseline_terms)
-_KEEP_TERMS = _insert.on_conflict_do_update(
-    index_elements=baseline_terms.primary_key,
-    set_={
-        "terms": sa.case(
-            (sa.bindparam("is_over", type_=sa.Boolean), baseline_terms.c.terms),
-            else_=_insert.excluded.terms,
-        )
-    },
-).returning(baseline_terms.c.terms)
-
-
-async def as_it_was(tx: Tx, unit: Unit, month: Month) -> Unit:
-    """The unit with a month's kind, capacity and de-rating. No change reaches one that is over."""
-    terms = unit.model_dump(include={"kind", "capacity_w", "derating"})
-    is_over = month.span.end <= tx.now
-    kept = await tx.value(_KEEP_TERMS, unit=unit.id, month=month, terms=terms, is_over=is_over)
-    return Unit.model_validate(dict(unit) | kept)
+async def as_they_were(tx: Tx, units: Sequence[Unit], month: Month) -> list[Unit]:
+    """The units with a month's kind, capacity and de-rating. No change reaches one that is over."""
+    terms = {
+        unit.id: unit.model_dump(mode="json", include={"kind", "capacity_w", "derating"})
+        for unit in units
+    }
+    row, kept = baseline_terms.c, {}
+    if month.span.end <= tx.now:
+        query = sa.select(row.unit, row.terms).where(any_of(row.unit, terms), row.month == month)
+        kept = {each["unit"]: each["terms"] for each in await tx.rows(query)}
+    rows = [{"unit": u, "month": month, "terms": terms[u]} for u in terms if u not in kept]
+    await tx.add_rows(baseline_terms, rows, replacing=("terms",))
+    return [
+        Unit.model_validate(dict(unit) | kept[unit.id]) if unit.id in kept else unit
+        for unit in units
+    ]

@@ -1,6 +1,11 @@
+from collections.abc import Sequence
+
 from flexdesk_metering.market import rules, store
 from flexdesk_metering.measurements import store as measurements
-from flexdesk_metering.measuring.jobs import measuring
+from flexdesk_metering.measurements.publishing import publish_changed
+from flexdesk_metering.measurements.store import Subject
+from flexdesk_metering.measuring.jobs import Due, measuring
+from flexdesk_metering.readings import meters
 from flexdesk_metering.readings import store as readings
 from flexdesk_metering.readings.models import Meter
 from flexdesk_metering.readings.series import MISSING, with_nulls
@@ -14,22 +19,30 @@ from flexdesk_shared.messages.market_metering import MeasuredPosition
 KIND = "position"
 
 
-async def on_position(tx: Tx, position: Position) -> None:
-    if position.plant.technology == "demand":
-        # Its day drops out of the baselines of later weeks.
-        await measurements.mark_stale(tx, [position.unit], position.span)
-    await measurements.want(
-        tx, KIND, position.copy_index.id, position.unit, rules.rests_on(position)
-    )
+async def on_positions(tx: Tx, positions: Sequence[Position]) -> None:
+    await meters.lock(tx, (position.unit for position in positions))
+    # A demand's day drops out of the baselines of later weeks.
+    demands = [(each.unit, each.span) for each in positions if each.plant.technology == "demand"]
+    await measurements.mark_stale(tx, demands)
+    await measurements.want(tx, KIND, map(_subject_of, positions))
 
 
-async def _measure(tx: Tx, meter: Meter, name: str) -> None:
-    position = (await copies.get_many(tx, Position, [name]))[name]
+def _subject_of(position: Position) -> Subject:
+    return Subject(position.copy_index.id, position.unit, rules.rests_on(position))
+
+
+async def _measure(tx: Tx, due: Due) -> None:
+    positions = await copies.get_many(tx, Position, due)
+    await publish_changed(tx, [await _measured(tx, due[name], positions[name]) for name in due])
+    await measurements.done(tx, KIND, [_subject_of(each) for each in positions.values()])
+
+
+async def _measured(tx: Tx, meter: Meter, position: Position) -> MeasuredPosition:
     try:
         baseline_w, held_because = await _baseline(tx, meter, position), None
     except rules.NoBaseline as refusal:
         baseline_w, held_because = None, refusal.cause
-    measured = MeasuredPosition(
+    return MeasuredPosition(
         start=position.start,
         end=position.end,
         clearing=position.clearing,
@@ -40,8 +53,6 @@ async def _measure(tx: Tx, meter: Meter, name: str) -> None:
         baseline_w=baseline_w,
         held_because=held_because,
     )
-    await copies.publish_if_changed(tx, measured)
-    await measurements.done(tx, KIND, name, meter.unit, rules.rests_on(position))
 
 
 async def _baseline(tx: Tx, meter: Meter, position: Position) -> list[int]:
@@ -67,4 +78,4 @@ async def _called(tx: Tx, meter: Meter, span: Span) -> bool:
     return any(each.is_called for each in events) or any(each.curtailed_w for each in positions)
 
 
-measure_positions = measuring(KIND, _measure)
+measure_positions = measuring(KIND, _measure, batch=20)

@@ -31,7 +31,8 @@ async def send_conditions(
     await readings.lock_meters(tx, [meter.number])
     await store.add(tx, unit, batch.conditions, caller.name)
     times = [each.at for each in batch.conditions]
-    await measurements.mark_stale(tx, [unit], Span(min(times), max(times) + rules.CONDITIONS_HOLD))
+    span = Span(min(times), max(times) + rules.CONDITIONS_HOLD)
+    await measurements.mark_stale(tx, [(unit, span)])
 
 
 @router.get("/units/{unit}/conditions")

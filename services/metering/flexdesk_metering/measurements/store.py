@@ -1,14 +1,17 @@
-"""What is to be measured, the span of readings that each rests on, and when it is next due."""
+"""What is to be measured, the span of readings that each rests on, and when it is next due.
 
-from collections.abc import Iterable
+Whoever changes a unit's measurements locks its meter first.
+"""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 import sqlalchemy as sa
 from pydantic import Field
 
 from flexdesk_metering.measurements.tables import measurements
-from flexdesk_shared.db.clauses import any_of, overlapping
-from flexdesk_shared.db.inserts import upsert
+from flexdesk_shared.db.clauses import any_of, as_given, given_rows
 from flexdesk_shared.db.tables import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Span
@@ -16,9 +19,20 @@ from flexdesk_shared.messages.register import Unit
 from flexdesk_shared.settings import Environment
 
 _row = measurements.c
-_THE_ONE = (_row.kind == sa.bindparam("kind")) & (_row.id == sa.bindparam("id"))
-_WAS_MEASURED = sa.select(_row.measured).where(_THE_ONE)
-_IS_DUE = sa.select(_row.due_at <= sa.bindparam("now")).where(_THE_ONE).with_for_update()
+_NOW = sa.bindparam("now", type_=_row.due_at.type)
+_CHANGED = given_rows(_row.unit, _row.start, _row.end)
+_OVERLAPPING = (
+    sa.select(_row.kind, _row.id, _row.measured, _row.due_at)
+    .where(_row.unit == _CHANGED.c.unit, _row.end > _CHANGED.c.start, _row.start < _CHANGED.c.end)
+    .offset(sa.literal_column("0"))  # Keeps PostgreSQL to one look-up for each unit.
+    .lateral()
+)
+_STALE = (
+    sa.select(_OVERLAPPING.c.kind, _OVERLAPPING.c.id)
+    .select_from(_CHANGED.join(_OVERLAPPING, sa.true()))
+    .where(_OVERLAPPING.c.measured, _OVERLAPPING.c.kind != sa.bindparam("but"))
+    .where(_OVERLAPPING.c.due_at.is_(None) | (_OVERLAPPING.c.due_at > _NOW))
+)
 _ANY_SINCE = (
     sa.select(_row.end)
     .where(_row.measured, _row.end > sa.bindparam("since"))
@@ -42,43 +56,59 @@ def grace() -> timedelta:
     return timedelta(seconds=MeasuringSettings.current().measure_after_seconds)
 
 
-async def want(tx: Tx, kind: str, name: str, unit: str, span: Span) -> None:
-    """Has it measured, or measured again, once the span is over."""
-    await _save(tx, kind, name, unit, span, due_at=span.end + grace())
+class Subject(NamedTuple):
+    """Something to measure, and the span of its unit's readings that it rests on."""
+
+    name: str
+    unit: str
+    span: Span
+
+
+async def want(tx: Tx, kind: str, subjects: Iterable[Subject]) -> None:
+    """Has each measured, or measured again, once its span is over."""
+    wait = grace()
+    rows = {each.name: _as_row(kind, each, each.span.end + wait) for each in subjects}
+    await tx.add_rows(
+        measurements, [rows[name] for name in sorted(rows)], ("start", "end", "due_at")
+    )
 
 
 async def done(
-    tx: Tx, kind: str, name: str, unit: str, span: Span, again_at: datetime | None = None
-) -> bool:
-    """Records that it has been measured, and says whether that was for the first time.
+    tx: Tx, kind: str, subjects: Sequence[Subject], again_at: Mapping[str, datetime] = {}
+) -> set[str]:
+    """Records that they have been measured, and names those for which it was the first time.
 
-    From now on, a change to its readings makes it due.
+    From now on, a change to its readings makes one due.
     """
-    before = await tx.value(_WAS_MEASURED, kind=kind, id=name)
-    await _save(tx, kind, name, unit, span, due_at=again_at, measured=span.end <= tx.now)
-    return not before
+    names = [each.name for each in subjects]
+    before = await tx.column(sa.select(_row.id).where(_named(kind, names), _row.measured))
+    rows = [
+        _as_row(kind, each, again_at.get(each.name)) | {"measured": each.span.end <= tx.now}
+        for each in subjects
+    ]
+    await tx.add_rows(measurements, rows, ("start", "end", "due_at", "measured"))
+    return set(names).difference(before)
 
 
-async def _save(tx: Tx, kind: str, name: str, unit: str, span: Span, **more: object) -> None:
-    save = upsert(measurements, "start", "end", *more)
-    await tx.run(save, kind=kind, id=name, unit=unit, start=span.start, end=span.end, **more)
+def _as_row(kind: str, subject: Subject, due_at: datetime | None) -> dict[str, object]:
+    name, unit, span = subject
+    times = {"start": span.start, "end": span.end, "due_at": due_at}
+    return {"kind": kind, "id": name, "unit": unit, **times}
 
 
-async def mark_stale(tx: Tx, units: Iterable[str], span: Span, but: str = "") -> None:
-    """Makes due whatever was measured from these units' readings in that span."""
-    if not await tx.value(_ANY_SINCE, since=span.start):  # As is usual for live readings.
+def _named(kind: str, names: Iterable[str]) -> sa.ColumnElement[bool]:
+    return (_row.kind == kind) & any_of(_row.id, names)
+
+
+async def mark_stale(tx: Tx, changed: Collection[tuple[str, Span]], but: str = "") -> None:
+    """Makes due whatever was measured from each of these units' readings in its span."""
+    if not changed or not await tx.value(_ANY_SINCE, since=min(s.start for _, s in changed)):
         return
-    # Locked in order, so that two batches cannot deadlock.
-    stale = (
-        sa.select(_row.kind, _row.id)
-        .where(_row.measured, overlapping(measurements, span), any_of(_row.unit, units))
-        .where(_row.kind != but, _row.due_at.is_(None) | (_row.due_at > tx.now))
-        .order_by(_row.kind, _row.id)
-        .with_for_update()
-        .correlate(None)
-    )
-    update = sa.update(measurements).where(sa.tuple_(_row.kind, _row.id).in_(stale))
-    await tx.run(update.values(due_at=tx.now))
+    given = as_given(_CHANGED, [(unit, span.start, span.end) for unit, span in changed])
+    stale = await tx.rows(_STALE, but=but, now=tx.now, **given)
+    for kind in sorted({kind for kind, _ in stale}):
+        names = (name for its_kind, name in stale if its_kind == kind)
+        await tx.run(sa.update(measurements).where(_named(kind, names)).values(due_at=tx.now))
 
 
 async def bring_forward(tx: Tx, kind: str, since: datetime) -> None:
@@ -93,6 +123,8 @@ async def due(tx: Tx, kind: str) -> list[tuple[str, str]]:
     return [(name, unit) for name, unit in await tx.rows(_DUE, kind=kind, now=tx.now)]
 
 
-async def is_due(tx: Tx, kind: str, name: str) -> bool:
-    """Whether it is due. It is also locked, so that news which would make it due again waits."""
-    return bool(await tx.value(_IS_DUE, kind=kind, id=name, now=tx.now))
+async def due_among(tx: Tx, kind: str, names: Iterable[str]) -> set[str]:
+    """Those that are due. All are locked, so that news which would make one due again waits."""
+    query = sa.select(_row.id, _row.due_at).where(_named(kind, names)).order_by(_row.id)
+    found = await tx.rows(query.with_for_update())
+    return {name for name, due_at in found if due_at and due_at <= tx.now}

@@ -1,5 +1,8 @@
+from collections.abc import Sequence
+
 from flexdesk_metering.baselines import actions as baselines
 from flexdesk_metering.measurements import store
+from flexdesk_metering.measuring.jobs import subject_of
 from flexdesk_metering.readings import meters
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Month
@@ -9,23 +12,25 @@ from flexdesk_shared.messages.register import PublishedTariff, Unit
 from flexdesk_shared.products import PRODUCTS
 
 
-async def on_unit(tx: Tx, unit: Unit) -> None:
-    await meters.save(tx, unit.id, unit.participant, unit.reading_minutes)
-    for ahead in (0, 1):
-        await baselines.schedule(tx, unit, Month.of(tx.now).plus(ahead))
+async def on_units(tx: Tx, units: Sequence[Unit]) -> None:
+    await meters.lock(tx, (unit.id for unit in units))
+    await meters.save(tx, units)
+    await baselines.schedule(tx, units, [Month.of(tx.now), Month.of(tx.now).plus(1)])
 
 
 async def on_tariff(tx: Tx, tariff: PublishedTariff) -> None:
     await store.bring_forward(tx, baselines.KIND, tariff.month.plus(-1).span.start)
 
 
-async def on_window(tx: Tx, window: Window) -> None:
-    if PRODUCTS[window.service].measures_windows:
-        await store.want(tx, "window", str(window.id), window.unit, window.span)
+async def on_windows(tx: Tx, windows: Sequence[Window]) -> None:
+    if measured := [each for each in windows if PRODUCTS[each.service].measures_windows]:
+        await meters.lock(tx, (window.unit for window in measured))
+        await store.want(tx, "window", map(subject_of, measured))
 
 
-async def on_event(tx: Tx, event: Event) -> None:
-    if event.state == "ended":
-        await store.want(tx, "event", str(event.id), event.unit, event.span)
+async def on_events(tx: Tx, events: Sequence[Event]) -> None:
+    if ended := [event for event in events if event.state == "ended"]:
+        await meters.lock(tx, (event.unit for event in ended))
+        await store.want(tx, "event", map(subject_of, ended))
         # A baseline may leave out the minutes or the days that had an event.
-        await store.mark_stale(tx, [event.unit], event.span, but="event")
+        await store.mark_stale(tx, [(event.unit, event.span) for event in ended], but="event")

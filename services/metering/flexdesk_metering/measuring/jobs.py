@@ -1,62 +1,82 @@
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from typing import TypeVar
 
 from flexdesk_metering.baselines import actions as baselines
 from flexdesk_metering.measurements import store
+from flexdesk_metering.measurements.publishing import publish_changed
+from flexdesk_metering.measurements.store import Subject
 from flexdesk_metering.measuring import rules
 from flexdesk_metering.readings import meters
 from flexdesk_metering.readings import store as readings
 from flexdesk_metering.readings.models import Meter
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.gbtime import Month, Span
-from flexdesk_shared.jobs import Job
+from flexdesk_shared.gbtime import Month
+from flexdesk_shared.jobs import Job, in_batches
+from flexdesk_shared.messages.base import State
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.metering import Baseline
 
+Due = Mapping[str, Meter]
+"""The name of each thing to measure, and its unit's meter."""
+T = TypeVar("T", Event, Window)
+
 
 def measuring(
-    kind: str, measure: Callable[[Tx, Meter, str], Awaitable[None]]
+    kind: str, measure: Callable[[Tx, Due], Awaitable[None]], *, batch: int, lane: str = ""
 ) -> Job[tuple[str, str]]:
-    """A job that locks the meter while it measures, so that no reading slips in unseen."""
+    """A job that locks the meters while it measures, so that no correction slips in unseen."""
 
     async def due(tx: Tx) -> list[tuple[str, str]]:
         return await store.due(tx, kind)
 
-    async def do(tx: Tx, item: tuple[str, str]) -> None:
-        name, unit = item
-        if meter := await meters.get(tx, unit):
-            await readings.lock_meters(tx, [meter.number])
-            if await store.is_due(tx, kind, name):
-                await measure(tx, meter, name)
+    async def do(tx: Tx, items: Sequence[tuple[str, str]]) -> None:
+        locked = await meters.lock(tx, (unit for _, unit in items))
+        # Another replica may have just done some.
+        if names := await store.due_among(tx, kind, (name for name, _ in items)):
+            await measure(tx, {name: locked[unit] for name, unit in items if name in names})
 
-    return Job(f"measure_{kind}", due, do)
-
-
-async def _publish_baseline(tx: Tx, meter: Meter, name: str) -> None:
-    await baselines.refresh(tx, meter, Month(name.rpartition("/")[2]))
+    return in_batches(f"measure_{kind}", due, do, batch=batch, lane=lane)
 
 
-async def _close_event(tx: Tx, meter: Meter, name: str) -> None:
-    event = (await copies.get_many(tx, Event, [name]))[name]
-    known = await _baselines(tx, meter, event.span)
-    watts = await readings.read(tx, meter.number, event.span)
-    await copies.publish_if_changed(tx, rules.closed(event, watts, known))
-    await store.done(tx, "event", name, meter.unit, event.span)
+def subject_of(thing: Event | Window) -> Subject:
+    return Subject(str(thing.id), thing.unit, thing.span)
 
 
-async def _measure_window(tx: Tx, meter: Meter, name: str) -> None:
-    window = (await copies.get_many(tx, Window, [name]))[name]
-    known = await _baselines(tx, meter, window.span)
-    watts = await readings.read(tx, meter.number, window.span)
-    await copies.publish_if_changed(tx, rules.measured(window, watts, known))
-    await store.done(tx, "window", name, meter.unit, window.span)
+async def _publish_baselines(tx: Tx, due: Due) -> None:
+    wanted = [(meter, Month(name.rpartition("/")[2])) for name, meter in due.items()]
+    await baselines.refresh_all(tx, wanted)
 
 
-async def _baselines(tx: Tx, meter: Meter, span: Span) -> dict[Month, Baseline]:
-    return {month: await baselines.current(tx, meter, month) for month in Month.overlapping(span)}
+async def _close_events(tx: Tx, due: Due) -> None:
+    await _measure(tx, due, "event", Event, rules.closed)
 
 
-publish_baselines = measuring(baselines.KIND, _publish_baseline)
-close_events = measuring("event", _close_event)
-measure_windows = measuring("window", _measure_window)
+async def _measure_windows(tx: Tx, due: Due) -> None:
+    await _measure(tx, due, "window", Window, rules.measured)
+
+
+async def _measure(
+    tx: Tx,
+    due: Due,
+    kind: str,
+    model: type[T],
+    rule: Callable[[T, Integers, Mapping[Month, Baseline]], State],
+) -> None:
+    things = await copies.get_many(tx, model, due)
+    months = {name: list(Month.overlapping(things[name].span)) for name in due}
+    known = await baselines.current(tx, ((due[n], month) for n in due for month in months[n]))
+    results = []
+    for name, meter in due.items():
+        own = {month: known[baselines.name_of(meter.unit, month)] for month in months[name]}
+        watts = await readings.read(tx, meter.number, things[name].span)
+        results.append(rule(things[name], watts, own))
+    await publish_changed(tx, results)
+    await store.done(tx, kind, [subject_of(each) for each in things.values()])
+
+
+publish_baselines = measuring(baselines.KIND, _publish_baselines, batch=100, lane="baselines")
+close_events = measuring("event", _close_events, batch=50)
+measure_windows = measuring("window", _measure_windows, batch=50)

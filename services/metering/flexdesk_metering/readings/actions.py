@@ -108,7 +108,7 @@ async def preview_series(tx: Tx, meter: Meter, series: Series) -> Stored:
 async def _announce(tx: Tx, units: Sequence[str], rows: Rows, revision: int) -> None:
     span = Span(at_minute(rows.minutes.min()), at_minute(rows.minutes.max() + 1))
     affected = (units[origin] for origin in np.flatnonzero(np.bincount(rows.origins)).tolist())
-    await measurements.mark_stale(tx, affected, span)
+    await measurements.mark_stale(tx, [(unit, span) for unit in set(affected)])
     recent = rows.minutes >= minute_number(tx.now) - LIVE_WITHIN_MINUTES
     if len(live := rows.pick(recent & (rows.watts != MISSING))):
         await tx.publish(

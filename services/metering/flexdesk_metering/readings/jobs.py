@@ -22,4 +22,4 @@ async def _pack(tx: Tx, day_and_meter: tuple[int, int]) -> None:
     await store.write_days(tx, meter, days, await store.read_days(tx, meter, days))
 
 
-pack_days = Job("pack_days", _finished_days, _pack)
+pack_days = Job("pack_days", _finished_days, _pack, at_once=2, lane="packing")

@@ -1,6 +1,6 @@
 """Each unit's meter. Those of live readings are remembered, as each is asked for every minute."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import repeat
 
 import numpy as np
@@ -8,15 +8,18 @@ import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql as pg
 
 from flexdesk_metering.readings.models import Meter, Meters
+from flexdesk_metering.readings.store import lock_meters
 from flexdesk_metering.readings.tables import meters
 from flexdesk_shared.arrays import Integers
-from flexdesk_shared.db.clauses import any_of
+from flexdesk_shared.db.clauses import any_of, as_given, given_rows
 from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.messages.register import Unit
 
 MOST_REMEMBERED = 500_000
 
 _row = meters.c
-_insert = pg.insert(meters)
+_GIVEN = given_rows(_row.unit, _row.participant, _row.reading_minutes)
+_insert = pg.insert(meters).from_select(_GIVEN.c.keys(), sa.select(_GIVEN))
 _SAVE = _insert.on_conflict_do_update(
     index_elements=[_row.unit],
     set_={"reading_minutes": _insert.excluded.reading_minutes, "changes": _row.changes + 1},
@@ -26,8 +29,17 @@ _ONE = sa.select(meters).where(_row.unit == sa.bindparam("unit"))
 _CHANGES = sa.select(sa.func.sum(_row.changes)).where(_row.changes > sa.literal_column("0"))
 
 
-async def save(tx: Tx, unit: str, participant: str, reading_minutes: int) -> None:
-    await tx.run(_SAVE, unit=unit, participant=participant, reading_minutes=reading_minutes)
+async def save(tx: Tx, units: Sequence[Unit]) -> None:
+    rows = sorted((unit.id, unit.participant, unit.reading_minutes) for unit in units)
+    await tx.run(_SAVE, **as_given(_GIVEN, rows))
+
+
+async def lock(tx: Tx, units: Iterable[str]) -> dict[str, Meter]:
+    """Locks the meters of those units that have one, and returns them."""
+    found = await tx.all(Meter, sa.select(meters).where(any_of(_row.unit, set(units))))
+    if found:
+        await lock_meters(tx, [meter.number for meter in found])
+    return {meter.unit: meter for meter in found}
 
 
 async def get(tx: Tx, unit: str) -> Meter | None:

@@ -66,6 +66,20 @@ async def read_days(tx: Tx, meter: int, days: Integers) -> Integers:
     return watts
 
 
+async def with_readings(tx: Tx, meters: Sequence[int], span: Span) -> set[int]:
+    """Those of the meters that have any reading on a day that the span touches."""
+    days = range(
+        minute_number(span.start) // DAY_MINUTES, minute_number(span.end) // DAY_MINUTES + 1
+    )
+    found = await tx.connection.fetch(
+        """select meter from packed_days where day = any($2) and meter = any($1)
+           union select meter from readings where day = any($2) and meter = any($1)""",
+        meters,
+        list(days),
+    )
+    return {meter for (meter,) in found}
+
+
 async def write_days(tx: Tx, meter: int, days: Integers, watts: Integers) -> None:
     """Replaces whole days. The meter must be locked, and not shared."""
     await tx.connection.execute(
