@@ -97,7 +97,9 @@ def add_a_column_to_every_table(owner, name, folder):
     """As the release after this one might."""
     migrations = shutil.copytree(service_called(name).migrations, folder / name)
     last = max(path.stem for path in migrations.glob(f"{name}_*.py"))
-    tables = servers.sql(owner, "select tablename from pg_tables where schemaname = $1", name)
+    query = """select relname from pg_class where relnamespace = $1::text::regnamespace
+               and relkind in ('r', 'p') and not relispartition"""
+    tables = servers.sql(owner, query, name)
     script = "".join(f"alter table {t} add later text;" for (t,) in tables if "alembic" not in t)
     (migrations / f"{name}_999_later.py").write_text(
         "from flexdesk_shared.db.alembic_runner import run_script\n"

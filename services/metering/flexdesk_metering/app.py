@@ -9,9 +9,10 @@ from flexdesk_metering.market import routes as market
 from flexdesk_metering.measurements.store import MeasuringSettings
 from flexdesk_metering.measuring import consumers, jobs
 from flexdesk_metering.measuring import routes as measuring
+from flexdesk_metering.readings import jobs as packing
 from flexdesk_metering.readings import routes as readings
+from flexdesk_metering.readings.day_tables import DayTableKeeper
 from flexdesk_metering.readings.gathering import Gatherer
-from flexdesk_metering.readings.jobs import pack_days
 from flexdesk_metering.schema import schema
 from flexdesk_metering.sources import SOURCES
 from flexdesk_shared.bus.consumer import keep, keep_in_bulk
@@ -57,12 +58,15 @@ service = Service(
         keep_in_bulk(Position, market_jobs.on_positions),
     ],
     jobs=[
+        jobs.check_arrivals,
         jobs.publish_baselines,
         jobs.close_events,
         jobs.measure_windows,
         market_jobs.measure_positions,
-        pack_days,
+        packing.seal_days,
+        packing.pack_days,
+        packing.pack_late_readings,
     ],
-    workers=[Gatherer],
+    workers=[Gatherer, DayTableKeeper],
     settings=[MeasuringSettings, NominationSettings],
 )

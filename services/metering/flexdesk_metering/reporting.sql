@@ -20,17 +20,30 @@ from (
 ) as calendar
 cross join meters
 cross join lateral (
-    select minute, power_w from readings
-    where day in (calendar.number - 1, calendar.number) and meter = meters.number
-    and minute between first_minute and last_minute
-    and power_w <> '-9223372036854775808' -- A reading that was struck out.
+    select minutes.minute, power_w -- Rows are indexed by minute, so each minute is looked up.
+    from (
+        select day from generate_series(calendar.number - 1, calendar.number) as days (day)
+        where (select true from readings where day = days.day limit 1)
+        offset 0
+    ) as unpacked,
+    generate_series(
+        greatest(first_minute, unpacked.day * 1440), least(last_minute, unpacked.day * 1440 + 1439)
+    ) as minutes (minute),
+    lateral (
+        select power_w from readings
+        where day = unpacked.day and minute = minutes.minute and meter = meters.number
+        offset 0
+    ) as live
+    where power_w <> '-9223372036854775808' -- A reading that was struck out.
     union all
     select minutes.minute,
            case width when 4 then low_word
                       else (high_word::bigint << 32) | (low_word::bigint & 4294967295) end
     from (
         select day, packed || ''::bytea as bytes, -- A copy, so that it is decompressed only once.
-               get_byte(packed, 0) as step, get_byte(packed, 1) as width
+               get_byte(packed, 0) as step, get_byte(packed, 1) as width,
+               (select true from readings where day = packed_days.day limit 1) is not null
+                   as has_rows
         from packed_days
         where day in (calendar.number - 1, calendar.number) and meter = meters.number
         offset 0
@@ -57,8 +70,8 @@ cross join lateral (
                | (get_byte(bytes, high_at + 2) << 16) | (get_byte(bytes, high_at + 3) << 24)
                    as high_word
     ) as words
-    where not exists ( -- A row outranks its minute of a packed day.
-        select from readings
-        where day = stored.day and meter = meters.number and minute = minutes.minute)
+    where not has_rows or ( -- A row outranks its minute of a packed day.
+        select true from readings
+        where day = stored.day and minute = minutes.minute and meter = meters.number) is null
     offset 0
 ) as found;

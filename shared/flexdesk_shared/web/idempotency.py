@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -20,6 +21,15 @@ _REMEMBER = sa.insert(idempotency_keys)
 _EARLIER = sa.select(_row.request_digest, _row.status, _row.media_type, _row.answer).where(
     _row.caller == sa.bindparam("caller"), _row.key == sa.bindparam("key")
 )
+# The lock is the one that `earlier_answer` waits for.
+_REMEMBER_IF_FIRST = """
+    insert into idempotency_keys (caller, key, request_digest, status, media_type, answer)
+    select caller, key, digest, 200, 'application/json', answer
+    from unnest($2::text[], $3::text[], $4::bytea[], $5::bytea[])
+        as new (caller, key, digest, answer)
+    where pg_try_advisory_xact_lock(
+        hashtextextended(concat_ws('/', $1::text, 'idempotency', caller, key), 0))
+    on conflict do nothing"""
 
 
 @dataclass(frozen=True)
@@ -63,3 +73,17 @@ class Attempt:
             media_type=answer.headers.get("content-type"),
             answer=None if secret else answer.body,
         )
+
+
+async def remember_first_answers(tx: Tx, answers: Sequence[tuple[Attempt, bytes]]) -> None:
+    """Stores the JSON answers of requests that were done together, without looking at their keys.
+
+    It refuses if any key has been used or is in use. The transaction must then be rolled back, and
+    each request go the usual way.
+    """
+    if not answers:
+        return
+    rows = ((each.caller, each.key, each.digest, answer) for each, answer in answers)
+    status = await tx.connection.execute(_REMEMBER_IF_FIRST, tx.service, *zip(*rows, strict=True))
+    if int(status.rpartition(" ")[2]) < len(answers):
+        raise NotAllowed("some of the keys are not new", where=HEADER)

@@ -32,8 +32,11 @@ class Handling:
     audited: bool = True
     """Only streams of readings, which keep their own record, and pure questions go without."""
     checks_own_body: bool = False
-    shortcut: Callable[[Request, Any, Any], Awaitable[Response | None]] | None = None
-    """For the busiest routes. Given the caller and the checked body, it may answer in its place."""
+    shortcut: Callable[[Request, Any, Any, Attempt | None], Awaitable[Response | None]] | None = (
+        None
+    )
+    """For the busiest routes. Given the caller, the checked body and any idempotency key, it may
+    answer in the route's place. If so, it must commit `remember_first_answers` with its work."""
 
     def __call__(self, endpoint: F) -> F:
         """Used as a decorator, under the router's own."""
@@ -53,7 +56,7 @@ class _Exchange:
         self.request = request
         self.body = body
         self.writer = None if request.method == "GET" else caller
-        self.attempt = self.writer and Attempt.of(request, self.writer, body)
+        self.attempt = Attempt.of(request, self.writer, body) if self.writer else None
         self.stack = AsyncExitStack()
         self.tx: Tx | None = None
 
@@ -132,11 +135,11 @@ class Route(APIRoute):
             exchange = _Exchange(request, caller, await request.body())
             request.state.exchange = exchange
             await self._refuse_unknown_fields(request)
-            shortcut = None if exchange.attempt else self.handling.shortcut
+            shortcut = self.handling.shortcut
             if (
                 shortcut
                 and request.checked
-                and (answer := await shortcut(request, caller, request.checked))
+                and (answer := await shortcut(request, caller, request.checked, exchange.attempt))
             ):
                 return answer
             try:

@@ -12,7 +12,7 @@ from flexdesk_metering.baselines.models import (
 )
 from flexdesk_metering.files.models import Sign
 from flexdesk_metering.files.signs import FACTOR, usual_sign
-from flexdesk_metering.readings import store as readings
+from flexdesk_metering.readings.locks import lock_meters
 from flexdesk_metering.readings.models import Meter
 from flexdesk_metering.readings.routes import own_meter
 from flexdesk_shared import limits
@@ -44,7 +44,7 @@ async def agree_baseline(
     unit: Id, month: Month, agreement: Agreement, caller: SettlementTeam, tx: Transaction
 ) -> Baseline:
     """Replaces the month's baseline with a figure. Its events close again."""
-    meter = await _held_meter(tx, unit, caller)
+    meter = await _locked_meter(tx, unit, caller)
     await store.agree(tx, unit, month, agreement.power_w, agreement.reason)
     return await actions.refresh(tx, meter, month)
 
@@ -53,7 +53,7 @@ async def agree_baseline(
 async def drop_agreed_baseline(
     unit: Id, month: Month, caller: SettlementTeam, tx: Transaction
 ) -> Baseline:
-    meter = await _held_meter(tx, unit, caller)
+    meter = await _locked_meter(tx, unit, caller)
     if not await store.forget_agreement(tx, unit, month):
         raise NotFound("agreed baseline for", month)
     return await actions.refresh(tx, meter, month)
@@ -71,7 +71,7 @@ async def choose_baseline_method(
     unit: Id, month: Month, chosen: MethodChoice, caller: SettlementTeam, tx: Transaction
 ) -> Baseline:
     """From that month on."""
-    meter = await _held_meter(tx, unit, caller)
+    meter = await _locked_meter(tx, unit, caller)
     return await _choose(tx, meter, Choice(unit=unit, month=month, **dict(chosen)))
 
 
@@ -90,7 +90,7 @@ async def choose_baseline_profile(
     """
     rows = await run_file_reader(read_rows, await request.body(), name, ProfileRow)
     tx = await begin(request)
-    meter = await _held_meter(tx, unit, caller)
+    meter = await _locked_meter(tx, unit, caller)
     factor = FACTOR[sign or usual_sign((await actions.unit_of(tx, meter)).kind)]
     profile_w = methods.profile_of(rows, factor, name)
     return await _choose(
@@ -103,7 +103,7 @@ async def nominate_baseline(
     unit: Id, nomination: Nomination, caller: Owner, tx: Transaction
 ) -> None:
     """What the unit will read if it is not called. Each half hour closes at a deadline."""
-    meter = await _held_meter(tx, unit, caller)
+    meter = await _locked_meter(tx, unit, caller)
     closed_at = nomination.start - NominationSettings.current().nomination_closes_minutes * MINUTE
     if tx.now >= closed_at:
         raise NotAllowed(f"that half hour closed at {show(closed_at)}", where="start")
@@ -133,9 +133,9 @@ async def compare_baselines(
     )
 
 
-async def _held_meter(tx: Tx, unit: str, caller: Caller) -> Meter:
+async def _locked_meter(tx: Tx, unit: str, caller: Caller) -> Meter:
     meter = await own_meter(tx, unit, caller)
-    await readings.lock_meters(tx, [meter.number])
+    await lock_meters(tx, [meter.number])
     return meter
 
 

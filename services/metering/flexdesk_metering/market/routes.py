@@ -1,7 +1,7 @@
 from flexdesk_metering.market import rules, store
 from flexdesk_metering.market.models import Condition, Conditions
 from flexdesk_metering.measurements import store as measurements
-from flexdesk_metering.readings import store as readings
+from flexdesk_metering.readings.locks import lock_meters
 from flexdesk_metering.readings.routes import own_meter
 from flexdesk_shared import limits
 from flexdesk_shared.db.paging import Page
@@ -28,7 +28,7 @@ async def send_conditions(
             raise BadInput("it is in the future", where=f"conditions[{at}].at")
         if seen.setdefault((each.measure, each.at), each) != each:
             raise BadInput("a second value for that measure and time", where=f"conditions[{at}]")
-    await readings.lock_meters(tx, [meter.number])
+    await lock_meters(tx, [meter.number])
     await store.add(tx, unit, batch.conditions, caller.name)
     times = [each.at for each in batch.conditions]
     span = Span(min(times), max(times) + rules.CONDITIONS_HOLD)

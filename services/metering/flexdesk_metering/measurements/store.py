@@ -18,6 +18,9 @@ from flexdesk_shared.gbtime import Span
 from flexdesk_shared.messages.register import Unit
 from flexdesk_shared.settings import Environment
 
+LIVE_AT_MOST = timedelta(days=2)
+"""No reading that is older is stored without its meter's lock."""
+
 _row = measurements.c
 _NOW = sa.bindparam("now", type_=_row.due_at.type)
 _CHANGED = given_rows(_row.unit, _row.start, _row.end)
@@ -78,16 +81,20 @@ async def done(
 ) -> set[str]:
     """Records that they have been measured, and names those for which it was the first time.
 
-    From now on, a change to its readings makes one due.
+    From now on, a change to its readings makes one due. But a live reading that came meanwhile was
+    held against the span that was on record, so one that had another span is measured once more.
     """
-    names = [each.name for each in subjects]
-    before = await tx.column(sa.select(_row.id).where(_named(kind, names), _row.measured))
-    rows = [
-        _as_row(kind, each, again_at.get(each.name)) | {"measured": each.span.end <= tx.now}
-        for each in subjects
-    ]
+    query = sa.select(_row.id, _row.measured, _row.start, _row.end)
+    before = await tx.rows(query.where(_named(kind, (each.name for each in subjects))))
+    on_record = {name: Span(start, end) for name, _, start, end in before}
+    rows = []
+    for subject in subjects:
+        name, _, span = subject
+        unsure = on_record.get(name) != span and tx.now - LIVE_AT_MOST < span.end <= tx.now
+        due_at = tx.now if unsure else again_at.get(name)
+        rows.append(_as_row(kind, subject, due_at) | {"measured": span.end <= tx.now})
     await tx.add_rows(measurements, rows, ("start", "end", "due_at", "measured"))
-    return set(names).difference(before)
+    return {each.name for each in subjects} - {name for name, measured, *_ in before if measured}
 
 
 def _as_row(kind: str, subject: Subject, due_at: datetime | None) -> dict[str, object]:

@@ -28,6 +28,7 @@ measurements = schema.table(
     Measurements,
     Index("measurements_due", "kind", "due_at", postgresql_where=text("due_at is not null")),
     Index("measurements_done", "end", postgresql_where=text("measured")),
+    Index("measurements_by_end", "end"),
     Index("measurements_by_unit", "unit", "end"),
     kept="For good, so that a late correction still reaches what was paid.",
 )

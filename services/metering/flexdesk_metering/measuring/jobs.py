@@ -6,7 +6,7 @@ from flexdesk_metering.measurements import store
 from flexdesk_metering.measurements.publishing import publish_changed
 from flexdesk_metering.measurements.store import Subject
 from flexdesk_metering.measuring import rules
-from flexdesk_metering.readings import meters
+from flexdesk_metering.readings import arrivals, meters
 from flexdesk_metering.readings import store as readings
 from flexdesk_metering.readings.models import Meter
 from flexdesk_shared.arrays import Integers
@@ -39,6 +39,17 @@ def measuring(
             await measure(tx, {name: locked[unit] for name, unit in items if name in names})
 
     return in_batches(f"measure_{kind}", due, do, batch=batch, lane=lane)
+
+
+async def _any_arrivals(tx: Tx) -> list[str]:
+    return ["arrivals"] if await arrivals.any_waiting(tx) else []
+
+
+async def _check_arrivals(tx: Tx, _: str) -> None:
+    """Makes due what live readings have changed. The locks wait out any measuring under way."""
+    if changed := await arrivals.take(tx):
+        await meters.lock(tx, (unit for unit, _ in changed))
+        await store.mark_stale(tx, changed)
 
 
 def subject_of(thing: Event | Window) -> Subject:
@@ -77,6 +88,7 @@ async def _measure(
     await store.done(tx, kind, [subject_of(each) for each in things.values()])
 
 
+check_arrivals = Job("check_arrivals", _any_arrivals, _check_arrivals)
 publish_baselines = measuring(baselines.KIND, _publish_baselines, batch=100, lane="baselines")
 close_events = measuring("event", _close_events, batch=50)
 measure_windows = measuring("window", _measure_windows, batch=50)

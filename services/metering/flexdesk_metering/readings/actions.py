@@ -6,14 +6,14 @@ import numpy as np
 from prometheus_client import Counter
 
 from flexdesk_metering.measurements import store as measurements
-from flexdesk_metering.readings import corrections, rules, store
+from flexdesk_metering.readings import arrivals, corrections, locks, rules, store
 from flexdesk_metering.readings.models import Meter, Sender, Stored
 from flexdesk_metering.readings.rules import Place, Rows
 from flexdesk_metering.readings.series import DAY_MINUTES, MISSING, Series
 from flexdesk_shared.arrays import distinct
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import NotAllowed
-from flexdesk_shared.gbtime import Span, at_minute, minute_number
+from flexdesk_shared.gbtime import minute_number
 from flexdesk_shared.messages.metering import LiveReadings
 from flexdesk_shared.metrics import start_at_zero
 
@@ -25,14 +25,15 @@ LIVE_WITHIN_MINUTES = 120
 async def store_rows(
     tx: Tx, units: Sequence[str], rows: Rows, sender: Sender, place: Place
 ) -> Stored:
-    """Live readings, of any number of meters. `units` has the unit of each origin."""
-    await store.lock_meters(tx, rows.meters, shared=not sender.reason)
+    """Readings of any number of meters. `units` has the unit of each origin."""
+    locked = bool(sender.reason) or rows.minutes.min() < rules.first_live_minute(tx.now)
+    await (locks.lock_meters if locked else locks.admit_live_readings)(tx, rows.meters)
     old_w = await store.packed_values(tx, rows)
     if sender.reason:
         old_w = await store.row_values(tx, rows, otherwise=old_w)
     unseen = old_w == MISSING
     new = await store.add_rows(tx, rows.pick(unseen))
-    if new < len(rows) and not sender.reason:
+    if new < len(rows):
         old_w = await store.row_values(tx, rows, otherwise=old_w)
     changed = rules.corrections_among(
         rows.minutes, old_w, rows.watts, sender.reason, lambda at: place(rows.origins[at])
@@ -46,56 +47,66 @@ async def store_rows(
         )
     if new or len(changed):
         unseen[changed] = True
-        await _announce(tx, units, rows.pick(unseen), revision)
-    return _counted(tx, len(rows), new, len(changed))
+        await _announce(tx, units, rows.pick(unseen), revision, locked=locked)
+    return counted(tx.service, len(rows), new, len(changed))
 
 
 async def store_those_that_are_new(tx: Tx, units: Sequence[str], rows: Rows) -> Rows:
-    """Stores the readings that are new, and returns them. Others are left for `store_rows`."""
-    await store.lock_meters(tx, rows.meters, shared=True)
+    """Stores the live readings that are new, and returns them. Others are left for `store_rows`."""
+    await locks.admit_live_readings(tx, rows.meters)
     rows = rows.pick(await store.packed_values(tx, rows) == MISSING)
-    added = await store.add_new_rows(tx, rows)
-    keys = zip(rows.meters.tolist(), rows.minutes.tolist(), strict=True)
-    if len(new := rows.pick(np.array([key in added for key in keys], bool))):
-        await _announce(tx, units, new, revision=0)
-        _counted(tx, len(new), len(new), corrected=0)
+    if len(new := rows.pick(await store.add_new_rows(tx, rows))):
+        await _announce(tx, units, new, revision=0, locked=False)
     return new
 
 
 async def store_all_as_new(tx: Tx, units: Sequence[str], rows: Rows, sent: int) -> None:
-    """Refuses unless each of the minutes that were sent is there once, and is new."""
-    await store.lock_meters(tx, rows.meters, shared=True)
+    """Stores live readings. Refuses unless each minute that was sent is there once, and is new."""
+    await locks.admit_live_readings(tx, rows.meters)
     unpacked = (await store.packed_values(tx, rows) == MISSING).all()
     if not unpacked or await store.add_rows(tx, rows) < sent:
         raise NotAllowed("some of the readings are not new")
-    await _announce(tx, units, rows, revision=0)
-    _counted(tx, sent, sent, corrected=0)
+    await _announce(tx, units, rows, revision=0, locked=False)
 
 
 async def store_series(
     tx: Tx, meter: Meter, series: Series, sender: Sender, place: Place
 ) -> Stored:
-    """Days of one meter's readings, straight into packed days. `MISSING` strikes one out."""
-    await store.lock_meters(tx, [meter.number])
+    """Days of one meter's readings. `MISSING` strikes one out.
+
+    Closed days go straight into packed ones. An open day's are rows, as live readings may be
+    arriving beside them.
+    """
+    await locks.lock_meters(tx, [meter.number])
+    only = np.zeros_like(series.minutes)
+    rows = Rows(only + meter.number, series.minutes, series.watts, only)
     days, day_of = distinct(series.minutes // DAY_MINUTES)
     watts = await store.read_days(tx, meter.number, days)
     cells = day_of, series.minutes % DAY_MINUTES
     old_w = watts[cells]
+    in_packed = days < rules.first_open_day(tx.now)
+    as_row = ~in_packed[day_of] & (series.watts != MISSING)
+    if len(fresh := np.flatnonzero(as_row & (old_w == MISSING))):
+        beaten = fresh[~await store.add_new_rows(tx, rows.pick(fresh))]
+        old_w[beaten] = await store.row_values(tx, rows.pick(beaten), otherwise=old_w[beaten])
     changed = rules.corrections_among(series.minutes, old_w, series.watts, sender.reason, place)
     revision = 0
     if len(changed):
         revision = await corrections.add(
             tx, meter.number, sender, series.minutes[changed], old_w[changed], series.watts[changed]
         )
+        await store.add_rows(tx, rows.pick(changed[as_row[changed]]), replacing=True)
+        await store.delete_rows(tx, meter.number, series.minutes[changed[~as_row[changed]]])
+        # Release 0.1.0 packed a file's open days too.
+        in_packed |= np.isin(days, await store.packed_among(tx, meter.number, days))
     differs = np.flatnonzero(old_w != series.watts)
     if len(differs):
         watts[cells] = series.watts
-        affected = np.flatnonzero(np.bincount(day_of[differs]))
-        await store.write_days(tx, meter.number, days[affected], watts[affected])
-        only = np.zeros_like(differs)
-        rows = Rows(only + meter.number, series.minutes[differs], series.watts[differs], only)
-        await _announce(tx, [meter.unit], rows, revision)
-    return _counted(tx, len(series), len(differs) - len(changed), len(changed))
+        affected = in_packed & (np.bincount(day_of[differs], minlength=len(days)) > 0)
+        numbers = np.full(affected.sum(), meter.number)
+        await store.write_days(tx, numbers, days[affected], watts[affected])
+        await _announce(tx, [meter.unit], rows.pick(differs), revision, locked=True)
+    return counted(tx.service, len(series), len(differs) - len(changed), len(changed))
 
 
 async def preview_series(tx: Tx, meter: Meter, series: Series) -> Stored:
@@ -105,10 +116,16 @@ async def preview_series(tx: Tx, meter: Meter, series: Series) -> Stored:
     return Stored(new=new, unchanged=unchanged, corrected=len(series) - new - unchanged)
 
 
-async def _announce(tx: Tx, units: Sequence[str], rows: Rows, revision: int) -> None:
-    span = Span(at_minute(rows.minutes.min()), at_minute(rows.minutes.max() + 1))
-    affected = (units[origin] for origin in np.flatnonzero(np.bincount(rows.origins)).tolist())
-    await measurements.mark_stale(tx, [(unit, span) for unit in set(affected)])
+async def _announce(
+    tx: Tx, units: Sequence[str], rows: Rows, revision: int, *, locked: bool
+) -> None:
+    """Has whatever rests on the readings measured again, and publishes the recent ones."""
+    if locked:
+        affected = {units[origin] for origin in np.flatnonzero(np.bincount(rows.origins)).tolist()}
+        span = rows.span
+        await measurements.mark_stale(tx, [(unit, span) for unit in affected])
+    else:
+        await arrivals.add(tx, rows)
     recent = rows.minutes >= minute_number(tx.now) - LIVE_WITHIN_MINUTES
     if len(live := rows.pick(recent & (rows.watts != MISSING))):
         await tx.publish(
@@ -121,8 +138,9 @@ async def _announce(tx: Tx, units: Sequence[str], rows: Rows, revision: int) -> 
         )
 
 
-def _counted(tx: Tx, sent: int, new: int, corrected: int) -> Stored:
+def counted(service: str, sent: int, new: int, corrected: int) -> Stored:
+    """Adds minutes to the metric, and gives the answer for their sender."""
     stored = Stored(new=new, corrected=corrected, unchanged=sent - new - corrected)
     for outcome, count in stored:
-        READINGS.labels(tx.service, outcome).inc(count)
+        READINGS.labels(service, outcome).inc(count)
     return stored

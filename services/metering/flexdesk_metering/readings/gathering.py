@@ -1,12 +1,14 @@
 """Requests that arrive together share one transaction, and so one wait for the disk.
 
-Each is still answered only after its readings have been committed. Only readings that are plainly
-new are stored this way. Any other request is left to go the usual way, and meet its fault there.
+Each is still answered only after its readings have been committed. Only live readings that are
+plainly new, under an idempotency key that is new too if they have one, are stored this way. Any
+other request is left to go the usual way, and meet its fault or its first answer there.
 """
 
 import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate, chain
 from typing import Generic, NamedTuple, TypeVar
 
@@ -14,7 +16,7 @@ import numpy as np
 
 from flexdesk_metering.readings import actions, rules
 from flexdesk_metering.readings.meters import Directory
-from flexdesk_metering.readings.models import Batch
+from flexdesk_metering.readings.models import Batch, Stored
 from flexdesk_shared import logs
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.errors import Refusal
@@ -22,11 +24,14 @@ from flexdesk_shared.gbtime import minute_number
 from flexdesk_shared.logs import log
 from flexdesk_shared.loops import Alarm, run_together
 from flexdesk_shared.transient import is_transient
+from flexdesk_shared.web.idempotency import Attempt, remember_first_answers
 
 T = TypeVar("T")
 
 MOST_TOGETHER = 5000
 """In readings. A larger batch goes by itself."""
+MOST_REQUESTS = 500
+"""Each one's key takes a lock, and PostgreSQL has room for only so many."""
 
 
 class OfferedReading(NamedTuple):
@@ -45,8 +50,14 @@ class OfferedBatch(NamedTuple):
 class _Waiting(Generic[T]):
     offered: T
     readings: int
+    attempt: Attempt | None
     correlation_id: str
     stored: asyncio.Future[int]
+
+
+@lru_cache(maxsize=1024)
+def answer_to_new(minutes: int) -> bytes:
+    return Stored(new=minutes, unchanged=0, corrected=0).model_dump_json().encode()
 
 
 class Gathering(Generic[T]):
@@ -57,17 +68,17 @@ class Gathering(Generic[T]):
         self._waiting: list[_Waiting[T]] = []
         self._alarm = Alarm()
 
-    async def offer(self, offered: T, readings: int = 1) -> int:
+    async def offer(self, offered: T, readings: int = 1, attempt: Attempt | None = None) -> int:
         """How many minutes are now stored. At 0, nothing was done with it."""
         stored: asyncio.Future[int] = asyncio.get_running_loop().create_future()
-        self._waiting.append(_Waiting(offered, readings, logs.correlation_id(), stored))
+        self._waiting.append(_Waiting(offered, readings, attempt, logs.correlation_id(), stored))
         self._alarm.ring()
         return await stored
 
     async def run(self) -> None:
         while True:
             while self._waiting:
-                sizes = accumulate(each.readings for each in self._waiting)
+                sizes = accumulate(each.readings for each in self._waiting[:MOST_REQUESTS])
                 count = max(1, sum(size <= MOST_TOGETHER for size in sizes))
                 taken, self._waiting = self._waiting[:count], self._waiting[count:]
                 await self._answer(taken)
@@ -77,25 +88,33 @@ class Gathering(Generic[T]):
         committed: Sequence[int] = [0] * len(taken)
         try:
             with logs.correlated(self._db.service, taken[0].correlation_id):
-                committed = await self._try_to_store([each.offered for each in taken])
+                committed = await self._try_to_store(taken)
+            actions.counted(self._db.service, sum(committed), sum(committed), corrected=0)
         finally:
             for each, count in zip(taken, committed, strict=True):
                 if not each.stored.done():
                     each.stored.set_result(count)
 
-    async def _try_to_store(self, offered: list[T]) -> Sequence[int]:
+    async def _try_to_store(self, taken: list[_Waiting[T]]) -> Sequence[int]:
         """The minutes committed for each. After any failure, that is none."""
         try:
             async with self._db.transaction() as tx:
-                return await self._store(tx, offered)
+                counts = await self._store(tx, [each.offered for each in taken])
+                answers = [
+                    (each.attempt, answer_to_new(count))
+                    for each, count in zip(taken, counts, strict=True)
+                    if each.attempt and count
+                ]
+                await remember_first_answers(tx, answers)
+                return counts
         except Refusal as refusal:  # Routine: the usual path gives it to the sender.
-            log.debug("quick path declined", requests=len(offered), cause=str(refusal))
+            log.debug("quick path declined", requests=len(taken), cause=str(refusal))
         except Exception as error:
             if is_transient(error):
-                log.warning("quick path interrupted", requests=len(offered), error=repr(error))
+                log.warning("quick path interrupted", requests=len(taken), error=repr(error))
             else:
-                log.exception("quick path failed", requests=len(offered))
-        return [0] * len(offered)
+                log.exception("quick path failed", requests=len(taken))
+        return [0] * len(taken)
 
 
 class Gatherer:
@@ -115,7 +134,8 @@ class Gatherer:
         units = [each.unit for each in taken]
         meters = await self.directory.find(tx, units, [each.scope for each in taken])
         minutes, watts = np.array([(each.minute, each.power_w) for each in taken]).T
-        plain = np.flatnonzero((meters.reading_minutes == 1) & (minutes <= minute_number(tx.now)))
+        live = (minutes >= rules.first_live_minute(tx.now)) & (minutes <= minute_number(tx.now))
+        plain = np.flatnonzero((meters.reading_minutes == 1) & live)
         # Each meter's minute once, and in their order.
         _, firsts = np.unique(meters.numbers[plain] << 32 | minutes[plain], return_index=True)
         if not len(firsts):
@@ -126,14 +146,22 @@ class Gatherer:
         return counts
 
     async def _store_batches(self, tx: Tx, taken: list[OfferedBatch]) -> list[int]:
-        """All of them, or it raises."""
-        scopes, batches = zip(*taken, strict=True)
+        """All but those that have late readings, or it raises."""
+        minutes, first_live = (
+            [each.batch.minutes for each in taken],
+            rules.first_live_minute(tx.now),
+        )
+        live = [at for at, own in enumerate(minutes) if own.min() >= first_live]
+        if not live:
+            return [0] * len(taken)
+        scopes, batches = zip(*(taken[at] for at in live), strict=True)
         sizes = np.array([len(each.power_w) for each in batches])
         units = list(chain.from_iterable(each.units for each in batches))
         meters = await self.directory.find(tx, units, scopes, sizes)
-        starts = np.concatenate([each.minutes for each in batches])
+        starts = np.concatenate([minutes[at] for at in live])
         watts = np.concatenate([each.watts for each in batches])
         rows = rules.rows_of(meters, starts, watts, tx.now, str)
         await actions.store_all_as_new(tx, units, rows, int(meters.reading_minutes.sum()))
-        counts: list[int] = np.add.reduceat(meters.reading_minutes, sizes.cumsum() - sizes).tolist()
-        return counts
+        stored = np.add.reduceat(meters.reading_minutes, sizes.cumsum() - sizes).tolist()
+        counts = dict(zip(live, stored, strict=True))
+        return [counts.get(at, 0) for at in range(len(taken))]

@@ -1,25 +1,58 @@
-"""Packs each meter's day once it is over."""
+"""Packs each meter's day once it has closed."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from functools import partial
 
 import numpy as np
 
-from flexdesk_metering.readings import store
-from flexdesk_metering.readings.series import DAY_MINUTES
+from flexdesk_metering.readings import day_tables, packing, rules, store
+from flexdesk_metering.readings.locks import lock_meters
+from flexdesk_metering.readings.rules import Rows
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.gbtime import HOUR, minute_number
-from flexdesk_shared.jobs import Job
+from flexdesk_shared.jobs import Job, in_batches
 
-WAIT_FOR_STRAGGLERS = 2 * HOUR
-
-
-async def _finished_days(tx: Tx) -> list[tuple[int, int]]:
-    return await store.days_to_pack(tx, minute_number(tx.now - WAIT_FOR_STRAGGLERS) // DAY_MINUTES)
+LANE = "packing"
+METERS_TOGETHER = 100
 
 
-async def _pack(tx: Tx, day_and_meter: tuple[int, int]) -> None:
-    day, meter = day_and_meter
-    await store.lock_meters(tx, [meter])
-    days = np.array([day])
-    await store.write_days(tx, meter, days, await store.read_days(tx, meter, days))
+async def _closed_days(tx: Tx) -> list[int]:
+    first_open = rules.first_open_day(tx.now)
+    return [
+        day for day, sealed, _ in await day_tables.existing(tx) if day < first_open and not sealed
+    ]
 
 
-pack_days = Job("pack_days", _finished_days, _pack, at_once=2, lane="packing")
+async def _closed_days_without_a_table(tx: Tx) -> list[tuple[int, int]]:
+    return await packing.other_days(tx, before_day=rules.first_open_day(tx.now))
+
+
+async def _pack(
+    take: Callable[[Tx, int, list[int]], Awaitable[Rows]],
+    tx: Tx,
+    days_and_meters: Sequence[tuple[int, int]],
+) -> None:
+    await lock_meters(tx, [meter for _, meter in days_and_meters])
+    for day in sorted({day for day, _ in days_and_meters}):
+        rows = await take(tx, day, [meter for its, meter in days_and_meters if its == day])
+        if len(rows):
+            meters, places = np.unique(rows.meters, return_inverse=True)
+            watts = await packing.packed(tx, day, meters)
+            watts[places, rows.minutes % watts.shape[1]] = rows.watts
+            await store.write_days(tx, meters, np.full(len(meters), day), watts)
+
+
+seal_days = Job("seal_days", _closed_days, day_tables.seal, lane=LANE)
+pack_days = in_batches(
+    "pack_days",
+    packing.unpacked_days,
+    partial(_pack, packing.take_from_day_table),
+    batch=METERS_TOGETHER,
+    lane=LANE,
+)
+pack_late_readings = in_batches(
+    "pack_late_readings",
+    _closed_days_without_a_table,
+    partial(_pack, packing.take_from_other_days),
+    batch=METERS_TOGETHER,
+    lane=LANE,
+)

@@ -7,8 +7,8 @@ import numpy as np
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql as pg
 
+from flexdesk_metering.readings.locks import lock_meters
 from flexdesk_metering.readings.models import Meter, Meters
-from flexdesk_metering.readings.store import lock_meters
 from flexdesk_metering.readings.tables import meters
 from flexdesk_shared.arrays import Integers
 from flexdesk_shared.db.clauses import any_of, as_given, given_rows

@@ -5,7 +5,12 @@ import numpy as np
 from fastapi import Depends, Request, Response
 
 from flexdesk_metering.readings import actions, corrections, rules, store
-from flexdesk_metering.readings.gathering import Gatherer, OfferedBatch, OfferedReading
+from flexdesk_metering.readings.gathering import (
+    Gatherer,
+    OfferedBatch,
+    OfferedReading,
+    answer_to_new,
+)
 from flexdesk_metering.readings.meters import Directory
 from flexdesk_metering.readings.meters import get as get_meter
 from flexdesk_metering.readings.models import (
@@ -29,6 +34,7 @@ from flexdesk_shared.fields import ID_PATTERN, Id, Minute, Text
 from flexdesk_shared.gbtime import DAY, MINUTE, Span, at_minute, minute_number
 from flexdesk_shared.money import show_mw
 from flexdesk_shared.web.access import OwnerOrSettlement, OwnerOrStaff
+from flexdesk_shared.web.idempotency import Attempt
 from flexdesk_shared.web.params import Paged
 from flexdesk_shared.web.route import Handling, Transaction, new_router, runtime_of
 
@@ -48,22 +54,26 @@ async def own_meter(tx: Tx, unit: str, caller: Caller) -> Meter:
     return caller.own(await get_meter(tx, unit), "unit", unit)
 
 
-async def _if_plainly_new(request: Request, caller: Caller, one: OneReading) -> Response | None:
+async def _if_plainly_new(
+    request: Request, caller: Caller, one: OneReading, attempt: Attempt | None
+) -> Response | None:
     unit, gatherer = request.path_params["unit"], runtime_of(request).worker(Gatherer)
     if not re.fullmatch(ID_PATTERN, unit):
         return None
     offered = OfferedReading(caller.scope, unit, minute_number(one.start), one.power_w)
-    return _as_new(await gatherer.readings.offer(offered))
+    return _as_new(await gatherer.readings.offer(offered, attempt=attempt))
 
 
-async def _if_all_plainly_new(request: Request, caller: Caller, batch: Batch) -> Response | None:
+async def _if_all_plainly_new(
+    request: Request, caller: Caller, batch: Batch, attempt: Attempt | None
+) -> Response | None:
     batches = runtime_of(request).worker(Gatherer).batches
-    return _as_new(await batches.offer(OfferedBatch(caller.scope, batch), len(batch.power_w)))
+    offered = OfferedBatch(caller.scope, batch)
+    return _as_new(await batches.offer(offered, len(batch.power_w), attempt))
 
 
 def _as_new(minutes: int) -> Response | None:
-    stored = Stored(new=minutes, unchanged=0, corrected=0)
-    return Response(stored.model_dump_json(), media_type="application/json") if minutes else None
+    return Response(answer_to_new(minutes), media_type="application/json") if minutes else None
 
 
 @router.post("/units/{unit}/readings")

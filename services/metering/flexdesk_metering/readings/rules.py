@@ -8,10 +8,12 @@ from typing import Self
 import numpy as np
 
 from flexdesk_metering.readings.models import Meters
-from flexdesk_metering.readings.series import MISSING
+from flexdesk_metering.readings.series import DAY_MINUTES, MISSING
 from flexdesk_shared.arrays import Integers
 from flexdesk_shared.errors import BadInput, ManyFaults, NotAllowed, NotFound, Refusal
-from flexdesk_shared.gbtime import at_minute, iso, minute_number
+from flexdesk_shared.gbtime import HOUR, Span, at_minute, iso, minute_number
+
+DAY_CLOSES_AFTER = 2 * HOUR
 
 Place = Callable[[int], str]
 """Names the item or row that a reading came from."""
@@ -30,10 +32,29 @@ class Rows:
     def __len__(self) -> int:
         return len(self.minutes)
 
+    @property
+    def span(self) -> Span:
+        return Span(at_minute(self.minutes.min()), at_minute(self.minutes.max() + 1))
+
     def pick(self, which: Integers | np.typing.NDArray[np.bool_]) -> Self:
         return type(self)(
             self.meters[which], self.minutes[which], self.watts[which], self.origins[which]
         )
+
+
+def day_of(moment: datetime) -> int:
+    return minute_number(moment) // DAY_MINUTES
+
+
+def first_open_day(now: datetime) -> int:
+    """An open day's readings are kept as rows. Those of the days before it are packed."""
+    return day_of(now - DAY_CLOSES_AFTER)
+
+
+def first_live_minute(now: datetime) -> int:
+    """Readings before it are late, and lock their meters. A day is late for an hour before it
+    closes, so that none of its live readings is still on its way in when it does."""
+    return first_open_day(now + HOUR) * DAY_MINUTES
 
 
 def rows_of(meters: Meters, starts: Integers, watts: Integers, now: datetime, place: Place) -> Rows:

@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from sqlalchemy import Index, Named, TypedColumns, text
+from sqlalchemy import Index, Named, PrimaryKeyConstraint, TypedColumns, text
 
 from flexdesk_metering.schema import schema
 from flexdesk_shared.db.schema import (
@@ -33,18 +33,45 @@ class Readings(TypedColumns):
     """A live reading. Days and minutes count from 1970 in UTC. It outranks its packed day."""
 
     power_w: Named[BigInt]
-    day: Named[int] = column(primary_key=True)
-    meter: Named[int] = column(primary_key=True)
-    minute: Named[int] = column(primary_key=True)
+    day: Named[int]
+    meter: Named[int]
+    minute: Named[int]
 
 
 readings = schema.table(
-    "readings", Readings, kept="Until its day is packed, two hours after it ends."
+    "readings",
+    Readings,
+    # By minute before meter, so that a minute's readings fill a few pages, and not one each.
+    PrimaryKeyConstraint("day", "minute", "meter"),
+    postgresql_partition_by="list (day)",
+    kept="Until its day is packed, two hours after it ends. The day's partition is then dropped.",
 )
 
 
+class UnpackedDays(TypedColumns):
+    """A meter whose rows in a closed day's partition have yet to be packed."""
+
+    day: Named[int] = column(primary_key=True)
+    meter: Named[int] = column(primary_key=True)
+
+
+unpacked_days = schema.table("unpacked_days", UnpackedDays, kept="Until they are packed.")
+
+
+class Arrivals(TypedColumns):
+    """Live readings that have come, which may change something that was measured."""
+
+    id: Named[BigInt] = identity(primary_key=True)
+    meters: Named[list[int]]
+    start: Named[datetime]
+    end: Named[datetime]
+
+
+arrivals = schema.table("arrivals", Arrivals, kept="Until a job has looked, within seconds.")
+
+
 class PackedDays(TypedColumns):
-    """One meter's readings for a finished or uploaded day."""
+    """One meter's readings for a day that has closed."""
 
     day: Named[int] = column(primary_key=True)
     meter: Named[int] = column(primary_key=True)
