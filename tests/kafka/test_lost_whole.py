@@ -42,7 +42,7 @@ def test_what_only_the_lost_brokers_held_comes_once_when_it_is_republished(
         def told():
             world.rest()
             news = [each for each in owner.notifications() if each.type == "window.accepted"]
-            return [each.data["start"] for each in news]
+            return [each.data["start"] for each in news if each.data["service"] == "secure"]
 
         world.declare("gen", "secure", ("12 10:00", "12 18:00"))
         accept(10)
