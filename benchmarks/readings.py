@@ -29,6 +29,7 @@ BATCH = 1000
 ROWS_ALREADY = 10_000_000
 CONSUMERS = ("dispatch", "lfm")
 MINUTES_SENT = 50
+WARM_UP_MESSAGES = 2000
 REAL_METER = Path(__file__).parents[2] / "shared" / "data" / "uci-minute-2007.csv"
 REAL_OPTIONS = FileOptions(column="Global_active_power", unit="kW", timezone="UTC")
 
@@ -170,12 +171,22 @@ async def _fill_the_day(platform: Rig, first: datetime, meters: int) -> None:
     await platform.sql.execute("checkpoint")
 
 
+async def _warm_up(platform: Rig) -> None:
+    """A broker that has just started spends most of its time compiling itself."""
+    minute = minute_number(real_time())
+    for _ in range(WARM_UP_MESSAGES):
+        await platform.publish(
+            [LiveReadings(unit=["m0"], minute=[minute], power_w=[0], revision=0)]
+        )
+    await _consumed(platform)
+
+
 async def live(scale: int) -> Figures:
     units, minutes, runs, whole_runs = 50_000 * scale, 4, [], []
     watts, first = made_up_watts(2, 5, minutes, units), _first_minute()
     async with rig(["metering", *CONSUMERS]) as platform:
         await add_meters(platform, units)
-        await _fill_the_day(platform, first, units)
+        await asyncio.gather(_fill_the_day(platform, first, units), _warm_up(platform))
         token = platform.token("participant", OWNER)
         for run, own in enumerate(watts):
             starts = [first + (run * minutes + at) * MINUTE for at in range(minutes)]
@@ -243,7 +254,7 @@ async def single(scale: int) -> Figures:
     watts, first = made_up_watts(3, 5, units), _first_minute()
     async with rig(["metering", *CONSUMERS, BARE]) as platform:
         await add_meters(platform, units)
-        await _fill_the_day(platform, first, units)
+        await asyncio.gather(_fill_the_day(platform, first, units), _warm_up(platform))
         token = platform.token("participant", OWNER)
         for run, row in enumerate(watts.tolist()):
             bodies = [{"start": iso(first + run * MINUTE), "power_w": each} for each in row]

@@ -45,7 +45,9 @@ class Attempt:
             return None
         if not re.fullmatch(r"[ -~]{1,255}", key):
             raise BadInput("use 1 to 255 printable ASCII characters", where=HEADER)
-        target = f"{request.method} {request.url.path}?{request.url.query}\n".encode()
+        # Not from `request.url`, which is slow to build.
+        path = request.scope["path"].replace("?", "%3F")
+        target = f"{request.method} {path}?".encode() + request.scope["query_string"] + b"\n"
         who = f"{caller.role}/{caller.scope}/{caller.name}"
         return cls(who, key, hashlib.sha256(target + body).digest())
 

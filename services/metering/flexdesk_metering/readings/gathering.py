@@ -32,6 +32,8 @@ MOST_TOGETHER = 5000
 """In readings. A larger batch goes by itself."""
 MOST_REQUESTS = 500
 """Each one's key takes a lock, and PostgreSQL has room for only so many."""
+LULL_S = 0.002
+MOST_LULLS = 10
 
 
 class OfferedReading(NamedTuple):
@@ -82,7 +84,20 @@ class Gathering(Generic[T]):
                 count = max(1, sum(size <= MOST_TOGETHER for size in sizes))
                 taken, self._waiting = self._waiting[:count], self._waiting[count:]
                 await self._answer(taken)
+                if len(taken) > 1:
+                    await self._wait_for_a_lull()
             await self._alarm.wait(seconds=60)
+
+    async def _wait_for_a_lull(self) -> None:
+        """In a crowd, lets more requests gather. Each transaction makes a message, which costs the
+        broker and every consumer much the same whatever it holds."""
+        for _ in range(MOST_LULLS):
+            before = len(self._waiting)
+            if before >= MOST_REQUESTS or sum(w.readings for w in self._waiting) >= MOST_TOGETHER:
+                return
+            await asyncio.sleep(LULL_S)
+            if len(self._waiting) == before:
+                return
 
     async def _answer(self, taken: list[_Waiting[T]]) -> None:
         committed: Sequence[int] = [0] * len(taken)
