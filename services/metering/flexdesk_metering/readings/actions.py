@@ -13,7 +13,7 @@ from flexdesk_metering.readings.series import DAY_MINUTES, MISSING, Series
 from flexdesk_shared.arrays import distinct
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import NotAllowed
-from flexdesk_shared.gbtime import minute_number
+from flexdesk_shared.gbtime import Span, at_minute, minute_number
 from flexdesk_shared.messages.metering import LiveReadings
 from flexdesk_shared.metrics import start_at_zero
 
@@ -78,14 +78,14 @@ async def store_series(
     arriving beside them.
     """
     await locks.lock_meters(tx, [meter.number])
-    only = np.zeros_like(series.minutes)
-    rows = Rows(only + meter.number, series.minutes, series.watts, only)
+    its_meter, one_origin = (np.broadcast_to(each, len(series)) for each in (meter.number, 0))
+    rows = Rows(its_meter, series.minutes, series.watts, one_origin)
     days, day_of = distinct(series.minutes // DAY_MINUTES)
     watts = await store.read_days(tx, meter.number, days)
     cells = day_of, series.minutes % DAY_MINUTES
     old_w = watts[cells]
-    in_packed = days < rules.first_open_day(tx.now)
-    as_row = ~in_packed[day_of] & (series.watts != MISSING)
+    in_packed = days < (first_open := rules.first_open_day(tx.now))
+    as_row = (series.minutes >= first_open * DAY_MINUTES) & (series.watts != MISSING)
     if len(fresh := np.flatnonzero(as_row & (old_w == MISSING))):
         beaten = fresh[~await store.add_new_rows(tx, rows.pick(fresh))]
         old_w[beaten] = await store.row_values(tx, rows.pick(beaten), otherwise=old_w[beaten])
@@ -105,7 +105,10 @@ async def store_series(
         affected = in_packed & (np.bincount(day_of[differs], minlength=len(days)) > 0)
         numbers = np.full(affected.sum(), meter.number)
         await store.write_days(tx, numbers, days[affected], watts[affected])
-        await _announce(tx, [meter.unit], rows.pick(differs), revision, locked=True)
+        span = Span(at_minute(rows.minutes[differs[0]]), at_minute(rows.minutes[differs[-1]] + 1))
+        await measurements.mark_stale(tx, [(meter.unit, span)])
+        latest = differs[-(LIVE_WITHIN_MINUTES + 1) :]
+        await _publish_recent(tx, [meter.unit], rows.pick(latest), revision)
     return counted(tx.service, len(series), len(differs) - len(changed), len(changed))
 
 
@@ -126,6 +129,10 @@ async def _announce(
         await measurements.mark_stale(tx, [(unit, span) for unit in affected])
     else:
         await arrivals.add(tx, rows)
+    await _publish_recent(tx, units, rows, revision)
+
+
+async def _publish_recent(tx: Tx, units: Sequence[str], rows: Rows, revision: int) -> None:
     recent = rows.minutes >= minute_number(tx.now) - LIVE_WITHIN_MINUTES
     if len(live := rows.pick(recent & (rows.watts != MISSING))):
         await tx.publish(
