@@ -41,9 +41,14 @@ async def commit_and_post(to: str, request: Request) -> None:
 
 
 @app.post("/fan")
-async def post_to_many(to: str, count: int, request: Request) -> None:
+async def post_to_many(to: str, count: int, at_once: int, request: Request) -> None:
     body = await request.body()
-    await asyncio.gather(*(_post(f"{to}/{number}", body) for number in range(count)))
+
+    async def post_in_turn(url: str) -> None:
+        for _ in range(count // at_once):
+            await _post(url, body)
+
+    await asyncio.gather(*(post_in_turn(f"{to}/{number}") for number in range(at_once)))
 
 
 @app.get("/readyz")

@@ -22,14 +22,16 @@ LIVE_UNITS = 5000
 LIVE_PER_S = 5000
 """As from 300,000 units that report each minute."""
 CALLS = 200
+FLEET = 200
 
 
-async def _ready_to_call(platform: Rig, units: int, hooks: wire.Endpoints) -> None:
-    """Each unit has a participant, an endpoint and an accepted window of its own."""
+async def _ready_to_call(platform: Rig, units: int, hooks: wire.Endpoints, fleet: int = 1) -> None:
+    """Each unit has an accepted window. A participant has `fleet` units, behind one endpoint."""
     start = floor_to(real_time(), HALF_HOUR)
-    made = [readings.unit(number, f"p{number}") for number in range(units)]
+    made = [readings.unit(number, f"p{number // fleet}") for number in range(units)]
     await platform.publish([Zone(id="zone", name="Zone"), *made])
-    await platform.publish(Participant(id=each.participant, name=each.name) for each in made)
+    owners = [f"p{number}" for number in range(units // fleet)]
+    await platform.publish(Participant(id=name, name=name) for name in owners)
     await platform.publish(
         Window(
             **each.belonging,
@@ -42,11 +44,12 @@ async def _ready_to_call(platform: Rig, units: int, hooks: wire.Endpoints) -> No
         )
         for number, each in enumerate(made)
     )
-    await platform.until(f"select count(*) = {3 * units + 1} from dispatch.copies")
+    await platform.until(f"select count(*) = {2 * units + len(owners) + 1} from dispatch.copies")
     token = platform.token("admin")
     wanted = (
-        {"participant": f"p{number}", "url": f"{hooks.url}/{number}", "types": ["event.start"]}
-        for number in range(units)
+        {"participant": name, "url": f"{hooks.url}/{number}", "types": ["event.start"]}
+        | {"concurrency": max(1, fleet // 10)}
+        for number, name in enumerate(owners)
     )
     requests = [wire.request("POST", "/dispatch/v1/webhooks", each, token) for each in wanted]
     await wire.send_all(platform.port("dispatch"), requests, clients=4)
@@ -108,9 +111,10 @@ async def dispatch(scale: int) -> Figures:
 
 
 async def fanout(scale: int) -> Figures:
+    """Fleets of 200 units, each behind one endpoint that takes 20 messages at once."""
     units, runs = 1000 * scale, []
     async with rig(["dispatch", BARE]) as platform, wire.endpoints() as hooks:
-        await _ready_to_call(platform, units, hooks)
+        await _ready_to_call(platform, units, hooks, FLEET)
         token, first = platform.token("control_room"), floor_to(real_time(), MINUTE) + 30 * MINUTE
         for run in range(5):
             call = {"service": "dynamic", "start": first + run * 10 * MINUTE, "minutes": 5}
@@ -119,7 +123,8 @@ async def fanout(scale: int) -> Figures:
             ours, bodies = await _cold(platform, "dispatch", asked, hooks, units)
             told = {json.loads(body)["data"]["unit"] for body in bodies}
             check(len(told) == units, "the count of the units that were told")
-            asked = wire.request("POST", f"/fan?to={hooks.url}&count={units}", bodies[0])
+            path = f"/fan?to={hooks.url}&count={units}&at_once={units // 10}"
+            asked = wire.request("POST", path, bodies[0])
             runs.append((ours, (await _cold(platform, BARE, asked, hooks, units))[0]))
             await platform.ask("control_room", "POST", "/dispatch/v1/zones/zone/stop", {})
         return times(runs) | {"peak_mb": platform.peak_mb()}

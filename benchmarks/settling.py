@@ -108,19 +108,19 @@ def _window_of(event: Event) -> Window:
     return Window.model_validate(dict(event) | dict(event.legs[0]) | {"prices": PRICES})
 
 
-async def month_seconds(
-    platform: Rig, metered: Metered, month: Month, *, with_windows: bool = False
-) -> float:
-    """Settlement is kept from storing the closed events until they are all on the bus, so that
-    the time is its own and not the publisher's."""
+async def month_seconds(platform: Rig, metered: Metered, month: Month) -> float:
+    """Each event has its window, whose fee is worked out too.
+
+    Settlement is kept from storing the closed events until they are all on the bus, so that the
+    time is its own and not the publisher's.
+    """
     count = len(metered.capacity_w)
     participants = count // (EVENTS_A_UNIT * UNITS_A_PARTICIPANT)
     await platform.move_clock("settlement", month.span.end)
     await platform.publish(Participant(id=f"p{n}", name=f"P {n}") for n in range(participants))
-    if with_windows:
-        await platform.publish(
-            m for event in _events(metered, month) for m in (_window_of(event), event)
-        )
+    await platform.publish(
+        m for event in _events(metered, month) for m in (_window_of(event), event)
+    )
     await platform.move_clock("settlement")
     async with platform.sql.transaction():
         await platform.sql.execute("lock table settlement.closed_events in exclusive mode")
@@ -137,13 +137,17 @@ async def month_seconds(
     await platform.move_clock("settlement", first_issue_at(month, DEFAULT_TARIFF))
     taken = time.perf_counter() - started
     stated = await platform.sql.fetchrow(
-        """select count(distinct participant), sum((line ->> 'utilisation')::numeric * 100)
+        """select count(distinct participant), sum((line ->> 'utilisation')::numeric * 100),
+                  count(*) filter (where (line ->> 'availability')::numeric > 0)
            from settlement.statements, jsonb_array_elements(body -> 'lines') as line
            where month = $1""",
         month,
     )
     pence = events_pay(metered.calls, "dynamic", DEFAULT_TARIFF).pence.sum()
-    check(tuple(stated or ()) == (participants, pence), f"the statements for {month}")
+    check(
+        tuple(stated or ()) == (participants, pence, count // EVENTS_A_UNIT),
+        f"the statements for {month}",
+    )
     return taken
 
 
@@ -175,17 +179,14 @@ class _Copier:
 
 
 async def month(scale: int) -> Figures:
-    """A smaller run follows, in which each event also has a window whose fee must be worked out."""
     count, first, runs = 20_000 * scale, Month("2026-01"), []
     async with rig(["settlement"], sandbox=True) as platform, asyncio.TaskGroup() as tasks:
         copier = _Copier(platform)
         copying = tasks.create_task(copier.run())
-        for run, size in enumerate([count, count, count, count // 10]):
-            metered, when = Metered.made_up(size), first.plus(2 * run)
-            ours = await month_seconds(platform, metered, when, with_windows=size < count)
-            runs.append((ours, await copier.seconds_for(size)))
+        for run in range(3):
+            ours = await month_seconds(platform, Metered.made_up(count), first.plus(2 * run))
+            runs.append((ours, await copier.seconds_for(count)))
         while await platform.bus.lag("reference", [ClosedEvent.topic]):  # noqa: ASYNC110
             await asyncio.sleep(0.05)
         copying.cancel()
-        with_windows = {"with_windows_ratio": times(runs[3:])["ratio"]}
-        return times(runs[:3]) | with_windows | {"peak_mb": platform.peak_mb()}
+        return times(runs) | {"peak_mb": platform.peak_mb()}

@@ -73,6 +73,8 @@ class Retries:
 
     def _wait(self, at_least_s: float) -> float | None:
         left_s = self._give_up_at - time.monotonic()
+        if at_least_s > left_s:  # That is too long to wait, and another replica may answer sooner.
+            at_least_s = 0
         wait_s, self._backoff_s = max(at_least_s, self._backoff_s), min(2 * self._backoff_s, 1)
         return min(wait_s, left_s) if left_s > 0 else None
 

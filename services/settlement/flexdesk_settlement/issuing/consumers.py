@@ -7,7 +7,7 @@ from flexdesk_settlement.closed_events import store as closed_events
 from flexdesk_settlement.statements import pending, store
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.gbtime import ALL_TIME, FOREVER, Month, Span
+from flexdesk_shared.gbtime import ALL_TIME, FOREVER, Month, Span, week_span
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.metering import ClosedEvent, MeasuredWindow
@@ -41,23 +41,34 @@ async def _mark_stale_from(tx: Tx, starts: Sequence[tuple[str, datetime]]) -> No
     await pending.mark_many_stale(tx, onward, earning=months)
 
 
-async def on_unavailability(tx: Tx, away: Unavailability) -> None:
-    await pending.mark_stale(tx, away.participant, Span(away.start, FOREVER), earns=False)
+async def on_unavailability(tx: Tx, periods: Sequence[Unavailability]) -> None:
+    await pending.mark_many_stale(
+        tx, ((each.participant, Span(each.start, FOREVER)) for each in periods)
+    )
 
 
-async def on_declaration(tx: Tx, declaration: Declaration) -> None:
+async def on_declarations(tx: Tx, declarations: Sequence[Declaration]) -> None:
     """Starts a statement for a unit with expected windows, which it fails by not declaring."""
-    unit = await copies.get(tx, Unit, declaration.unit)
-    if unit and unit.contract.expected_windows:
-        await pending.mark_stale(tx, unit.participant, declaration.copy_index.span, earns=True)
+    units = await copies.find_for(tx, Unit, ALL_TIME, "key", {each.unit for each in declarations})
+    expected = {unit.id for unit in units if unit.contract.expected_windows}
+    weeks = {
+        (each.participant, week_span(each.week)) for each in declarations if each.unit in expected
+    }
+    await pending.mark_many_stale(tx, weeks, earning=weeks)
 
 
-async def on_unit(tx: Tx, unit: Unit) -> None:
+async def on_units(tx: Tx, units: Sequence[Unit]) -> None:
     """Takes up a unit's declarations that came before it did, or before its expected windows."""
-    if unit.contract.expected_windows:
-        since = ALL_TIME if unit.version == 1 else Span(tx.now, FOREVER)
-        for declaration in await copies.find(tx, Declaration, since, key=unit.id):
-            await on_declaration(tx, declaration)
+    if expected := {unit.id: unit for unit in units if unit.contract.expected_windows}:
+        found = await copies.find_for(tx, Declaration, ALL_TIME, "key", expected)
+        await on_declarations(
+            tx,
+            [
+                each
+                for each in found
+                if expected[each.unit].version == 1 or week_span(each.week).end > tx.now
+            ],
+        )
 
 
 async def on_participant(tx: Tx, participant: Participant) -> None:

@@ -63,7 +63,7 @@ class Trade:
         )
 
 
-def _measured(position: Position, measured: MeasuredPosition) -> Trade:
+def trade_of(position: Position, measured: MeasuredPosition) -> Trade:
     """A position's trade. With no baseline it counts as delivered, while its own line waits."""
     if measured.baseline_w is None:
         return Trade(position, megawatts(position.sold_w) * position.span.minutes / 60, Fraction(0))
@@ -83,7 +83,7 @@ def _measured(position: Position, measured: MeasuredPosition) -> Trade:
 
 def settle(clearing: Sequence[tuple[Position, MeasuredPosition]]) -> list[Trade]:
     """A clearing's trades. What is saved goes back to those charged, so that it balances."""
-    trades = [_measured(*each) for each in clearing]
+    trades = [trade_of(*each) for each in clearing]
     saved = total(t.position.payment - t.payment + t.penalty + t.over_generation for t in trades)
     charged = {t.position.unit: abs(Fraction(t.position.charge)) for t in trades}
     shares = share_out(saved, charged) if any(charged.values()) else {}

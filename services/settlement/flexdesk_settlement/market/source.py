@@ -1,6 +1,11 @@
 """The market as a source of statement lines."""
 
+import asyncio
 from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from decimal import Decimal
+from uuid import UUID
 
 from flexdesk_settlement.market import rules, store
 from flexdesk_settlement.payments.facts import Blocked
@@ -10,6 +15,7 @@ from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Month, show
 from flexdesk_shared.messages.market import Position
 from flexdesk_shared.messages.market_metering import MeasuredPosition
+from flexdesk_shared.money import NOTHING
 from flexdesk_shared.tariff import Tariff
 
 
@@ -29,23 +35,44 @@ async def _trades(
     tx: Tx, month: Month, own: list[Position]
 ) -> tuple[dict[str, list[rules.Trade]], dict[str, Blocked]]:
     """Each unit's trades, and the first thing that blocks each unit that is blocked."""
-    clearings = await store.clearings(tx, month, {each.clearing for each in own})
-    settled = {
-        trade.position.copy_index.id: trade
-        for pairs in clearings.values()
-        if len(pairs) == pairs[0][0].positions
-        for trade in rules.settle(pairs)
-    }
-    measured: dict[str, MeasuredPosition] = {
-        each.copy_index.id: each for pairs in clearings.values() for _, each in pairs
-    }
+    returned = await _returned(tx, month, own)
+    measured = await copies.get_many(tx, MeasuredPosition, (each.copy_index.id for each in own))
     trades, blockers = defaultdict(list), dict[str, Blocked]()
     for each in own:
         period = f"the market's period from {show(each.start)}"
-        if each.copy_index.id not in settled:
+        if each.clearing not in returned:
             blockers.setdefault(each.unit, Blocked(each.unit, f"{period} has not been measured"))
         elif cause := measured[each.copy_index.id].held_because:
             blockers.setdefault(each.unit, Blocked(each.unit, f"for {period}, {cause}"))
         else:
-            trades[each.unit].append(settled[each.copy_index.id])
+            trade = rules.trade_of(each, measured[each.copy_index.id])
+            trades[each.unit].append(
+                replace(trade, returned=returned[each.clearing].get(each.unit, NOTHING))
+            )
     return trades, blockers
+
+
+async def _returned(tx: Tx, month: Month, own: list[Position]) -> dict[UUID, dict[str, Decimal]]:
+    """What goes back to each unit, from each of these positions' clearings that is all measured.
+
+    The first statement that needs a clearing settles it, and the others read the result.
+    """
+    sizes = {each.clearing: each.positions for each in own}
+    stamps = await store.stamps(tx, month, sizes)
+    whole = {name: stamp for name, (count, stamp) in stamps.items() if count == sizes[name]}
+    returned = await store.settled(tx, whole)
+    if unsettled := whole.keys() - returned.keys():
+        pairs = await store.clearings(tx, month, unsettled)
+        fresh = await asyncio.to_thread(_settle_each, pairs)
+        await store.save_settled(tx, pairs, fresh)
+        returned |= fresh
+    return returned
+
+
+def _settle_each(
+    clearings: Mapping[UUID, list[tuple[Position, MeasuredPosition]]],
+) -> dict[UUID, dict[str, Decimal]]:
+    return {
+        name: {t.position.unit: t.returned for t in rules.settle(pairs) if t.returned}
+        for name, pairs in clearings.items()
+    }

@@ -50,9 +50,13 @@ async def mark_stale(tx: Tx, participant: str | None, span: Span, *, earns: bool
 
     Unless the new data `earns` something itself, it starts no statement that was not coming anyway.
     """
-    participants = [participant] if participant else await tx.column(_EVERYONE)
-    stale = [(each, span) for each in participants]
+    stale = [(each, span) for each in ([participant] if participant else await participants(tx))]
     await mark_many_stale(tx, stale, earning=stale if earns else ())
+
+
+async def participants(tx: Tx) -> list[str]:
+    """All who have a statement, or have one coming."""
+    return await tx.column(_EVERYONE)
 
 
 async def mark_many_stale(
@@ -61,6 +65,8 @@ async def mark_many_stale(
     """As `mark_stale`, for many participants and spans. Those in `earning` start statements."""
     ranges = {(who, Month.of(span.start), Month.of(span.end - MINUTE)) for who, span in stale}
     started = {(who, month) for who, span in earning for month in Month.overlapping(span)}
+    if not (ranges or started):
+        return
     # A first statement that is being made now cannot be seen from here, so it must wait for us.
     await tx.share_locks("billing", {each[0] for each in (*ranges, *started)})
     given = as_given(_RANGES, list(ranges)) | as_given(_STARTED, list(started))
