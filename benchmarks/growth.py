@@ -1,16 +1,17 @@
 """Whether ten times the work takes much more than ten times as long.
 
-The sizes are what fits in a run of 50 seconds. `--scale` multiplies them all.
+Ten times is the size of the other benchmarks, and each time is a median of three or more.
 """
 
 from collections.abc import Awaitable, Callable
 from datetime import date
 from functools import partial
+from itertools import accumulate
 from statistics import mean, median
 
 from benchmarks import conflicts, market, readings, settling, wire
 from benchmarks.figures import Figures, awaited_seconds, check, median_run
-from benchmarks.rig import rig
+from benchmarks.rig import Rig, rig
 from flexdesk_declarations.diary.timetable import Timetable
 from flexdesk_shared.gbtime import DAY, WEEK, Month
 
@@ -22,29 +23,36 @@ async def _upload(scale: int) -> Growth:
     units = 2 * scale
     watts = readings.made_up_watts(11, 10 * units, readings.MONTH.minutes)
     async with rig(["metering"]) as platform:
-        await readings.register(platform, 13 * units)
-        small = [
-            await readings.upload_seconds(platform, n * units, watts[:units]) for n in range(3)
+        await readings.register(platform, 33 * units)
+        sizes = [units, 10 * units] * 3
+        firsts = accumulate(sizes, initial=0)
+        taken = [
+            await readings.upload_seconds(platform, first, watts[:size])
+            for first, size in zip(firsts, sizes, strict=False)
         ]
-        large = await readings.upload_seconds(platform, 3 * units, watts)
-        return median(small), large, platform.peak_mb()
+        return _medians(taken, platform)
+
+
+def _medians(taken: list[float], platform: Rig) -> Growth:
+    """From runs at 1× and at 10× in turn."""
+    return median(taken[::2]), median(taken[1::2]), platform.peak_mb()
 
 
 async def _month(scale: int) -> Growth:
-    count, first = 1000 * scale, Month("2026-01")
+    count, first = 2000 * scale, Month("2026-01")
     async with rig(["settlement"], sandbox=True) as platform:
-        *small, large = [
+        taken = [
             await settling.month_seconds(
                 platform, settling.Metered.made_up(size), first.plus(2 * n)
             )
-            for n, size in enumerate([count, count, count, 10 * count])
+            for n, size in enumerate([count, 10 * count] * 3)
         ]
-        return median(small), large, platform.peak_mb()
+        return _medians(taken, platform)
 
 
 async def _lock(scale: int) -> Growth:
     """From the deadline to every unit's declarations being locked and on the bus."""
-    units, week, medians = 20 * scale, date(2026, 1, 12), []
+    units, week, medians = 200 * scale, date(2026, 1, 12), []
     async with rig(["declarations"], sandbox=True) as platform:
         await platform.move_clock("declarations", Timetable().locks_at(week) - DAY)
         for kind, name in (("participants", readings.OWNER), ("zones", "zone")):
@@ -85,11 +93,11 @@ async def _clearing(scale: int) -> Growth:
 async def _detection(scale: int) -> Growth:
     count, first = 200 * scale, date(2026, 1, 12)
     async with rig(["conflicts"], sandbox=True) as platform:
-        *small, large = [
+        taken = [
             await conflicts.detection_seconds(platform, size, first + 2 * n * WEEK)
-            for n, size in enumerate([count, count, count, 10 * count])
+            for n, size in enumerate([count, 10 * count] * 3)
         ]
-        return median(small), large, platform.peak_mb()
+        return _medians(taken, platform)
 
 
 PARTS: dict[str, Callable[[int], Awaitable[Growth]]] = {

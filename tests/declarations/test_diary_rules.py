@@ -1,13 +1,14 @@
 from datetime import date, timedelta
+from itertools import pairwise
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from flexdesk_declarations.diary.rules import carried_over
+from flexdesk_declarations.diary.rules import carried_by_the_half_hour, carried_over
 from flexdesk_declarations.diary.timetable import Timetable
 from flexdesk_declarations.windows.periods import joined, period_of
-from flexdesk_shared.gbtime import LONDON, WEEK, Span, week_of, week_span
+from flexdesk_shared.gbtime import HALF_HOUR, LONDON, WEEK, Span, week_of, week_span
 from tests.world import at
 
 SPRING, AUTUMN = date(2026, 3, 23), date(2026, 10, 19)
@@ -51,3 +52,14 @@ def test_the_deadlines_are_by_the_london_clock_in_summer_too():
     assert timetable.opens_at(week) == at("2026-07-02T11:00Z")
     assert timetable.locks_at(week) == at("2026-07-08T23:00Z")
     assert timetable.decided_at(week) == at("2026-07-09T11:00Z")
+
+
+@given(st.lists(st.integers(0, 336), unique=True, max_size=8), st.integers(1, 60))
+def test_the_quick_way_of_carrying_over_agrees_with_the_half_hours(cuts, weeks_on):
+    week = date(2026, 1, 12)
+    times = [week_span(week).start + cut * HALF_HOUR for cut in sorted(cuts)]
+    periods = [
+        period_of(Span(*pair), 1 + at % 2) for at, pair in enumerate(pairwise(times)) if at != 1
+    ]
+    later = week + weeks_on * WEEK
+    assert carried_over(periods, week, later) == carried_by_the_half_hour(periods, week, later)
