@@ -54,20 +54,22 @@ def test_an_instruction_goes_ahead_of_the_routine_news_that_was_queued_before_it
     owner = world.add_unit()
     world.advance("8 00:00")
     owner.add_webhook(receiver.url)
+    earlier = len(list(owner.notifications()))
+    routine = ["week.decided"] * 3 + ["window.accepted"]  # A decision for each weekly service.
     entered, release = threading.Event(), threading.Event()
     receiver.answer = lambda *_: entered.set() or (release.wait(60) and 200)
     world.sandbox.move(at("8 00:00"), ["dispatch"])
     try:
         world.sandbox.move(at("8 12:00"), ["declarations"])
         assert entered.wait(60)
-        wait_until(lambda: [e.type for e in owner.notifications()][-3:].count("week.decided") == 2)
+        wait_until(lambda: len(list(owner.notifications())) == earlier + len(routine))
         event = world.instruct("gen", "restore", minutes=30)
         world.room.post(f"/dispatch/v1/events/{event['id']}/extend", {"end": at("8 01:00")})
     finally:
         release.set()
     world.rest()
     assert receiver.types()[1:3] == ["event.start", "event.changed"]
-    assert len(receiver.types()) == 5
+    assert sorted(receiver.types()[:1] + receiver.types()[3:]) == routine
 
 
 def test_a_fleets_endpoint_is_sent_as_many_at_once_as_it_asks_for(world, receiver):
