@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from flexdesk_shared.fields import Exact, Model, Price, Share
+from flexdesk_shared.fields import Capacity, Exact, Model, Price, Share
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.products import ServiceName
 
@@ -96,6 +96,29 @@ class BillingTerms(Model):
     failure: FailureTerms = FailureTerms()
 
 
+class Controls(Model):
+    """When money waits for a person. Null or false turns a control off, as a trial may need."""
+
+    second_person_over_pounds: Annotated[int, Field(ge=0, lt=10**12)] | None = 1000
+    """Adjustments that add up to more than this on a statement wait for a second person."""
+    confirm_bank_details: bool = True
+    """A change of a participant's bank details waits for a second person."""
+    require_vat_details: bool = True
+    """An invoice with VAT waits for both parties' VAT numbers and addresses."""
+    hold_late_readings: bool = True
+    """Once a statement is issued, a participant's readings that would raise its pay wait."""
+    implausible_reading_times: Annotated[int, Field(ge=1, le=1_000_000)] | None = 10
+    """A reading of over so many times a unit's power pays nothing extra until it is released."""
+    query_capacity_over_w: Capacity | None = 100_000_000
+    """The portal asks again before it registers a unit that is larger than this."""
+    hold_shared_meters: bool = True
+    """A unit earns nothing on an MPAN or asset ID that another participant had first."""
+    most_of_one_technology: Annotated[int, Field(ge=1, le=1_000_000)] | None = 4
+    """A Sustain-H home with more than this of one technology is refused."""
+    least_half_hour_coverage: Share = Decimal("0.9")
+    """The share of its minutes that a Sustain-H half hour needs."""
+
+
 def _prices(fee: int, price: int) -> Prices:
     return Prices(fee_per_mw_h=Decimal(fee), price_per_mwh=Decimal(price))
 
@@ -129,6 +152,7 @@ class Tariff(Model):
     services: dict[ServiceName, ServiceTerms] = DEFAULT_TERMS
     baseline: BaselineTerms = BaselineTerms()
     billing: BillingTerms = BillingTerms()
+    controls: Controls = Controls()
 
     @field_validator("services", mode="before")
     @classmethod

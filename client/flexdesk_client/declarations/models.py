@@ -99,6 +99,52 @@ class ClockReading(Model):
     sandbox: bool
 
 
+class ControlsInput(Model):
+    """When money waits for a person. Null or false turns a control off, as a trial may need."""
+
+    second_person_over_pounds: int | None = 1000
+    """Adjustments that add up to more than this on a statement wait for a second person."""
+    confirm_bank_details: bool = True
+    """A change of a participant's bank details waits for a second person."""
+    require_vat_details: bool = True
+    """An invoice with VAT waits for both parties' VAT numbers and addresses."""
+    hold_late_readings: bool = True
+    """Once a statement is issued, a participant's readings that would raise its pay wait."""
+    implausible_reading_times: int | None = 10
+    """A reading of over so many times a unit's power pays nothing extra until it is released."""
+    query_capacity_over_w: int | None = 100000000
+    """The portal asks again before it registers a unit that is larger than this."""
+    hold_shared_meters: bool = True
+    """A unit earns nothing on an MPAN or asset ID that another participant had first."""
+    most_of_one_technology: int | None = 4
+    """A Sustain-H home with more than this of one technology is refused."""
+    least_half_hour_coverage: Decimal = Decimal("0.9")
+    """The share of its minutes that a Sustain-H half hour needs."""
+
+
+class Controls(Model):
+    """When money waits for a person. Null or false turns a control off, as a trial may need."""
+
+    second_person_over_pounds: int | None = 1000
+    """Adjustments that add up to more than this on a statement wait for a second person."""
+    confirm_bank_details: bool = True
+    """A change of a participant's bank details waits for a second person."""
+    require_vat_details: bool = True
+    """An invoice with VAT waits for both parties' VAT numbers and addresses."""
+    hold_late_readings: bool = True
+    """Once a statement is issued, a participant's readings that would raise its pay wait."""
+    implausible_reading_times: int | None = 10
+    """A reading of over so many times a unit's power pays nothing extra until it is released."""
+    query_capacity_over_w: int | None = 100000000
+    """The portal asks again before it registers a unit that is larger than this."""
+    hold_shared_meters: bool = True
+    """A unit earns nothing on an MPAN or asset ID that another participant had first."""
+    most_of_one_technology: int | None = 4
+    """A Sustain-H home with more than this of one technology is refused."""
+    least_half_hour_coverage: Decimal = Decimal("0.9")
+    """The share of its minutes that a Sustain-H half hour needs."""
+
+
 class Coverage(Model):
     start: datetime
     end: datetime
@@ -1246,6 +1292,20 @@ class TariffInput(Model):
         },
         validate_default=True,
     )
+    controls: ControlsInput = Field(
+        default={
+            "second_person_over_pounds": 1000,
+            "confirm_bank_details": True,
+            "require_vat_details": True,
+            "hold_late_readings": True,
+            "implausible_reading_times": 10,
+            "query_capacity_over_w": 100000000,
+            "hold_shared_meters": True,
+            "most_of_one_technology": 4,
+            "least_half_hour_coverage": "0.9",
+        },
+        validate_default=True,
+    )
 
 
 class Tariff(Model):
@@ -1342,6 +1402,20 @@ class Tariff(Model):
                 "unavailable_share": "0.2",
                 "within_months": 6,
             },
+        },
+        validate_default=True,
+    )
+    controls: Controls = Field(
+        default={
+            "second_person_over_pounds": 1000,
+            "confirm_bank_details": True,
+            "require_vat_details": True,
+            "hold_late_readings": True,
+            "implausible_reading_times": 10,
+            "query_capacity_over_w": 100000000,
+            "hold_shared_meters": True,
+            "most_of_one_technology": 4,
+            "least_half_hour_coverage": "0.9",
         },
         validate_default=True,
     )

@@ -213,6 +213,7 @@ class NewWebhook(Model):
                 "portfolio.audit_changed",
                 "market.set_point",
                 "tender.awarded",
+                "hold.changed",
             ]
             | str
         ]
@@ -345,6 +346,7 @@ class Webhook(Model):
                 "portfolio.audit_changed",
                 "market.set_point",
                 "tender.awarded",
+                "hold.changed",
             ]
             | str
         ]
@@ -384,6 +386,7 @@ class WebhookWithSecret(Model):
                 "portfolio.audit_changed",
                 "market.set_point",
                 "tender.awarded",
+                "hold.changed",
             ]
             | str
         ]

@@ -22,6 +22,7 @@ from flexdesk_declarations.sources import SOURCES
 from flexdesk_shared.bus.consumer import Subscription, keep
 from flexdesk_shared.messages.conflicts import Resolution
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
+from flexdesk_shared.messages.holds import RegisterHold
 from flexdesk_shared.messages.homes import Portfolio
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit, Zone
 from flexdesk_shared.messages.settlement import StatementIssued
@@ -56,6 +57,7 @@ service = Service(
         Window,
         Unavailability,
         Portfolio,
+        RegisterHold,
     ],
     sources=SOURCES,
     subscriptions=[

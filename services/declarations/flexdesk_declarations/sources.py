@@ -5,8 +5,9 @@ from flexdesk_declarations.diary.tables import declarations
 from flexdesk_declarations.homes.tables import portfolios
 from flexdesk_declarations.register.tables import participants, tariffs, units, zones
 from flexdesk_declarations.windows.tables import windows
-from flexdesk_shared.bus.sources import in_table
+from flexdesk_shared.bus.sources import in_copies, in_table
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
+from flexdesk_shared.messages.holds import RegisterHold
 from flexdesk_shared.messages.homes import Portfolio
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit, Zone
 
@@ -19,4 +20,5 @@ SOURCES = [
     in_table(Window, windows),
     in_table(Unavailability, unavailability),
     in_table(Portfolio, portfolios),
+    in_copies(RegisterHold),
 ]

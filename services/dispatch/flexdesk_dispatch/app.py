@@ -18,6 +18,7 @@ from flexdesk_dispatch.sources import SOURCES
 from flexdesk_shared.bus.consumer import in_bulk, keep, keep_in_bulk
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
+from flexdesk_shared.messages.holds import BillingHold, MeteringHold, RegisterHold
 from flexdesk_shared.messages.homes import HomeAudit
 from flexdesk_shared.messages.market import Position
 from flexdesk_shared.messages.metering import Baseline, ClosedEvent, LiveReadings
@@ -56,6 +57,9 @@ service = Service(
         keep(HomeAudit, tell.on_home_audit),
         keep(StatementIssued, tell.on_statement),
         keep(ServiceFailure, tell.on_service_failure),
+        keep_in_bulk(RegisterHold, tell.on_holds),
+        keep_in_bulk(MeteringHold, tell.on_holds),
+        keep_in_bulk(BillingHold, tell.on_holds),
     ],
     expiring_copies=[Declaration, Window, Unavailability, Baseline, ClosedEvent, Position],
     jobs=[advance_events, monitoring_jobs.watch],

@@ -18,6 +18,7 @@ from flexdesk_metering.sources import SOURCES
 from flexdesk_shared.bus.consumer import keep, keep_in_bulk
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.dispatch import Event
+from flexdesk_shared.messages.holds import MeteringHold
 from flexdesk_shared.messages.homes import HomeAudit, Portfolio, PortfolioDemand
 from flexdesk_shared.messages.market import Position
 from flexdesk_shared.messages.market_metering import MeasuredPosition
@@ -47,6 +48,7 @@ service = Service(
         PortfolioDemand,
         HomeAudit,
         MeasuredPosition,
+        MeteringHold,
     ],
     sources=SOURCES,
     subscriptions=[

@@ -22,6 +22,7 @@ from flexdesk_settlement.viewing import routes as statements
 from flexdesk_shared.bus.consumer import in_bulk, keep, keep_in_bulk
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
+from flexdesk_shared.messages.holds import BillingHold, MeteringHold, RegisterHold
 from flexdesk_shared.messages.homes import Portfolio, PortfolioDemand
 from flexdesk_shared.messages.market import Position
 from flexdesk_shared.messages.market_metering import MeasuredPosition
@@ -48,7 +49,7 @@ service = Service(
         ledger.router,
         failures.router,
     ],
-    publishes=[StatementIssued, ServiceFailure],
+    publishes=[StatementIssued, ServiceFailure, BillingHold],
     sources=SOURCES,
     subscriptions=[
         keep(Participant, consumers.on_participant),
@@ -65,6 +66,8 @@ service = Service(
         keep_in_bulk(Position, market.on_positions),
         keep_in_bulk(MeasuredPosition, market.on_measured_positions),
         in_bulk(ClosedEvent, consumers.on_closed_events),
+        keep_in_bulk(RegisterHold),
+        keep_in_bulk(MeteringHold),
     ],
     jobs=[statement_jobs.issue_statements, review_jobs.approve_and_invoice],
     gauges=[

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from flexdesk_dispatch.notifications import store
-from flexdesk_dispatch.notifications.models import News, NewsType
+from flexdesk_dispatch.notifications.models import HoldNews, News, NewsType
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import MINUTE
 from flexdesk_shared.messages.diary import Declaration, Unavailability, UnitState, Window
+from flexdesk_shared.messages.holds import Hold
 from flexdesk_shared.messages.homes import HomeAudit
 from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
 
@@ -48,6 +49,14 @@ async def on_service_failure(tx: Tx, failure: ServiceFailure) -> None:
 
 async def on_home_audit(tx: Tx, audit: HomeAudit) -> None:
     await store.add(tx, [News("portfolio.audit_changed", audit.participant, audit)])
+
+
+async def on_holds(tx: Tx, holds: Sequence[Hold]) -> None:
+    news = [
+        News("hold.changed", h.participant, HoldNews(**dict(h.details), version=h.version), h.unit)
+        for h in holds
+    ]
+    await store.add(tx, news)
 
 
 def _about(kind: NewsType, state: UnitState) -> News:

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field, JsonValue, StringConstraints
 
 from flexdesk_shared import limits
 from flexdesk_shared.fields import Id, Model
+from flexdesk_shared.messages.holds import HoldDetails
 
 NewsType = Literal[
     "window.accepted",
@@ -25,6 +26,7 @@ NewsType = Literal[
     "portfolio.audit_changed",
     "market.set_point",
     "tender.awarded",
+    "hold.changed",
 ]
 URGENT: frozenset[NewsType] = frozenset(
     (
@@ -52,6 +54,10 @@ class News:
     stale_at: datetime | None = None
     """From then on it is never sent."""
     test: bool = False
+
+
+class HoldNews(HoldDetails):
+    version: int
 
 
 class Notification(Model):
