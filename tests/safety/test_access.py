@@ -30,8 +30,10 @@ BODIES = {
     "add_credential": {"participant": OWNER, "name": "Another"},
     "terminate_contract": REASON,
     "declare": {"periods": []},
+    "declare_for_fleet": {"offers": [{"units": [UNIT], "service": "dynamic", "periods": []}]},
     "offer_new_availability": {"service": "dynamic", "periods": [HOURS | {"capacity_w": 1}]},
     "make_unavailable": HOURS,
+    "make_fleet_unavailable": HOURS | {"units": [UNIT]},
     "explain_unavailability": REASON,
     "estimate_value": {"target_kw": 1, "homes": 1, "metering": "smart", "period": "evening"},
     "add_portfolio": {"id": "more", "name": "More", "season": "winter", "zone": "warwick"}
@@ -39,6 +41,7 @@ BODIES = {
     "set_target": {"target_kw": 1},
     "explain_event": REASON,
     "add_webhook": {"url": "https://hooks.invalid/", "participant": OWNER},
+    "set_concurrency": {"concurrency": 2},
     "send_test_dispatch": {"unit": UNIT},
     "send_reading": READING,
     "send_readings": BATCH,

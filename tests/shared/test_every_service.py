@@ -54,7 +54,7 @@ def test_a_change_that_rolls_back_sends_no_message(world):
 def test_a_message_that_cannot_be_handled_is_set_aside_and_can_be_replayed(world, monkeypatch):
     runtime, letters = world.platform.runtimes["declarations"], "/dispatch/v1/dead-letters"
     with monkeypatch.context() as broken:
-        broken.setattr(copies, "keep", None)
+        broken.setattr(copies, "keep_many", None)
         world.add_zone()
         world.rest()
     world.platform.call(runtime.bus.publish([Record(Zone.topic, "k\u00e9y", b"\xff\0 not JSON")]))
@@ -74,25 +74,25 @@ def test_a_message_that_cannot_be_handled_is_set_aside_and_can_be_replayed(world
 
 
 def test_a_transient_error_is_retried_and_never_set_aside(world, monkeypatch):
-    keep, faults = copies.keep, [ConnectionResetError(), asyncpg.DeadlockDetectedError()]
+    keep, faults = copies.keep_many, [ConnectionResetError(), asyncpg.DeadlockDetectedError()]
 
-    async def failing_at_first(tx, state):
+    async def failing_at_first(tx, states):
         if faults:
             raise faults.pop()
-        return await keep(tx, state)
+        return await keep(tx, states)
 
-    monkeypatch.setattr(copies, "keep", failing_at_first)
+    monkeypatch.setattr(copies, "keep_many", failing_at_first)
     world.add_zone()
     world.rest()
     assert (faults, heard(world, Zone, "warwick").id) == ([], "warwick")
 
 
 def test_a_message_that_times_out_every_time_is_set_aside(world, monkeypatch):
-    async def too_slow(tx, state):
+    async def too_slow(tx, states):
         raise asyncpg.QueryCanceledError("canceling statement due to statement timeout")
 
     with monkeypatch.context() as slow:
-        slow.setattr(copies, "keep", too_slow)
+        slow.setattr(copies, "keep_many", too_slow)
         world.add_zone()
         world.rest()
     (letter,) = world.admin.items("/dispatch/v1/dead-letters")

@@ -64,12 +64,15 @@ async def declare_for_fleet(
 
     Of a zone's units, one with no contract in that week is left out.
     """
-    units = await fleets.lock(tx, wanted.offers, caller)
+    units, members = await fleets.lock(tx, wanted.offers, caller), []
+    for index, each in enumerate(wanted.offers):
+        with placed(f"offers[{index}]"):
+            members.append(fleets.members(each, units))
     offers = await Offers.begin(tx, week, units.values())
     for index, each in enumerate(wanted.offers):
         offer, named = Offer.model_validate(dict(each)), set(each.units)
         with placed(f"offers[{index}]"):
-            for unit in fleets.members(each, units):
+            for unit in members[index]:
                 if unit.id in named or unit.contract.span.overlaps(week_span(week)):
                     with placed(f"(unit {unit.id})"):
                         offers.add(
