@@ -14,10 +14,11 @@ from tests.world import at
 
 API = "/settlement/v1"
 BANK = {"name": "Acme Ltd", "sort_code": "012345", "number": "00123456"}
+DETAILS = {"address": "2 Mill Lane, Rugby", "vat_number": "GB999999973", "bank_account": BANK}
 OPERATOR = {
     "name": "Midland Networks",
     "address": "1 Grid Road\nWarwick",
-    "vat_number": "GB 123 4567 89",
+    "vat_number": "GB 123 4567 82",
     "bank_account": {"name": "Midland Networks", "sort_code": "65-43-21", "number": "87654321"},
 }
 
@@ -25,7 +26,7 @@ OPERATOR = {
 def open_books(world, *participants):
     world.admin.put(f"{API}/operator", OPERATOR)
     for name in participants:
-        world.add_participant(name, bank_account=BANK, address="2 Mill Lane, Rugby")
+        world.add_participant(name, **DETAILS)
 
 
 def call(world, unit, start, watts, service="dynamic"):

@@ -26,20 +26,6 @@ class Alternative(Model):
     """False once its week has been decided."""
 
 
-class AuditEntry(Model):
-    id: int
-    at: datetime
-    actor: str
-    role: str
-    participant: str | None
-    action: str
-    method: str
-    path: str
-    request: Any
-    """The JSON that was sent, less its secrets; for anything else, its size and SHA-256."""
-    correlation_id: str
-
-
 class CaughtUp(Model):
     now: datetime
     last_message: int
@@ -101,6 +87,13 @@ class Fault(Model):
     where: str | None
     """The field or row."""
     cause: str
+
+
+class FieldChange(Model):
+    field: str
+    """With dots for depth, such as `bank_account.number`."""
+    was: Any
+    now: Any
 
 
 class FiguresInput(Model):
@@ -405,6 +398,22 @@ class Tally(Model):
     findings: int
     hours: float
     """Within the period."""
+
+
+class AuditEntry(Model):
+    id: int
+    at: datetime
+    actor: str
+    role: str
+    participant: str | None
+    action: str
+    method: str
+    path: str
+    request: Any
+    """The JSON that was sent, less its secrets; for anything else, its size and SHA-256."""
+    correlation_id: str
+    changes: list[FieldChange] = Field(default=[], validate_default=True)
+    """For a write that replaced something: what changed, from what and to what."""
 
 
 class Clash(Model):

@@ -14,24 +14,18 @@ from pydantic import Field
 from flexdesk_client.base import Model
 
 
-class AuditEntry(Model):
-    id: int
-    at: datetime
-    actor: str
-    role: str
-    participant: str | None
-    action: str
-    method: str
-    path: str
-    request: Any
-    """The JSON that was sent, less its secrets; for anything else, its size and SHA-256."""
-    correlation_id: str
-
-
 class BankAccount(Model):
     name: str
     sort_code: str
     number: str
+
+
+class BankDecision(Model):
+    reason: str
+    outcome: Literal["confirmed", "declined"] | str
+    """To decline a change puts back the details that were last confirmed."""
+    account: BankAccount | None = None
+    """To confirm: the new details as they were checked. They must be those that wait."""
 
 
 class BaselineTermsInput(Model):
@@ -273,6 +267,13 @@ class Fault(Model):
     cause: str
 
 
+class FieldChange(Model):
+    field: str
+    """With dots for depth, such as `bank_account.number`."""
+    was: Any
+    now: Any
+
+
 class FleetNotice(Model):
     """The same notice for each of many units."""
 
@@ -355,6 +356,8 @@ class NewParticipant(Model):
     address: str | None = None
     vat_number: str | None = None
     bank_account: BankAccount | None = None
+    vat_registered: bool = True
+    """One that is not is paid no VAT. Left out of an amendment, it stays as it is."""
     id: str
 
 
@@ -397,14 +400,16 @@ class Override(Model):
 
 
 class Participant(Model):
-    """A company that sells flexibility."""
+    """A company that sells flexibility. The control room is not shown its bank account."""
 
-    version: int = 1
     name: str
     address: str | None = None
     vat_number: str | None = None
     bank_account: BankAccount | None = None
+    vat_registered: bool = True
+    """One that is not is paid no VAT. Left out of an amendment, it stays as it is."""
     id: str
+    version: int = 1
 
 
 class ParticipantDetails(Model):
@@ -412,6 +417,8 @@ class ParticipantDetails(Model):
     address: str | None = None
     vat_number: str | None = None
     bank_account: BankAccount | None = None
+    vat_registered: bool = True
+    """One that is not is paid no VAT. Left out of an amendment, it stays as it is."""
 
 
 class PasswordChange(Model):
@@ -761,6 +768,15 @@ class Verdict(Model):
     reason: str
 
 
+class WaitingBankChange(Model):
+    was: BankAccount
+    """The details that were last confirmed."""
+    made_by: str
+    made_at: datetime
+    participant: str
+    now: BankAccount | None
+
+
 class WantedWindow(Model):
     start: datetime
     end: datetime
@@ -827,6 +843,22 @@ class UnknownVariant(Model):
 
 class Acceptance(Model):
     windows: list[WantedWindow]
+
+
+class AuditEntry(Model):
+    id: int
+    at: datetime
+    actor: str
+    role: str
+    participant: str | None
+    action: str
+    method: str
+    path: str
+    request: Any
+    """The JSON that was sent, less its secrets; for anything else, its size and SHA-256."""
+    correlation_id: str
+    changes: list[FieldChange] = Field(default=[], validate_default=True)
+    """For a write that replaced something: what changed, from what and to what."""
 
 
 class Award(Model):

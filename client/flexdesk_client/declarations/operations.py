@@ -250,12 +250,49 @@ class Operations:
     ) -> models.Participant:
         """Amend participant, for admin.
 
-        Only the operator may, since this says where the money goes.
+        Only the operator may. Changed bank details are paid once a second person confirms
+        them.
         """
         return self._sender.call(
             Call(
                 "PUT",
                 "/declarations/v1/participants/{}",
+                models.Participant,
+                (participant,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def read_bank_change(self, participant: str) -> models.WaitingBankChange:
+        """Read bank change, for participant, settlement, admin.
+
+        The change of its bank details that waits for a second member of staff.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/declarations/v1/participants/{}/bank-change",
+                models.WaitingBankChange,
+                (participant,),
+            )
+        )
+
+    def decide_bank_change(
+        self,
+        participant: str,
+        body: Mapping[str, object] | models.BankDecision,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Participant:
+        """Decide bank change, for settlement, admin.
+
+        Whoever made the change may decline it, and cannot confirm it.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/declarations/v1/participants/{}/bank-change/decision",
                 models.Participant,
                 (participant,),
                 body=body,

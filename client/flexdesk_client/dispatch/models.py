@@ -35,20 +35,6 @@ class Attempt(Model):
     """Why there was no answer."""
 
 
-class AuditEntry(Model):
-    id: int
-    at: datetime
-    actor: str
-    role: str
-    participant: str | None
-    action: str
-    method: str
-    path: str
-    request: Any
-    """The JSON that was sent, less its secrets; for anything else, its size and SHA-256."""
-    correlation_id: str
-
-
 class Candidate(Model):
     unit: str
     participant: str
@@ -118,6 +104,13 @@ class Fault(Model):
     where: str | None
     """The field or row."""
     cause: str
+
+
+class FieldChange(Model):
+    field: str
+    """With dots for depth, such as `bank_account.number`."""
+    was: Any
+    now: Any
 
 
 class Headroom(Model):
@@ -424,6 +417,22 @@ class ZoneState(Model):
     """Those of its services that the control room calls."""
     available: list[Headroom]
     """What could be called now, where that is anything."""
+
+
+class AuditEntry(Model):
+    id: int
+    at: datetime
+    actor: str
+    role: str
+    participant: str | None
+    action: str
+    method: str
+    path: str
+    request: Any
+    """The JSON that was sent, less its secrets; for anything else, its size and SHA-256."""
+    correlation_id: str
+    changes: list[FieldChange] = Field(default=[], validate_default=True)
+    """For a write that replaced something: what changed, from what and to what."""
 
 
 class Event(Model):

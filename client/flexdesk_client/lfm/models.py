@@ -13,20 +13,6 @@ from pydantic import Field
 from flexdesk_client.base import Model
 
 
-class AuditEntry(Model):
-    id: int
-    at: datetime
-    actor: str
-    role: str
-    participant: str | None
-    action: str
-    method: str
-    path: str
-    request: Any
-    """The JSON that was sent, less its secrets; for anything else, its size and SHA-256."""
-    correlation_id: str
-
-
 class Bid(Model):
     capacity_w: int
     price: Decimal
@@ -314,6 +300,13 @@ class Fees(Model):
     """On what a resource sold or was spared."""
     penalty_per_mwh: Decimal = Decimal("0")
     """On what it sold and did not deliver."""
+
+
+class FieldChange(Model):
+    field: str
+    """With dots for depth, such as `bank_account.number`."""
+    was: Any
+    now: Any
 
 
 class Health(Model):
@@ -735,6 +728,22 @@ class Assessment(Model):
         | str
     )
     decisions: list[Decision] = Field(default=[], validate_default=True)
+
+
+class AuditEntry(Model):
+    id: int
+    at: datetime
+    actor: str
+    role: str
+    participant: str | None
+    action: str
+    method: str
+    path: str
+    request: Any
+    """The JSON that was sent, less its secrets; for anything else, its size and SHA-256."""
+    correlation_id: str
+    changes: list[FieldChange] = Field(default=[], validate_default=True)
+    """For a write that replaced something: what changed, from what and to what."""
 
 
 class Award(Model):

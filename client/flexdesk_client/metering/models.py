@@ -40,20 +40,6 @@ class Agreement(Model):
     """Export is positive and import negative. It is not de-rated."""
 
 
-class AuditEntry(Model):
-    id: int
-    at: datetime
-    actor: str
-    role: str
-    participant: str | None
-    action: str
-    method: str
-    path: str
-    request: Any
-    """The JSON that was sent, less its secrets; for anything else, its size and SHA-256."""
-    correlation_id: str
-
-
 class Baseline(Model):
     """A unit's baseline for a month, or the cause of its having none."""
 
@@ -191,6 +177,13 @@ class Fault(Model):
     where: str | None
     """The field or row."""
     cause: str
+
+
+class FieldChange(Model):
+    field: str
+    """With dots for depth, such as `bank_account.number`."""
+    was: Any
+    now: Any
 
 
 class FileSummary(Model):
@@ -380,6 +373,22 @@ class Uploaded(Model):
     understood: FileSummary
     sign: Literal["import", "export"] | str
     stored: Stored
+
+
+class AuditEntry(Model):
+    id: int
+    at: datetime
+    actor: str
+    role: str
+    participant: str | None
+    action: str
+    method: str
+    path: str
+    request: Any
+    """The JSON that was sent, less its secrets; for anything else, its size and SHA-256."""
+    correlation_id: str
+    changes: list[FieldChange] = Field(default=[], validate_default=True)
+    """For a write that replaced something: what changed, from what and to what."""
 
 
 class DemandUploaded(Model):

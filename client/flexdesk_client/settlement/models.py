@@ -33,20 +33,6 @@ class Answer(Model):
     """For one that is upheld and that corrected data cannot mend: pounds before VAT."""
 
 
-class AuditEntry(Model):
-    id: int
-    at: datetime
-    actor: str
-    role: str
-    participant: str | None
-    action: str
-    method: str
-    path: str
-    request: Any
-    """The JSON that was sent, less its secrets; for anything else, its size and SHA-256."""
-    correlation_id: str
-
-
 class BankAccount(Model):
     name: str
     sort_code: str
@@ -233,6 +219,13 @@ class FeePeriod(Model):
     unpaid_because: str | None = None
 
 
+class FieldChange(Model):
+    field: str
+    """With dots for depth, such as `bank_account.number`."""
+    was: Any
+    now: Any
+
+
 class Health(Model):
     status: Literal["ok"] = "ok"
 
@@ -409,6 +402,8 @@ class ParticipantDetails(Model):
     address: str | None = None
     vat_number: str | None = None
     bank_account: BankAccount | None = None
+    vat_registered: bool = True
+    """One that is not is paid no VAT. Left out of an amendment, it stays as it is."""
 
 
 class Payment(Model):
@@ -643,6 +638,22 @@ class Assessment(Model):
     participant: str
     expected_windows: list[WeeklySlot] | None
     """As the contract had them when the month was first assessed."""
+
+
+class AuditEntry(Model):
+    id: int
+    at: datetime
+    actor: str
+    role: str
+    participant: str | None
+    action: str
+    method: str
+    path: str
+    request: Any
+    """The JSON that was sent, less its secrets; for anything else, its size and SHA-256."""
+    correlation_id: str
+    changes: list[FieldChange] = Field(default=[], validate_default=True)
+    """For a write that replaced something: what changed, from what and to what."""
 
 
 class Batch(Model):

@@ -20,7 +20,12 @@ BANK = (
     _optional("bank_account.sort_code", "Sort code"),
     _optional("bank_account.number", "Account number"),
 )
-PARTICIPANT = (NAME, _optional("address", "Address", "lines"), *BANK)
+PARTICIPANT = (
+    NAME,
+    _optional("address", "Address", "lines"),
+    Field("vat_registered", "It is registered for VAT", "tick", default=True),
+    *BANK,
+)
 OPERATOR = (
     NAME,
     _optional("invoice_prefix", "Invoice prefix"),
@@ -69,7 +74,10 @@ PRICES = (
     Field("price_per_mwh", "Utilisation price", "number", measure="£/MWh"),
 )
 COLUMNS = {
-    "participants": ("id name", "address vat_number account_name sort_code account_number"),
+    "participants": (
+        "id name",
+        "address vat_number vat_registered account_name sort_code account_number",
+    ),
     "zones": ("id name", "services location"),
     "units": (
         "id name participant zone kind capacity_mw start",

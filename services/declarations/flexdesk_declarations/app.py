@@ -15,6 +15,7 @@ from flexdesk_declarations.identity import routes as identity
 from flexdesk_declarations.identity import tokens
 from flexdesk_declarations.imports import routes as imports
 from flexdesk_declarations.needs import routes as needs
+from flexdesk_declarations.participants import routes as participants
 from flexdesk_declarations.registration import price_routes as prices
 from flexdesk_declarations.registration import routes as register
 from flexdesk_declarations.schema import schema
@@ -37,6 +38,7 @@ service = Service(
     routers=[
         tokens.router,
         identity.router,
+        participants.router,
         register.router,
         prices.router,
         imports.router,

@@ -116,6 +116,7 @@ class AuditLog(TypedColumns):
     path: Named[str]
     request: Named[Json | None]
     correlation_id: Named[str]
+    changes: Named[Json] = column(default="'[]'")
 
 
 audit_log = schema.table("audit_log", AuditLog, kept=FOR_GOOD)

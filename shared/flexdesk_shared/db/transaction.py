@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator, Callable, Iterable, Mapping, Sequence
 from contextlib import asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, TypeVar
 
@@ -54,6 +54,11 @@ class Tx:
     service: str
     now: datetime
     """The platform's time when the transaction began. Nothing else may be asked the time."""
+    changed: list[tuple[BaseModel | None, BaseModel | None]] = field(default_factory=list)
+
+    def note_change(self, before: BaseModel | None, after: BaseModel | None) -> None:
+        """Has the request's entry in the audit log show each field's old and new value."""
+        self.changed.append((before, after))
 
     async def run(self, statement: Statement, /, **values: object) -> int:
         """Runs a statement, and returns how many rows it changed.

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self, TypedDict
 
 from pydantic import Field, StringConstraints, model_validator
 
-from flexdesk_shared.fields import Capacity, Day, Exact, Id, Minutes, Model, Name, Text
+from flexdesk_shared.fields import Capacity, Day, Exact, Id, Instant, Minutes, Model, Name, Text
 from flexdesk_shared.gbtime import DAY, FOREVER, Span, local_date, london
 from flexdesk_shared.messages.base import CopyIndex, State
 from flexdesk_shared.mpan import Mpan
@@ -31,11 +31,27 @@ class BankAccount(Model):
     number: Annotated[str, StringConstraints(pattern=r"^[0-9]{8}$")]
 
 
-class ParticipantDetails(Model):
+class Party(Model):
+    """A company, as an invoice names it."""
+
     name: Name
     address: Text | None = None
     vat_number: Name | None = None
     bank_account: BankAccount | None = None
+
+
+class ParticipantDetails(Party):
+    vat_registered: bool = True
+    """One that is not is paid no VAT. Left out of an amendment, it stays as it is."""
+
+
+class BankChange(Model):
+    """A change of bank details that no second member of staff has confirmed."""
+
+    was: BankAccount
+    """The details that were last confirmed."""
+    made_by: str
+    made_at: Instant
 
 
 class Participant(ParticipantDetails, State):
@@ -45,6 +61,8 @@ class Participant(ParticipantDetails, State):
     writer = "declarations"
 
     id: Id
+    bank_change: BankChange | None = None
+    """While there is one, `bank_account` must not be paid."""
 
     @property
     def key(self) -> str:

@@ -2,11 +2,12 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
 from datetime import datetime
 
 import sqlalchemy as sa
 from fastapi import Request
-from pydantic import JsonValue
+from pydantic import BaseModel, JsonValue
 
 from flexdesk_shared import logs
 from flexdesk_shared.auth.caller import Caller
@@ -22,6 +23,13 @@ HIDDEN = ("password", "secret", "ceiling")
 _RECORD = sa.insert(audit_log)
 
 
+class FieldChange(Model):
+    field: str
+    """With dots for depth, such as `bank_account.number`."""
+    was: JsonValue
+    now: JsonValue
+
+
 class AuditEntry(Model):
     id: int
     at: datetime
@@ -34,6 +42,8 @@ class AuditEntry(Model):
     request: JsonValue
     """The JSON that was sent, less its secrets; for anything else, its size and SHA-256."""
     correlation_id: str
+    changes: list[FieldChange] = []
+    """For a write that replaced something: what changed, from what and to what."""
 
 
 async def record(tx: Tx, caller: Caller, action: str, request: Request, body: bytes) -> None:
@@ -49,6 +59,7 @@ async def record(tx: Tx, caller: Caller, action: str, request: Request, body: by
         path=request.url.path + (f"?{query}" if query else ""),
         request=_summary(request, body),
         correlation_id=logs.correlation_id(),
+        changes=[each for was, now in tx.changed for each in _changes(_json(was), _json(now))],
     )
 
 
@@ -59,6 +70,19 @@ async def page(tx: Tx, paging: Paging, during: Span, actor: str | None) -> Page[
         matching(audit_log, actor=actor),
     )
     return await read_page(tx, AuditEntry, paging, query)
+
+
+def _json(model: BaseModel | None) -> JsonValue:
+    return _without_secrets(model.model_dump(mode="json", exclude={"version"})) if model else None
+
+
+def _changes(was: JsonValue, now: JsonValue, at: str = "") -> Iterator[FieldChange]:
+    old, new = was or {}, now or {}
+    if (old or new) and isinstance(old, dict) and isinstance(new, dict):
+        for key in old | new:
+            yield from _changes(old.get(key), new.get(key), f"{at}.{key}" if at else key)
+    elif was != now:
+        yield FieldChange(field=at, was=was, now=now)
 
 
 def _summary(request: Request, body: bytes) -> JsonValue:

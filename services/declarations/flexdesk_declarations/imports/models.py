@@ -29,6 +29,7 @@ class ParticipantRow(Model):
     name: Name
     address: Text | None = None
     vat_number: Name | None = None
+    vat_registered: bool = True
     account_name: Name | None = None
     sort_code: str | None = None
     account_number: str | None = None

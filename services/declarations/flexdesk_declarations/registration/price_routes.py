@@ -53,7 +53,9 @@ async def publish_tariff(tariff: Tariff, caller: Admin, tx: Transaction) -> Tari
     if await store.has_units(tx):
         rules.check_notice(tariff.month.first_day, tx.now, "month")
     await tx.lock("tariffs")
-    versions = [each.version for each in await store.tariffs(tx) if each.month == tariff.month]
+    published = await store.tariffs(tx)
+    tx.note_change(in_force(published, tariff.month), tariff)
+    versions = [each.version for each in published if each.month == tariff.month]
     await store.save_tariff(tx, PublishedTariff(**dict(tariff), version=sum(versions) + 1))
     return tariff
 

@@ -2,7 +2,6 @@ from flexdesk_declarations.availability import actions as availability
 from flexdesk_declarations.homes import store as homes
 from flexdesk_declarations.register import rules, store
 from flexdesk_declarations.register.models import (
-    NewParticipant,
     NewUnit,
     NewZone,
     Termination,
@@ -13,8 +12,6 @@ from flexdesk_shared.db.paging import Page
 from flexdesk_shared.errors import Forbidden
 from flexdesk_shared.fields import Id
 from flexdesk_shared.messages.register import (
-    Participant,
-    ParticipantDetails,
     Unit,
     UnitDetails,
     Zone,
@@ -25,36 +22,6 @@ from flexdesk_shared.web.params import Paged
 from flexdesk_shared.web.route import Transaction, new_router
 
 router = new_router("register")
-
-
-@router.post("/participants", status_code=201)
-async def add_participant(new: NewParticipant, caller: Admin, tx: Transaction) -> Participant:
-    participant = Participant(**dict(new))
-    await store.add(tx, participant)
-    return participant
-
-
-@router.get("/participants")
-async def list_participants(
-    caller: OwnerOrStaff, tx: Transaction, paging: Paged
-) -> Page[Participant]:
-    return await store.participants(tx, paging, caller.scope)
-
-
-@router.get("/participants/{participant}")
-async def read_participant(participant: Id, caller: OwnerOrStaff, tx: Transaction) -> Participant:
-    return await store.participant(tx, caller.acting_for(participant))
-
-
-@router.put("/participants/{participant}")
-async def amend_participant(
-    participant: Id, details: ParticipantDetails, caller: Admin, tx: Transaction
-) -> Participant:
-    """Only the operator may, since this says where the money goes."""
-    await tx.lock("participant", participant)
-    amended = (await store.participant(tx, participant)).revised(**dict(details))
-    await store.save(tx, amended)
-    return amended
 
 
 @router.post("/zones", status_code=201)
@@ -76,7 +43,9 @@ async def read_zone(zone: Id, caller: Anyone, tx: Transaction) -> Zone:
 async def amend_zone(zone: Id, details: ZoneDetails, caller: Admin, tx: Transaction) -> Zone:
     """A change of services holds for the weeks that are not yet locked."""
     await tx.lock("zone", zone)
-    amended = (await store.zone(tx, zone)).revised(**dict(details))
+    before = await store.zone(tx, zone)
+    amended = before.revised(**dict(details))
+    tx.note_change(before, amended)
     await store.save(tx, amended)
     return amended
 

@@ -7,13 +7,13 @@ from flexdesk_settlement.payments.models import Totals
 from flexdesk_settlement.statements.models import Amount, OfRevision
 from flexdesk_shared.fields import Exact, Id, Model, Name, Pounds, Text
 from flexdesk_shared.gbtime import Month
-from flexdesk_shared.messages.register import ParticipantDetails
+from flexdesk_shared.messages.register import ParticipantDetails, Party
 
 Method = Literal["self_billing", "invoicing"]
 Side = Literal["operator", "participant"]
 
 
-class Operator(ParticipantDetails):
+class Operator(Party):
     """The network operator, as invoices name it."""
 
     address: Text

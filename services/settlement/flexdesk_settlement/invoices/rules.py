@@ -11,7 +11,7 @@ from flexdesk_settlement.payments.models import Totals
 from flexdesk_settlement.statements.models import Revision
 from flexdesk_shared.errors import NotAllowed
 from flexdesk_shared.gbtime import DAY, local_date
-from flexdesk_shared.messages.register import ParticipantDetails, Unit
+from flexdesk_shared.messages.register import ParticipantDetails, Party, Unit
 from flexdesk_shared.money import NOTHING, show_pounds, total
 from flexdesk_shared.tariff import BillingTerms
 
@@ -86,7 +86,7 @@ def invoice_for(
     )
 
 
-def _details(party: ParticipantDetails) -> ParticipantDetails:
+def _details(party: Party) -> ParticipantDetails:
     return ParticipantDetails.model_validate(dict(party))
 
 

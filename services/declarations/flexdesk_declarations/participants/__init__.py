@@ -1,0 +1,1 @@
+"""Participants, and the second person who confirms a change of their bank details."""
