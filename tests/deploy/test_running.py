@@ -19,7 +19,7 @@ from tests.receiver import Receiver
 # Each has a fixed set of values, whatever the number of units.
 LABELS = {"__name__", "job", "instance", "component", "service", "method", "route", "status", "le"}
 LABELS |= {"topic", "task", "loop", "outcome", "kind", "state", "standing", "reason", "sender"}
-LABELS |= {"keeps", "decider"}
+LABELS |= {"keeps", "decider", "problem"}
 
 
 @pytest.fixture(scope="module")
