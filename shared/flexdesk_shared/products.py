@@ -29,6 +29,11 @@ class Product:
     measures_windows: bool = False
     """Whether its pay rests on the readings of its whole windows, and not only of its events."""
 
+    @property
+    def pays_availability(self) -> bool:
+        """Peak Reduction's fee is for the reduction, and not for being ready."""
+        return self.fee is not None and self.dispatch != "never"
+
 
 PRODUCTS: dict[str, Product] = {
     "secure": Product("Secure", "scheduled"),

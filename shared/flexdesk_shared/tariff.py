@@ -74,7 +74,7 @@ class FailureTerms(Model):
     within_months: Annotated[int, Field(ge=1, le=24)] = 6
     """So many `poor_months` within this many are a failure too."""
     unavailable_share: Share = Decimal("0.2")
-    """More than this of a month's expected half hours unavailable is a failure."""
+    """More than this of a month's expected windows unavailable is a failure."""
 
 
 class BillingTerms(Model):

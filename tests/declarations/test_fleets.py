@@ -108,7 +108,7 @@ def test_the_weekly_lock_shows_how_many_units_are_left(world, acme, database):
         )
         return await asyncio.to_thread(progress)
 
-    waiting = {"apply_awards": 0, "lock_and_decide": 5}
+    waiting = {"apply_awards": 0, "lock_and_decide": 5, "review_earlier_units": 0}
     assert world.transact("declarations", while_the_job_waits) == (False, waiting)
     world.rest()
     assert progress() == (True, dict.fromkeys(waiting, 0))

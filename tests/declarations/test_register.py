@@ -61,8 +61,6 @@ def test_a_contract_ends_on_a_months_notice_or_at_once_for_cause(world):
         )
     with refused(409, "month's notice"):
         owner.post(path, {"reason": "Closing", "end": "2026-02-01"})
-    with refused(403):
-        owner.post(path, {"reason": "Closing", "for_cause": True})
     assert owner.post(path, {"reason": "Closing"})["end"] == "2026-02-02"
     world.admin.post(path, {"reason": "False readings", "for_cause": True})
     (entry,) = owner.items(f"{API}/unavailability")

@@ -80,7 +80,7 @@ def test_an_award_becomes_a_contract_and_is_paid_under_the_daily_terms(world, re
 
     (won,) = world.owner("b").units()
     assert (won.capacity_w, str(won.contract.start), str(won.contract.end), won.version) == (
-        MW // 2,
+        2 * MW,
         "2026-01-19",
         "2026-01-27",
         2,
@@ -101,23 +101,45 @@ def test_an_award_becomes_a_contract_and_is_paid_under_the_daily_terms(world, re
 
 
 @pytest.mark.services("lfm")
-def test_a_running_contract_keeps_its_terms_until_the_awards_first_diary_opens(world):
+def test_an_award_holds_for_its_own_service_and_dates_only(world):
     gen = world.add_unit(capacity_w=2 * MW)
-    dates = {"start": "2026-02-02", "end": "2026-03-02"}
+    dates = {"start": "2026-02-03", "end": "2026-02-05"}
     tender = open_tender(world, approved(world, DIESEL), "dynamic", "utilisation", **dates)
     bid(world, tender, "gen", 410)
     world.advance("5 12:00")
     world.admin.post(f"{tender}/awards", {})
-    world.advance("22 11:59")
-    assert gen.units()[0].capacity_w == 2 * MW
-    world.advance("22 12:00")
-    assert gen.units()[0].capacity_w == MW
+    world.rest()
+    later = {"zone": "warwick", "service": "dynamic", "effective": "2026-02-06"}
+    world.admin.post("/declarations/v1/prices", later | {"price_per_mwh": 320})
+    world.advance("29 00:00")
     assert [each["applied"] for each in gen.items("/declarations/v1/units/gen/awards")] == [True]
-    prices = gen.items("/declarations/v1/prices", unit="gen")
-    assert [(each["effective"], each["price_per_mwh"]) for each in prices] == [
-        ("2026-02-02", "410"),
-        ("2026-03-02", "300"),
+    windows = world.accept("gen", "dynamic", "2026-02-02 12:00", "2026-02-07 00:00")
+    assert [(e["start"][8:10], e["capacity_w"], e["prices"]["price_per_mwh"]) for e in windows] == [
+        ("02", 2 * MW, "300"),
+        ("03", MW, "410"),
+        ("05", 2 * MW, "300"),
+        ("06", 2 * MW, "320"),
     ]
+    offers = {each.service: each.periods for each in gen.diary("gen", "2026-02-02").declarations}
+    assert [each.capacity_w for each in offers["dynamic"]] == [2 * MW, MW, 2 * MW]
+    assert [each.capacity_w for each in offers["secure"]] == [2 * MW]
+
+
+@pytest.mark.services("lfm")
+def test_a_terminated_unit_cannot_bid_and_a_bid_that_it_had_made_is_passed_over(world):
+    for unit in ("gone", "sound"):
+        world.add_unit(unit)
+    tender = open_tender(world, approved(world, DIESEL), "dynamic", "utilisation", needed_w=MW)
+    world.rest()
+    bid(world, tender, "gone", 10)
+    bid(world, tender, "sound", 400)
+    world.owner("gone").post("/declarations/v1/units/gone/terminations", {"reason": "Closing"})
+    world.rest()
+    with refused(409, "terminated, so it cannot bid"):
+        bid(world, tender, "gone", 5)
+    world.advance("5 12:00")
+    world.admin.post(f"{tender}/awards", {})
+    assert [each["unit"] for each in world.admin.items(f"{tender}/awards")] == ["sound"]
 
 
 def everything_shown(world, client, values):

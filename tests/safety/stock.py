@@ -111,6 +111,8 @@ def _register(world):
     world.add_zone(services=["secure", "dynamic", "restore", "daily"], location="Warwick")
     owner = world.add_unit(UNIT, OWNER)
     world.add_unit("rival-gen", RIVAL)
+    for name, whose in (("first-claimant", RIVAL), ("second-claimant", "third")):
+        world.add_unit(name, whose, "elsewhere", asset_ids=["SHARED-1"])
     world.rest()
     person = {"username": "owner-pat", "name": "Pat", "role": "participant", "participant": OWNER}
     world.admin.post(f"{REGISTER}/people", person)
@@ -120,6 +122,7 @@ def _register(world):
         "participant": OWNER,
         "unit": UNIT,
         "unit_id": UNIT,
+        "claim": _first(world.admin, f"{REGISTER}/claims"),
         "username": "owner-pat",
         "client_id": owner.post(f"{REGISTER}/credentials", {"name": "Spare"})["client_id"],
         "webhook": str(owner.add_webhook("https://hooks.invalid/flexdesk").id),

@@ -29,6 +29,7 @@ BODIES = {
     "change_password": {"current_password": "x" * 20, "new_password": "y" * 20},
     "add_credential": {"participant": OWNER, "name": "Another"},
     "terminate_contract": REASON,
+    "extend_contract": {"end": "2027-01-01"},
     "declare": {"periods": []},
     "declare_for_fleet": {"offers": [{"units": [UNIT], "service": "dynamic", "periods": []}]},
     "offer_new_availability": {"service": "dynamic", "periods": [HOURS | {"capacity_w": 1}]},

@@ -447,7 +447,7 @@ class AsyncOperations:
     ) -> models.Unit:
         """Amend unit, for admin.
 
-        Windows that were accepted keep their capacity.
+        The change applies from now on. Windows that were accepted keep their capacity.
         """
         return await self._sender.call(
             Call(
@@ -469,7 +469,9 @@ class AsyncOperations:
     ) -> models.Termination:
         """Terminate contract, for participant, admin.
 
-        Ends the contract: on a month's notice from either side, or at once for cause.
+        Either side ends the contract: on a month's notice, or at once for cause.
+
+        For cause, a running event stops, and nothing is paid from that minute on.
         """
         return await self._sender.call(
             Call(
@@ -488,6 +490,132 @@ class AsyncOperations:
             Call("GET", "/declarations/v1/units/{}/terminations", list[models.Termination], (unit,))
         )
 
+    async def extend_contract(
+        self,
+        unit: str,
+        body: Mapping[str, object] | models.NewRenewal,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Renewal:
+        """Extend contract, for participant, admin.
+
+        Either side may extend the contract, once, at least three months before it ends.
+        """
+        return await self._sender.call(
+            Call(
+                "POST",
+                "/declarations/v1/units/{}/renewal",
+                models.Renewal,
+                (unit,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    async def read_terms(self, unit: str) -> models.TermsHistory:
+        """Read terms, for participant, control_room, settlement, admin.
+
+        The terms that it had before its present ones, and what else has become of its
+        contract.
+        """
+        return await self._sender.call(
+            Call("GET", "/declarations/v1/units/{}/terms", models.TermsHistory, (unit,))
+        )
+
+    async def backdate_terms(
+        self,
+        unit: str,
+        body: Mapping[str, object] | models.NewBackdating,
+        *,
+        preview: bool | None = None,
+        idempotency_key: str | None = None,
+    ) -> models.BackdatingEffect:
+        """Backdate terms, for settlement.
+
+        Applies an amendment from an earlier day. Statements that it changes are revised.
+        """
+        return await self._sender.call(
+            Call(
+                "POST",
+                "/declarations/v1/units/{}/backdatings",
+                models.BackdatingEffect,
+                (unit,),
+                query={"preview": preview},
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    async def list_claims(
+        self,
+        *,
+        unit: str | None = None,
+        undecided: bool | None = None,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+    ) -> Page[models.Claim]:
+        """List claims, for control_room, settlement, admin.
+
+        MPANs and asset IDs that two participants' units both list.
+        """
+        return await self._sender.call(
+            Call(
+                "GET",
+                "/declarations/v1/claims",
+                Page[models.Claim],
+                query={
+                    "unit": unit,
+                    "undecided": undecided,
+                    "limit": limit,
+                    "cursor": cursor,
+                    "reverse": reverse,
+                },
+            )
+        )
+
+    def iter_claims(
+        self, *, unit: str | None = None, undecided: bool | None = None, reverse: bool | None = None
+    ) -> AsyncIterator[models.Claim]:
+        """Every item of `list_claims`, page after page."""
+        return async_every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/declarations/v1/claims",
+                Page[models.Claim],
+                query={"unit": unit, "undecided": undecided, "reverse": reverse},
+            ),
+        )
+
+    async def read_claim(self, claim: UUID) -> models.Claim:
+        """Read claim, for control_room, settlement, admin."""
+        return await self._sender.call(
+            Call("GET", "/declarations/v1/claims/{}", models.Claim, (claim,))
+        )
+
+    async def decide_claim(
+        self,
+        claim: UUID,
+        body: Mapping[str, object] | models.ClaimDecision,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Claim:
+        """Decide claim, for settlement.
+
+        Says which unit is paid. It replaces any earlier decision, and statements follow it.
+        """
+        return await self._sender.call(
+            Call(
+                "POST",
+                "/declarations/v1/claims/{}/decision",
+                models.Claim,
+                (claim,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
     async def change_prices(
         self,
         body: Mapping[str, object] | models.PriceChangeInput,
@@ -497,6 +625,8 @@ class AsyncOperations:
         """Change prices, for admin.
 
         Needs a month's notice, unless it is for a zone with no units.
+
+        A price that is left out stays as it would have been. The participants are told.
         """
         return await self._sender.call(
             Call(
@@ -732,6 +862,9 @@ class AsyncOperations:
         """Offer new availability, for participant.
 
         Offers more time after the lock. The control room may accept it until it starts.
+
+        Time that was declared already keeps its power, and time that was rejected stays
+        rejected.
         """
         return await self._sender.call(
             Call(
@@ -813,6 +946,8 @@ class AsyncOperations:
 
         Accepts all of them or none. One is cut in two wherever its power or its prices
         change.
+
+        A window's `warnings` give any part in which the unit's own limits rule out a call.
         """
         return await self._sender.call(
             Call(
@@ -901,7 +1036,7 @@ class AsyncOperations:
 
         Accepts all that many units, or whole zones, declared for a service in a span.
 
-        Time that has been accepted or rejected is left as it is.
+        Time that has been accepted or rejected, or that earns another fee, is left as it is.
         """
         return await self._sender.call(
             Call(
@@ -1226,6 +1361,9 @@ class AsyncOperations:
         """End unavailability, for participant, control_room.
 
         Ends it early. The control room may give a time in the past, to put right a mistake.
+
+        If a participant ends it within the unit's response time, that time still earns no
+        fee.
         """
         return await self._sender.call(
             Call(

@@ -14,6 +14,34 @@ from pydantic import Field
 from flexdesk_client.base import Model
 
 
+class AuthorisedPersonInput(Model):
+    """Someone who may bind one side in all that concerns the agreement."""
+
+    side: Literal["operator", "participant"] | str
+    name: str
+    address: str | None = None
+    email: str | None = None
+
+
+class AuthorisedPerson(Model):
+    """Someone who may bind one side in all that concerns the agreement."""
+
+    side: Literal["operator", "participant"] | str
+    name: str
+    address: str | None = None
+    email: str | None = None
+
+
+class Backdating(Model):
+    """A decision that some of the terms of the time held from an earlier day."""
+
+    start: date
+    terms: list[Literal["kind", "derating", "capacity_w", "limits"] | str]
+    reason: str
+    by: str
+    at: datetime
+
+
 class BankAccount(Model):
     name: str
     sort_code: str
@@ -79,6 +107,23 @@ class Choice(Model):
     service: (
         Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
     )
+
+
+class ClaimDecision(Model):
+    keeps: Literal["earlier", "later", "both"] | str
+    """`both` is for separate plant behind one MPAN, or for two assets that only share a name."""
+    reason: str
+    """A participant reads it, so it should not name the other."""
+    start: date | None = None
+    """
+    The first day for which the later unit is paid in place of the earlier. Left out, it is
+    paid from now.
+    """
+
+
+class Claimant(Model):
+    unit: str
+    participant: str
 
 
 class ClockMove(Model):
@@ -188,6 +233,11 @@ class DatedPrices(Model):
     """The first day of the new prices."""
     id: int
     notified_at: datetime
+    until: date | None = None
+    """For an award, the first day on which it no longer holds."""
+    awarded_w: int | None = None
+    named: list[Literal["fee_per_mw_h", "fee_per_mw_day", "price_per_mwh"] | str] | None = None
+    """The prices that it changes, if not all. The others are shown as they were expected to be."""
 
 
 class DeadLetter(Model):
@@ -245,7 +295,7 @@ class FailureTermsInput(Model):
     within_months: int = 6
     """So many `poor_months` within this many are a failure too."""
     unavailable_share: Decimal = Decimal("0.2")
-    """More than this of a month's expected half hours unavailable is a failure."""
+    """More than this of a month's expected windows unavailable is a failure."""
 
 
 class FailureTerms(Model):
@@ -258,7 +308,7 @@ class FailureTerms(Model):
     within_months: int = 6
     """So many `poor_months` within this many are a failure too."""
     unavailable_share: Decimal = Decimal("0.2")
-    """More than this of a month's expected half hours unavailable is a failure."""
+    """More than this of a month's expected windows unavailable is a failure."""
 
 
 class Fault(Model):
@@ -329,6 +379,15 @@ class JobProgress(Model):
     """Items that are due and not yet done. Some jobs look no further than their next thousand."""
 
 
+class Limits(Model):
+    min_run_minutes: int | None = None
+    max_run_minutes: int | None = None
+    weekly_limit_minutes: int | None = None
+    monthly_limit_minutes: int | None = None
+    annual_limit_hours: int | None = None
+    """For each calendar year."""
+
+
 class MessageLoss(Model):
     topic: str
     messages: int
@@ -341,6 +400,13 @@ class NeededPeriod(Model):
     start: datetime
     end: datetime
     power_w: int
+
+
+class NewBackdating(Model):
+    terms: list[Literal["kind", "derating", "capacity_w", "limits"] | str]
+    """Those whose present values held from `start`."""
+    start: date
+    reason: str
 
 
 class NewCredential(Model):
@@ -379,6 +445,11 @@ class NewPortfolio(Model):
     metering: Literal["smart", "asset"] | str
     participant: str | None = None
     """A participant may leave out its own."""
+
+
+class NewRenewal(Model):
+    end: date
+    """The new first day without a contract."""
 
 
 class Notice(Model):
@@ -487,6 +558,8 @@ class PostcodeGroup(Model):
 
 
 class PriceChangeInput(Model):
+    """A price that is left out stays as it would have been."""
+
     fee_per_mw_h: Decimal = Decimal("0")
     """The arming or availability fee, in pounds."""
     fee_per_mw_day: Decimal = Decimal("0")
@@ -503,6 +576,8 @@ class PriceChangeInput(Model):
 
 
 class PriceChange(Model):
+    """A price that is left out stays as it would have been."""
+
     fee_per_mw_h: Decimal = Decimal("0")
     """The arming or availability fee, in pounds."""
     fee_per_mw_day: Decimal = Decimal("0")
@@ -595,6 +670,15 @@ class RefusedMessage(Model):
     size_bytes: int
     preview: str
     """The message's first 2,000 bytes, with any that are not ASCII escaped."""
+
+
+class Renewal(Model):
+    """The one extension that the contract allows."""
+
+    previous_end: date
+    end: date
+    given_by: Literal["operator", "participant"] | str
+    given_at: datetime
 
 
 class Republished(Model):
@@ -692,6 +776,38 @@ class ServiceTerms(Model):
     """The share of its windows that must have readings, where a service asks for that."""
 
 
+class SiteInput(Model):
+    """One site of a group. The group is called as one, so its sites' limits bind it."""
+
+    min_run_minutes: int | None = None
+    max_run_minutes: int | None = None
+    weekly_limit_minutes: int | None = None
+    monthly_limit_minutes: int | None = None
+    annual_limit_hours: int | None = None
+    """For each calendar year."""
+    name: str
+    address: str
+    capacity_w: int | None = None
+    response_minutes: int | None = None
+    recovery_hours: Decimal = Decimal("0")
+
+
+class Site(Model):
+    """One site of a group. The group is called as one, so its sites' limits bind it."""
+
+    min_run_minutes: int | None = None
+    max_run_minutes: int | None = None
+    weekly_limit_minutes: int | None = None
+    monthly_limit_minutes: int | None = None
+    annual_limit_hours: int | None = None
+    """For each calendar year."""
+    name: str
+    address: str
+    capacity_w: int | None = None
+    response_minutes: int | None = None
+    recovery_hours: Decimal = Decimal("0")
+
+
 class Target(Model):
     target_kw: Decimal
     """Total demand is to stay at or under this. It may be negative."""
@@ -703,14 +819,32 @@ class Termination(Model):
     end: date
     reason: str
     given_at: datetime
+    given_by: Literal["operator", "participant"] | str | None = None
 
 
 class TerminationNotice(Model):
     reason: str
     for_cause: bool = False
-    """Ends it at once. Only the operator may."""
+    """Ends it at once. Either side may, for the other's breach."""
     end: date | None = None
     """The first day without a contract. Left out, it is a month from today."""
+
+
+class Terms(Model):
+    """The terms of a unit that money rests on."""
+
+    kind: Literal["demand", "generator", "standby"] | str
+    derating: Decimal
+    capacity_w: int
+    limits: Limits
+    """The tightest of the contract's and the sites'."""
+
+
+class TermsChange(Model):
+    start: datetime
+    end: datetime
+    was: Terms
+    becomes: Terms
 
 
 class Token(Model):
@@ -756,6 +890,8 @@ class Unavailability(Model):
     reason: str | None = None
     """The operator's."""
     participant_reason: str | None = None
+    counts_until: datetime | None = None
+    """If it was taken back too late for a call, no fee is earned from `start` until this."""
 
 
 class Verdict(Model):
@@ -884,8 +1020,15 @@ class AwardOnRecord(Model):
     unit: str
     award: Award
     applies_at: datetime
-    """When its dates and power are written into the unit's contract."""
+    """When its dates are written into the unit's contract."""
     applied: bool = False
+
+
+class BackdatingEffect(Model):
+    stored: bool
+    changes: list[TermsChange]
+    months: list[str]
+    """Those whose statements are worked out again."""
 
 
 class BillingTermsInput(Model):
@@ -944,9 +1087,33 @@ class BillingTerms(Model):
     )
 
 
+class Claim(Model):
+    """MPANs or asset IDs that two participants' units both list, and who is paid on them."""
+
+    version: int = 1
+    id: UUID
+    earlier: Claimant
+    later: Claimant
+    names: list[str]
+    """The MPANs and asset IDs."""
+    start: datetime
+    end: datetime | None
+    """When the two cease to share them, or one contract ends. Null if neither is in sight."""
+    keeps: Literal["earlier", "later", "both"] | str | None = None
+    """Null until it is decided."""
+    changes_hands_at: datetime | None = None
+    """Where the later unit keeps them, the time from which it does."""
+    decided_by: str | None = None
+    reason: str | None = None
+
+
 class ContractInput(Model):
     min_run_minutes: int | None = None
     max_run_minutes: int | None = None
+    weekly_limit_minutes: int | None = None
+    monthly_limit_minutes: int | None = None
+    annual_limit_hours: int | None = None
+    """For each calendar year."""
     start: date
     end: date | None = None
     """The first day on which it no longer holds."""
@@ -955,9 +1122,6 @@ class ContractInput(Model):
     """The ways in which the unit may be called. The first is the default."""
     response_minutes: int | None = None
     """Left out, it is the service's notice."""
-    weekly_limit_minutes: int | None = None
-    monthly_limit_minutes: int | None = None
-    annual_limit_hours: int | None = None
     recovery_hours: Decimal = Decimal("0")
     fixed_windows: list[WeeklySlot] = Field(default=[], validate_default=True)
     """For the service `daily`: accepted each week at the contracted power."""
@@ -968,6 +1132,10 @@ class ContractInput(Model):
 class Contract(Model):
     min_run_minutes: int | None = None
     max_run_minutes: int | None = None
+    weekly_limit_minutes: int | None = None
+    monthly_limit_minutes: int | None = None
+    annual_limit_hours: int | None = None
+    """For each calendar year."""
     start: date
     end: date | None = None
     """The first day on which it no longer holds."""
@@ -976,9 +1144,6 @@ class Contract(Model):
     """The ways in which the unit may be called. The first is the default."""
     response_minutes: int | None = None
     """Left out, it is the service's notice."""
-    weekly_limit_minutes: int | None = None
-    monthly_limit_minutes: int | None = None
-    annual_limit_hours: int | None = None
     recovery_hours: Decimal = Decimal("0")
     fixed_windows: list[WeeklySlot] = Field(default=[], validate_default=True)
     """For the service `daily`: accepted each week at the contracted power."""
@@ -1012,6 +1177,12 @@ class Declaration(Model):
     """The parts that were offered after the lock."""
     rejected: list[HalfHours] = Field(default=[], validate_default=True)
     """What the control room turned down in so many words."""
+
+
+class EarlierTerms(Model):
+    until: datetime
+    """They held from the end of the terms before them."""
+    terms: Terms
 
 
 class Enrolment(Model):
@@ -1111,6 +1282,10 @@ class NewUnitInput(Model):
     """How long each of its meter's readings lasts."""
     derating: Decimal = Decimal("1")
     """The sampled baseline is divided by this."""
+    sites: list[SiteInput] = Field(default=[], validate_default=True)
+    """Of a group. An amendment that leaves this out keeps them."""
+    authorised_persons: list[AuthorisedPersonInput] = Field(default=[], validate_default=True)
+    """Of both sides. An amendment that leaves this out keeps them."""
     id: str
     prices: dict[str, PricesInput] = Field(default={}, validate_default=True)
     """Left out, they are its zone's."""
@@ -1132,6 +1307,10 @@ class NewUnit(Model):
     """How long each of its meter's readings lasts."""
     derating: Decimal = Decimal("1")
     """The sampled baseline is divided by this."""
+    sites: list[Site] = Field(default=[], validate_default=True)
+    """Of a group. An amendment that leaves this out keeps them."""
+    authorised_persons: list[AuthorisedPerson] = Field(default=[], validate_default=True)
+    """Of both sides. An amendment that leaves this out keeps them."""
     id: str
     prices: dict[str, Prices] = Field(default={}, validate_default=True)
     """Left out, they are its zone's."""
@@ -1453,6 +1632,23 @@ class Tariff(Model):
     )
 
 
+class TermsHistory(Model):
+    """What has become of a unit's contract. A unit that has never changed has none."""
+
+    version: int = 1
+    unit: str
+    participant: str
+    zone: str
+    earlier: list[EarlierTerms] = Field(default=[], validate_default=True)
+    """Oldest first. After the last of them, the unit's own terms hold."""
+    backdatings: list[Backdating] = Field(default=[], validate_default=True)
+    renewal: Renewal | None = None
+    terminated: bool = False
+    ended_for_cause_at: datetime | None = None
+    changed_at: datetime | None = None
+    """Null if this only records what an earlier release did."""
+
+
 class Unit(Model):
     """A site, or a group of sites settled as one, with its contract."""
 
@@ -1472,6 +1668,10 @@ class Unit(Model):
     """How long each of its meter's readings lasts."""
     derating: Decimal = Decimal("1")
     """The sampled baseline is divided by this."""
+    sites: list[Site] = Field(default=[], validate_default=True)
+    """Of a group. An amendment that leaves this out keeps them."""
+    authorised_persons: list[AuthorisedPerson] = Field(default=[], validate_default=True)
+    """Of both sides. An amendment that leaves this out keeps them."""
     id: str
 
 
@@ -1491,6 +1691,10 @@ class UnitDetails(Model):
     """How long each of its meter's readings lasts."""
     derating: Decimal = Decimal("1")
     """The sampled baseline is divided by this."""
+    sites: list[SiteInput] = Field(default=[], validate_default=True)
+    """Of a group. An amendment that leaves this out keeps them."""
+    authorised_persons: list[AuthorisedPersonInput] = Field(default=[], validate_default=True)
+    """Of both sides. An amendment that leaves this out keeps them."""
 
 
 class Window(Model):
@@ -1513,6 +1717,8 @@ class Window(Model):
     """What was accepted, if that was cut into several windows where its power or prices change."""
     withdrawn: list[Withdrawal] = Field(default=[], validate_default=True)
     """No event runs in these parts, and their fee is still paid."""
+    warnings: list[str] = []
+    """The parts in which, when it was accepted, the unit's own limits ruled out a call."""
 
 
 class DiaryWeek(Model):

@@ -207,6 +207,8 @@ class NewWebhook(Model):
                 "market.set_point",
                 "tender.awarded",
                 "hold.changed",
+                "prices.changed",
+                "contract.changed",
             ]
             | str
         ]
@@ -340,6 +342,8 @@ class Webhook(Model):
                 "market.set_point",
                 "tender.awarded",
                 "hold.changed",
+                "prices.changed",
+                "contract.changed",
             ]
             | str
         ]
@@ -380,6 +384,8 @@ class WebhookWithSecret(Model):
                 "market.set_point",
                 "tender.awarded",
                 "hold.changed",
+                "prices.changed",
+                "contract.changed",
             ]
             | str
         ]
@@ -456,6 +462,10 @@ class Event(Model):
     recovered_at: datetime
     """The end of the recovery period that follows it."""
     spent_limits: list[SpentLimit] = Field(default=[], validate_default=True)
+    called_off: bool = False
+    """Whether the control room cancelled it."""
+    lost_to_recovery: list[Period] = Field(default=[], validate_default=True)
+    """The time that it was planned for, and in which the unit was still recovering."""
 
 
 class EventRecord(Model):
@@ -479,6 +489,10 @@ class EventRecord(Model):
     recovered_at: datetime
     """The end of the recovery period that follows it."""
     spent_limits: list[SpentLimit] = Field(default=[], validate_default=True)
+    called_off: bool = False
+    """Whether the control room cancelled it."""
+    lost_to_recovery: list[Period] = Field(default=[], validate_default=True)
+    """The time that it was planned for, and in which the unit was still recovering."""
     notice_minutes: int = 0
     """How long before its start a planned event is confirmed and its reminder sent."""
     instructed_at: datetime | None = None

@@ -268,6 +268,8 @@ class AsyncOperations:
         """Award tender, for admin.
 
         Runs the auction. Each award becomes its unit's contract and prices.
+
+        The bid of a unit that has been terminated since is passed over.
         """
         return await self._sender.call(
             Call(

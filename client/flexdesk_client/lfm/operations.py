@@ -266,6 +266,8 @@ class Operations:
         """Award tender, for admin.
 
         Runs the auction. Each award becomes its unit's contract and prices.
+
+        The bid of a unit that has been terminated since is passed over.
         """
         return self._sender.call(
             Call(

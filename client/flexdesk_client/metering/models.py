@@ -277,6 +277,13 @@ class OneReading(Model):
     """The mean over the minute, in whole watts. Export is positive and import negative."""
 
 
+class Period(Model):
+    """From `start` up to, and not including, `end`."""
+
+    start: datetime
+    end: datetime
+
+
 class PortfolioDemand(Model):
     """A portfolio's demand. Each list has an item for every half hour of the month."""
 
@@ -418,6 +425,10 @@ class Event(Model):
     recovered_at: datetime
     """The end of the recovery period that follows it."""
     spent_limits: list[SpentLimit] = Field(default=[], validate_default=True)
+    called_off: bool = False
+    """Whether the control room cancelled it."""
+    lost_to_recovery: list[Period] = Field(default=[], validate_default=True)
+    """The time that it was planned for, and in which the unit was still recovering."""
 
 
 class MeasuredPosition(Model):

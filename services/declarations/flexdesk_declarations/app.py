@@ -1,11 +1,12 @@
 from pathlib import Path
 
 from flexdesk_declarations.acceptance import routes as acceptance
-from flexdesk_declarations.acceptance.consumers import on_resolution
+from flexdesk_declarations.acceptance.consumers import on_events, on_resolution
 from flexdesk_declarations.availability import routes as availability
 from flexdesk_declarations.awards import routes as awards
 from flexdesk_declarations.awards.consumers import on_award
 from flexdesk_declarations.awards.jobs import apply_awards
+from flexdesk_declarations.claims import routes as claims
 from flexdesk_declarations.diary import routes as diary
 from flexdesk_declarations.diary.jobs import lock_and_decide
 from flexdesk_declarations.diary.timetable import Timetable
@@ -16,18 +17,23 @@ from flexdesk_declarations.identity import tokens
 from flexdesk_declarations.imports import routes as imports
 from flexdesk_declarations.needs import routes as needs
 from flexdesk_declarations.participants import routes as participants
+from flexdesk_declarations.registration import contract_routes as contracts
 from flexdesk_declarations.registration import price_routes as prices
 from flexdesk_declarations.registration import routes as register
+from flexdesk_declarations.registration.amending import review_earlier_units
 from flexdesk_declarations.schema import schema
 from flexdesk_declarations.sources import SOURCES
-from flexdesk_shared.bus.consumer import Subscription, keep
+from flexdesk_declarations.terms import routes as terms
+from flexdesk_shared.bus.consumer import Subscription, in_bulk, keep
 from flexdesk_shared.messages.conflicts import Resolution
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
+from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.holds import RegisterHold
 from flexdesk_shared.messages.homes import Portfolio
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit, Zone
 from flexdesk_shared.messages.settlement import StatementIssued
 from flexdesk_shared.messages.tenders import Award
+from flexdesk_shared.messages.terms import Claim, PriceNotice, TermsHistory
 from flexdesk_shared.service import Service
 
 service = Service(
@@ -40,6 +46,9 @@ service = Service(
         identity.router,
         participants.router,
         register.router,
+        contracts.router,
+        terms.router,
+        claims.router,
         prices.router,
         imports.router,
         awards.router,
@@ -54,6 +63,9 @@ service = Service(
         Participant,
         Zone,
         Unit,
+        TermsHistory,
+        Claim,
+        PriceNotice,
         PublishedTariff,
         Declaration,
         Window,
@@ -66,7 +78,9 @@ service = Service(
         keep(StatementIssued),
         Subscription(Award, on_award),
         Subscription(Resolution, on_resolution),
+        in_bulk(Event, on_events),
     ],
-    jobs=[apply_awards, lock_and_decide],
+    expiring_copies=[Event],
+    jobs=[apply_awards, lock_and_decide, review_earlier_units],
     settings=[Timetable, tokens.TokenSettings],
 )

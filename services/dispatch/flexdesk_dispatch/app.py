@@ -25,6 +25,7 @@ from flexdesk_shared.messages.metering import Baseline, ClosedEvent, LiveReading
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit, Zone
 from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
 from flexdesk_shared.messages.tenders import Award
+from flexdesk_shared.messages.terms import PriceNotice, TermsHistory
 from flexdesk_shared.service import Service
 
 service = Service(
@@ -46,6 +47,8 @@ service = Service(
         keep_in_bulk(Zone),
         keep_in_bulk(Unit),
         keep(PublishedTariff),
+        keep_in_bulk(PriceNotice, tell.on_price_notices),
+        keep_in_bulk(TermsHistory, tell.on_terms),
         keep_in_bulk(Declaration, tell.on_declarations),
         in_bulk(Window, events.on_windows, publishes=True),
         keep_in_bulk(Unavailability, events.on_unavailability, publishes=True),

@@ -21,6 +21,7 @@ from flexdesk_shared.messages.metering import LiveReadings
 from flexdesk_shared.messages.network import Sensitivities
 from flexdesk_shared.messages.register import Unit, Zone
 from flexdesk_shared.messages.tenders import Award
+from flexdesk_shared.messages.terms import TermsHistory
 from flexdesk_shared.service import Service
 
 service = Service(
@@ -43,6 +44,7 @@ service = Service(
     subscriptions=[
         keep_in_bulk(Zone, constraint_actions.on_zones, publishes=True),
         keep_in_bulk(Unit, constraint_actions.on_units, publishes=True),
+        keep_in_bulk(TermsHistory),
         keep(Sensitivities),
         Subscription(LiveReadings, outputs.on_readings),
         keep(MeasuredPosition, outputs.on_measured),

@@ -24,6 +24,7 @@ from flexdesk_shared.messages.market import Position
 from flexdesk_shared.messages.market_metering import MeasuredPosition
 from flexdesk_shared.messages.metering import Baseline, ClosedEvent, LiveReadings, MeasuredWindow
 from flexdesk_shared.messages.register import PublishedTariff, Unit
+from flexdesk_shared.messages.terms import TermsHistory
 from flexdesk_shared.service import Service
 
 service = Service(
@@ -53,6 +54,7 @@ service = Service(
     sources=SOURCES,
     subscriptions=[
         keep_in_bulk(Unit, consumers.on_units),
+        keep_in_bulk(TermsHistory, consumers.on_terms),
         keep(PublishedTariff, consumers.on_tariff),
         keep(Portfolio),
         keep_in_bulk(Window, consumers.on_windows),

@@ -29,6 +29,7 @@ from flexdesk_shared.messages.market_metering import MeasuredPosition
 from flexdesk_shared.messages.metering import Baseline, ClosedEvent, MeasuredWindow
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit
 from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
+from flexdesk_shared.messages.terms import Claim, TermsHistory
 from flexdesk_shared.service import Service
 
 service = Service(
@@ -54,6 +55,8 @@ service = Service(
     subscriptions=[
         keep(Participant, consumers.on_participant),
         keep_in_bulk(Unit, consumers.on_units),
+        keep_in_bulk(TermsHistory, consumers.on_terms),
+        keep(Claim, consumers.on_claim),
         keep(PublishedTariff, consumers.on_tariff),
         keep_in_bulk(Declaration, consumers.on_declarations),
         keep_in_bulk(Window, consumers.on_windows),

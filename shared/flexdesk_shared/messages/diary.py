@@ -11,7 +11,7 @@ from flexdesk_shared.fields import Capacity, HalfHour, Id, Minute, Minutes, Mond
 from flexdesk_shared.gbtime import FOREVER, Span, week_span
 from flexdesk_shared.messages.base import CopyIndex, State
 from flexdesk_shared.messages.register import Belonging, RunLengths
-from flexdesk_shared.products import Direction, ServiceName
+from flexdesk_shared.products import PRODUCTS, Direction, ServiceName
 from flexdesk_shared.tariff import Prices
 
 Source = Literal["declared", "carried_over", "deemed"]
@@ -105,10 +105,17 @@ class Window(OfferedPeriod, UnitState):
     """What was accepted, if that was cut into several windows where its power or prices change."""
     withdrawn: list[Withdrawal] = []
     """No event runs in these parts, and their fee is still paid."""
+    warnings: list[str] = []
+    """The parts in which, when it was accepted, the unit's own limits ruled out a call."""
 
     @property
     def copy_index(self) -> CopyIndex:
         return CopyIndex(str(self.id), self.participant, self.span)
+
+    @property
+    def earns_availability(self) -> bool:
+        has_fee = self.prices.fee_per_mw_h or self.prices.fee_per_mw_day
+        return bool(has_fee) and PRODUCTS[self.service].pays_availability
 
     @property
     def live_spans(self) -> list[Span]:
@@ -129,11 +136,17 @@ class Unavailability(UnitState):
     reason: Text | None = None
     """The operator's."""
     participant_reason: Text | None = None
+    counts_until: Minute | None = None
+    """If it was taken back too late for a call, no fee is earned from `start` until this."""
 
     @property
     def span(self) -> Span:
         return Span(self.start, self.end or FOREVER)
 
     @property
+    def unpaid(self) -> Span:
+        return Span(self.start, self.counts_until or self.end or FOREVER)
+
+    @property
     def copy_index(self) -> CopyIndex:
-        return CopyIndex(str(self.id), self.participant, self.span)
+        return CopyIndex(str(self.id), self.participant, self.unpaid)

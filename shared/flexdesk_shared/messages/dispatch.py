@@ -46,6 +46,10 @@ class Event(Period, UnitState):
     recovered_at: Instant
     """The end of the recovery period that follows it."""
     spent_limits: list[SpentLimit] = []
+    called_off: bool = False
+    """Whether the control room cancelled it."""
+    lost_to_recovery: list[Period] = []
+    """The time that it was planned for, and in which the unit was still recovering."""
 
     @property
     def recovery(self) -> Span:

@@ -1,9 +1,9 @@
 """Who is contracted, and on what terms. Written by declarations."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import time, timedelta
 from decimal import Decimal
-from typing import Annotated, Literal, Self, TypedDict
+from typing import Annotated, Any, Literal, Self, TypedDict
 
 from pydantic import Field, StringConstraints, model_validator
 
@@ -15,6 +15,8 @@ from flexdesk_shared.products import Direction, ServiceName
 from flexdesk_shared.tariff import Tariff
 
 UnitKind = Literal["demand", "generator", "standby"]
+Side = Literal["operator", "participant"]
+ResponseMinutes = Annotated[int, Field(ge=0, le=24 * 60)]
 ReadingMinutes = Literal[1, 5, 10, 15, 30, 60]
 RecoveryHours = Annotated[Exact, Field(ge=0, le=31 * 24)]
 Derating = Annotated[Exact, Field(ge=Decimal("0.01"), le=100, decimal_places=12)]
@@ -135,18 +137,41 @@ class RunLengths(Model):
         return self
 
 
-class Contract(RunLengths):
+class Limits(RunLengths):
+    weekly_limit_minutes: Minutes | None = None
+    monthly_limit_minutes: Minutes | None = None
+    annual_limit_hours: Annotated[int, Field(ge=0, le=366 * 24)] | None = None
+    """For each calendar year."""
+
+
+class Site(Limits):
+    """One site of a group. The group is called as one, so its sites' limits bind it."""
+
+    name: Name
+    address: Text
+    capacity_w: Capacity | None = None
+    response_minutes: ResponseMinutes | None = None
+    recovery_hours: RecoveryHours = Decimal(0)
+
+
+class AuthorisedPerson(Model):
+    """Someone who may bind one side in all that concerns the agreement."""
+
+    side: Side
+    name: Name
+    address: Text | None = None
+    email: Annotated[Name, StringConstraints(pattern=r"^[^@\s]+@[^@\s]+$")] | None = None
+
+
+class Contract(Limits):
     start: Day
     end: Day | None = None
     """The first day on which it no longer holds."""
     exclusive: bool = False
     directions: Annotated[list[Direction], Field(min_length=1)] = ["demand_down"]
     """The ways in which the unit may be called. The first is the default."""
-    response_minutes: Annotated[int, Field(ge=0, le=24 * 60)] | None = None
+    response_minutes: ResponseMinutes | None = None
     """Left out, it is the service's notice."""
-    weekly_limit_minutes: Minutes | None = None
-    monthly_limit_minutes: Minutes | None = None
-    annual_limit_hours: Annotated[int, Field(ge=0, le=366 * 24)] | None = None
     recovery_hours: RecoveryHours = Decimal(0)
     fixed_windows: Annotated[list[WeeklySlot], Field(max_length=50)] = []
     """For the service `daily`: accepted each week at the contracted power."""
@@ -184,6 +209,30 @@ class UnitDetails(Model):
     """How long each of its meter's readings lasts."""
     derating: Derating = Decimal(1)
     """The sampled baseline is divided by this."""
+    sites: Annotated[list[Site], Field(max_length=200)] = []
+    """Of a group. An amendment that leaves this out keeps them."""
+    authorised_persons: Annotated[list[AuthorisedPerson], Field(max_length=20)] = []
+    """Of both sides. An amendment that leaves this out keeps them."""
+
+    @property
+    def binding(self) -> Contract:
+        """The contract, with each limit as tight as any site makes it."""
+        if not self.sites:
+            return self.contract
+
+        def tightest(pick: Callable[..., Any], name: str) -> Any:
+            given = (getattr(each, name) for each in (self.contract, *self.sites))
+            return pick((each for each in given if each is not None), default=None)
+
+        return self.contract.but(
+            min_run_minutes=tightest(max, "min_run_minutes"),
+            max_run_minutes=tightest(min, "max_run_minutes"),
+            weekly_limit_minutes=tightest(min, "weekly_limit_minutes"),
+            monthly_limit_minutes=tightest(min, "monthly_limit_minutes"),
+            annual_limit_hours=tightest(min, "annual_limit_hours"),
+            response_minutes=tightest(max, "response_minutes"),
+            recovery_hours=tightest(max, "recovery_hours"),
+        )
 
 
 class Belonging(TypedDict):

@@ -62,6 +62,9 @@ class UnitPerformance(Model):
     expected_half_hours: int
     unavailable_half_hours: int
     unavailable: list[Period]
+    windows_expected: int | None = None
+    """Null for a month that was judged by its half hours, as release 0.1.0 did."""
+    windows_unavailable: int | None = None
 
 
 class FailureStep(Model):

@@ -10,6 +10,7 @@ from flexdesk.calculators.folder.model import Site
 from flexdesk.calculators.folder.tables import (
     BaselineRow,
     EventRow,
+    ExcludedRow,
     LegRow,
     LimitRow,
     MeasuredRow,
@@ -19,6 +20,7 @@ from flexdesk.calculators.folder.tables import (
     WithdrawnRow,
     watts,
 )
+from flexdesk_settlement.payments.exclusions import BARS, Exclusion
 from flexdesk_shared.errors import BadInput, ManyFaults, NotFound, Refusal, placed
 from flexdesk_shared.gbtime import Span
 from flexdesk_shared.messages.diary import HalfHours, Unavailability, Window, Withdrawal
@@ -38,6 +40,7 @@ R = TypeVar(
     WithdrawnRow,
     LegRow,
     LimitRow,
+    ExcludedRow,
     BaselineRow,
     MeasuredRow,
 )
@@ -54,12 +57,13 @@ class Tables:
     withdrawn: list[Row[WithdrawnRow]]
     legs: list[Row[LegRow]]
     limits: list[Row[LimitRow]]
+    excluded: list[Row[ExcludedRow]]
     baselines: list[Row[BaselineRow]]
     measured: list[Row[MeasuredRow]]
 
     def unreplayable(self) -> Iterator[str]:
         """The files and columns that state an outcome."""
-        whole = self.withdrawn, self.legs, self.limits, self.baselines, self.measured
+        whole = self.withdrawn, self.legs, self.limits, self.excluded, self.baselines, self.measured
         yield from (rows[0].file for rows in whole if rows)
         for rows, columns in (
             (self.windows, ("fee", "price", "cut_from_start")),
@@ -94,6 +98,7 @@ def fill(sites: Sequence[Site], tables: Tables, tariff: Tariff) -> None:
     each(sorted(tables.events, key=lambda row: row.value.start), builder.add_event)
     each(tables.legs, builder.check_leg_is_used)
     each(tables.limits, builder.add_spent_limit)
+    each(tables.excluded, builder.add_exclusion)
     each(tables.unavailable, builder.add_unavailability)
     each(sorted(tables.baselines, key=lambda row: row.value.start), builder.add_baseline)
     each(tables.measured, builder.add_measured)
@@ -186,6 +191,14 @@ class _Builder:
             raise BadInput("must be the end of the event that used the limit up", where="start")
         spent = SpentLimit(limit=given.limit, until=given.end, service=given.service)
         site.events[at] = site.events[at].but(spent_limits=[*site.events[at].spent_limits, spent])
+
+    def add_exclusion(self, site: Site, row: Row[ExcludedRow]) -> None:
+        given = row.value
+        if any(event.spent_limits for event in site.events):
+            raise BadInput(f"give the limits of {given.unit} here or in the table limits, not both")
+        if given.service and given.cause in BARS:
+            raise BadInput(f"leave it blank, as {given.cause} stops every service", where="service")
+        site.exclusions.append(Exclusion.over(given.span, given.cause, given.service))
 
     def add_baseline(self, site: Site, row: Row[BaselineRow]) -> None:
         given = row.value

@@ -12,6 +12,7 @@ from flexdesk_metering.files.models import FileOptions, Sign
 from flexdesk_metering.files.reader import MeterFile
 from flexdesk_metering.files.signs import FACTOR
 from flexdesk_metering.readings.series import Series
+from flexdesk_settlement.payments.exclusions import Exclusion
 from flexdesk_settlement.statements.models import Revision
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.diary import Unavailability, Window
@@ -35,6 +36,7 @@ class Site:
     windows: list[Window] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     unavailability: list[Unavailability] = field(default_factory=list)
+    exclusions: list[Exclusion] = field(default_factory=list)
     baselines: list[BaselineRow] = field(default_factory=list)
     measured: dict[tuple[str, datetime], MeasuredRow] = field(default_factory=dict)
     """By service and start."""

@@ -14,6 +14,7 @@ from flexdesk.calculators.folder.model import Folder, Site
 from flexdesk.calculators.folder.tables import (
     BaselineRow,
     EventRow,
+    ExcludedRow,
     LegRow,
     LimitRow,
     MeasuredRow,
@@ -66,6 +67,7 @@ def read_folder(folder: Path, month: Month, options: FolderOptions) -> Folder:
         withdrawn=rows_of("withdrawn", WithdrawnRow),
         legs=rows_of("legs", LegRow),
         limits=rows_of("limits", LimitRow),
+        excluded=rows_of("excluded", ExcludedRow),
         baselines=rows_of("baselines", BaselineRow),
         measured=rows_of("measured", MeasuredRow),
     )

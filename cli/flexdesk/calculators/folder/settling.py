@@ -8,7 +8,7 @@ from flexdesk.calculators.folder.results import NamedStatement
 from flexdesk_metering.baselines import rules as baselines
 from flexdesk_metering.measuring import rules as measuring
 from flexdesk_settlement.payments import rules as payments
-from flexdesk_settlement.payments.facts import Blocked, UnitMonth
+from flexdesk_settlement.payments.facts import FIRST_RULES, RULES, Blocked, UnitMonth
 from flexdesk_settlement.payments.models import Line
 from flexdesk_shared.errors import ManyFaults, Refusal
 from flexdesk_shared.gbtime import Month
@@ -63,6 +63,9 @@ def facts_of(site: Site, folder: Folder) -> UnitMonth:
         site.unavailability,
         {each.event.id: stated.over_event(site, each) for each in closed},
         {window.id: stated.over_window(site, window, each) for window, each in measured},
+        site.exclusions or None,
+        # An export that names no version of the rules was made before there was a second.
+        site.row.rules or (FIRST_RULES if folder.issued else RULES),
     )
 
 

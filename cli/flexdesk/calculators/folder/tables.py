@@ -7,6 +7,8 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from flexdesk_metering.files.models import Multiplier, Sign, Step
+from flexdesk_settlement.payments.exclusions import Cause
+from flexdesk_settlement.payments.facts import FIRST_RULES, RULES
 from flexdesk_settlement.payments.models import Line
 from flexdesk_shared import limits
 from flexdesk_shared.fields import HalfHour, Instant, Model, Name, Period, Price, Watts
@@ -54,6 +56,7 @@ class UnitRow(Model):
     baseline_kw: Kw | None = None
     derating: Derating = Decimal(1)
     recovery_hours: RecoveryHours = Decimal(0)
+    rules: Annotated[int, Field(ge=FIRST_RULES, le=RULES)] | None = None
 
 
 class WindowRow(HalfHours):
@@ -110,6 +113,12 @@ class LegRow(Period):
 class LimitRow(Period):
     unit: Name
     limit: Annotated[Limit, AnyCase]
+    service: Service | None = None
+
+
+class ExcludedRow(Period):
+    unit: Name
+    cause: Annotated[Cause, AnyCase]
     service: Service | None = None
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from uuid import UUID
 
+from flexdesk_declarations.acceptance import bounds
 from flexdesk_declarations.diary import actions as diary
 from flexdesk_declarations.diary import store as declarations
 from flexdesk_declarations.diary.timetable import Timetable
@@ -17,6 +18,7 @@ from flexdesk_shared.errors import BadInput, NotAllowed, NotFound, placed
 from flexdesk_shared.gbtime import Span, show, week_of, week_span
 from flexdesk_shared.messages.diary import Declaration, Window
 from flexdesk_shared.messages.register import Unit
+from flexdesk_shared.products import PRODUCTS
 
 
 async def accept(tx: Tx, wanted: Sequence[WantedWindow]) -> list[Window]:
@@ -33,6 +35,9 @@ async def accept_all_declared(tx: Tx, asked: BulkAcceptance, caller: Caller) -> 
     await diary.catch_up(tx, units)
     declared = await declarations.of_week(tx, locked, week)
     taken = await store.spans(tx, locked, asked.span)
+    if PRODUCTS[asked.service].pays_availability:
+        for name, earning in (await store.earning(tx, locked, asked.span)).items():
+            taken[name, asked.service] += [span for span, _ in earning]
     wanted = [
         WantedWindow(unit=unit.id, service=asked.service, start=span.start, end=span.end)
         for unit in units
@@ -57,17 +62,23 @@ async def _accept(
         for week in {week_of(each.start) for each in wanted}
     }
     whole = Span(min(each.start for each in wanted), max(each.end for each in wanted))
-    taken = await store.spans(tx, units, whole)
+    taken, earning = await store.spans(tx, units, whole), await store.earning(tx, units, whole)
     accepted: list[Window] = []
     for index, each in enumerate(wanted):
         with placed(f"windows[{index}]" if by_index else f"unit {each.unit}"):
             if each.unit not in units:
                 raise NotFound("unit", each.unit)
             declaration = _declaration(each, declared[_locked_week(each.span, tx.now)])
-            parts = rules.parts_of(each, declaration, taken[each.unit, each.service], tx.now)
-            windows = rules.windows_for(units[each.unit], each, parts, prices[each.unit])
-        taken[each.unit, each.service] += [window.span for window in windows]
+            unit, own = units[each.unit], taken[each.unit, each.service]
+            parts = rules.parts_of(unit, each, declaration, prices[unit.id], own, tx.now)
+            windows = rules.windows_for(unit, each, parts, prices[unit.id])
+            rules.check_one_fee(windows, earning[unit.id])
+        own.extend(window.span for window in windows)
+        earning[unit.id] += [(w.span, w.service) for w in windows if w.earns_availability]
         accepted += windows
+    of_weeks = (each for week in declared.values() for each in week.values())
+    if limited := await bounds.of_units(tx, units.values(), of_weeks, whole, accepted):
+        accepted = [bounds.warned(each, limited) for each in accepted]
     await store.save(tx, *accepted)
     return accepted
 

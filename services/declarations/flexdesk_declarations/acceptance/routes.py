@@ -27,7 +27,10 @@ router = new_router("acceptance")
 
 @router.post("/windows", status_code=201)
 async def accept_windows(wanted: Acceptance, caller: ControlRoom, tx: Transaction) -> list[Window]:
-    """Accepts all of them or none. One is cut in two wherever its power or its prices change."""
+    """Accepts all of them or none. One is cut in two wherever its power or its prices change.
+
+    A window's `warnings` give any part in which the unit's own limits rule out a call.
+    """
     return await actions.accept(tx, wanted.windows)
 
 
@@ -37,7 +40,7 @@ async def accept_for_fleet(
 ) -> list[Window]:
     """Accepts all that many units, or whole zones, declared for a service in a span.
 
-    Time that has been accepted or rejected is left as it is.
+    Time that has been accepted or rejected, or that earns another fee, is left as it is.
     """
     return await actions.accept_all_declared(tx, asked, caller)
 

@@ -9,8 +9,10 @@ from flexdesk_shared.db.paging import Page
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import BadInput
 from flexdesk_shared.fields import Id, Reason
+from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.diary import Unavailability, UnavailabilitySource
 from flexdesk_shared.messages.register import Unit
+from flexdesk_shared.tariff import in_force
 from flexdesk_shared.web.access import Owner, OwnerOrControlRoom, OwnerOrStaff
 from flexdesk_shared.web.params import During, Paged
 from flexdesk_shared.web.route import Transaction, new_router
@@ -75,10 +77,18 @@ async def list_unavailability(
 async def end_unavailability(
     entry: UUID, caller: OwnerOrControlRoom, tx: Transaction, ending: Ending | None = None
 ) -> Unavailability:
-    """Ends it early. The control room may give a time in the past, to put right a mistake."""
+    """Ends it early. The control room may give a time in the past, to put right a mistake.
+
+    If a participant ends it within the unit's response time, that time still earns no fee.
+    """
     found = caller.own(await store.locked(tx, entry), "unavailability", entry)
     end = ending.end if ending else None
-    return await store.save(tx, rules.ended(found, end, tx.now, by_participant=bool(caller.scope)))
+    unit, zone = await register.unit(tx, found.unit, caller), await register.zone(tx, found.zone)
+    response = rules.response_time(
+        unit, zone, in_force(await register.tariffs(tx), Month.of(tx.now))
+    )
+    ended = rules.ended(found, end, tx.now, by_participant=bool(caller.scope), response=response)
+    return await store.save(tx, ended)
 
 
 @router.put("/unavailability/{entry}/reason")

@@ -21,6 +21,7 @@ class Unavailabilities(TypedColumns):
     end: Named[datetime | None] = column(CheckConstraint('"end" >= start'))
     reason: Named[str | None]
     participant_reason: Named[str | None]
+    counts_until: Named[datetime | None]
 
 
 unavailability = schema.table(

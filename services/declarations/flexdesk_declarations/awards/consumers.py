@@ -1,5 +1,3 @@
-from datetime import date
-
 from flexdesk_declarations.awards import rules, store
 from flexdesk_declarations.awards.models import AwardOnRecord
 from flexdesk_declarations.diary import actions as diary
@@ -10,7 +8,6 @@ from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import NotAllowed
 from flexdesk_shared.gbtime import DAY_STARTS, london, week_of
 from flexdesk_shared.messages.tenders import Award
-from flexdesk_shared.tariff import Prices
 
 
 async def on_award(tx: Tx, award: Award) -> None:
@@ -24,12 +21,7 @@ async def on_award(tx: Tx, award: Award) -> None:
     if await register.terminations(tx, unit.id):
         raise NotAllowed(f'the contract of "{unit.id}" was terminated, and no award revives it')
     await diary.catch_up(tx, [unit])
-    afterwards = (await register.price_list(tx, unit)).at(award.service, london(award.end))
-    await _set_prices(tx, award, award.prices, award.start)
-    if afterwards:
-        await _set_prices(tx, award, afterwards, award.end)
-
-
-async def _set_prices(tx: Tx, award: Award, prices: Prices, day: date) -> None:
-    change = PriceChange(**dict(prices), unit=award.unit, service=award.service, effective=day)
-    await register.add_prices(tx, change)
+    won = PriceChange(
+        **dict(award.prices), unit=unit.id, service=award.service, effective=award.start
+    )
+    await register.add_awarded_prices(tx, won, award.end, award.capacity_w)

@@ -10,5 +10,5 @@ class AwardOnRecord(Model):
     unit: Id
     award: Award
     applies_at: datetime
-    """When its dates and power are written into the unit's contract."""
+    """When its dates are written into the unit's contract."""
     applied: bool = False

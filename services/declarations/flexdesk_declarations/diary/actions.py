@@ -7,9 +7,10 @@ from flexdesk_declarations.diary import rules, store
 from flexdesk_declarations.diary.store import Progress
 from flexdesk_declarations.diary.timetable import Timetable
 from flexdesk_declarations.register import store as register
-from flexdesk_declarations.register.rules import PriceList
+from flexdesk_declarations.register.prices import PriceList
 from flexdesk_declarations.windows import rules as acceptance
 from flexdesk_declarations.windows import store as windows
+from flexdesk_declarations.windows.periods import as_contracted
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import WEEK, week_of, week_span
 from flexdesk_shared.messages.diary import Declaration, DeclarationState
@@ -106,6 +107,8 @@ async def _drafts(
     found = []
     for unit, service in pairs:
         offer, source = rules.offer_for(week, unit, last.get((unit.id, service)))
+        if prices[unit.id].has_awards:
+            offer = offer.but(periods=as_contracted(offer.periods, unit, service, prices[unit.id]))
         found.append(
             Declaration(
                 **vars(offer),

@@ -87,7 +87,10 @@ async def declare_for_fleet(
 async def offer_new_availability(
     unit: Id, week: Monday, new: NewAvailability, caller: Owner, tx: Transaction
 ) -> Declaration:
-    """Offers more time after the lock. The control room may accept it until it starts."""
+    """Offers more time after the lock. The control room may accept it until it starts.
+
+    Time that was declared already keeps its power, and time that was rejected stays rejected.
+    """
     found = await register.lock_unit(tx, unit, caller)
     if week > Timetable.current().last_locked(tx.now):
         raise NotAllowed("that week has not locked, so declare it in the diary", where="week")

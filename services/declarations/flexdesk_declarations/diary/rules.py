@@ -98,22 +98,22 @@ def carried_by_the_half_hour(
 def with_new_availability(
     declaration: Declaration, periods: Sequence[OfferedPeriod], taken: Sequence[Span], now: datetime
 ) -> Declaration:
-    """`taken` are the accepted windows, whose declaration must stay as it was."""
+    """Only adds time: what was declared keeps its power, and what was rejected stays so.
+
+    `taken` are the accepted windows.
+    """
     for index, period in enumerate(periods):
         if period.start < now:
             raise NotAllowed("new availability must lie ahead", where=f"periods[{index}].start")
         if clash := next((span for span in taken if span.overlaps(period.span)), None):
             raise NotAllowed(f"{clash} is accepted already", where=f"periods[{index}]")
-    new = [period.span for period in periods]
-    kept = [
-        period_of(span, period.capacity_w)
-        for period in declaration.periods
-        for span in period.span.without(new)
-    ]
+    rejected = [part.span for part in declaration.rejected]
+    settled = [*rejected, *(period.span for period in declaration.periods)]
+    added = [period_of(s, each.capacity_w) for each in periods for s in each.span.without(settled)]
+    offered = (span for period in periods for span in period.span.without(rejected))
     return declaration.revised(
-        periods=joined([*kept, *periods]),
-        late=as_half_hours([*(part.span for part in declaration.late), *new]),
-        rejected=as_half_hours(s for part in declaration.rejected for s in part.span.without(new)),
+        periods=joined([*declaration.periods, *added]),
+        late=as_half_hours([*(part.span for part in declaration.late), *offered]),
     )
 
 

@@ -89,6 +89,12 @@ async def of_week(tx: Tx, units: Iterable[str], week: date) -> dict[tuple[str, s
     return {(each.unit, each.service): each for each in found}
 
 
+async def between(tx: Tx, units: Iterable[str], first: date, last: date) -> list[Declaration]:
+    row = declarations.c
+    query = sa.select(declarations).where(any_of(row.unit, units), row.week.between(first, last))
+    return await tx.all(Declaration, query)
+
+
 async def page(
     tx: Tx,
     paging: Paging,

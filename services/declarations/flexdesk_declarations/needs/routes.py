@@ -5,6 +5,7 @@ from uuid import UUID, uuid4
 from fastapi import Request
 
 from flexdesk_declarations.acceptance import actions as acceptance
+from flexdesk_declarations.acceptance import bounds
 from flexdesk_declarations.availability import store as availability
 from flexdesk_declarations.diary import actions as diary
 from flexdesk_declarations.diary import store as declarations
@@ -14,6 +15,7 @@ from flexdesk_declarations.needs import rules, store
 from flexdesk_declarations.needs.models import Need, NewSignpost, Proposal, Signpost
 from flexdesk_declarations.register import store as register
 from flexdesk_declarations.windows import store as windows
+from flexdesk_declarations.windows.periods import as_contracted
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.db.transaction import Tx
@@ -99,15 +101,17 @@ async def _sellers(tx: Tx, zone: str, service: str, week: date) -> list[rules.Se
     declared = await declarations.of_week(tx, units, week)
     prices = await register.price_lists(tx, units.values())
     accepted = await windows.of_units(tx, units, week_span(week))
+    limited = await bounds.of_units(tx, units.values(), declared.values(), week_span(week))
     return [
         rules.Seller(
             unit,
-            declared[name, service],
+            offer.but(periods=as_contracted(offer.periods, unit, service, prices[name])),
             prices[name],
             accepted[name],
             [each.span for each in unavailable[name]],
             reliability.of(name),
+            limited[name][0] if name in limited else None,
         )
         for name, unit in units.items()
-        if (name, service) in declared
+        if (offer := declared.get((name, service)))
     ]

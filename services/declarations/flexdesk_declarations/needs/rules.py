@@ -9,15 +9,17 @@ from uuid import uuid4
 
 from flexdesk_declarations.needs.cover import Option, cheapest_cover, shortfall_of
 from flexdesk_declarations.needs.models import Coverage, Need, Proposal, ProposedWindow, Verdict
-from flexdesk_declarations.register.rules import PriceList
+from flexdesk_declarations.register.prices import PriceList
 from flexdesk_declarations.windows.periods import joined, period_of
 from flexdesk_declarations.windows.rules import is_divisible, open_to_acceptance
+from flexdesk_shared.allowances import allowances
 from flexdesk_shared.errors import BadInput
 from flexdesk_shared.gbtime import HALF_HOUR, Span, local_date, week_of, week_span
 from flexdesk_shared.messages.diary import Declaration, Window
 from flexdesk_shared.messages.register import Unit
 from flexdesk_shared.money import megawatts, to_penny, total
 from flexdesk_shared.products import PRODUCTS
+from flexdesk_shared.uncallable import Bounds
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,23 @@ class Seller:
     """Those of every service that it has that week."""
     unavailable: Sequence[Span]
     reliability: float
+    bounds: Bounds | None = None
+    """None if it has no limits."""
+
+    def can_run(self, start: datetime) -> bool:
+        """A scheduled half hour earns nothing unless an event can cover it all."""
+        service = self.declaration.service
+        room = self.bounds.room(service, start) if self.bounds else None
+        if room is None or PRODUCTS[service].dispatch == "never":
+            return True
+        return room.minutes >= (30 if PRODUCTS[service].dispatch == "scheduled" else 1)
+
+    def half_hours_left(self, starts: Iterable[datetime]) -> list[int]:
+        """Under each limit that scheduled windows at these times would use."""
+        if not self.bounds or PRODUCTS[self.declaration.service].dispatch != "scheduled":
+            return []
+        bearing = {e for at in starts for e in allowances(self.unit.binding, self.declaration, at)}
+        return [max(0, each.left_after(self.bounds.runs)) // 30 for each in bearing]
 
 
 def week_of_need(need: Need) -> date:
@@ -126,7 +145,7 @@ class _Week:
         return costs
 
     def option(self, seller: Seller, costs: Mapping[int, Fraction], now: datetime) -> Option:
-        contract, offer = seller.unit.contract, seller.declaration
+        contract, offer = seller.unit.binding, seller.declaration
         greatest = min(
             filter(None, (contract.max_run_minutes, offer.max_run_minutes)), default=None
         )
@@ -146,6 +165,7 @@ class _Week:
             for span in period.span.without(busy)
             for slot in self.slots([span])
             if can_go and slot in costs and contract.span.covers(self.span_of(slot))
+            if seller.can_run(self.span_of(slot).start)
         }
         limits = (
             (offer.weekly_limit_minutes, [w for w in booked if w.service == offer.service]),
@@ -156,6 +176,9 @@ class _Week:
             for limit, used in limits
             if limit is not None
         ]
+        left += seller.half_hours_left(
+            self.span_of(s).start for s in capacity_w if s in self.needed_w
+        )
         return Option(
             capacity_w,
             {slot: float(cost) / seller.reliability for slot, cost in costs.items()},
@@ -197,6 +220,8 @@ def _verdict(
     reasons = []
     if need.direction not in seller.unit.contract.directions:
         reasons.append(f"its contract does not provide for {need.direction}")
+    elif not useful and not any(seller.can_run(period.start) for period in need.periods):
+        reasons.append("its own limits or run lengths rule out a call")
     elif not useful:
         reasons.append("it has no free, priced availability where there is still a need")
     elif taken:
@@ -204,9 +229,7 @@ def _verdict(
     if extra := sum(slot not in open_w for slot in taken):
         reasons.append(f"{extra} of them only make up its least run or span its recovery")
     if any(slot in short and slot not in taken for slot in useful):
-        reasons.append(
-            "its run lengths, recovery or weekly limit keep it from more of the shortfall"
-        )
+        reasons.append("its run lengths, recovery or limits keep it from more of the shortfall")
     elif useful and not taken:
         whole = "" if option.divisible else ", as it is all or nothing"
         reasons.append(f"the need is covered for no more without it{whole}")

@@ -1,13 +1,15 @@
 from datetime import datetime
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from flexdesk_shared import limits
-from flexdesk_shared.fields import Day, Id, Model, Text
-from flexdesk_shared.messages.register import ParticipantDetails, UnitDetails, ZoneDetails
+from flexdesk_shared.fields import Capacity, Day, Id, Model, Text
+from flexdesk_shared.messages.register import ParticipantDetails, Side, UnitDetails, ZoneDetails
 from flexdesk_shared.products import ServiceName
 from flexdesk_shared.tariff import Prices
+
+PriceName = Literal["fee_per_mw_h", "fee_per_mw_day", "price_per_mwh"]
 
 
 class NewParticipant(ParticipantDetails):
@@ -27,6 +29,8 @@ class NewUnit(UnitDetails):
 
 
 class PriceChange(Prices):
+    """A price that is left out stays as it would have been."""
+
     zone: Id | None = None
     unit: Id | None = None
     service: ServiceName
@@ -43,12 +47,17 @@ class PriceChange(Prices):
 class DatedPrices(PriceChange):
     id: int
     notified_at: datetime
+    until: Day | None = None
+    """For an award, the first day on which it no longer holds."""
+    awarded_w: Capacity | None = None
+    named: list[PriceName] | None = None
+    """The prices that it changes, if not all. The others are shown as they were expected to be."""
 
 
 class TerminationNotice(Model):
     reason: Text
     for_cause: bool = False
-    """Ends it at once. Only the operator may."""
+    """Ends it at once. Either side may, for the other's breach."""
     end: Day | None = None
     """The first day without a contract. Left out, it is a month from today."""
 
@@ -59,6 +68,7 @@ class Termination(Model):
     end: Day
     reason: Text
     given_at: datetime
+    given_by: Side | None = None
 
 
 class Fleet(Model):

@@ -1,54 +1,15 @@
-"""Notice periods, and which prices hold when."""
+"""Notice periods, and what may be registered or amended."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
 from datetime import date, datetime
-from itertools import pairwise
 
-from flexdesk_declarations.register.models import DatedPrices, TerminationNotice
+from flexdesk_declarations.register.models import TerminationNotice
 from flexdesk_shared.errors import BadInput, NotAllowed
-from flexdesk_shared.gbtime import DAY, Month, Span, local_date, london, months_after
+from flexdesk_shared.gbtime import DAY, local_date, london, months_after
 from flexdesk_shared.messages.register import Unit, UnitDetails
 from flexdesk_shared.products import PRODUCTS
-from flexdesk_shared.tariff import Prices, Tariff, in_force
+from flexdesk_shared.tariff import Prices
 
 NOTICE_MONTHS = 1
-
-
-@dataclass(frozen=True)
-class PriceList:
-    """A unit's prices: its own, or else its zone's, or else the tariff's."""
-
-    changes: Sequence[DatedPrices]
-    tariffs: Sequence[Tariff]
-
-    _known: dict[tuple[str, datetime], Prices | None] = field(default_factory=dict, compare=False)
-
-    def with_changes(self, more: Sequence[DatedPrices]) -> "PriceList":
-        return PriceList([*self.changes, *more], self.tariffs) if more else self
-
-    def at(self, service: str, moment: datetime) -> Prices | None:
-        if (service, moment) not in self._known:
-            self._known[service, moment] = self._look_up(service, moment)
-        return self._known[service, moment]
-
-    def _look_up(self, service: str, moment: datetime) -> Prices | None:
-        day = local_date(moment)
-        begun = [each for each in self.changes if each.service == service and each.effective <= day]
-        if not begun:
-            return in_force(self.tariffs, Month.of(moment)).services[service].prices
-        latest = max(begun, key=lambda each: (each.unit is not None, each.effective, each.id))
-        return Prices.model_validate(dict(latest))
-
-    def over(self, service: str, span: Span) -> list[tuple[Span, Prices | None]]:
-        """The span, cut wherever its prices change."""
-        days = {each.effective for each in self.changes}
-        days |= {tariff.month.first_day for tariff in self.tariffs}
-        cuts = [span.start]
-        for moment in sorted(map(london, days)):
-            if moment in span and self.at(service, moment) != self.at(service, cuts[-1]):
-                cuts.append(moment)
-        return [(Span(a, b), self.at(service, a)) for a, b in pairwise([*cuts, span.end])]
 
 
 def earliest_change(now: datetime) -> date:
@@ -71,6 +32,22 @@ def check_prices(service: str, prices: Prices, where: str) -> None:
             raise BadInput(
                 f"{product.title} pays {product.fee or 'no fee'}, not {fee}", where=where
             )
+
+
+def check_sites(unit: UnitDetails) -> None:
+    binding = unit.binding
+    if binding.max_run_minutes and (binding.min_run_minutes or 0) > binding.max_run_minutes:
+        raise BadInput(
+            f"the group is called as one, and no run is both at least {binding.min_run_minutes} "
+            f"and at most {binding.max_run_minutes} minutes",
+            where="sites",
+        )
+
+
+def amended(unit: Unit, details: UnitDetails) -> Unit:
+    """A program that knows nothing of sites or authorised persons must not wipe them."""
+    left_out = {"sites", "authorised_persons"} - details.model_fields_set
+    return unit.revised(**{name: value for name, value in details if name not in left_out})
 
 
 def check_amendment(unit: Unit, details: UnitDetails, *, terminated: bool) -> None:

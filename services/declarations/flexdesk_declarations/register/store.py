@@ -1,13 +1,14 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from datetime import date
 from typing import Any
 
 import asyncpg
 import sqlalchemy as sa
 
 from flexdesk_declarations.register import tables
-from flexdesk_declarations.register.models import DatedPrices, PriceChange, Termination
-from flexdesk_declarations.register.rules import PriceList
+from flexdesk_declarations.register.models import DatedPrices, PriceChange, PriceName, Termination
+from flexdesk_declarations.register.prices import PriceList
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.clauses import any_of, matching
 from flexdesk_shared.db.inserts import row_of
@@ -121,6 +122,24 @@ async def zones_with_units(tx: Tx, zones: Iterable[str]) -> set[str]:
     return set(await tx.column(sa.select(_unit.zone).distinct().where(any_of(_unit.zone, zones))))
 
 
+async def participants_with_units(tx: Tx) -> list[str]:
+    return await tx.column(sa.select(_unit.participant).distinct())
+
+
+async def owners(
+    tx: Tx, zones: Collection[str], units: Collection[str]
+) -> defaultdict[tuple[str | None, str | None], set[str]]:
+    """Who has a unit in each zone, under `(zone, None)`, and who owns each unit, `(None, unit)`."""
+    query = sa.select(_unit.id, _unit.zone, _unit.participant)
+    found: defaultdict[tuple[str | None, str | None], set[str]] = defaultdict(set)
+    for name, place, owner in await tx.rows(
+        query.where(any_of(_unit.zone, zones) | any_of(_unit.id, units))
+    ):
+        found[place, None].add(owner)
+        found[None, name].add(owner)
+    return found
+
+
 async def has_units(tx: Tx) -> bool:
     return await tx.value(sa.select(_unit.id).limit(1)) is not None
 
@@ -136,12 +155,31 @@ async def terminations(tx: Tx, unit: str) -> list[Termination]:
     )
 
 
+async def terminated(tx: Tx, units: Iterable[str]) -> list[str]:
+    key = tables.terminations.c.unit
+    return await tx.column(sa.select(key).distinct().where(any_of(key, units)))
+
+
+_ending = tables.price_ends.c
+_PRICES = sa.select(tables.prices, _ending.until, _ending.awarded_w).outerjoin_from(
+    tables.prices, tables.price_ends, _ending.price == _price.id
+)
 _ADD_PRICES = sa.insert(tables.prices).returning(_price.id)
 
 
-async def add_prices(tx: Tx, change: PriceChange) -> DatedPrices:
-    number = await tx.value(_ADD_PRICES, **row_of(tables.prices, change, notified_at=tx.now))
-    return DatedPrices(**dict(change), id=number, notified_at=tx.now)
+async def add_prices(
+    tx: Tx, change: PriceChange, named: list[PriceName] | None = None
+) -> DatedPrices:
+    row = row_of(tables.prices, change, notified_at=tx.now, named=named)
+    number = await tx.value(_ADD_PRICES, **row)
+    return DatedPrices(**dict(change), id=number, notified_at=tx.now, named=named)
+
+
+async def add_awarded_prices(tx: Tx, won: PriceChange, until: date, awarded_w: int) -> None:
+    number = (await add_prices(tx, won)).id
+    await tx.add_rows(
+        tables.price_ends, [{"price": number, "until": until, "awarded_w": awarded_w}]
+    )
 
 
 async def add_all_prices(tx: Tx, changes: Sequence[PriceChange]) -> None:
@@ -152,7 +190,7 @@ async def prices(
     tx: Tx, paging: Paging, participant: str | None, zone: str | None, unit: str | None
 ) -> Page[DatedPrices]:
     """A participant sees every zone's prices, and those of its own units."""
-    query = sa.select(tables.prices).where(matching(tables.prices, zone=zone, unit=unit))
+    query = _PRICES.where(matching(tables.prices, zone=zone, unit=unit))
     if participant:
         own = sa.select(_unit.id).where(_unit.participant == participant)
         query = query.where(_price.unit.is_(None) | _price.unit.in_(own))
@@ -163,10 +201,15 @@ async def price_list(tx: Tx, unit: Unit) -> PriceList:
     return (await price_lists(tx, [unit]))[unit.id]
 
 
+async def zone_price_list(tx: Tx, zone: str) -> PriceList:
+    query = _PRICES.where(_price.zone == zone)
+    return PriceList(await tx.all(DatedPrices, query), await tariffs(tx))
+
+
 async def price_lists(tx: Tx, units: Collection[Unit]) -> dict[str, PriceList]:
     """Each unit's prices, by its ID. Units with none of their own share their zone's list."""
     names, zones = {each.id for each in units}, {each.zone for each in units}
-    query = sa.select(tables.prices).where(any_of(_price.unit, names) | any_of(_price.zone, zones))
+    query = _PRICES.where(any_of(_price.unit, names) | any_of(_price.zone, zones))
     changes: dict[tuple[str | None, str | None], list[DatedPrices]] = defaultdict(list)
     for each in await tx.all(DatedPrices, query):
         changes[each.zone, each.unit].append(each)

@@ -19,7 +19,7 @@ from flexdesk_shared.db.schema import (
     identity,
 )
 from flexdesk_shared.gbtime import Month
-from flexdesk_shared.messages.register import BankAccount, Contract, PublishedTariff, UnitKind
+from flexdesk_shared.messages.register import BankAccount, Contract, PublishedTariff, Side, UnitKind
 
 
 class Participants(TypedColumns):
@@ -88,6 +88,7 @@ class Terminations(TypedColumns):
     end: Named[date]
     reason: Named[str]
     given_at: Named[datetime]
+    given_by: Named[Side | None]
 
 
 terminations = schema.table("terminations", Terminations, kept=FOR_GOOD)
@@ -105,6 +106,7 @@ class Prices(TypedColumns):
     fee_per_mw_day: Named[Decimal]
     price_per_mwh: Named[Decimal]
     notified_at: Named[datetime]
+    named: Named[Json | None]
 
 
 prices = schema.table(
@@ -115,6 +117,17 @@ prices = schema.table(
     Index("prices_by_unit", "unit"),
     kept=FOR_GOOD,
 )
+
+
+class PriceEnds(TypedColumns):
+    """The end of prices that a tender awarded, and the power that they are for."""
+
+    price: Named[BigInt] = column(primary_key=True)
+    until: Named[date]
+    awarded_w: Named[BigInt | None]
+
+
+price_ends = schema.table("price_ends", PriceEnds, kept=FOR_GOOD)
 
 
 class Tariffs(TypedColumns):

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Self
 
+from flexdesk_declarations.claims import actions as claims
 from flexdesk_declarations.diary import actions as diary
 from flexdesk_declarations.homes import store as homes
-from flexdesk_declarations.register import rules, store
+from flexdesk_declarations.register import prices, rules, store
 from flexdesk_declarations.register.models import (
     DatedPrices,
     NewParticipant,
@@ -16,9 +17,10 @@ from flexdesk_declarations.register.models import (
     PriceChange,
 )
 from flexdesk_declarations.register.store import Registered
+from flexdesk_declarations.registration import price_notices
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import NotFound
-from flexdesk_shared.gbtime import EARLIEST
+from flexdesk_shared.gbtime import EARLIEST, london, week_of, week_span
 from flexdesk_shared.messages.register import Participant, Unit, Zone
 from flexdesk_shared.tariff import Prices
 
@@ -37,6 +39,8 @@ class Additions:
     enrolments: homes.Enrolments
     new: list[Registered] = field(default_factory=list)
     prices: list[PriceChange] = field(default_factory=list)
+    """Those that new zones and units start with."""
+    changes: list[PriceChange] = field(default_factory=list)
 
     @classmethod
     async def begin(cls, tx: Tx, wanted: Sequence[Addition]) -> Self:
@@ -66,16 +70,22 @@ class Additions:
             self._require(Participant, wanted.participant)
             self._require(Zone, wanted.zone)
             unit = Unit.model_validate(vars(wanted))
+            rules.check_sites(unit)
             self.enrolments.check(unit)
             self._register(unit, wanted.prices, unit=unit.id)
         else:
             self._change_prices(wanted)
 
     async def save(self, tx: Tx) -> None:
+        units = [each for each in self.new if isinstance(each, Unit)]
+        if metered := [each for each in units if each.mpans or each.asset_ids]:
+            # A new unit may be given windows from the start of this week.
+            await claims.review(tx, metered, week_span(week_of(tx.now)).start)
         if self.new:
             await store.add_all(tx, self.new)
-        await store.add_all_prices(tx, self.prices)
-        units = [each for each in self.new if isinstance(each, Unit)]
+        await store.add_all_prices(tx, [*self.prices, *self.changes])
+        if self.changes:
+            await price_notices.of_changes(tx, self.changes)
         for at in range(0, len(units), DIARIES_AT_ONCE):
             await diary.start(tx, units[at : at + DIARIES_AT_ONCE])
 
@@ -86,7 +96,7 @@ class Additions:
     def _register(
         self,
         new: Registered,
-        prices: Mapping[str, Prices],
+        first_prices: Mapping[str, Prices],
         zone: str | None = None,
         unit: str | None = None,
     ) -> None:
@@ -94,7 +104,7 @@ class Additions:
             raise store.already_registered(new)
         self.registered[type(new)].add(new.id)
         self.new.append(new)
-        for service, each in prices.items():
+        for service, each in first_prices.items():
             rules.check_prices(service, each, f"prices.{service}")
             self.prices.append(
                 PriceChange(
@@ -110,7 +120,7 @@ class Additions:
         if change.unit or change.zone in self.zones_with_units:
             rules.check_notice(change.effective, self.now, "effective")
         rules.check_prices(change.service, change, "service")
-        self.prices.append(change)
+        self.changes.append(change)
 
 
 async def add_zone(tx: Tx, new: NewZone) -> Zone:
@@ -125,7 +135,15 @@ async def add_unit(tx: Tx, new: NewUnit) -> Unit:
 
 async def change_prices(tx: Tx, change: PriceChange) -> DatedPrices:
     await _checked(tx, change)
-    return await store.add_prices(tx, change)
+    if change.unit:
+        unit = (await store.lock_units(tx, [change.unit]))[change.unit]
+        standing = await store.price_list(tx, unit)
+    else:
+        standing = await store.zone_price_list(tx, change.zone or "")
+    whole = prices.completed(change, standing)
+    tx.note_change(standing.usual(change.service, london(change.effective)), Prices(**dict(whole)))
+    await price_notices.of_changes(tx, [whole])
+    return await store.add_prices(tx, whole, named=prices.named_in(change))
 
 
 async def _checked(tx: Tx, wanted: Addition) -> Additions:

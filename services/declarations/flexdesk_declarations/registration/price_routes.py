@@ -1,6 +1,6 @@
 from flexdesk_declarations.register import rules, store
 from flexdesk_declarations.register.models import DatedPrices, PriceChange
-from flexdesk_declarations.registration import actions
+from flexdesk_declarations.registration import actions, price_notices
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.fields import Day, Id
 from flexdesk_shared.gbtime import Month, london
@@ -16,7 +16,10 @@ router = new_router("prices")
 
 @router.post("/prices", status_code=201)
 async def change_prices(change: PriceChange, caller: Admin, tx: Transaction) -> DatedPrices:
-    """Needs a month's notice, unless it is for a zone with no units."""
+    """Needs a month's notice, unless it is for a zone with no units.
+
+    A price that is left out stays as it would have been. The participants are told.
+    """
     return await actions.change_prices(tx, change)
 
 
@@ -55,6 +58,7 @@ async def publish_tariff(tariff: Tariff, caller: Admin, tx: Transaction) -> Tari
     await tx.lock("tariffs")
     published = await store.tariffs(tx)
     tx.note_change(in_force(published, tariff.month), tariff)
+    await price_notices.of_tariff(tx, in_force(published, tariff.month), tariff)
     versions = [each.version for each in published if each.month == tariff.month]
     await store.save_tariff(tx, PublishedTariff(**dict(tariff), version=sum(versions) + 1))
     return tariff

@@ -1,15 +1,11 @@
-from flexdesk_declarations.availability import actions as availability
 from flexdesk_declarations.homes import store as homes
 from flexdesk_declarations.register import rules, store
 from flexdesk_declarations.register.models import (
     NewUnit,
     NewZone,
-    Termination,
-    TerminationNotice,
 )
-from flexdesk_declarations.registration import actions
+from flexdesk_declarations.registration import actions, amending
 from flexdesk_shared.db.paging import Page
-from flexdesk_shared.errors import Forbidden
 from flexdesk_shared.fields import Id
 from flexdesk_shared.messages.register import (
     Unit,
@@ -17,7 +13,7 @@ from flexdesk_shared.messages.register import (
     Zone,
     ZoneDetails,
 )
-from flexdesk_shared.web.access import Admin, Anyone, OwnerOrAdmin, OwnerOrStaff
+from flexdesk_shared.web.access import Admin, Anyone, OwnerOrStaff
 from flexdesk_shared.web.params import Paged
 from flexdesk_shared.web.route import Transaction, new_router
 
@@ -74,35 +70,11 @@ async def read_unit(unit: Id, caller: OwnerOrStaff, tx: Transaction) -> Unit:
 
 @router.put("/units/{unit}")
 async def amend_unit(unit: Id, details: UnitDetails, caller: Admin, tx: Transaction) -> Unit:
-    """Windows that were accepted keep their capacity."""
+    """The change applies from now on. Windows that were accepted keep their capacity."""
     found = await store.lock_unit(tx, unit, caller)
     rules.check_amendment(found, details, terminated=bool(await store.terminations(tx, unit)))
-    amended = found.revised(**dict(details))
+    amended = rules.amended(found, details)
+    rules.check_sites(amended)
     await homes.refuse_enrolled(tx, amended)
-    await store.save(tx, amended)
+    await amending.save(tx, found, amended)
     return amended
-
-
-@router.post("/units/{unit}/terminations", status_code=201)
-async def terminate_contract(
-    unit: Id, notice: TerminationNotice, caller: OwnerOrAdmin, tx: Transaction
-) -> Termination:
-    """Ends the contract: on a month's notice from either side, or at once for cause."""
-    found = await store.lock_unit(tx, unit, caller)
-    if notice.for_cause and caller.role != "admin":
-        raise Forbidden("only the operator can end a contract for cause", where="for_cause")
-    end = rules.end_of_contract(found, notice, tx.now)
-    termination = Termination(
-        unit=unit, for_cause=notice.for_cause, end=end, reason=notice.reason, given_at=tx.now
-    )
-    await store.add_termination(tx, termination)
-    await store.save(tx, found.revised(contract=found.contract.but(end=end)))
-    if notice.for_cause:
-        await availability.begin(tx, [found], "contract_ended", reason=notice.reason)
-    return termination
-
-
-@router.get("/units/{unit}/terminations")
-async def list_terminations(unit: Id, caller: OwnerOrStaff, tx: Transaction) -> list[Termination]:
-    await store.unit(tx, unit, caller)
-    return await store.terminations(tx, unit)

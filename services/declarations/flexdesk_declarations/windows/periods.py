@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 
+from flexdesk_declarations.register.prices import PriceList
 from flexdesk_shared.gbtime import Span
 from flexdesk_shared.messages.diary import OfferedPeriod
+from flexdesk_shared.messages.register import Unit
 
 
 def joined(periods: Iterable[OfferedPeriod]) -> list[OfferedPeriod]:
@@ -19,3 +21,16 @@ def joined(periods: Iterable[OfferedPeriod]) -> list[OfferedPeriod]:
 
 def period_of(span: Span, capacity_w: int) -> OfferedPeriod:
     return OfferedPeriod(start=span.start, end=span.end, capacity_w=capacity_w)
+
+
+def as_contracted(
+    periods: Iterable[OfferedPeriod], unit: Unit, service: str, prices: PriceList
+) -> list[OfferedPeriod]:
+    """With no more power than the unit has, or than it was awarded for the service at the time."""
+    return joined(
+        period
+        if span == period.span and most_w >= period.capacity_w
+        else period_of(span, min(period.capacity_w, most_w))
+        for period in periods
+        for span, most_w in prices.contracted(service, period.span, unit.capacity_w)
+    )

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from uuid import uuid4
 
-from flexdesk_declarations.register.rules import PriceList
+from flexdesk_declarations.register.prices import PriceList
 from flexdesk_declarations.windows.models import WantedWindow
-from flexdesk_declarations.windows.periods import joined, period_of
+from flexdesk_declarations.windows.periods import as_contracted, joined, period_of
 from flexdesk_shared.errors import NotAllowed
 from flexdesk_shared.gbtime import HALF_HOUR, Span, floor_to, merged, show, week_span
 from flexdesk_shared.messages.diary import Declaration, HalfHours, OfferedPeriod, Window, Withdrawal
@@ -50,7 +50,12 @@ def is_divisible(declaration: Declaration) -> bool:
 
 
 def parts_of(
-    wanted: WantedWindow, declaration: Declaration, taken: Sequence[Span], now: datetime
+    unit: Unit,
+    wanted: WantedWindow,
+    declaration: Declaration,
+    prices: PriceList,
+    taken: Sequence[Span],
+    now: datetime,
 ) -> list[OfferedPeriod]:
     """The wanted time, cut wherever its power changes."""
     if gaps := wanted.span.without(period.span for period in declaration.periods):
@@ -64,18 +69,21 @@ def parts_of(
     if clash := next((span for span in taken if span.overlaps(wanted.span)), None):
         raise NotAllowed(f"it overlaps the window accepted for {clash}")
     return joined(
-        period_of(span, _capacity(wanted, period, divisible=is_divisible(declaration)))
+        period_of(span, _capacity(wanted, period, most_w, divisible=is_divisible(declaration)))
         for period in periods
-        if (span := period.span.shared_with(wanted.span))
+        if (shared := period.span.shared_with(wanted.span))
+        for span, most_w in prices.contracted(wanted.service, shared, unit.capacity_w)
     )
 
 
-def _capacity(wanted: WantedWindow, period: OfferedPeriod, *, divisible: bool) -> int:
+def _capacity(
+    wanted: WantedWindow, period: OfferedPeriod, contracted_w: int, *, divisible: bool
+) -> int:
     capacity_w = wanted.capacity_w or period.capacity_w
     declared = f"the {show_mw(period.capacity_w)} declared from {show(period.start)}"
     if capacity_w > period.capacity_w:
         raise NotAllowed(f"{show_mw(capacity_w)} is more than {declared}")
-    if capacity_w < period.capacity_w and not divisible:
+    if capacity_w < min(period.capacity_w, contracted_w) and not divisible:
         raise NotAllowed(f"{declared} is all or nothing")
     return capacity_w
 
@@ -95,6 +103,16 @@ def windows_for(
         return windows
     whole = HalfHours(start=wanted.start, end=wanted.end)
     return [window.but(cut_from=whole) for window in windows]
+
+
+def check_one_fee(new: Iterable[Window], earning: Iterable[tuple[Span, str]]) -> None:
+    """`earning` are the unit's windows that earn an availability fee, withdrawn parts and all."""
+    spans = [each.span for each in new if each.earns_availability]
+    for span, service in earning:
+        if any(span.overlaps(each) for each in spans):
+            raise NotAllowed(
+                f"the unit earns its {service} fee from {span}, and a half hour earns only one"
+            )
 
 
 def accepted_by_default(declaration: Declaration, taken: Sequence[Span]) -> list[OfferedPeriod]:
@@ -142,7 +160,7 @@ def _priced(
             capacity_w=part.capacity_w,
             prices=priced,
         )
-        for part in parts
+        for part in as_contracted(parts, unit, service, prices)
         for span, priced in prices.over(service, part.span)
         if priced
     ]

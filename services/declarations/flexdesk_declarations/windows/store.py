@@ -10,6 +10,7 @@ from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import Span
 from flexdesk_shared.messages.diary import Window, by_unit
+from flexdesk_shared.products import PRODUCTS
 
 Accepted = defaultdict[tuple[str, str], list[Span]]
 """The times of windows, by unit and service."""
@@ -39,6 +40,26 @@ async def spans(tx: Tx, units: Iterable[str], during: Span) -> Accepted:
     found: Accepted = defaultdict(list)
     for unit, service, start, end in await tx.rows(query.order_by(_row.start)):
         found[unit, service].append(Span(start, end))
+    return found
+
+
+async def earning(
+    tx: Tx, units: Iterable[str], during: Span
+) -> defaultdict[str, list[tuple[Span, str]]]:
+    """The time and service of each window that earns an availability fee, by unit."""
+    paying = [name for name, product in PRODUCTS.items() if product.pays_availability]
+    fees = (
+        _row.prices[name].astext.cast(sa.Numeric) for name in ("fee_per_mw_h", "fee_per_mw_day")
+    )
+    query = sa.select(_row.unit, _row.service, _row.start, _row.end).where(
+        any_of(_row.unit, units),
+        overlapping(windows, during),
+        any_of(_row.service, paying),
+        sa.func.greatest(*fees) > 0,
+    )
+    found: defaultdict[str, list[tuple[Span, str]]] = defaultdict(list)
+    for unit, service, start, end in await tx.rows(query.order_by(_row.start)):
+        found[unit].append((Span(start, end), service))
     return found
 
 

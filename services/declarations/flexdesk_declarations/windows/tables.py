@@ -26,6 +26,7 @@ class Windows(TypedColumns):
     prices: Named[Prices]
     cut_from: Named[HalfHours | None]
     withdrawn: Named[Json]
+    warnings: Named[Json] = column(default="'[]'")
 
 
 windows = schema.table(

@@ -25,8 +25,10 @@ async def on_windows(tx: Tx, windows: Sequence[Window]) -> None:
 
 
 async def on_unavailability(tx: Tx, periods: Sequence[Unavailability]) -> None:
-    """An event that has been instructed stands: a notice is no way out of a call."""
+    """An event that has been instructed stands: a notice is no way out of a call. Only the end
+    of the contract stops it."""
     await _lock(tx, periods, periods)
+    await _end_with_contract(tx, periods)
     await _replan(tx, periods, set())
     await tell.on_unavailability(tx, periods)
 
@@ -34,6 +36,12 @@ async def on_unavailability(tx: Tx, periods: Sequence[Unavailability]) -> None:
 async def _lock(tx: Tx, changing: Sequence[UnitState], told: Sequence[UnitState]) -> None:
     await store.lock_zones(tx, (each.zone for each in changing))
     await notifications.lock_feeds(tx, (each.participant for each in told))
+
+
+async def _end_with_contract(tx: Tx, periods: Sequence[Unavailability]) -> None:
+    if ended := {each.unit: each.start for each in periods if each.source == "contract_ended"}:
+        called = [e for e in await store.unfinished_of(tx, "unit", ended) if e.is_called]
+        await actions.commit(tx, [(e, rules.after_termination(e, ended[e.unit])) for e in called])
 
 
 async def _end_in_withdrawn_time(tx: Tx, windows: Sequence[Window]) -> None:

@@ -70,7 +70,7 @@ async def cancel_event(
     if tx.now >= found.start:
         raise NotAllowed("the event has started, so it can only be stopped")
     cause = rules.by_control_room("a cancellation", stop)
-    return (await actions.commit(tx, [(found, rules.cancelled(found, cause))]))[0]
+    return (await actions.commit(tx, [(found, rules.called_off(found, cause))]))[0]
 
 
 @router.post("/events/{event}/extend")

@@ -8,6 +8,7 @@ from uuid import UUID, uuid4
 
 from flexdesk_dispatch.events import limits
 from flexdesk_dispatch.events.models import EventRecord, Instruction, Stop
+from flexdesk_shared.allowances import allowances, greatest_run, least_run
 from flexdesk_shared.errors import BadInput, NotAllowed
 from flexdesk_shared.fields import Period
 from flexdesk_shared.gbtime import MINUTE, Span, ceil_to, floor_to, merged, show, week_of
@@ -33,7 +34,7 @@ class Situation:
     events: Sequence[EventRecord]
 
     def response_minutes(self, service: str) -> int:
-        own = self.unit.contract.response_minutes
+        own = self.unit.binding.response_minutes
         return self.tariff.services[service].notice_minutes if own is None else own
 
     def declaration(self, service: str, moment: datetime) -> Declaration | None:
@@ -85,7 +86,7 @@ def called(
         end=end,
         legs=legs_over(situation.windows_of(wanted.service), Span(start, end), wanted.power_w),
         ends_because=because,
-        recovered_at=end + unit.contract.recovery,
+        recovered_at=end + unit.binding.recovery,
         instructed_at=now,
         min_run_minutes=least,
         recovery_waived=wanted.waive_recovery,
@@ -136,7 +137,7 @@ def _allowed(
     ends = [(wanted_end, AS_INSTRUCTED)] if wanted_end else []
     ends += _ends(situation, service, start, event_id, waived=waived)
     end, because = min(ends, key=lambda each: each[0])
-    least = limits.least_run(unit.contract, situation.declaration(service, start))
+    least = least_run(unit.binding, situation.declaration(service, start))
     if end <= start:
         raise NotAllowed(f"{unit.id} has no time left before {because}")
     if end < start + least * MINUTE:
@@ -169,14 +170,14 @@ def _ends(
     situation: Situation, service: str, start: datetime, event_id: UUID | None, *, waived: bool
 ) -> Iterator[tuple[datetime, str]]:
     """Everything that would end an event that starts then."""
-    contract, declaration = situation.unit.contract, situation.declaration(service, start)
+    contract, declaration = situation.unit.binding, situation.declaration(service, start)
     others = situation.called(but=event_id)
     live = merged(span for each in situation.windows_of(service) for span in each.live_spans)
     yield next((span.end for span in live if start in span), start), "the end of the window"
     yield contract.span.end, "the end of the contract"
-    if greatest := limits.greatest_run(contract, declaration):
+    if greatest := greatest_run(contract, declaration):
         yield start + greatest * MINUTE, f"the greatest run of {greatest} minutes"
-    for allowance in limits.allowances(contract, declaration, start):
+    for allowance in allowances(contract, declaration, start):
         yield start + allowance.left_after(others) * MINUTE, str(allowance)
     for entry in situation.unavailability:
         if entry.span.overlaps(Span(start, entry.span.end)):
@@ -244,7 +245,7 @@ def stopped(event: EventRecord, now: datetime, cause: str) -> EventRecord:
     if event.state in ("ended", "cancelled") or event.end <= now:
         raise NotAllowed("the event is over")
     if now < event.start:
-        return cancelled(event, cause)
+        return called_off(event, cause)
     least_end = event.start + event.min_run_minutes * MINUTE
     return ending_by(event, max(floor_to(now, MINUTE) + MINUTE, least_end), cause)
 
@@ -252,6 +253,19 @@ def stopped(event: EventRecord, now: datetime, cause: str) -> EventRecord:
 def cancelled(event: EventRecord, cause: str) -> EventRecord:
     claims = event.claims or Period(start=event.start, end=event.end)
     return event.but(state="cancelled", ends_because=cause, claims=claims)
+
+
+def called_off(event: EventRecord, cause: str) -> EventRecord:
+    """Cancelled by the control room, which leaves the fee for all that it could have covered."""
+    return cancelled(event, cause).but(called_off=True)
+
+
+def after_termination(event: EventRecord, since: datetime) -> EventRecord:
+    """It stops at the end of the minute in which the contract ended, whatever its least run."""
+    cause = "the termination of the contract"
+    if event.start >= since:
+        return cancelled(event, cause)
+    return ending_by(event, since + MINUTE, cause)
 
 
 def ending_by(event: EventRecord, end: datetime, cause: str) -> EventRecord:
@@ -283,7 +297,7 @@ def after_withdrawal(event: EventRecord, window: Window, now: datetime) -> Event
 def finished(situation: Situation, event: EventRecord) -> EventRecord:
     declaration = situation.declaration(event.service, event.start)
     spent = limits.spent_by(
-        event, situation.called(but=event.id), situation.unit.contract, declaration
+        event, situation.called(but=event.id), situation.unit.binding, declaration
     )
     return event.but(state="ended", spent_limits=spent)
 

@@ -78,13 +78,19 @@ def confirmed(situation: rules.Situation, planned: EventRecord, now: datetime) -
     wanted = Instruction(
         unit=planned.unit, service=planned.service, direction=planned.direction, end=planned.end
     )
+    lost = [
+        Period(start=part.start, end=ceil_to(part.end, MINUTE))
+        for resting in merged(event.recovery for event in situation.called())
+        if (part := resting.shared_with(planned.span))
+    ]
     try:
         event = rules.called(situation, wanted, start, now, planned.id)
     except NotAllowed as refusal:
-        return rules.cancelled(planned, refusal.cause)
+        return rules.cancelled(planned, refusal.cause).but(lost_to_recovery=lost)
     return event.but(
         version=planned.version,
         ends_because=planned.ends_because if event.end == planned.end else event.ends_because,
         notice_minutes=planned.notice_minutes,
+        lost_to_recovery=lost,
         claims=Period(start=planned.start, end=planned.end),
     )

@@ -137,7 +137,7 @@ async def situations(
         await copies.find_for(tx, Declaration, Span(since, until), column, names)
     )
     unavailability = by_unit(await copies.find_for(tx, Unavailability, ahead, column, names))
-    counted = max((limits.reach(e.contract, declarations[e.id]) for e in units), default=MINUTE)
+    counted = max((limits.reach(e.binding, declarations[e.id]) for e in units), default=MINUTE)
     times = {
         "since": since,
         "counted_since": since - counted,

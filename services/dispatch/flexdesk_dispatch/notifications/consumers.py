@@ -10,6 +10,7 @@ from flexdesk_shared.messages.diary import Declaration, Unavailability, UnitStat
 from flexdesk_shared.messages.holds import Hold
 from flexdesk_shared.messages.homes import HomeAudit
 from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
+from flexdesk_shared.messages.terms import PriceNotice, TermsHistory
 
 
 async def on_windows(tx: Tx, windows: Sequence[tuple[Window, bool]]) -> None:
@@ -36,6 +37,14 @@ async def on_unavailability(tx: Tx, periods: Sequence[Unavailability]) -> None:
                 _about("unit.available" if over and each.version > 1 else "unit.unavailable", each)
             )
     await store.add(tx, news)
+
+
+async def on_price_notices(tx: Tx, notices: Sequence[PriceNotice]) -> None:
+    await store.add(tx, [News("prices.changed", each.participant, each) for each in notices])
+
+
+async def on_terms(tx: Tx, histories: Sequence[TermsHistory]) -> None:
+    await store.add(tx, [_about("contract.changed", each) for each in histories if each.changed_at])
 
 
 async def on_statement(tx: Tx, statement: StatementIssued) -> None:

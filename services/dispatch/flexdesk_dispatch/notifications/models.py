@@ -27,6 +27,8 @@ NewsType = Literal[
     "market.set_point",
     "tender.awarded",
     "hold.changed",
+    "prices.changed",
+    "contract.changed",
 ]
 URGENT: frozenset[NewsType] = frozenset(
     (

@@ -5,11 +5,13 @@ from flexdesk_lfm.tenders.models import Bid, Evaluation, NewBid, NewTender, Tend
 from flexdesk_lfm.viability import store as assessments
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.paging import Page
+from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import NotAllowed
 from flexdesk_shared.fields import Id, Reason
 from flexdesk_shared.gbtime import show
 from flexdesk_shared.messages.register import Unit, Zone
 from flexdesk_shared.messages.tenders import Award
+from flexdesk_shared.messages.terms import TermsHistory
 from flexdesk_shared.web.access import Admin, Owner, OwnerOrStaff
 from flexdesk_shared.web.params import Paged
 from flexdesk_shared.web.route import Handling, Transaction, new_router
@@ -58,6 +60,8 @@ async def place_bid(tender: UUID, unit: Id, new: NewBid, caller: Owner, tx: Tran
     found = (await store.tender(tx, tender, lock=True)).for_bidders
     bidder = caller.own(await copies.get(tx, Unit, unit), "unit", unit)
     rules.check_bidding(found, tx.now)
+    if await _terminated(tx, [unit]):
+        raise NotAllowed(f'the contract of "{unit}" was terminated, so it cannot bid')
     rules.check_bid(found, bidder, new)
     bid = Bid(
         **dict(new),
@@ -94,12 +98,17 @@ async def list_bids(
 async def award_tender(
     tender: UUID, evaluation: Evaluation, caller: Admin, tx: Transaction
 ) -> Tender:
-    """Runs the auction. Each award becomes its unit's contract and prices."""
+    """Runs the auction. Each award becomes its unit's contract and prices.
+
+    The bid of a unit that has been terminated since is passed over.
+    """
     found = await store.tender(tx, tender, lock=True)
     rules.check_open(found)
     if tx.now < found.closes_at:
         raise NotAllowed(f"bidding is open until {show(found.closes_at)}")
-    price, awards = rules.auction(found, await store.bids(tx, tender), evaluation.social_benefits)
+    bids = await store.bids(tx, tender)
+    gone = await _terminated(tx, [bid.unit for bid in bids])
+    price, awards = rules.auction(found, bids, evaluation.social_benefits, gone)
     for award in awards:
         await copies.publish_if_changed(tx, award)
     awarded = found.but(state="awarded", clearing_price=price)
@@ -123,3 +132,8 @@ async def cancel_tender(tender: UUID, why: Reason, caller: Admin, tx: Transactio
     cancelled = found.but(state="cancelled", cancelled_because=why.reason)
     await store.save(tx, cancelled)
     return cancelled
+
+
+async def _terminated(tx: Tx, units: list[str]) -> set[str]:
+    histories = await copies.get_many(tx, TermsHistory, units)
+    return {unit for unit, history in histories.items() if history.terminated}

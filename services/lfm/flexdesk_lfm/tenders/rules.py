@@ -1,6 +1,6 @@
 """Opening a tender, and its auction. No refusal that a bidder can meet may name a secret."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -106,13 +106,17 @@ def check_bid(tender: Tender, unit: Unit, bid: NewBid) -> None:
 
 
 def auction(
-    tender: Tender, bids: Sequence[Bid], benefits: Mapping[str, Decimal]
+    tender: Tender,
+    bids: Sequence[Bid],
+    benefits: Mapping[str, Decimal],
+    terminated: Collection[str] = (),
 ) -> tuple[Decimal | None, list[Award]]:
     """The price that all winners get, if there is one, and the awards."""
     if strangers := sorted(set(benefits) - {bid.unit for bid in bids}):
         raise BadInput(f'the unit "{strangers[0]}" has made no bid', where="social_benefits")
     ceiling = tender.ceiling or NOTHING
-    valid = [bid for bid in bids if bid.price < ceiling or not tender.secret]
+    standing = [bid for bid in bids if bid.unit not in terminated]
+    valid = [bid for bid in standing if bid.price < ceiling or not tender.secret]
     if sum(bid.capacity_w for bid in valid) <= tender.needed_w:
         won = [(bid, bid.capacity_w) for bid in valid]
         price = ceiling if won and not tender.secret else None

@@ -10,13 +10,16 @@ from flexdesk_metering.baselines.tables import (
     baseline_terms,
     nominations,
 )
+from flexdesk_shared.bus import copies
 from flexdesk_shared.db.clauses import any_of, matching
 from flexdesk_shared.db.inserts import upsert
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.gbtime import HALF_HOUR, Month, Span
+from flexdesk_shared.gbtime import HALF_HOUR, Month, Span, london
 from flexdesk_shared.messages.register import Unit
+from flexdesk_shared.messages.terms import Terms, TermsHistory
 
 UnitMonth = tuple[str, Month]
+TERMS = {"kind", "capacity_w", "derating"}
 
 
 async def choices_for(tx: Tx, wanted: Collection[UnitMonth]) -> dict[UnitMonth, Choice]:
@@ -79,18 +82,29 @@ async def nominated(tx: Tx, unit: str, span: Span) -> list[int | None]:
 
 
 async def as_they_were(tx: Tx, units: Sequence[Unit], month: Month) -> list[Unit]:
-    """The units with a month's kind, capacity and de-rating. No change reaches one that is over."""
-    terms = {
-        unit.id: unit.model_dump(mode="json", include={"kind", "capacity_w", "derating"})
-        for unit in units
-    }
+    """The units with the kind, capacity and de-rating that they had as a month began.
+
+    Only backdating reaches a month that is over.
+    """
+    histories = await copies.get_many(tx, TermsHistory, (unit.id for unit in units))
+    terms, backdated = {}, {}
+    for unit in units:
+        dated: Unit | Terms = unit
+        if history := histories.get(unit.id):
+            begins = month.span.start
+            dated = history.terms_at(begins, unit)
+            names = {n for e in history.backdatings if london(e.start) <= begins for n in e.terms}
+            backdated[unit.id] = dated.model_dump(mode="json", include=TERMS & names)
+        terms[unit.id] = dated.model_dump(mode="json", include=TERMS)
     row, kept = baseline_terms.c, {}
     if month.span.end <= tx.now:
         query = sa.select(row.unit, row.terms).where(any_of(row.unit, terms), row.month == month)
         kept = {each["unit"]: each["terms"] for each in await tx.rows(query)}
     rows = [{"unit": u, "month": month, "terms": terms[u]} for u in terms if u not in kept]
     await tx.add_rows(baseline_terms, rows, replacing=("terms",))
+    changed = {name: terms[name] for name in histories}
+    changed |= {name: kept[name] | backdated.get(name, {}) for name in kept}
     return [
-        Unit.model_validate(dict(unit) | kept[unit.id]) if unit.id in kept else unit
+        Unit.model_validate(dict(unit) | changed[unit.id]) if unit.id in changed else unit
         for unit in units
     ]

@@ -118,6 +118,10 @@ async def mark_stale(tx: Tx, changed: Collection[tuple[str, Span]], but: str = "
         await tx.run(sa.update(measurements).where(_named(kind, names)).values(due_at=tx.now))
 
 
+async def make_due(tx: Tx, kind: str, names: Iterable[str]) -> None:
+    await tx.run(sa.update(measurements).where(_named(kind, names)).values(due_at=tx.now))
+
+
 async def bring_forward(tx: Tx, kind: str, since: datetime) -> None:
     """Makes due every measurement of a kind that ends after a time, as when its rules change."""
     await tx.run(

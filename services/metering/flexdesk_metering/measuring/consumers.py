@@ -4,11 +4,14 @@ from flexdesk_metering.baselines import actions as baselines
 from flexdesk_metering.measurements import store
 from flexdesk_metering.measuring.jobs import subject_of
 from flexdesk_metering.readings import meters
+from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.gbtime import Month
+from flexdesk_shared.gbtime import ALL_TIME, Month
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.dispatch import Event
+from flexdesk_shared.messages.metering import Baseline
 from flexdesk_shared.messages.register import PublishedTariff, Unit
+from flexdesk_shared.messages.terms import TermsHistory
 from flexdesk_shared.products import PRODUCTS
 
 
@@ -16,6 +19,15 @@ async def on_units(tx: Tx, units: Sequence[Unit]) -> None:
     await meters.lock(tx, (unit.id for unit in units))
     await meters.save(tx, units)
     await baselines.schedule(tx, units, [Month.of(tx.now), Month.of(tx.now).plus(1)])
+
+
+async def on_terms(tx: Tx, histories: Sequence[TermsHistory]) -> None:
+    """Has the baselines worked out again that a change of terms may reach."""
+    since = {each.unit: each.changes[0] for each in histories if each.changes}
+    await meters.lock(tx, since)
+    published = await copies.find_for(tx, Baseline, ALL_TIME, "key", since)
+    reached = (each for each in published if each.month.span.end > since[each.unit])
+    await store.make_due(tx, baselines.KIND, [each.copy_index.id for each in reached])
 
 
 async def on_tariff(tx: Tx, tariff: PublishedTariff) -> None:

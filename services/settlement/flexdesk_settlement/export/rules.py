@@ -23,13 +23,14 @@ Rows = Iterator[tuple[str, Sequence[object]]]
 
 READINGS = ("start", "power_w")
 TABLES = {
-    "units": "unit participant zone kind capacity_mw readings sign step derating",
+    "units": "unit participant zone kind capacity_mw readings sign step derating rules",
     "windows": "unit service start end capacity_mw direction fee price cut_from_start cut_from_end",
     "events": "unit service start end dispatched_mw direction recovered_at",
     "legs": "unit start end capacity_mw price",
     "withdrawn": "unit service start end",
     "unavailable": "unit start end source",
     "limits": "unit start end limit service",
+    "excluded": "unit start end cause service",
     "baselines": "unit service start end baseline_w method",
     "measured": "unit service start minutes_read watt_minutes",
     "stated": "participant unit service delivery availability utilisation",
@@ -69,7 +70,7 @@ def files_of(
         for table, row in (
             ("units", _unit(facts, register.get(facts.unit), path)),
             *_windows(facts),
-            *_events(sorted(events.values(), key=lambda event: event.start), facts.windows),
+            *_events(sorted(events.values(), key=lambda event: event.start), facts),
             *_unavailability(facts),
             *_measurements(facts, baselines),
         ):
@@ -100,7 +101,7 @@ def _unit(facts: UnitMonth, unit: Unit | None, path: str) -> Sequence[object]:
         (unit.kind, unit.capacity_w, unit.derating) if unit else ("generator", most_w, 1)
     )
     whose = facts.unit, bookings[0].participant, bookings[0].zone
-    return *whose, kind, _mw(capacity_w), path, "export", 1, derating
+    return *whose, kind, _mw(capacity_w), path, "export", 1, derating, facts.rules
 
 
 def _readings(facts: UnitMonth) -> Iterator[tuple[datetime, int]]:
@@ -120,17 +121,17 @@ def _windows(facts: UnitMonth) -> Rows:
         yield from (("withdrawn", (*whose, part.start, part.end)) for part in each.withdrawn)
 
 
-def _events(events: Iterable[Event], windows: Sequence[Window]) -> Rows:
+def _events(events: Iterable[Event], facts: UnitMonth) -> Rows:
     for each in events:
         powers = {leg.capacity_w for leg in each.legs}
         part_w = min(powers) if PRODUCTS[each.service].part_dispatch and len(powers) == 1 else None
-        plain = _follows_its_windows(each, windows, part_w)
+        plain = _follows_its_windows(each, facts.windows, part_w)
         dispatched = _mw(SIGN[each.direction] * part_w) if plain and part_w else None
         whose = each.unit, each.service, each.start, each.end
         yield "events", (*whose, dispatched, each.direction, each.recovered_at)
         for leg in () if plain else each.legs:
             yield "legs", (each.unit, leg.start, leg.end, _mw(leg.capacity_w), leg.price_per_mwh)
-        for spent in each.spent_limits:
+        for spent in each.spent_limits if facts.exclusions is None else ():
             if each.end < spent.until:
                 yield "limits", (each.unit, each.end, spent.until, spent.limit, spent.service)
 
@@ -147,9 +148,11 @@ def _follows_its_windows(event: Event, windows: Sequence[Window], part_w: int | 
 
 def _unavailability(facts: UnitMonth) -> Rows:
     for each in facts.unavailability:
-        if each.span.overlaps(facts.month.span):
-            end = each.end or facts.month.span.end
+        if each.unpaid.overlaps(facts.month.span):
+            end = each.counts_until or each.end or facts.month.span.end
             yield "unavailable", (each.unit, each.start, end, each.source)
+    for time in facts.exclusions or ():
+        yield "excluded", (facts.unit, time.start, time.end, time.cause, time.service)
 
 
 def _measurements(facts: UnitMonth, baselines: dict[str, Baseline]) -> Rows:

@@ -3,7 +3,7 @@ from collections.abc import Sequence
 
 from flexdesk_settlement.failures import measuring, rules, store
 from flexdesk_settlement.failures.models import Assessment
-from flexdesk_settlement.payments.facts import UnitMonth
+from flexdesk_settlement.payments.facts import FIRST_RULES, RULES, UnitMonth
 from flexdesk_settlement.payments.models import Line
 from flexdesk_settlement.statements import store as statements
 from flexdesk_settlement.statements.models import Draft
@@ -56,8 +56,12 @@ async def _measure(
     facts = {each.unit: each for each in units}
     away = by_unit(await copies.find(tx, Unavailability, month.span, participant=participant))
     tariff, made = await copies.tariff(tx, month), []
+    by_halves = any(each.windows_expected is None for each in before.values())
+    version = max((each.rules for each in units), default=FIRST_RULES if by_halves else RULES)
     for key in sorted({*facts, *before, *(key for key in slots if slots[key])}):
-        own = facts.get(key) or UnitMonth(key, month, tariff, unavailability=away[key])
+        own = facts.get(key) or UnitMonth(
+            key, month, tariff, unavailability=away[key], rules=version
+        )
         contract = register[key].contract.span if key in register else ALL_TIME
         declared = await copies.find(tx, Declaration, month.span, key=key) if slots.get(key) else []
         made.append(

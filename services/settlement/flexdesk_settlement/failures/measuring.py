@@ -5,8 +5,11 @@ from datetime import datetime
 from itertools import groupby
 
 from flexdesk_settlement.failures.models import Assessment
-from flexdesk_settlement.payments.facts import UnitMonth
+from flexdesk_settlement.payments.exclusions import BARS, OTHER_FEE
+from flexdesk_settlement.payments.facts import FIRST_RULES, UnitMonth
 from flexdesk_settlement.payments.models import Line
+from flexdesk_settlement.payments.pieces import as_accepted
+from flexdesk_settlement.payments.weekly import NO_RESPONSE
 from flexdesk_shared.fields import Period
 from flexdesk_shared.gbtime import (
     DAY,
@@ -43,12 +46,27 @@ def assess(
         for part in w.live_spans
     ]
     ended = [each.span for each in facts.unavailability if each.source == "contract_ended"]
+    ended += [barred for barred, _ in facts.barred]
     expected = _halves_of(accepted if slots is None else _slots(slots, span), span)
     if ended or not contract.covers(span):
         expected &= _halves_of(contract.without(ended), span)
-    unpaid = _halves_of((p.span for line in lines for p in line.periods if p.unpaid_because), span)
-    lost = _halves_of((each.span for each in facts.unavailability), span)
-    lost |= unpaid | (_undeclared(declarations, span) - _halves_of(accepted, span))
+    periods = [
+        p for line in lines for p in line.periods if p.unpaid_because not in (None, OTHER_FEE)
+    ]
+    away = _halves_of((each.unpaid for each in facts.unavailability), span)
+    away |= _undeclared(declarations, span) - _halves_of(accepted, span)
+    excluded = (each.span for each in facts.exclusions or () if each.cause not in BARS)
+    lost = away | _halves_of((*(each.span for each in periods), *excluded), span)
+    windows_expected = windows_unavailable = None
+    if facts.rules > FIRST_RULES:
+        wholes = _windows(facts) if slots is None else set(_slots(slots, span))
+        counted = {whole: own for whole in wholes if (own := _halves_of([whole], span) & expected)}
+        away |= _halves_of((p.span for p in periods if p.unpaid_because == NO_RESPONSE), span)
+        windows_expected = len(counted)
+        windows_unavailable = sum(
+            bool(own & away or (own & lost) - _since_called(facts, whole))
+            for whole, own in counted.items()
+        )
     return Assessment(
         unit=facts.unit,
         participant=participant,
@@ -59,7 +77,27 @@ def assess(
         expected_half_hours=len(expected),
         unavailable_half_hours=len(expected & lost),
         unavailable=list(_periods(expected & lost)),
+        windows_expected=windows_expected,
+        windows_unavailable=windows_unavailable,
     )
+
+
+def _windows(facts: UnitMonth) -> set[Span]:
+    """Each window once, however it was cut."""
+    booked = [each for each in facts.windows if not PRODUCTS[each.service].accepted_by_default]
+    ends: dict[tuple[str, datetime], datetime] = {}
+    for window in booked:
+        whole = as_accepted(booked, window)
+        ends[window.service, whole.start] = max(
+            whole.end, ends.get((window.service, whole.start), whole.end)
+        )
+    return {Span(start, end) for (_, start), end in ends.items()}
+
+
+def _since_called(facts: UnitMonth, window: Span) -> HalfHours:
+    """What is left of a window once the unit was called in it. To rest there is no failure."""
+    called = (each for each in facts.events if each.is_called and each.span.overlaps(window))
+    return _halves_of((Span(each.start, window.end) for each in called), facts.month.span)
 
 
 def _halves_of(spans: Iterable[Span], month: Span) -> HalfHours:

@@ -43,9 +43,11 @@ def causes(
         if len(poor := poor_among(terms.within_months)) >= terms.poor_months:
             among = f"{len(poor)} of {terms.within_months} months"
             found.append(f"{deductions} in {among}: {', '.join(poor)}.")
-    lost, expected = this.unavailable_half_hours, this.expected_half_hours
+    lost, expected, counted = this.unavailable_half_hours, this.expected_half_hours, "half hours"
+    if this.windows_expected is not None:
+        lost, expected, counted = this.windows_unavailable or 0, this.windows_expected, "windows"
     if lost > expected * Fraction(terms.unavailable_share):
-        found.append(f"Unavailable for {lost} of {expected} expected half hours in {month}.")
+        found.append(f"Unavailable for {lost} of {expected} expected {counted} in {month}.")
     return found
 
 

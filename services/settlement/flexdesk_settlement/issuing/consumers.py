@@ -5,6 +5,7 @@ from datetime import datetime
 
 from flexdesk_settlement.closed_events import store as closed_events
 from flexdesk_settlement.statements import pending, store
+from flexdesk_shared.allowances import has_limits
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import ALL_TIME, FOREVER, Month, Span, week_span
@@ -12,6 +13,7 @@ from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.metering import ClosedEvent, MeasuredWindow
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit
+from flexdesk_shared.messages.terms import Claim, TermsHistory
 from flexdesk_shared.products import PRODUCTS
 
 
@@ -54,11 +56,18 @@ async def on_declarations(tx: Tx, declarations: Sequence[Declaration]) -> None:
     weeks = {
         (each.participant, week_span(each.week)) for each in declarations if each.unit in expected
     }
-    await pending.mark_many_stale(tx, weeks, earning=weeks)
+    limited = {(e.participant, week_span(e.week)) for e in declarations if has_limits(e)}
+    await pending.mark_many_stale(tx, weeks | limited, earning=weeks)
 
 
 async def on_units(tx: Tx, units: Sequence[Unit]) -> None:
     """Takes up a unit's declarations that came before it did, or before its expected windows."""
+    since = {
+        (unit.participant, unit.contract.span.start if unit.version == 1 else tx.now)
+        for unit in units
+        if has_limits(unit.binding)
+    }
+    await pending.mark_many_stale(tx, ((who, Span(start, FOREVER)) for who, start in since))
     if expected := {unit.id: unit for unit in units if unit.contract.expected_windows}:
         found = await copies.find_for(tx, Declaration, ALL_TIME, "key", expected)
         await on_declarations(
@@ -69,6 +78,18 @@ async def on_units(tx: Tx, units: Sequence[Unit]) -> None:
                 if expected[each.unit].version == 1 or week_span(each.week).end > tx.now
             ],
         )
+
+
+async def on_terms(tx: Tx, histories: Sequence[TermsHistory]) -> None:
+    changes = [(each.participant, moment) for each in histories for moment in each.changes]
+    await pending.mark_many_stale(tx, ((who, Span(moment, FOREVER)) for who, moment in changes))
+
+
+async def on_claim(tx: Tx, claim: Claim) -> None:
+    since = Span(claim.start, FOREVER)
+    await pending.mark_many_stale(
+        tx, [(e.participant, since) for e in (claim.earlier, claim.later)]
+    )
 
 
 async def on_participant(tx: Tx, participant: Participant) -> None:

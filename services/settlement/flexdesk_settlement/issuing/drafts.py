@@ -5,16 +5,16 @@ from collections.abc import Awaitable, Callable, Sequence
 from flexdesk_settlement.adjustments import source as adjustments
 from flexdesk_settlement.closed_events import store as closed_events
 from flexdesk_settlement.homes import source as homes
-from flexdesk_settlement.issuing import store
+from flexdesk_settlement.issuing import exclusions, store
 from flexdesk_settlement.market import source as market
 from flexdesk_settlement.payments import rules
-from flexdesk_settlement.payments.facts import Blocked, UnitMonth
+from flexdesk_settlement.payments.facts import FIRST_RULES, Blocked, UnitMonth
 from flexdesk_settlement.payments.models import Line
 from flexdesk_settlement.statements.inputs import Inputs, UnitInputs
 from flexdesk_settlement.statements.models import Draft
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.gbtime import WEEK, Month, Span
+from flexdesk_shared.gbtime import DAY, WEEK, Month, Span
 from flexdesk_shared.messages.diary import Unavailability, Window, by_unit
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.metering import Baseline, MeasuredWindow
@@ -25,10 +25,15 @@ Source = Callable[[Tx, str, Month, Tariff], Awaitable[tuple[list[Line], list[Blo
 """For a participant and a month: its lines, and whatever blocks any others."""
 
 
-async def unit_months(tx: Tx, participant: str, month: Month, tariff: Tariff) -> list[UnitMonth]:
-    span = month.span
-    around = Span(span.start - WEEK, span.end)
-    windows = by_unit(await copies.find(tx, Window, around, participant=participant))
+async def unit_months(
+    tx: Tx, participant: str, month: Month, tariff: Tariff, *, version: int | None = None
+) -> list[UnitMonth]:
+    """`version` is that of the rules. Left out, a month that has been issued keeps its own."""
+    span, version = month.span, version or await exclusions.rules_of(tx, participant, month)
+    # A run may reach past the month's end, so whether one fits depends on the windows there.
+    around = Span(span.start - WEEK, span.end + DAY)
+    nearby = await copies.find(tx, Window, around, participant=participant)
+    windows = by_unit(each for each in nearby if each.start < span.end)
     unavailability = by_unit(await copies.find(tx, Unavailability, span, participant=participant))
     measured = await copies.find(tx, MeasuredWindow, span, participant=participant)
     closed = {each.event.id: each for each in await closed_events.latest(tx, participant, span)}
@@ -37,6 +42,11 @@ async def unit_months(tx: Tx, participant: str, month: Month, tariff: Tariff) ->
     versions = [*await store.events_bearing_on(tx, participant, span, but=ended), *ended]
     latest = {event.id: event for event in sorted(versions, key=lambda event: event.version)}
     events = by_unit(e for e in latest.values() if e.state != "cancelled")
+    excluded = None
+    if version > FIRST_RULES:
+        excluded = await exclusions.of_units(
+            tx, participant, month, by_unit(nearby), by_unit(latest.values()), unavailability
+        )
     by_window = {each.window: each for each in measured}
     return [
         UnitMonth(
@@ -48,6 +58,8 @@ async def unit_months(tx: Tx, participant: str, month: Month, tariff: Tariff) ->
             unavailability[unit],
             closed,
             by_window,
+            None if excluded is None else excluded[unit],
+            version,
         )
         for unit in sorted({*windows, *events})
     ]

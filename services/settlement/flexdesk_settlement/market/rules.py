@@ -31,6 +31,7 @@ class Trade:
     excess_mwh: Fraction
     returned: Decimal = NOTHING
     """Its share of what others were not paid, or were charged, for falling short."""
+    unpaid_because: str | None = None
 
     def mwh(self, watts: int) -> Fraction:
         return megawatts(watts) * self.position.span.minutes / 60
@@ -143,6 +144,8 @@ def _items(trade: Trade) -> list[Item]:
         )
     if trade.returned:
         add("Share of shortfalls and over-generation", trade.returned, None, None)
+    if trade.unpaid_because and (earned := max(NOTHING, trade.payment) + trade.returned):
+        add(f"Not paid, as {trade.unpaid_because},", -earned, None, None)
     return items
 
 

@@ -8,13 +8,15 @@ from decimal import Decimal
 from uuid import UUID
 
 from flexdesk_settlement.market import rules, store
+from flexdesk_settlement.payments.exclusions import BECAUSE
 from flexdesk_settlement.payments.facts import Blocked
 from flexdesk_settlement.payments.models import Line
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.gbtime import Month, show
+from flexdesk_shared.gbtime import FOREVER, Month, Span, show
 from flexdesk_shared.messages.market import Position
 from flexdesk_shared.messages.market_metering import MeasuredPosition
+from flexdesk_shared.messages.terms import Claim, TermsHistory
 from flexdesk_shared.money import NOTHING
 from flexdesk_shared.tariff import Tariff
 
@@ -27,8 +29,25 @@ async def lines(
     if not own:
         return [], []
     trades, blockers = await _trades(tx, month, own)
+    for unit, span, cause in await _barred(tx, participant, month):
+        trades[unit] = [
+            replace(each, unpaid_because=cause) if span.overlaps(each.position.span) else each
+            for each in trades[unit]
+        ]
     made = (rules.line_of(unit, trades[unit]) for unit in sorted(trades) if unit not in blockers)
     return [line for line in made if line], list(blockers.values())
+
+
+async def _barred(tx: Tx, participant: str, month: Month) -> list[tuple[str, Span, str]]:
+    """The times in which units earn nothing. They still pay what they are charged."""
+    claims = await copies.find(tx, Claim, month.span)
+    histories = await copies.find(tx, TermsHistory, participant=participant)
+    shared = [(who.unit, span, BECAUSE["shared_meter"]) for e in claims for who, span in e.unpaid]
+    return shared + [
+        (each.unit, Span(each.ended_for_cause_at, FOREVER), BECAUSE["contract_ended"])
+        for each in histories
+        if each.ended_for_cause_at
+    ]
 
 
 async def _trades(

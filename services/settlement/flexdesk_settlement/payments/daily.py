@@ -48,7 +48,7 @@ def events_pay(legs: Legs, terms: ServiceTerms) -> EventsPay:
 def month_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
     """Each local day that a window touches earns the fee once, on its lowest capacity."""
     terms, periods, total, in_full = facts.tariff.services[service], [], ZERO, ZERO
-    away = facts.unavailable
+    away = facts.without_fee(service)
     for day, group in groupby(facts.half_hours(service), lambda each: local_date(each[1].start)):
         halves, span = list(group), day_span(day)
         window = min((window for window, _ in halves), key=lambda window: window.capacity_w)

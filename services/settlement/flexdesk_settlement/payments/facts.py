@@ -4,12 +4,23 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from uuid import UUID
 
+from flexdesk_settlement.payments.exclusions import (
+    BARS,
+    BECAUSE,
+    Exclusion,
+    under_other_fees,
+    unpaid_in,
+)
 from flexdesk_shared.errors import NotAllowed
 from flexdesk_shared.gbtime import Month, Span
 from flexdesk_shared.messages.diary import Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.metering import ClosedEvent, MeasuredWindow
 from flexdesk_shared.tariff import Tariff
+
+FIRST_RULES, RULES = 1, 2
+"""The version of the payment rules in release 0.1.0, and today's. A month keeps the version by
+which it was issued, so a change to what the same facts pay needs a new one."""
 
 
 class Blocked(NotAllowed):
@@ -30,6 +41,9 @@ class UnitMonth:
     unavailability: Sequence[Unavailability] = ()
     closed: Mapping[UUID, ClosedEvent] = field(default_factory=dict)
     measured: Mapping[UUID, MeasuredWindow] = field(default_factory=dict)
+    exclusions: Sequence[Exclusion] | None = None
+    """None where they have not been worked out. Its events' spent limits then stand for them."""
+    rules: int = RULES
 
     def events_of(self, service: str) -> list[Event]:
         month = self.month.span
@@ -53,7 +67,11 @@ class UnitMonth:
             raise Blocked(self.unit, f"its {event.service} event from {event.span} has not {state}")
         if closed.baseline_w is None:
             raise Blocked(self.unit, closed.held_because or "it has no baseline")
-        return closed
+        return self.as_paid(event.id)
+
+    def as_paid(self, event: UUID) -> ClosedEvent:
+        closed = self.closed[event]
+        return unpaid_in(closed, [span for span, _ in self.barred]) if self.exclusions else closed
 
     def measured_window(self, window: Window) -> MeasuredWindow:
         if window.id not in self.measured:
@@ -65,7 +83,24 @@ class UnitMonth:
     def unavailable(self) -> list[tuple[Span, str]]:
         """Each time of unavailability with its cause, earliest first."""
         in_order = sorted(self.unavailability, key=lambda each: (each.start, each.source))
-        return [(each.span, UNAVAILABLE[each.source]) for each in in_order]
+        return [(each.unpaid, _cause_of(each)) for each in in_order]
+
+    @property
+    def barred(self) -> list[tuple[Span, str]]:
+        """The times in which the unit earns nothing at all."""
+        return [(e.span, BECAUSE[e.cause]) for e in self.exclusions or () if e.cause in BARS]
+
+    def without_fee(self, service: str) -> list[tuple[Span, str]]:
+        """The times in which a service's windows earn no fee, each with its cause."""
+        own = (each for each in self.exclusions or () if each.service in (None, service))
+        doubled = under_other_fees(self.windows, service) if self.rules > FIRST_RULES else []
+        return [*self.unavailable, *((e.span, BECAUSE[e.cause]) for e in own), *doubled]
+
+
+def _cause_of(entry: Unavailability) -> str:
+    return UNAVAILABLE[entry.source] + (
+        ", and it was ended too late for a call" if entry.counts_until else ""
+    )
 
 
 UNAVAILABLE = {

@@ -4,14 +4,24 @@ Money is exact until it is rounded, once for each event and once for each line's
 """
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
 from flexdesk_settlement.payments import daily, minutes, standard, weekly
 from flexdesk_settlement.payments.calls import Calls
-from flexdesk_settlement.payments.facts import Blocked, UnitMonth
+from flexdesk_settlement.payments.facts import FIRST_RULES, Blocked, UnitMonth
 from flexdesk_settlement.payments.models import EventLine, Line, MinutePay, Totals
-from flexdesk_settlement.payments.scheme import EventPay, EventsPay, Scheme, as_pounds, to_pence
+from flexdesk_settlement.payments.pieces import first_pieces
+from flexdesk_settlement.payments.scheme import (
+    EventPay,
+    EventsPay,
+    MonthPay,
+    PaidEvents,
+    Scheme,
+    as_pounds,
+    to_pence,
+)
 from flexdesk_shared.messages.metering import ClosedEvent
 from flexdesk_shared.money import to_penny, total
 from flexdesk_shared.products import PRODUCTS
@@ -68,7 +78,7 @@ def line_of(facts: UnitMonth, service: str, closed: Sequence[ClosedEvent]) -> Li
         events = list(zip(closed, paid, strict=True))
         event_lines = list(map(_event_line, events, legs.calls.baseline_sums.tolist()))
         events_in_full = to_pence(legs.in_full).sum()
-    month = SCHEMES[service].month(facts, service, events)
+    month = month_pay(facts, service, events)
     return Line(
         unit=facts.unit,
         service=service,
@@ -78,8 +88,31 @@ def line_of(facts: UnitMonth, service: str, closed: Sequence[ClosedEvent]) -> Li
         in_full=as_pounds(events_in_full) + to_penny(month.in_full),
         events=event_lines,
         periods=list(month.periods),
-        workings=list(month.workings),
+        workings=[*month.workings, *_bars_in_words(facts, events)],
     )
+
+
+def month_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
+    """What the month earns beside its events. The pieces of one scheduled window count as one
+    event, or a notice could cut a good window into many, and so outweigh a bad one."""
+    if PRODUCTS[service].dispatch == "scheduled" and facts.rules > FIRST_RULES and events[1:]:
+        closed = [each for each, _ in events]
+        firsts = first_pieces(facts.windows, [each.event for each in closed])
+        if len(firsts) < len(closed):
+            calls = Calls.of(closed)
+            whole = events_pay(
+                replace(calls, first_leg=calls.first_leg[firsts]), service, facts.tariff
+            )
+            events = list(zip((closed[at] for at in firsts), whole, strict=True))
+    return SCHEMES[service].month(facts, service, events)
+
+
+def _bars_in_words(facts: UnitMonth, events: PaidEvents) -> list[str]:
+    return [
+        f"No event is paid from {span}, as {cause}."
+        for span, cause in facts.barred
+        if any(span.overlaps(closed.event.span) for closed, _ in events)
+    ]
 
 
 def events_pay(calls: Calls, service: str, tariff: Tariff) -> EventsPay:

@@ -55,8 +55,8 @@ def events_pay(legs: Legs, terms: ServiceTerms) -> EventsPay:
 
 
 def availability_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
-    """Only unavailability loses a half hour: recovery and a failure to respond do not."""
-    periods, fees = fee_periods(marked(accepted(facts, service), facts.unavailable))
+    """Recovery and a failure to respond lose no half hour."""
+    periods, fees = fee_periods(marked(accepted(facts, service), facts.without_fee(service)))
     delivery = with_grace(mean_delivery(events), facts.tariff.services[service])
     return MonthPay(delivery, fees * delivery, periods=periods, in_full=fees)
 
@@ -68,8 +68,14 @@ def scheduled_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPa
 def peak_reduction_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
     """The month's windows are paid by how far their peak stayed under the baseline's."""
     terms, halves = facts.tariff.services[service], list(facts.half_hours(service))
-    periods, fees = fee_periods(accepted(facts, service))
-    live = [(w, half) for w, half in halves if any(span.covers(half) for span in w.live_spans)]
+    barred = facts.barred
+    periods, fees = fee_periods(marked(accepted(facts, service), barred))
+    live = [
+        (window, half)
+        for window, half in halves
+        if any(span.covers(half) for span in window.live_spans)
+        and not any(span.overlaps(half) for span, _ in barred)
+    ]
     if not live:
         return MonthPay(delivery=ONE, utilisation=fees, periods=periods, in_full=fees)
     (peak_w, peak_at), baseline_w = _peak(facts, live, terms), _baseline_peak(facts, live)

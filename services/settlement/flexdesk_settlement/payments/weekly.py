@@ -8,8 +8,10 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from flexdesk_settlement.payments.calls import Calls
+from flexdesk_settlement.payments.exclusions import BECAUSE
 from flexdesk_settlement.payments.facts import UnitMonth
 from flexdesk_settlement.payments.minutes import Legs, Shares, ratchet, to_hundredths
+from flexdesk_settlement.payments.pieces import as_accepted
 from flexdesk_settlement.payments.scheme import (
     ZERO,
     EventsPay,
@@ -25,13 +27,13 @@ from flexdesk_settlement.payments.scheme import (
     mean_delivery,
 )
 from flexdesk_shared.arrays import Integers
-from flexdesk_shared.gbtime import HALF_HOUR, Span, at_minute, merged, week_of, week_span
+from flexdesk_shared.gbtime import HALF_HOUR, Span, at_minute, merged
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.products import PRODUCTS
 from flexdesk_shared.tariff import Curve, ServiceTerms
 
-RECOVERING = "the unit was in its recovery period"
+RECOVERING = BECAUSE["recovery"]
 NO_RESPONSE = "the unit was called, and did not respond"
 
 
@@ -68,7 +70,7 @@ def events_pay(legs: Legs, terms: ServiceTerms) -> EventsPay:
 
 def month_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
     """The fee for each half hour that was available, scaled by the month's delivery."""
-    available = marked(accepted(facts, service), facts.unavailable)
+    available = marked(accepted(facts, service), facts.without_fee(service))
     rested = list(_less_rests(facts, available))
     periods, fees = fee_periods(marked(rested, _without_response(facts, rested)))
     delivery = mean_delivery(events)
@@ -79,7 +81,7 @@ def month_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
 def _less_rests(facts: UnitMonth, stretches: Iterable[Stretch]) -> Iterator[Stretch]:
     """Recovery periods, and the time after a limit was used up."""
     events = sorted(facts.events, key=lambda event: event.start)
-    rests = [(*rest, event) for event in events for rest in _rests_after(event)]
+    rests = [(*rest, event) for event in events for rest in _rests_after(facts, event)]
     resting = merged(span for span, *_ in rests)
     for window, span, cause in stretches:
         bearing = [
@@ -92,11 +94,11 @@ def _less_rests(facts: UnitMonth, stretches: Iterable[Stretch]) -> Iterator[Stre
         yield from marked([(window, span, cause)], bearing)
 
 
-def _rests_after(event: Event) -> Iterator[tuple[Span, str, str | None]]:
+def _rests_after(facts: UnitMonth, event: Event) -> Iterator[tuple[Span, str, str | None]]:
     """Each with its cause, and the only service that it stops, if there is one."""
     if event.recovered_at > event.end:
         yield event.recovery, RECOVERING, None
-    for spent in event.spent_limits:
+    for spent in event.spent_limits if facts.exclusions is None else ():
         why = f"the {spent.limit.replace('_', ' ')} limit had been used up"
         yield Span(event.end, spent.until), why, spent.service
 
@@ -104,18 +106,7 @@ def _rests_after(event: Event) -> Iterator[tuple[Span, str, str | None]]:
 def _is_own(facts: UnitMonth, window: Window, event: Event) -> bool:
     """A scheduled window loses nothing to the recovery from its own event."""
     alike = PRODUCTS[window.service].dispatch == "scheduled" and event.service == window.service
-    return alike and event.span.overlaps(_as_accepted(facts, window))
-
-
-def _as_accepted(facts: UnitMonth, window: Window) -> Span:
-    """The whole of a window that was cut at a change of power or price, or at the week's end."""
-    span = (window.cut_from or window).span
-    for other in sorted(facts.windows, key=lambda each: each.start, reverse=True):
-        before = (other.cut_from or other).span
-        at_weeks_end = before.end == span.start == week_span(week_of(span.start)).start
-        if other.service == window.service and at_weeks_end:
-            span = Span(before.start, span.end)
-    return span
+    return alike and event.span.overlaps(as_accepted(facts.windows, window))
 
 
 def _without_response(facts: UnitMonth, stretches: Sequence[Stretch]) -> list[tuple[Span, str]]:

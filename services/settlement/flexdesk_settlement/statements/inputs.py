@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import Self
 from uuid import UUID
 
-from flexdesk_settlement.payments.facts import UnitMonth
+from flexdesk_settlement.payments.exclusions import Exclusion
+from flexdesk_settlement.payments.facts import FIRST_RULES, UnitMonth
 from flexdesk_shared.fields import Id, Model
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.diary import Unavailability, Window, by_unit
@@ -25,6 +26,8 @@ class UnitInputs(Model):
     """Those that bear on the month and are not, as they stand, among the closed ones."""
     unavailability: list[Unavailability]
     measured: list[MeasuredWindow]
+    exclusions: list[Exclusion] | None = None
+    rules: int = FIRST_RULES
 
     @classmethod
     def of(cls, facts: UnitMonth) -> Self:
@@ -41,6 +44,8 @@ class UnitInputs(Model):
             ],
             unavailability=list(facts.unavailability),
             measured=[facts.measured[w.id] for w in facts.windows if w.id in facts.measured],
+            exclusions=None if facts.exclusions is None else list(facts.exclusions),
+            rules=facts.rules,
         )
 
     def facts(self, month: Month, tariff: Tariff, closed: Iterable[ClosedEvent]) -> UnitMonth:
@@ -56,6 +61,8 @@ class UnitInputs(Model):
             self.unavailability,
             own,
             {each.window: each for each in self.measured},
+            self.exclusions,
+            self.rules,
         )
 
 

@@ -33,7 +33,7 @@ def explain(statement: Revision, number: int, facts: UnitMonth | None) -> Explan
     line = statement.lines[number - 1]
     events, sums, fees = [], [], line.periods
     if facts and line.service in PRODUCTS:
-        events = [reports.earnings(facts.closed[each.id], facts.tariff) for each in line.events]
+        events = [reports.earnings(facts.as_paid(each.id), facts.tariff) for each in line.events]
         sums = list(_sums(line, facts))
         if PRODUCTS[line.service].fee == "fee_per_mw_h":
             fees = [half for period in line.periods for half in _half_hours(period)]
@@ -58,9 +58,9 @@ def _half_hours(period: FeePeriod) -> Iterator[FeePeriod]:
 
 
 def _sums(line: Line, facts: UnitMonth) -> Iterator[str]:
-    closed = [facts.closed[each.id] for each in line.events]
+    closed = [facts.as_paid(each.id) for each in line.events]
     paid = [(each, payments.event_pay(each, facts.tariff)) for each in closed]
-    month = payments.SCHEMES[line.service].month(facts, line.service, paid)
+    month = payments.month_pay(facts, line.service, paid)
     if line.events:
         amount = show_pounds(total(each.payment for each in line.events))
         yield f"The events' payments, each rounded to the penny, add up to {amount}."

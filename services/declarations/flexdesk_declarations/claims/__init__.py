@@ -1,0 +1,1 @@
+"""MPANs and asset IDs that two participants' units both list."""
