@@ -59,8 +59,9 @@ async def register(platform: Rig, count: int) -> None:
 async def add_meters(platform: Rig, count: int) -> None:
     """Straight into the tables, as registering tens of thousands would take most of the run."""
     await platform.sql.execute(
-        f"""insert into metering.meters (unit, participant, reading_minutes)
-            select 'm' || number, '{OWNER}', 1 from generate_series(0, {count - 1}) as number
+        f"""insert into metering.meters (unit, participant, reading_minutes, rated_w)
+            select 'm' || number, '{OWNER}', 1, 1000000
+            from generate_series(0, {count - 1}) as number
             on conflict do nothing;
             insert into metering.measurements
             select 'baseline', unit || '/last', unit, now() - interval '50 days',

@@ -15,7 +15,6 @@ from benchmarks.figures import Figures, awaited_seconds, check, seconds, times
 from benchmarks.rig import Rig, rig
 from flexdesk_settlement.payments.calls import Calls
 from flexdesk_settlement.payments.rules import events_pay
-from flexdesk_settlement.statements.rules import first_issue_at
 from flexdesk_shared.arrays import Integers
 from flexdesk_shared.bus.interface import Record
 from flexdesk_shared.gbtime import DAY, HOUR, Month
@@ -24,7 +23,7 @@ from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.dispatch import Event, Leg
 from flexdesk_shared.messages.metering import ClosedEvent
 from flexdesk_shared.messages.register import Participant
-from flexdesk_shared.tariff import DEFAULT_TARIFF, Prices
+from flexdesk_shared.tariff import DEFAULT_TARIFF, Prices, first_issue_at
 
 MINUTES = 120
 EVENTS_A_UNIT = 20

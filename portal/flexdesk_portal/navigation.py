@@ -38,6 +38,7 @@ MENU = {
         MenuItem("disputes", "Disputes", BILLING),
         MenuItem("invoices", "Invoices", BILLING),
         MenuItem("meter-files", "Meter files", (*OWNER, "settlement")),
+        MenuItem("reading-changes", "Reading changes", BILLING),
     ),
     "Set up": (
         MenuItem("homes", "Homes", OWNER),

@@ -46,6 +46,7 @@ templates = Environment(
 )
 templates.filters |= {name: getattr(formatting, name) for name in FILTERS}
 templates.filters["span"] = lambda period: formatting.span(period.start, period.end)
+templates.filters["local_day"] = lambda moment: formatting.local(moment).date()
 templates.filters["fields_of"] = lambda record: dict(record).items()
 templates.filters["running_totals"] = running_totals
 templates.tests["standing"] = lambda service: PRODUCTS[service].accepted_by_default

@@ -1,14 +1,14 @@
 """The numbers of the contract. The defaults hold until the operator publishes a dated tariff."""
 
 from collections.abc import Iterable
-from datetime import time
+from datetime import datetime, time
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from flexdesk_shared.fields import Capacity, Exact, Model, Price, Share
-from flexdesk_shared.gbtime import Month
+from flexdesk_shared.gbtime import DAY, Month, london
 from flexdesk_shared.products import ServiceName
 
 Percent = Annotated[int, Field(ge=0, le=1000)]
@@ -107,6 +107,8 @@ class Controls(Model):
     """An invoice with VAT waits for both parties' VAT numbers and addresses."""
     hold_late_readings: bool = True
     """Once a statement is issued, a participant's readings that would raise its pay wait."""
+    hold_baselines: bool = True
+    """Once a baseline has a figure, a participant's readings that would move it wait."""
     implausible_reading_times: Annotated[int, Field(ge=1, le=1_000_000)] | None = 10
     """A reading of over so many times a unit's power pays nothing extra until it is released."""
     query_capacity_over_w: Capacity | None = 100_000_000
@@ -117,6 +119,10 @@ class Controls(Model):
     """A Sustain-H home with more than this of one technology is refused."""
     least_half_hour_coverage: Share = Decimal("0.9")
     """The share of its minutes that a Sustain-H half hour needs."""
+    most_export_kw: Annotated[int, Field(ge=0, le=1_000_000)] | None = 10
+    """A Sustain-H target that needs more export from each battery and EV charger is reviewed."""
+    audit_days: Annotated[Days, Field(gt=0)] | None = 14
+    """A Sustain-H audit that is not answered within so many days has failed."""
 
 
 def _prices(fee: int, price: int) -> Prices:
@@ -162,6 +168,11 @@ class Tariff(Model):
 
 
 DEFAULT_TARIFF = Tariff()
+
+
+def first_issue_at(month: Month, tariff: Tariff) -> datetime:
+    """When a month's statement is first due."""
+    return london(month.plus(1).first_day + tariff.billing.issue_after_days * DAY)
 
 
 def in_force(tariffs: Iterable[Tariff], month: Month) -> Tariff:

@@ -7,8 +7,8 @@ from flexdesk.demo import homes
 from flexdesk.demo.calendar import MONTH, on
 from flexdesk.demo.weekly import Call, Plant, write_folder
 from flexdesk.simulation.replaying import Replay
-from flexdesk_settlement.statements.rules import first_issue_at
 from flexdesk_shared.gbtime import DAY, HOUR, MINUTE, WEEK, week_of, week_span
+from flexdesk_shared.tariff import first_issue_at
 from tests.chaos import stories
 from tests.chaos.stories import REGISTER
 

@@ -11,7 +11,6 @@ import pytest
 
 from flexdesk_metering.app import service
 from flexdesk_metering.readings import actions, locks, rules
-from flexdesk_metering.readings.models import Sender
 from flexdesk_metering.readings.series import MISSING, pack
 from flexdesk_shared.db.migrate import COMMON_MIGRATIONS, migrate
 from flexdesk_shared.gbtime import minute_number
@@ -143,7 +142,7 @@ def test_an_upload_that_a_live_reading_beats_to_a_minute_is_refused(world, owner
     with ThreadPoolExecutor() as pool:
 
         async def store_and_linger(tx):
-            await actions.store_rows(tx, ["gen"], rules.Rows(*row), Sender("A meter", None), str)
+            await actions.store_all_as_new(tx, ["gen"], rules.Rows(*row), by=[1], sent=1)
             upload = pool.submit(owner.post, f"{UNIT}/files", minutes(1, 2).encode())
             await asyncio.to_thread(wait_until_one_waits, database)
             return upload
@@ -201,6 +200,6 @@ def test_the_rows_of_release_0_1_0_are_all_there_after_the_migration(cluster, tm
         sql(address, f"insert into metering.readings values {str(rows)[1:-1]}")
         asyncio.run(migrate(address, "metering", [COMMON_MIGRATIONS, service.migrations]))
 
-        found = sql(address, "select * from metering.readings order by minute")
+        found = sql(address, "select power_w, day, meter, minute from metering.readings order by 4")
         assert [tuple(each) for each in found] == rows
         assert (days(address), row_count(address, "readings_other")) == ([13], 2)

@@ -9,6 +9,7 @@ from structlog.testing import capture_logs
 from flexdesk_metering.readings import actions
 from flexdesk_metering.readings.gathering import Gatherer, OfferedBatch
 from flexdesk_metering.readings.models import Batch
+from flexdesk_shared.auth.caller import Caller
 from tests.world import at, refused, stamp
 
 pytestmark = pytest.mark.services("metering")
@@ -144,7 +145,8 @@ def test_batches_in_one_transaction_keep_to_their_own_participants_units(world):
     def offered(minute, *owners):
         async def offer():
             sent = (Batch(unit=unit, start=at(minute), power_w=[1]) for unit in ("a", "theirs"))
-            return await asyncio.gather(*map(batches.offer, map(OfferedBatch, owners, sent)))
+            callers = (Caller(name, "participant", name) for name in owners)
+            return await asyncio.gather(*map(batches.offer, map(OfferedBatch, callers, sent)))
 
         return world.platform.call(offer())
 

@@ -220,6 +220,7 @@ def _billing(world):
     dispute = owner.dispute(owner.statement(OWNER, "2026-02"), 1, "Our logger says otherwise")
     return {
         "event": event,
+        "change": _first(team, "/metering/v1/reading-changes"),
         "invoice": 1,
         "line": 1,
         "batch": batch["number"],

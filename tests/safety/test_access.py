@@ -13,7 +13,7 @@ from tests.safety.stock import AUDITED, DEMAND, HOMES, OWNER, RIVAL, UNIT
 PUBLIC = {"issue_token", "health", "readiness", "scrape", "read_file_schema"}
 OWNED = {
     *("participant", "unit", "unit_id", "client_id", "username", "window", "entry", "portfolio"),
-    *("event", "webhook", "number", "dispute", "invoice"),
+    *("event", "webhook", "number", "dispute", "invoice", "change"),
 }
 SHARED = {
     *("zone", "service", "month", "week", "season", "period", "line"),

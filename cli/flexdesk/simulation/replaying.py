@@ -11,7 +11,6 @@ from flexdesk.simulation.calling import EventReplay
 from flexdesk.simulation.sandbox import Sandbox
 from flexdesk.simulation.timeline import Timeline
 from flexdesk_settlement.payments.models import Line, Totals
-from flexdesk_settlement.statements.rules import first_issue_at
 from flexdesk_shared import limits
 from flexdesk_shared.errors import BadInput, ManyFaults, Refusal
 from flexdesk_shared.gbtime import (
@@ -29,7 +28,7 @@ from flexdesk_shared.gbtime import (
 )
 from flexdesk_shared.products import PRODUCTS
 from flexdesk_shared.tables.files import load
-from flexdesk_shared.tariff import DEFAULT_TARIFF
+from flexdesk_shared.tariff import DEFAULT_TARIFF, first_issue_at
 
 REGISTER = "/declarations/v1"
 

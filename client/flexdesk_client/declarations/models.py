@@ -149,6 +149,8 @@ class ControlsInput(Model):
     """An invoice with VAT waits for both parties' VAT numbers and addresses."""
     hold_late_readings: bool = True
     """Once a statement is issued, a participant's readings that would raise its pay wait."""
+    hold_baselines: bool = True
+    """Once a baseline has a figure, a participant's readings that would move it wait."""
     implausible_reading_times: int | None = 10
     """A reading of over so many times a unit's power pays nothing extra until it is released."""
     query_capacity_over_w: int | None = 100000000
@@ -159,6 +161,10 @@ class ControlsInput(Model):
     """A Sustain-H home with more than this of one technology is refused."""
     least_half_hour_coverage: Decimal = Decimal("0.9")
     """The share of its minutes that a Sustain-H half hour needs."""
+    most_export_kw: int | None = 10
+    """A Sustain-H target that needs more export from each battery and EV charger is reviewed."""
+    audit_days: int | None = 14
+    """A Sustain-H audit that is not answered within so many days has failed."""
 
 
 class Controls(Model):
@@ -172,6 +178,8 @@ class Controls(Model):
     """An invoice with VAT waits for both parties' VAT numbers and addresses."""
     hold_late_readings: bool = True
     """Once a statement is issued, a participant's readings that would raise its pay wait."""
+    hold_baselines: bool = True
+    """Once a baseline has a figure, a participant's readings that would move it wait."""
     implausible_reading_times: int | None = 10
     """A reading of over so many times a unit's power pays nothing extra until it is released."""
     query_capacity_over_w: int | None = 100000000
@@ -182,6 +190,10 @@ class Controls(Model):
     """A Sustain-H home with more than this of one technology is refused."""
     least_half_hour_coverage: Decimal = Decimal("0.9")
     """The share of its minutes that a Sustain-H half hour needs."""
+    most_export_kw: int | None = 10
+    """A Sustain-H target that needs more export from each battery and EV charger is reviewed."""
+    audit_days: int | None = 14
+    """A Sustain-H audit that is not answered within so many days has failed."""
 
 
 class Coverage(Model):
@@ -1282,6 +1294,8 @@ class NewUnitInput(Model):
     """How long each of its meter's readings lasts."""
     derating: Decimal = Decimal("1")
     """The sampled baseline is divided by this."""
+    connection_w: int | None = None
+    """Its installed or connection power, whichever is more. Readings are checked against it."""
     sites: list[SiteInput] = Field(default=[], validate_default=True)
     """Of a group. An amendment that leaves this out keeps them."""
     authorised_persons: list[AuthorisedPersonInput] = Field(default=[], validate_default=True)
@@ -1307,6 +1321,8 @@ class NewUnit(Model):
     """How long each of its meter's readings lasts."""
     derating: Decimal = Decimal("1")
     """The sampled baseline is divided by this."""
+    connection_w: int | None = None
+    """Its installed or connection power, whichever is more. Readings are checked against it."""
     sites: list[Site] = Field(default=[], validate_default=True)
     """Of a group. An amendment that leaves this out keeps them."""
     authorised_persons: list[AuthorisedPerson] = Field(default=[], validate_default=True)
@@ -1370,6 +1386,12 @@ class Portfolio(Model):
     terms: PayTerms
     rolls: list[Roll] = Field(default=[], validate_default=True)
     contracts: list[PeriodContract] = Field(default=[], validate_default=True)
+    other_zones: list[str] = []
+    """Zones besides its own in which it may have homes."""
+    in_review_from: str | None = None
+    """From this month on it is not paid until the operator has reviewed its homes and targets."""
+    ended_because: str | None = None
+    """Set if it was ended before its season's end, which `end` then is not."""
 
 
 class Proposal(Model):
@@ -1509,11 +1531,14 @@ class TariffInput(Model):
             "confirm_bank_details": True,
             "require_vat_details": True,
             "hold_late_readings": True,
+            "hold_baselines": True,
             "implausible_reading_times": 10,
             "query_capacity_over_w": 100000000,
             "hold_shared_meters": True,
             "most_of_one_technology": 4,
             "least_half_hour_coverage": "0.9",
+            "most_export_kw": 10,
+            "audit_days": 14,
         },
         validate_default=True,
     )
@@ -1622,11 +1647,14 @@ class Tariff(Model):
             "confirm_bank_details": True,
             "require_vat_details": True,
             "hold_late_readings": True,
+            "hold_baselines": True,
             "implausible_reading_times": 10,
             "query_capacity_over_w": 100000000,
             "hold_shared_meters": True,
             "most_of_one_technology": 4,
             "least_half_hour_coverage": "0.9",
+            "most_export_kw": 10,
+            "audit_days": 14,
         },
         validate_default=True,
     )
@@ -1668,6 +1696,8 @@ class Unit(Model):
     """How long each of its meter's readings lasts."""
     derating: Decimal = Decimal("1")
     """The sampled baseline is divided by this."""
+    connection_w: int | None = None
+    """Its installed or connection power, whichever is more. Readings are checked against it."""
     sites: list[Site] = Field(default=[], validate_default=True)
     """Of a group. An amendment that leaves this out keeps them."""
     authorised_persons: list[AuthorisedPerson] = Field(default=[], validate_default=True)
@@ -1691,6 +1721,8 @@ class UnitDetails(Model):
     """How long each of its meter's readings lasts."""
     derating: Decimal = Decimal("1")
     """The sampled baseline is divided by this."""
+    connection_w: int | None = None
+    """Its installed or connection power, whichever is more. Readings are checked against it."""
     sites: list[SiteInput] = Field(default=[], validate_default=True)
     """Of a group. An amendment that leaves this out keeps them."""
     authorised_persons: list[AuthorisedPersonInput] = Field(default=[], validate_default=True)

@@ -40,6 +40,12 @@ class Agreement(Model):
     """Export is positive and import negative. It is not de-rated."""
 
 
+class AuditDecision(Model):
+    reason: str
+    outcome: Literal["released", "declined"] | str
+    """Whether the month is paid in spite of its audit."""
+
+
 class Baseline(Model):
     """A unit's baseline for a month, or the cause of its having none."""
 
@@ -82,6 +88,22 @@ class CaughtUp(Model):
     now: datetime
     last_message: int
     """When a round of all the services changes no service's figure, the platform is at rest."""
+
+
+class ChangeDecision(Model):
+    reason: str
+    version: int
+    """The one that was read. It is refused if more has been sent since."""
+    outcome: Literal["released", "declined"] | str
+
+
+class ChangedRun(Model):
+    """Minutes that follow each other, with the same two values. Null is no reading."""
+
+    start: datetime
+    end: datetime
+    before_w: int | None
+    after_w: int | None
 
 
 class Choice(Model):
@@ -173,6 +195,13 @@ class DeadLetter(Model):
     """The message's first 2,000 bytes, with any that are not ASCII escaped."""
 
 
+class DemandReceipt(Model):
+    version: int
+    sent_by: str
+    sent_at: datetime
+    reason: str | None
+
+
 class Fault(Model):
     where: str | None
     """The field or row."""
@@ -222,6 +251,13 @@ class HomeAudit(Model):
     homes_received: int = 0
     findings: list[str] = []
     requested_at: datetime
+    answer_by: datetime | None = None
+    """If every home has not been sent by then, it has failed."""
+    withheld: bool = False
+    """Whether the month's pay is withheld: from a failure until it adds up, or is released."""
+    decided_by: str | None = None
+    decision: str | None = None
+    """The settlement team's reason for releasing the month's pay, or for declining to."""
 
 
 class JobProgress(Model):
@@ -294,6 +330,8 @@ class PortfolioDemand(Model):
     minutes_read: list[int]
     watt_minutes: list[int]
     """The sum of the demand in those minutes."""
+    least_minutes: int = 1
+    """A half hour with fewer minutes read is missing. It is fixed when the file is sent."""
 
 
 class Problem(Model):
@@ -312,6 +350,43 @@ class Progress(Model):
     messages_to_send: int
 
 
+class ReadingChange(Model):
+    """A change to a unit's data that the settlement team must decide, or may look at."""
+
+    id: UUID
+    version: int = 1
+    """It rises when more is sent, since later data joins a change that still waits."""
+    subject: Literal["readings", "conditions", "demand"] | str = "readings"
+    """A unit's readings, its conditions in the market, or a portfolio's monthly demand."""
+    cause: (
+        Literal[
+            "correction", "after_statement", "baseline", "overwrite", "implausible", "after_audit"
+        ]
+        | str
+    )
+    """A `correction` is in effect while it waits. Any other change is not."""
+    unit: str
+    """The unit, or the portfolio of homes."""
+    participant: str
+    month: str
+    """That of the data; for the cause `baseline`, that of the baseline."""
+    start: datetime
+    end: datetime
+    count: int
+    """How many minutes, conditions or half hours it changes."""
+    sent_by: str
+    sent_at: datetime
+    reason: str | None
+    state: Literal["waiting", "passed", "released", "declined"] | str = "waiting"
+    """`passed`: it needed nobody's decision, or later data took its place."""
+    worth: Decimal | None = None
+    """What it adds to the participant's pay, before VAT. Null if that is not known."""
+    effects: list[str] = []
+    decided_by: str | None = None
+    decided_at: datetime | None = None
+    decision: str | None = None
+
+
 class Readings(Model):
     unit: str
     start: datetime
@@ -321,6 +396,19 @@ class Readings(Model):
 
 class Reason(Model):
     reason: str
+
+
+class Receipt(Model):
+    """Readings that follow each other, and were sent by one sender in one minute."""
+
+    start: datetime
+    end: datetime
+    sent_by: str | None
+    """Null, like `sent_at`, for readings that release 0.1.0 took."""
+    sent_at: datetime | None
+    by_settlement_team: bool
+    struck_out: bool
+    """True where the settlement team has struck the readings out."""
 
 
 class RefusedMessage(Model):
@@ -366,6 +454,10 @@ class Stored(Model):
     new: int
     unchanged: int
     corrected: int
+    flagged: int | None = None
+    """Of the new and corrected ones, those that the unit could not have produced, if any."""
+    warnings: list[str] | None = None
+    """What was taken and does not count yet, if anything."""
 
 
 class Understood(Model):
@@ -398,10 +490,48 @@ class AuditEntry(Model):
     """For a write that replaced something: what changed, from what and to what."""
 
 
+class ChangeInFull(Model):
+    id: UUID
+    version: int = 1
+    """It rises when more is sent, since later data joins a change that still waits."""
+    subject: Literal["readings", "conditions", "demand"] | str = "readings"
+    """A unit's readings, its conditions in the market, or a portfolio's monthly demand."""
+    cause: (
+        Literal[
+            "correction", "after_statement", "baseline", "overwrite", "implausible", "after_audit"
+        ]
+        | str
+    )
+    """A `correction` is in effect while it waits. Any other change is not."""
+    unit: str
+    """The unit, or the portfolio of homes."""
+    participant: str
+    month: str
+    """That of the data; for the cause `baseline`, that of the baseline."""
+    start: datetime
+    end: datetime
+    count: int
+    """How many minutes, conditions or half hours it changes."""
+    sent_by: str
+    sent_at: datetime
+    reason: str | None
+    state: Literal["waiting", "passed", "released", "declined"] | str = "waiting"
+    """`passed`: it needed nobody's decision, or later data took its place."""
+    worth: Decimal | None = None
+    """What it adds to the participant's pay, before VAT. Null if that is not known."""
+    effects: list[str] = []
+    decided_by: str | None = None
+    decided_at: datetime | None = None
+    decision: str | None = None
+    readings: list[ChangedRun]
+    """The first 1,000 runs. A portfolio's are of its demand, and are positive for import."""
+
+
 class DemandUploaded(Model):
     understood: FileSummary
     half_hours: int
     missing_half_hours: int
+    """Those with no reading, or with too few of their minutes."""
 
 
 class Event(Model):

@@ -108,6 +108,21 @@ class Operations:
             )
         )
 
+    def list_receipts(self, unit: str, *, start: datetime, end: datetime) -> list[models.Receipt]:
+        """List receipts, for participant, control_room, settlement, admin.
+
+        Who sent each of the readings that are stored, and in which minute.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/metering/v1/units/{}/receipts",
+                list[models.Receipt],
+                (unit,),
+                query={"start": start, "end": end},
+            )
+        )
+
     def list_corrections(
         self,
         unit: str,
@@ -454,12 +469,29 @@ class Operations:
         )
 
     def read_portfolio_demand(self, portfolio: str, month: str) -> models.PortfolioDemand:
-        """Read portfolio demand, for participant, control_room, settlement, admin."""
+        """Read portfolio demand, for participant, control_room, settlement, admin.
+
+        As it counts. A file that waits for the settlement team is among the reading changes.
+        """
         return self._sender.call(
             Call(
                 "GET",
                 "/metering/v1/portfolios/{}/demand/{}",
                 models.PortfolioDemand,
+                (portfolio, month),
+            )
+        )
+
+    def list_demand_receipts(self, portfolio: str, month: str) -> list[models.DemandReceipt]:
+        """List demand receipts, for participant, control_room, settlement, admin.
+
+        Who sent each version that has counted, and when it began to.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/metering/v1/portfolios/{}/demand/{}/receipts",
+                list[models.DemandReceipt],
                 (portfolio, month),
             )
         )
@@ -492,6 +524,29 @@ class Operations:
         return self._sender.call(
             Call(
                 "GET", "/metering/v1/portfolios/{}/audits/{}", models.HomeAudit, (portfolio, month)
+            )
+        )
+
+    def decide_home_audit(
+        self,
+        portfolio: str,
+        month: str,
+        body: Mapping[str, object] | models.AuditDecision,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.HomeAudit:
+        """Decide home audit, for settlement.
+
+        Releases the pay that a failed audit withholds, or declines to.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/metering/v1/portfolios/{}/audits/{}/decision",
+                models.HomeAudit,
+                (portfolio, month),
+                body=body,
+                idempotency_key=idempotency_key,
             )
         )
 
@@ -678,6 +733,95 @@ class Operations:
                 (unit,),
                 query={"reverse": reverse, "start": start, "end": end},
             ),
+        )
+
+    def list_reading_changes(
+        self,
+        *,
+        state: Literal["waiting", "passed", "released", "declined"] | str | None = None,
+        participant: str | None = None,
+        unit: str | None = None,
+        month: str | None = None,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+    ) -> Page[models.ReadingChange]:
+        """List reading changes, for participant, control_room, settlement, admin.
+
+        Changes that wait for the settlement team, or did, with what each is worth.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/metering/v1/reading-changes",
+                Page[models.ReadingChange],
+                query={
+                    "state": state,
+                    "participant": participant,
+                    "unit": unit,
+                    "month": month,
+                    "limit": limit,
+                    "cursor": cursor,
+                    "reverse": reverse,
+                },
+            )
+        )
+
+    def iter_reading_changes(
+        self,
+        *,
+        state: Literal["waiting", "passed", "released", "declined"] | str | None = None,
+        participant: str | None = None,
+        unit: str | None = None,
+        month: str | None = None,
+        reverse: bool | None = None,
+    ) -> Iterator[models.ReadingChange]:
+        """Every item of `list_reading_changes`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/metering/v1/reading-changes",
+                Page[models.ReadingChange],
+                query={
+                    "state": state,
+                    "participant": participant,
+                    "unit": unit,
+                    "month": month,
+                    "reverse": reverse,
+                },
+            ),
+        )
+
+    def read_reading_change(self, change: UUID) -> models.ChangeInFull:
+        """Read reading change, for participant, control_room, settlement, admin.
+
+        With each minute's value before and after.
+        """
+        return self._sender.call(
+            Call("GET", "/metering/v1/reading-changes/{}", models.ChangeInFull, (change,))
+        )
+
+    def decide_reading_change(
+        self,
+        change: UUID,
+        body: Mapping[str, object] | models.ChangeDecision,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.ReadingChange:
+        """Decide reading change, for settlement.
+
+        Released, it counts. Declined, what counted before it stands.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/metering/v1/reading-changes/{}/decision",
+                models.ReadingChange,
+                (change,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
         )
 
     def read_clock(self) -> models.ClockReading:

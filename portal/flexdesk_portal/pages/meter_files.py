@@ -62,7 +62,9 @@ async def send_meter_file(visit: SignedIn) -> Response:
         )
         if form.confirmed:
             flash = f"{answer.stored.new:,} new and {answer.stored.corrected:,} corrected readings"
-            return visit.redirect(url("meter-files"), f"Stored {flash} for {unit}.")
+            warnings = map(formatting.sentence, answer.stored.warnings or ())
+            news = " ".join([f"Stored {flash} for {unit}.", *warnings])
+            return visit.redirect(url("meter-files"), news)
     return visit.render("preview_readings", answer=answer)
 
 

@@ -51,6 +51,7 @@ UNIT = (
     _optional("asset_ids", "Asset IDs", "list", hint="Parted by commas."),
     LOCATION,
     _optional("derating", "De-rating factor", "number"),
+    _optional("connection_w", "Installed or connection power", "mw", "MW"),
     _optional("contract.response_minutes", "Response time", "whole", "min"),
     _optional("contract.recovery_hours", "Recovery period", "number", "hours"),
     _optional("contract.min_run_minutes", "Least run", "whole", "min"),

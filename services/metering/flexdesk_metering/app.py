@@ -1,8 +1,11 @@
 from pathlib import Path
 
+from flexdesk_metering.assessing import jobs as assessing
+from flexdesk_metering.assessing import routes as changes
 from flexdesk_metering.baselines import routes as baselines
 from flexdesk_metering.baselines.models import NominationSettings
 from flexdesk_metering.files import routes as files
+from flexdesk_metering.homes import jobs as audits
 from flexdesk_metering.homes import routes as portfolios
 from flexdesk_metering.market import jobs as market_jobs
 from flexdesk_metering.market import routes as market
@@ -16,6 +19,7 @@ from flexdesk_metering.readings.gathering import Gatherer
 from flexdesk_metering.schema import schema
 from flexdesk_metering.sources import SOURCES
 from flexdesk_shared.bus.consumer import keep, keep_in_bulk
+from flexdesk_shared.messages.changes import MeasuredChange, ValuedChange
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.holds import MeteringHold
@@ -40,6 +44,7 @@ service = Service(
         measuring.router,
         portfolios.router,
         market.router,
+        changes.router,
     ],
     publishes=[
         LiveReadings,
@@ -49,6 +54,7 @@ service = Service(
         PortfolioDemand,
         HomeAudit,
         MeasuredPosition,
+        MeasuredChange,
         MeteringHold,
     ],
     sources=SOURCES,
@@ -57,6 +63,7 @@ service = Service(
         keep_in_bulk(TermsHistory, consumers.on_terms),
         keep(PublishedTariff, consumers.on_tariff),
         keep(Portfolio),
+        keep(ValuedChange, assessing.on_valued),
         keep_in_bulk(Window, consumers.on_windows),
         keep_in_bulk(Event, consumers.on_events),
         keep_in_bulk(Position, market_jobs.on_positions),
@@ -67,6 +74,8 @@ service = Service(
         jobs.close_events,
         jobs.measure_windows,
         market_jobs.measure_positions,
+        assessing.assess_changes,
+        audits.fail_unanswered_audits,
         packing.seal_days,
         packing.pack_days,
         packing.pack_late_readings,

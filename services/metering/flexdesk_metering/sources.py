@@ -1,6 +1,7 @@
 """Where each state that this service publishes is kept."""
 
 from flexdesk_shared.bus.sources import in_copies
+from flexdesk_shared.messages.changes import MeasuredChange
 from flexdesk_shared.messages.holds import MeteringHold
 from flexdesk_shared.messages.homes import HomeAudit, PortfolioDemand
 from flexdesk_shared.messages.market_metering import MeasuredPosition
@@ -13,5 +14,6 @@ SOURCES = [
     in_copies(PortfolioDemand),
     in_copies(HomeAudit),
     in_copies(MeasuredPosition),
+    in_copies(MeasuredChange),
     in_copies(MeteringHold),
 ]

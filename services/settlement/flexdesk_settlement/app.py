@@ -18,12 +18,14 @@ from flexdesk_settlement.review import jobs as review_jobs
 from flexdesk_settlement.review import routes as review
 from flexdesk_settlement.schema import schema
 from flexdesk_settlement.sources import SOURCES
+from flexdesk_settlement.valuing import consumers as valuing
 from flexdesk_settlement.viewing import routes as statements
 from flexdesk_shared.bus.consumer import in_bulk, keep, keep_in_bulk
+from flexdesk_shared.messages.changes import MeasuredChange, ValuedChange
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.holds import BillingHold, MeteringHold, RegisterHold
-from flexdesk_shared.messages.homes import Portfolio, PortfolioDemand
+from flexdesk_shared.messages.homes import HomeAudit, Portfolio, PortfolioDemand
 from flexdesk_shared.messages.market import Position
 from flexdesk_shared.messages.market_metering import MeasuredPosition
 from flexdesk_shared.messages.metering import Baseline, ClosedEvent, MeasuredWindow
@@ -50,7 +52,7 @@ service = Service(
         ledger.router,
         failures.router,
     ],
-    publishes=[StatementIssued, ServiceFailure, BillingHold],
+    publishes=[ValuedChange, StatementIssued, ServiceFailure, BillingHold],
     sources=SOURCES,
     subscriptions=[
         keep(Participant, consumers.on_participant),
@@ -66,6 +68,8 @@ service = Service(
         keep(MeasuredWindow, consumers.on_measured_window),
         keep(Portfolio, homes.on_portfolio),
         keep(PortfolioDemand, homes.on_demand),
+        keep(HomeAudit, homes.on_audit),
+        keep(MeasuredChange, valuing.on_change),
         keep_in_bulk(Position, market.on_positions),
         keep_in_bulk(MeasuredPosition, market.on_measured_positions),
         in_bulk(ClosedEvent, consumers.on_closed_events),

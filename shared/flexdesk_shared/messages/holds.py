@@ -5,7 +5,6 @@ from typing import Literal
 from flexdesk_shared.fields import Id, Instant, Model, Pounds
 from flexdesk_shared.gbtime import ALL_TIME, Month
 from flexdesk_shared.messages.base import CopyIndex, State
-from flexdesk_shared.messages.metering import ClosedEvent, MeasuredWindow
 
 HoldState = Literal["waiting", "released", "declined", "lapsed"]
 """`lapsed`: its cause went away, and nobody had to decide."""
@@ -71,11 +70,6 @@ class MeteringHold(Hold):
 
     topic = "metering.held"
     writer = "metering"
-
-    events: list[ClosedEvent] = []
-    """With `windows`, the month's measurements that would differ: as they would be on release,
-    or as they were before a change that is in effect. Settlement works out `worth` from them."""
-    windows: list[MeasuredWindow] = []
 
 
 class BillingHold(Hold):

@@ -74,6 +74,12 @@ class Portfolio(State):
     terms: PayTerms
     rolls: list[Roll] = []
     contracts: list[PeriodContract] = []
+    other_zones: list[Id] = []
+    """Zones besides its own in which it may have homes."""
+    in_review_from: Month | None = None
+    """From this month on it is not paid until the operator has reviewed its homes and targets."""
+    ended_because: Text | None = None
+    """Set if it was ended before its season's end, which `end` then is not."""
 
     @property
     def key(self) -> str:
@@ -124,6 +130,12 @@ class PortfolioDemand(PortfolioMonth):
     minutes_read: list[int]
     watt_minutes: list[int]
     """The sum of the demand in those minutes."""
+    least_minutes: int = 1
+    """A half hour with fewer minutes read is missing. It is fixed when the file is sent."""
+
+    @property
+    def has_half_hour(self) -> list[bool]:
+        return [count >= self.least_minutes for count in self.minutes_read]
 
 
 class HomeAudit(PortfolioMonth):
@@ -138,3 +150,10 @@ class HomeAudit(PortfolioMonth):
     homes_received: int = 0
     findings: list[str] = []
     requested_at: datetime
+    answer_by: datetime | None = None
+    """If every home has not been sent by then, it has failed."""
+    withheld: bool = False
+    """Whether the month's pay is withheld: from a failure until it adds up, or is released."""
+    decided_by: str | None = None
+    decision: str | None = None
+    """The settlement team's reason for releasing the month's pay, or for declining to."""

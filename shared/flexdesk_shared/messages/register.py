@@ -209,6 +209,8 @@ class UnitDetails(Model):
     """How long each of its meter's readings lasts."""
     derating: Derating = Decimal(1)
     """The sampled baseline is divided by this."""
+    connection_w: Capacity | None = None
+    """Its installed or connection power, whichever is more. Readings are checked against it."""
     sites: Annotated[list[Site], Field(max_length=200)] = []
     """Of a group. An amendment that leaves this out keeps them."""
     authorised_persons: Annotated[list[AuthorisedPerson], Field(max_length=20)] = []

@@ -6,6 +6,9 @@ from flexdesk_metering.baselines import figures, store
 from flexdesk_metering.measurements import store as measurements
 from flexdesk_metering.measurements.publishing import publish_changed
 from flexdesk_metering.measurements.store import Subject
+from flexdesk_metering.readings.changes import plausible, screening
+from flexdesk_metering.readings.changes import store as changes
+from flexdesk_metering.readings.changes.counting import Counting
 from flexdesk_metering.readings.models import Meter
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
@@ -75,7 +78,12 @@ async def _refresh_month(tx: Tx, meters: Sequence[Meter], month: Month) -> None:
     choices = await store.choices_for(tx, [(unit.id, month) for unit in units])
     terms, grace = (await copies.tariff(tx, month)).baseline, measurements.grace()
     cases = [(u, m.number, choices[u.id, month]) for u, m in zip(units, meters, strict=True)]
-    found = await figures.figure_each(tx, cases, month, terms)
+    counting = await Counting.of(tx, registered)
+    if flagged := [meter for meter in meters if counting.flagged(meter.unit)]:
+        for meter in flagged:
+            await _unflag_by_sample(tx, meter, month)
+        counting = await Counting.of(tx, registered)
+    found = await figures.figure_each(tx, counting, cases, month, terms)
 
     baselines, subjects, again_at = [], [], {}
     for (unit, _, choice), figure in zip(cases, found, strict=True):
@@ -90,8 +98,28 @@ async def _refresh_month(tx: Tx, meters: Sequence[Meter], month: Month) -> None:
     first_time = await measurements.done(tx, KIND, subjects, again_at)
     published = await publish_changed(tx, baselines)
     await measurements.mark_stale(tx, [(each.unit, month.span) for each in published], but=KIND)
+    if changed := {layer.change.unit for layer in counting.layers}:
+        await changes.assess_again_for(tx, changed & {each.unit for each in published})
     ended = (each for each in subjects if each.name in first_time and each.span.end <= tx.now)
     await schedule(tx, (registered[each.unit] for each in ended), [month.plus(1)])
+
+
+async def _unflag_by_sample(tx: Tx, meter: Meter, month: Month) -> None:
+    """A site may draw far more than it is contracted for. Until its baseline has a figure, the
+    sample as it was sent says what is plausible, and a few wild readings cannot sway that."""
+    known = await copies.get(tx, Baseline, name_of(meter.unit, month))
+    if not (known and plausible.size_w(known)):
+        as_sent = await worked_out(tx, Counting(), meter, month)
+        await screening.unflag_within_limits(tx, meter, {month: plausible.size_w(as_sent)})
+
+
+async def worked_out(tx: Tx, counting: Counting, meter: Meter, month: Month) -> Baseline:
+    """What the baseline would be on these readings. Nothing is published."""
+    (unit,) = await store.as_they_were(tx, [await unit_of(tx, meter)], month)
+    (choice,) = (await store.choices_for(tx, [(unit.id, month)])).values()
+    terms = (await copies.tariff(tx, month)).baseline
+    figure = await figures.figure(tx, counting, unit, meter.number, choice, month, terms)
+    return Baseline(unit=unit.id, participant=unit.participant, month=month, **vars(figure))
 
 
 async def unit_of(tx: Tx, meter: Meter) -> Unit:

@@ -2,7 +2,7 @@
 
 from flexdesk_metering.baselines import figures, methods, store
 from flexdesk_metering.baselines.models import Choice, Comparison
-from flexdesk_metering.readings import store as readings
+from flexdesk_metering.readings.changes.counting import Counting
 from flexdesk_metering.readings.series import by_half_hour
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
@@ -27,8 +27,9 @@ async def compare(tx: Tx, unit: Unit, meter: int, span: Span, fixed_w: int | Non
     if fixed_w is not None:
         choices["fixed"] = Choice(unit=unit.id, month=first, method="fixed", power_w=fixed_w)
     called_on = methods.days_with_events(await figures.called_during(tx, unit.id, span))
+    counting = await Counting.of(tx, [unit.id])
     starts = [half.start for half in span.half_hours()]
-    halves = zip(starts, *by_half_hour(await readings.read(tx, meter, span)), strict=True)
+    halves = zip(starts, *by_half_hour(await counting.read(tx, unit.id, meter, span)), strict=True)
     mean_w = [
         total / n if n and local_date(at) not in called_on else None for at, n, total in halves
     ]
@@ -37,7 +38,7 @@ async def compare(tx: Tx, unit: Unit, meter: int, span: Span, fixed_w: int | Non
         known = {}
         for month in Month.overlapping(span):
             terms = (await copies.tariff(tx, month)).baseline
-            figure = await figures.figure(tx, unit, meter, choice, month, terms)
+            figure = await figures.figure(tx, counting, unit, meter, choice, month, terms)
             known[month] = Baseline(
                 unit=unit.id, participant=unit.participant, month=month, **vars(figure)
             )

@@ -8,6 +8,7 @@ from flexdesk_metering.baselines.models import Choice
 from flexdesk_metering.baselines.rules import Figure
 from flexdesk_metering.files.signs import FACTOR, usual_sign
 from flexdesk_metering.readings import store as readings
+from flexdesk_metering.readings.changes.counting import Counting
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import DAY, Month, Span, day_span, local_date, london
@@ -37,11 +38,20 @@ def changes_next(
 
 
 async def figure_each(
-    tx: Tx, cases: Sequence[tuple[Unit, int, Choice]], month: Month, terms: BaselineTerms
+    tx: Tx,
+    counting: Counting,
+    cases: Sequence[tuple[Unit, int, Choice]],
+    month: Month,
+    terms: BaselineTerms,
 ) -> list[Figure]:
     """As `figure`, for each unit, meter and choice. Most new units have no readings, and a sample
     with none gives the same figure for them all."""
-    sampled = [m for unit, m, c in cases if c.method == "sampled" and unit.kind != "standby"]
+    changed = {layer.change.unit for layer in counting.layers}
+    sampled = [
+        meter
+        for unit, meter, choice in cases
+        if choice.method == "sampled" and unit.kind != "standby" and unit.id not in changed
+    ]
     empty: set[int] = set()
     if len(sampled) > 1 and not terms.leave_out_events:
         span = rules.sample_span(month, terms)
@@ -49,15 +59,21 @@ async def figure_each(
     found, when_empty = [], None
     for unit, meter, choice in cases:
         if meter in empty:
-            when_empty = when_empty or await figure(tx, unit, meter, choice, month, terms)
+            when_empty = when_empty or await figure(tx, counting, unit, meter, choice, month, terms)
             found.append(when_empty)
         else:
-            found.append(await figure(tx, unit, meter, choice, month, terms))
+            found.append(await figure(tx, counting, unit, meter, choice, month, terms))
     return found
 
 
 async def figure(
-    tx: Tx, unit: Unit, meter: int, choice: Choice, month: Month, terms: BaselineTerms
+    tx: Tx,
+    counting: Counting,
+    unit: Unit,
+    meter: int,
+    choice: Choice,
+    month: Month,
+    terms: BaselineTerms,
 ) -> Figure:
     method = choice.method
     if (method, unit.kind) == ("sampled", "standby"):
@@ -66,7 +82,7 @@ async def figure(
         span = rests_on(choice, month, terms, tx.now)
         if tx.now < span.end:
             return Figure(method, None, "the readings that it rests on have not all been taken")
-        watts = await readings.read(tx, meter, span)
+        watts = await counting.read(tx, unit.id, meter, span, month)
         called = await called_during(tx, unit.id, span)
         if method == "sampled":
             return rules.default_baseline(unit.kind, unit.derating, month, terms, watts, called)

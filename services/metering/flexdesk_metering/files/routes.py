@@ -7,8 +7,8 @@ from flexdesk_metering.files import signs
 from flexdesk_metering.files.models import FileOptions, FileSummary, Sign
 from flexdesk_metering.files.reader import Context, read_meter_file
 from flexdesk_metering.readings import actions, rules
-from flexdesk_metering.readings.models import Sender, Stored
-from flexdesk_metering.readings.routes import own_meter
+from flexdesk_metering.readings.models import Stored
+from flexdesk_metering.readings.routes import own_meter, sender_of
 from flexdesk_shared import limits
 from flexdesk_shared.bus import copies
 from flexdesk_shared.errors import BadInput
@@ -52,6 +52,8 @@ async def upload_meter_file(
     """Takes a CSV or xlsx file, in any layout that `flexdesk meter read` understands."""
     async with runtime_of(request).db.transaction() as look:
         unit = caller.own(await copies.get(look, Unit, unit_id), "unit", unit_id)
+        # Here, so that a new sender's live readings do not wait for its first file to be stored.
+        sender = await sender_of(look, request, caller, upload.reason)
     context = Context(step=unit.reading_minutes)
     file = await run_file_reader(
         read_meter_file, await request.body(), upload.name, upload, context
@@ -78,7 +80,5 @@ async def upload_meter_file(
     if upload.preview:
         stored = await actions.preview_series(tx, meter, series)
     else:
-        stored = await actions.store_series(
-            tx, meter, series, Sender(caller.name, upload.reason), place
-        )
+        stored = await actions.store_series(tx, meter, series, sender, place)
     return Uploaded(understood=file.summary, sign=sign, stored=stored)

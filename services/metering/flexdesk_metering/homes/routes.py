@@ -3,19 +3,25 @@ from typing import Annotated
 import numpy as np
 from fastapi import Query, Request
 
-from flexdesk_metering.files.models import FileOptions, FileSummary, Sign
 from flexdesk_metering.files.reader import Context, read_each_meter, read_meter_file
 from flexdesk_metering.files.signs import FACTOR
-from flexdesk_metering.homes import rules, store
-from flexdesk_metering.readings.models import Sender
+from flexdesk_metering.homes import actions, rules, store
+from flexdesk_metering.homes.models import (
+    AuditDecision,
+    DemandFile,
+    DemandReceipt,
+    DemandUpload,
+    DemandUploaded,
+)
+from flexdesk_metering.readings.routes import sender_of
 from flexdesk_metering.readings.rules import check_times
 from flexdesk_shared import limits
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import BadInput, NotAllowed, NotFound
-from flexdesk_shared.fields import Id, Model, Name, Reason, Text
-from flexdesk_shared.gbtime import Month
+from flexdesk_shared.fields import Id, Reason
+from flexdesk_shared.gbtime import DAY, Month
 from flexdesk_shared.messages.homes import HomeAudit, Portfolio, PortfolioDemand, Roll
 from flexdesk_shared.mpan import core_of
 from flexdesk_shared.threads import run_file_reader
@@ -26,26 +32,6 @@ from flexdesk_shared.web.route import Handling, Transaction, begin, new_router
 HALF_HOURLY = Context(step=30)
 
 router = new_router("portfolios")
-
-
-class DemandFile(FileOptions):
-    name: Name = "the file"
-    """What to call it in an error."""
-    sign: Sign = "import"
-    """What a positive number means."""
-
-
-class DemandUpload(DemandFile):
-    reason: Text | None = None
-    """Needed to replace data with different values."""
-    preview: bool = False
-    """Checks it, but stores nothing."""
-
-
-class DemandUploaded(Model):
-    understood: FileSummary
-    half_hours: int
-    missing_half_hours: int
 
 
 @router.put("/portfolios/{portfolio}/demand/{month}", openapi_extra=FILE_BODY)
@@ -64,15 +50,11 @@ async def upload_portfolio_demand(
     found, _ = await _locked(tx, portfolio, month, caller)
     minutes = file.series().within(month.span).minutes
     check_times(minutes, np.ones_like(minutes), tx.now, lambda at: file.place_of(minutes[at]))
-    demand = rules.demand_in(file, -FACTOR[upload.sign], portfolio, found.participant, month)
-    old = await copies.get(tx, PortfolioDemand, demand.copy_index.id)
-    if old and rules.changes_values(old, demand) and not (upload.reason or upload.preview):
-        raise NotAllowed(
-            "it differs from the data that was sent before; give a reason to correct it"
-        )
-    if not upload.preview and (published := await copies.publish_if_changed(tx, demand)):
-        await store.add_upload(tx, published, Sender(caller.name, upload.reason))
-    missing = demand.minutes_read.count(0)
+    controls, sign = (await copies.tariff(tx, month)).controls, -FACTOR[upload.sign]
+    demand = rules.demand_in(file, sign, portfolio, found.participant, month, controls)
+    sender = await sender_of(tx, request, caller, upload.reason)
+    await actions.take_demand(tx, demand, sender, preview=upload.preview)
+    missing = demand.has_half_hour.count(False)
     return DemandUploaded(
         understood=file.summary,
         half_hours=len(demand.minutes_read) - missing,
@@ -84,8 +66,18 @@ async def upload_portfolio_demand(
 async def read_portfolio_demand(
     portfolio: Id, month: Month, caller: OwnerOrStaff, tx: Transaction
 ) -> PortfolioDemand:
+    """As it counts. A file that waits for the settlement team is among the reading changes."""
     name = f"{portfolio}/{month}"
     return caller.own(await copies.get(tx, PortfolioDemand, name), "data for", name)
+
+
+@router.get("/portfolios/{portfolio}/demand/{month}/receipts")
+async def list_demand_receipts(
+    portfolio: Id, month: Month, caller: OwnerOrStaff, tx: Transaction
+) -> list[DemandReceipt]:
+    """Who sent each version that has counted, and when it began to."""
+    await read_portfolio_demand(portfolio, month, caller, tx)
+    return await store.uploads(tx, portfolio, month)
 
 
 @router.post("/portfolios/{portfolio}/audits/{month}", status_code=201)
@@ -96,6 +88,8 @@ async def request_home_audit(
     found, roll = await _locked(tx, portfolio, month, caller)
     if await copies.get(tx, PortfolioDemand, f"{portfolio}/{month}") is None:
         raise NotAllowed(f"the portfolio's own file for {month} has not come yet")
+    days = (await copies.tariff(tx, month)).controls.audit_days
+    last = await copies.get(tx, HomeAudit, f"{portfolio}/{month}")
     audit = HomeAudit(
         portfolio=portfolio,
         participant=found.participant,
@@ -104,6 +98,8 @@ async def request_home_audit(
         state="requested",
         homes_expected=roll.homes,
         requested_at=tx.now,
+        answer_by=tx.now + days * DAY if days else None,
+        withheld=bool(last and last.withheld),
     )
     await store.forget_audit_parts(tx, portfolio, month)
     return await copies.publish_if_changed(tx, audit) or audit
@@ -115,6 +111,21 @@ async def read_home_audit(
 ) -> HomeAudit:
     name = f"{portfolio}/{month}"
     return caller.own(await copies.get(tx, HomeAudit, name), "audit of", name)
+
+
+@router.post("/portfolios/{portfolio}/audits/{month}/decision")
+async def decide_home_audit(
+    portfolio: Id, month: Month, given: AuditDecision, caller: SettlementTeam, tx: Transaction
+) -> HomeAudit:
+    """Releases the pay that a failed audit withholds, or declines to."""
+    await actions.lock(tx, portfolio, month)
+    audit = await read_home_audit(portfolio, month, caller, tx)
+    if not audit.withheld or audit.state == "requested":
+        raise NotAllowed("only an audit that has failed, and withholds the month, is decided")
+    audit = audit.but(
+        withheld=given.outcome == "declined", decided_by=caller.name, decision=given.reason
+    )
+    return await copies.publish_if_changed(tx, audit) or audit
 
 
 @router.post("/portfolios/{portfolio}/audits/{month}/files", openapi_extra=FILE_BODY)
@@ -132,7 +143,7 @@ async def upload_home_data(
     _, roll = await _locked(tx, portfolio, month, caller)
     audit = await read_home_audit(portfolio, month, caller, tx)
     if audit.state != "requested":
-        raise NotAllowed("every home has been sent, and the audit is over")
+        raise NotAllowed("the audit is over; the settlement team can ask for it again")
     sent, sent_w = await store.audit_so_far(tx, portfolio, month)
     if again := sent & set(mpans):
         raise NotAllowed(f"the MPAN {min(again)} was in an earlier file", where=upload.name)
@@ -162,7 +173,7 @@ def _add_up(
 
 
 async def _locked(tx: Tx, name: str, month: Month, caller: Caller) -> tuple[Portfolio, Roll]:
-    await tx.lock("portfolio", name, month)
+    await actions.lock(tx, name, month)
     portfolio = caller.own(await copies.get(tx, Portfolio, name), "portfolio", name)
     roll = portfolio.roll_in(month)
     if roll is None or not any(each.month == month for each in portfolio.contracts):

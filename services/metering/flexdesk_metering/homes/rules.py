@@ -1,16 +1,21 @@
 """A month of half hours from a file, and whether the homes' own data adds up to it."""
 
 import hashlib
+import math
 from collections.abc import Collection
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from flexdesk_metering.files.reader import MeterFile
-from flexdesk_metering.readings.series import by_half_hour
+from flexdesk_metering.readings.changes.models import Edits
+from flexdesk_metering.readings.series import MISSING, by_half_hour
+from flexdesk_shared.arrays import Integers
 from flexdesk_shared.errors import BadInput
-from flexdesk_shared.gbtime import HALF_HOUR, Month, show
+from flexdesk_shared.gbtime import HALF_HOUR, Month, minute_number, show
 from flexdesk_shared.messages.homes import HomeAudit, PortfolioDemand, Roll
+from flexdesk_shared.tariff import DEFAULT_TARIFF, Controls
 
 Floats = NDArray[np.float64]
 TOLERANCE = 0.01
@@ -18,7 +23,12 @@ TOLERANCE = 0.01
 
 
 def demand_in(
-    file: MeterFile, sign: int, portfolio: str, participant: str, month: Month
+    file: MeterFile,
+    sign: int,
+    portfolio: str,
+    participant: str,
+    month: Month,
+    controls: Controls = DEFAULT_TARIFF.controls,
 ) -> PortfolioDemand:
     """Finer data is averaged over each half hour. What lies outside the month is passed over."""
     if file.summary.step_minutes > 30:
@@ -35,6 +45,7 @@ def demand_in(
         month=month,
         minutes_read=minutes_read,
         watt_minutes=watt_minutes,
+        least_minutes=max(1, math.ceil(30 * controls.least_half_hour_coverage)),
     )
 
 
@@ -46,6 +57,30 @@ def mean_w(demand: PortfolioDemand) -> Floats:
 def changes_values(old: PortfolioDemand, new: PortfolioDemand) -> bool:
     was_read, is_read = np.array(old.minutes_read) > 0, np.array(new.minutes_read) > 0
     return bool((was_read & (~is_read | (mean_w(old) != mean_w(new)))).any())
+
+
+def is_the_same(old: PortfolioDemand, new: PortfolioDemand) -> bool:
+    return (old.minutes_read, old.watt_minutes) == (new.minutes_read, new.watt_minutes)
+
+
+def demand_edits(month: Month, old: PortfolioDemand | None, new: PortfolioDemand | None) -> Edits:
+    """The minutes of each half hour whose mean differs."""
+
+    def by_minute(demand: PortfolioDemand | None) -> Integers:
+        if demand is None:
+            return np.full(month.span.minutes, MISSING)
+        whole_w = mean_w(demand).round().astype(np.int64)
+        return np.where(demand.has_half_hour, whole_w, MISSING).repeat(30)
+
+    minutes = minute_number(month.span.start) + np.arange(month.span.minutes)
+    both = Edits(minutes, by_minute(old), by_minute(new))
+    return both.pick(both.before_w != both.after_w)
+
+
+def unanswered(audit: HomeAudit) -> HomeAudit:
+    sent = f"{audit.homes_received:,} of {audit.homes_expected:,} homes"
+    finding = f"only {sent} had been sent when the time to answer ran out"
+    return audit.but(state="does_not_add_up", findings=[finding], withheld=True)
 
 
 def audited(
@@ -68,4 +103,5 @@ def audited(
             f"when the homes add up to {homes_w[worst] / 1000:,.3f} kW and the portfolio's file "
             f"says {whole_w[worst] / 1000:,.3f} kW"
         )
-    return audit.but(state="does_not_add_up" if findings else "adds_up", findings=findings)
+    state: Literal["does_not_add_up", "adds_up"] = "does_not_add_up" if findings else "adds_up"
+    return audit.but(state=state, findings=findings, withheld=bool(findings))

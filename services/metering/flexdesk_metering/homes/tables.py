@@ -1,6 +1,7 @@
 from datetime import datetime
+from uuid import UUID
 
-from sqlalchemy import Index, Named, TypedColumns
+from sqlalchemy import ForeignKey, Index, Named, TypedColumns
 
 from flexdesk_metering.schema import schema
 from flexdesk_shared.db.schema import FOR_GOOD, column
@@ -18,9 +19,20 @@ class PortfolioUploads(TypedColumns):
     sent_by: Named[str]
     reason: Named[str | None]
     demand: Named[PortfolioDemand]
+    by_team: Named[bool] = column(default="false")
 
 
 portfolio_uploads = schema.table("portfolio_uploads", PortfolioUploads, kept=FOR_GOOD)
+
+
+class HeldDemand(TypedColumns):
+    """A portfolio's demand for a month, as a change that had to wait would have it."""
+
+    change: Named[UUID] = column(ForeignKey("reading_changes.id"), primary_key=True)
+    body: Named[PortfolioDemand]
+
+
+held_demand = schema.table("held_demand", HeldDemand, kept=FOR_GOOD)
 
 
 class AuditParts(TypedColumns):

@@ -6,7 +6,7 @@ from flexdesk_metering.measurements.publishing import publish_changed
 from flexdesk_metering.measurements.store import Subject
 from flexdesk_metering.measuring.jobs import Due, measuring
 from flexdesk_metering.readings import meters
-from flexdesk_metering.readings import store as readings
+from flexdesk_metering.readings.changes.counting import Counting
 from flexdesk_metering.readings.models import Meter
 from flexdesk_metering.readings.series import MISSING, with_nulls
 from flexdesk_shared.bus import copies
@@ -33,13 +33,16 @@ def _subject_of(position: Position) -> Subject:
 
 async def _measure(tx: Tx, due: Due) -> None:
     positions = await copies.get_many(tx, Position, due)
-    await publish_changed(tx, [await _measured(tx, due[name], positions[name]) for name in due])
+    counting = await Counting.of(tx, (meter.unit for meter in due.values()))
+    await publish_changed(tx, [await measured(tx, counting, due[n], positions[n]) for n in due])
     await measurements.done(tx, KIND, [_subject_of(each) for each in positions.values()])
 
 
-async def _measured(tx: Tx, meter: Meter, position: Position) -> MeasuredPosition:
+async def measured(
+    tx: Tx, counting: Counting, meter: Meter, position: Position
+) -> MeasuredPosition:
     try:
-        baseline_w, held_because = await _baseline(tx, meter, position), None
+        baseline_w, held_because = await _baseline(tx, counting, meter, position), None
     except rules.NoBaseline as refusal:
         baseline_w, held_because = None, refusal.cause
     return MeasuredPosition(
@@ -49,24 +52,28 @@ async def _measured(tx: Tx, meter: Meter, position: Position) -> MeasuredPositio
         unit=position.unit,
         participant=position.participant,
         observed=position.observed,
-        readings_w=with_nulls(await readings.read(tx, meter.number, position.span)),
+        readings_w=with_nulls(await counting.read(tx, meter.unit, meter.number, position.span)),
         baseline_w=baseline_w,
         held_because=held_because,
     )
 
 
-async def _baseline(tx: Tx, meter: Meter, position: Position) -> list[int]:
+async def _baseline(tx: Tx, counting: Counting, meter: Meter, position: Position) -> list[int]:
     span = rules.rests_on(position)
     if position.plant.technology == "demand":
         weeks = [w for w in rules.earlier_weeks(position.span) if not await _called(tx, meter, w)]
-        return rules.demand_baseline([await readings.read(tx, meter.number, w) for w in weeks])
+        return rules.demand_baseline(
+            [await counting.read(tx, meter.unit, meter.number, w) for w in weeks]
+        )
     if observed := position.observed:
         minute = Span(observed.minute, observed.minute + MINUTE)
-        (corrected_w,) = (await readings.read(tx, meter.number, minute)).tolist()
+        (corrected_w,) = (await counting.read(tx, meter.unit, meter.number, minute)).tolist()
+        flagged = (layer.values.within(minute) for layer in counting.flagged(meter.unit))
+        if corrected_w == MISSING and any(map(len, flagged)):
+            raise rules.NoBaseline("the reading that its baseline follows waits to be released")
         observed = observed if corrected_w == MISSING else observed.but(power_w=corrected_w)
-    known = await store.conditions(
-        tx, meter.unit, Span(span.start - rules.CONDITIONS_HOLD, span.end)
-    )
+    held_for = Span(span.start - rules.CONDITIONS_HOLD, span.end)
+    known = await store.conditions(tx, meter.unit, held_for, counting.conditions_of)
     return rules.carried_baseline(position, observed, known)
 
 

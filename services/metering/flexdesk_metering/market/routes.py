@@ -1,13 +1,12 @@
-from flexdesk_metering.market import rules, store
+from flexdesk_metering.market import actions, store
 from flexdesk_metering.market.models import Condition, Conditions
-from flexdesk_metering.measurements import store as measurements
 from flexdesk_metering.readings.locks import lock_meters
 from flexdesk_metering.readings.routes import own_meter
 from flexdesk_shared import limits
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.errors import BadInput
 from flexdesk_shared.fields import Id
-from flexdesk_shared.gbtime import MINUTE, Span
+from flexdesk_shared.gbtime import MINUTE
 from flexdesk_shared.messages.market_metering import MeasuredPosition
 from flexdesk_shared.web.access import OwnerOrSettlement, OwnerOrStaff
 from flexdesk_shared.web.params import During, Paged
@@ -29,10 +28,7 @@ async def send_conditions(
         if seen.setdefault((each.measure, each.at), each) != each:
             raise BadInput("a second value for that measure and time", where=f"conditions[{at}]")
     await lock_meters(tx, [meter.number])
-    await store.add(tx, unit, batch.conditions, caller.name)
-    times = [each.at for each in batch.conditions]
-    span = Span(min(times), max(times) + rules.CONDITIONS_HOLD)
-    await measurements.mark_stale(tx, [(unit, span)])
+    await actions.add_conditions(tx, meter, batch.conditions, caller)
 
 
 @router.get("/units/{unit}/conditions")

@@ -1,11 +1,13 @@
 from collections.abc import Sequence
 from typing import Any
+from uuid import UUID
 
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql as pg
 
 from flexdesk_metering.market import tables
 from flexdesk_metering.market.models import Condition
+from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.clauses import matching, overlapping
 from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.tables import copies
@@ -16,12 +18,22 @@ from flexdesk_shared.messages.market_metering import MeasuredPosition
 _row = tables.conditions.c
 
 
-async def add(tx: Tx, unit: str, conditions: Sequence[Condition], sender: str) -> None:
-    await tx.add_all(tables.conditions, conditions, unit=unit, sent_by=sender, sent_at=tx.now)
+async def add(
+    tx: Tx, unit: str, conditions: Sequence[Condition], caller: Caller, held_in: UUID | None = None
+) -> None:
+    sent = {"sent_by": caller.name, "sent_at": tx.now, "by_team": caller.scope is None}
+    await tx.add_all(tables.conditions, conditions, unit=unit, held_in=held_in, **sent)
 
 
-async def conditions(tx: Tx, unit: str, span: Span) -> list[Condition]:
-    return await tx.all(Condition, _latest(unit, span))
+async def release(tx: Tx, unit: str, change: UUID) -> None:
+    held = sa.update(tables.conditions).where(_row.unit == unit, _row.held_in == change)
+    await tx.run(held.values(held_in=None))
+
+
+async def conditions(tx: Tx, unit: str, span: Span, also: UUID | None = None) -> list[Condition]:
+    """Those that count, and those that the change `also` holds."""
+    counts = _row.held_in.is_(None) | (_row.held_in == also)
+    return await tx.all(Condition, _latest(unit, span).where(counts))
 
 
 async def page(tx: Tx, paging: Paging, unit: str, span: Span) -> Page[Condition]:
@@ -33,7 +45,7 @@ def _latest(unit: str, span: Span) -> sa.Select[Any, Any, Any]:
         sa.select(_row.measure, _row.at, _row.value)
         .ext(pg.distinct_on(_row.at, _row.measure))
         .where(_row.unit == unit, _row.at >= span.start, _row.at < span.end)
-        .order_by(_row.at, _row.measure, _row.number.desc())
+        .order_by(_row.at, _row.measure, _row.by_team.desc(), _row.number.desc())
     )
 
 

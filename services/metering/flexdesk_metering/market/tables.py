@@ -1,5 +1,6 @@
 from datetime import datetime
 from decimal import Decimal
+from uuid import UUID
 
 from sqlalchemy import Index, Named, TypedColumns
 
@@ -8,12 +9,14 @@ from flexdesk_metering.schema import schema
 from flexdesk_shared.db.schema import (
     FOR_GOOD,
     BigInt,
+    column,
     identity,
 )
 
 
 class Conditions(TypedColumns):
-    """Weather, available power or charge. Of two that say the same thing, the later counts."""
+    """Weather, available power or charge. Of two that say the same thing, the settlement team's
+    counts, or else the later. One that is held in a change does not count."""
 
     number: Named[BigInt] = identity(primary_key=True)
     unit: Named[str]
@@ -22,6 +25,8 @@ class Conditions(TypedColumns):
     value: Named[Decimal]
     sent_by: Named[str]
     sent_at: Named[datetime]
+    by_team: Named[bool] = column(default="false")
+    held_in: Named[UUID | None]
 
 
 conditions = schema.table(

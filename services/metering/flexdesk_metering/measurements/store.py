@@ -14,7 +14,8 @@ from flexdesk_metering.measurements.tables import measurements
 from flexdesk_shared.db.clauses import any_of, as_given, given_rows
 from flexdesk_shared.db.tables import copies
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.gbtime import Span
+from flexdesk_shared.gbtime import MINUTE, Month, Span
+from flexdesk_shared.messages.metering import Baseline
 from flexdesk_shared.messages.register import Unit
 from flexdesk_shared.settings import Environment
 
@@ -25,16 +26,23 @@ _row = measurements.c
 _NOW = sa.bindparam("now", type_=_row.due_at.type)
 _CHANGED = given_rows(_row.unit, _row.start, _row.end)
 _OVERLAPPING = (
-    sa.select(_row.kind, _row.id, _row.measured, _row.due_at)
+    sa.select(measurements)
     .where(_row.unit == _CHANGED.c.unit, _row.end > _CHANGED.c.start, _row.start < _CHANGED.c.end)
     .offset(sa.literal_column("0"))  # Keeps PostgreSQL to one look-up for each unit.
     .lateral()
 )
-_STALE = (
-    sa.select(_OVERLAPPING.c.kind, _OVERLAPPING.c.id)
+_found = _OVERLAPPING.c
+_HAS_FIGURE = sa.select(
+    sa.func.coalesce(copies.c.body["power_w"].astext, copies.c.body["half_hours_w"].astext)
+).where(_found.kind == "baseline", copies.c.topic == Baseline.topic, copies.c.id == _found.id)
+_TOUCHED = (
+    sa.select(
+        *_found["kind", "id", "unit", "start", "end"],
+        sa.func.coalesce(_found.due_at <= _NOW, sa.false()),
+        _HAS_FIGURE.scalar_subquery().is_not(None),
+    )
     .select_from(_CHANGED.join(_OVERLAPPING, sa.true()))
-    .where(_OVERLAPPING.c.measured, _OVERLAPPING.c.kind != sa.bindparam("but"))
-    .where(_OVERLAPPING.c.due_at.is_(None) | (_OVERLAPPING.c.due_at > _NOW))
+    .where(_found.measured)
 )
 _ANY_SINCE = (
     sa.select(_row.end)
@@ -65,6 +73,25 @@ class Subject(NamedTuple):
     name: str
     unit: str
     span: Span
+
+
+class Touched(NamedTuple):
+    """Something that has been measured, from readings that have changed."""
+
+    kind: str
+    name: str
+    unit: str
+    span: Span
+    is_due: bool
+    has_figure: bool
+    """For a baseline."""
+
+    @property
+    def month(self) -> Month:
+        """That of the first statement on which it bears."""
+        if self.kind == "baseline":
+            return Month(self.name.rpartition("/")[2])
+        return Month.of(self.span.end - MINUTE if self.kind == "position" else self.span.start)
 
 
 async def want(tx: Tx, kind: str, subjects: Iterable[Subject]) -> None:
@@ -107,18 +134,32 @@ def _named(kind: str, names: Iterable[str]) -> sa.ColumnElement[bool]:
     return (_row.kind == kind) & any_of(_row.id, names)
 
 
+async def touched(tx: Tx, changed: Collection[tuple[str, Span]]) -> list[Touched]:
+    """Whatever was measured from each of these units' readings in its span."""
+    if not changed or not await tx.value(_ANY_SINCE, since=min(s.start for _, s in changed)):
+        return []
+    given = as_given(_CHANGED, [(unit, span.start, span.end) for unit, span in changed])
+    rows = await tx.rows(_TOUCHED, now=tx.now, **given)
+    return sorted(
+        {
+            Touched(kind, name, unit, Span(start, end), is_due, has_figure)
+            for kind, name, unit, start, end, is_due, has_figure in rows
+        }
+    )
+
+
+async def make_due(tx: Tx, stale: Iterable[Touched]) -> None:
+    not_yet = [each for each in stale if not each.is_due]
+    for kind in sorted({each.kind for each in not_yet}):
+        await make_named_due(tx, kind, (each.name for each in not_yet if each.kind == kind))
+
+
 async def mark_stale(tx: Tx, changed: Collection[tuple[str, Span]], but: str = "") -> None:
     """Makes due whatever was measured from each of these units' readings in its span."""
-    if not changed or not await tx.value(_ANY_SINCE, since=min(s.start for _, s in changed)):
-        return
-    given = as_given(_CHANGED, [(unit, span.start, span.end) for unit, span in changed])
-    stale = await tx.rows(_STALE, but=but, now=tx.now, **given)
-    for kind in sorted({kind for kind, _ in stale}):
-        names = (name for its_kind, name in stale if its_kind == kind)
-        await tx.run(sa.update(measurements).where(_named(kind, names)).values(due_at=tx.now))
+    await make_due(tx, (each for each in await touched(tx, changed) if each.kind != but))
 
 
-async def make_due(tx: Tx, kind: str, names: Iterable[str]) -> None:
+async def make_named_due(tx: Tx, kind: str, names: Iterable[str]) -> None:
     await tx.run(sa.update(measurements).where(_named(kind, names)).values(due_at=tx.now))
 
 

@@ -4,6 +4,7 @@ from flexdesk_metering.baselines import actions as baselines
 from flexdesk_metering.measurements import store
 from flexdesk_metering.measuring.jobs import subject_of
 from flexdesk_metering.readings import meters
+from flexdesk_metering.readings.changes import store as changes
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import ALL_TIME, Month
@@ -18,6 +19,7 @@ from flexdesk_shared.products import PRODUCTS
 async def on_units(tx: Tx, units: Sequence[Unit]) -> None:
     await meters.lock(tx, (unit.id for unit in units))
     await meters.save(tx, units)
+    await changes.assess_again_for(tx, (unit.id for unit in units))
     await baselines.schedule(tx, units, [Month.of(tx.now), Month.of(tx.now).plus(1)])
 
 
@@ -27,10 +29,11 @@ async def on_terms(tx: Tx, histories: Sequence[TermsHistory]) -> None:
     await meters.lock(tx, since)
     published = await copies.find_for(tx, Baseline, ALL_TIME, "key", since)
     reached = (each for each in published if each.month.span.end > since[each.unit])
-    await store.make_due(tx, baselines.KIND, [each.copy_index.id for each in reached])
+    await store.make_named_due(tx, baselines.KIND, [each.copy_index.id for each in reached])
 
 
 async def on_tariff(tx: Tx, tariff: PublishedTariff) -> None:
+    await meters.follow_tariffs(tx)
     await store.bring_forward(tx, baselines.KIND, tariff.month.plus(-1).span.start)
 
 

@@ -6,8 +6,10 @@ from flexdesk_metering.measurements import store
 from flexdesk_metering.measurements.publishing import publish_changed
 from flexdesk_metering.measurements.store import Subject
 from flexdesk_metering.measuring import rules
+from flexdesk_metering.readings import actions as readings
 from flexdesk_metering.readings import arrivals, meters
-from flexdesk_metering.readings import store as readings
+from flexdesk_metering.readings.changes import store as changes
+from flexdesk_metering.readings.changes.counting import Counting
 from flexdesk_metering.readings.models import Meter
 from flexdesk_shared.arrays import Integers
 from flexdesk_shared.bus import copies
@@ -37,6 +39,8 @@ def measuring(
         # Another replica may have just done some.
         if names := await store.due_among(tx, kind, (name for name, _ in items)):
             await measure(tx, {name: locked[unit] for name, unit in items if name in names})
+            if kind != baselines.KIND:
+                await changes.assess_again_for(tx, locked)
 
     return in_batches(f"measure_{kind}", due, do, batch=batch, lane=lane)
 
@@ -46,10 +50,10 @@ async def _any_arrivals(tx: Tx) -> list[str]:
 
 
 async def _check_arrivals(tx: Tx, _: str) -> None:
-    """Makes due what live readings have changed. The locks wait out any measuring under way."""
-    if changed := await arrivals.take(tx):
-        await meters.lock(tx, (unit for unit, _ in changed))
-        await store.mark_stale(tx, changed)
+    """Screens the live readings that came for something which has been measured. The locks wait
+    out any measuring under way."""
+    if came := await arrivals.take(tx):
+        await readings.screen_arrivals(tx, await meters.lock(tx, came), came)
 
 
 def subject_of(thing: Event | Window) -> Subject:
@@ -79,10 +83,10 @@ async def _measure(
     things = await copies.get_many(tx, model, due)
     months = {name: list(Month.overlapping(things[name].span)) for name in due}
     known = await baselines.current(tx, ((due[n], month) for n in due for month in months[n]))
-    results = []
+    counting, results = await Counting.of(tx, (meter.unit for meter in due.values())), []
     for name, meter in due.items():
         own = {month: known[baselines.name_of(meter.unit, month)] for month in months[name]}
-        watts = await readings.read(tx, meter.number, things[name].span)
+        watts = await counting.read(tx, meter.unit, meter.number, things[name].span)
         results.append(rule(things[name], watts, own))
     await publish_changed(tx, results)
     await store.done(tx, kind, [subject_of(each) for each in things.values()])

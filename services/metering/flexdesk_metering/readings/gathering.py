@@ -1,8 +1,8 @@
 """Requests that arrive together share one transaction, and so one wait for the disk.
 
 Each is still answered only after its readings have been committed. Only live readings that are
-plainly new, under an idempotency key that is new too if they have one, are stored this way. Any
-other request is left to go the usual way, and meet its fault or its first answer there.
+plainly new and plausible, under an idempotency key that is new too if they have one, are stored
+this way. Any other request is left to go the usual way, and meet its fault or first answer there.
 """
 
 import asyncio
@@ -18,8 +18,9 @@ from flexdesk_metering.readings import actions, rules
 from flexdesk_metering.readings.meters import Directory
 from flexdesk_metering.readings.models import Batch, Stored
 from flexdesk_shared import logs
+from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.transaction import Database, Tx
-from flexdesk_shared.errors import Refusal
+from flexdesk_shared.errors import NotAllowed, Refusal
 from flexdesk_shared.gbtime import minute_number
 from flexdesk_shared.logs import log
 from flexdesk_shared.loops import Alarm, run_together
@@ -37,14 +38,14 @@ MOST_LULLS = 10
 
 
 class OfferedReading(NamedTuple):
-    scope: str | None
+    caller: Caller
     unit: str
     minute: int
     power_w: int
 
 
 class OfferedBatch(NamedTuple):
-    scope: str | None
+    caller: Caller
     batch: Batch
 
 
@@ -147,16 +148,17 @@ class Gatherer:
 
     async def _store_readings(self, tx: Tx, taken: list[OfferedReading]) -> list[int]:
         units = [each.unit for each in taken]
-        meters = await self.directory.find(tx, units, [each.scope for each in taken])
+        meters = await self.directory.find(tx, units, [each.caller.scope for each in taken])
         minutes, watts = np.array([(each.minute, each.power_w) for each in taken]).T
         live = (minutes >= rules.first_live_minute(tx.now)) & (minutes <= minute_number(tx.now))
-        plain = np.flatnonzero((meters.reading_minutes == 1) & live)
+        rows = rules.Rows(meters.numbers, minutes, watts, np.arange(len(taken)))
+        plain = np.flatnonzero((meters.reading_minutes == 1) & live & ~self.directory.large(rows))
         # Each meter's minute once, and in their order.
         _, firsts = np.unique(meters.numbers[plain] << 32 | minutes[plain], return_index=True)
         if not len(firsts):
             return [0] * len(taken)
-        rows = rules.Rows(meters.numbers, minutes, watts, np.arange(len(taken)))
-        new = await actions.store_those_that_are_new(tx, units, rows.pick(plain[firsts]))
+        senders = await self.directory.senders.numbers(tx, [each.caller for each in taken])
+        new = await actions.store_those_that_are_new(tx, units, rows.pick(plain[firsts]), senders)
         counts: list[int] = np.bincount(new.origins, minlength=len(taken)).tolist()
         return counts
 
@@ -169,14 +171,19 @@ class Gatherer:
         live = [at for at, own in enumerate(minutes) if own.min() >= first_live]
         if not live:
             return [0] * len(taken)
-        scopes, batches = zip(*(taken[at] for at in live), strict=True)
+        callers, batches = zip(*(taken[at] for at in live), strict=True)
         sizes = np.array([len(each.power_w) for each in batches])
         units = list(chain.from_iterable(each.units for each in batches))
-        meters = await self.directory.find(tx, units, scopes, sizes)
+        meters = await self.directory.find(tx, units, [each.scope for each in callers], sizes)
         starts = np.concatenate([minutes[at] for at in live])
         watts = np.concatenate([each.watts for each in batches])
         rows = rules.rows_of(meters, starts, watts, tx.now, str)
-        await actions.store_all_as_new(tx, units, rows, int(meters.reading_minutes.sum()))
+        if self.directory.large(rows).any():
+            raise NotAllowed("some of the readings need a closer look")
+        senders = await self.directory.senders.numbers(tx, callers)
+        senders = senders[:1] if len(set(senders)) == 1 else np.repeat(senders, sizes).tolist()
+        sent = int(meters.reading_minutes.sum())
+        await actions.store_all_as_new(tx, units, rows, senders, sent)
         stored = np.add.reduceat(meters.reading_minutes, sizes.cumsum() - sizes).tolist()
         counts = dict(zip(live, stored, strict=True))
         return [counts.get(at, 0) for at in range(len(taken))]

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from flexdesk_metering.readings import day_tables, packing, rules, store
+from flexdesk_metering.readings import day_tables, packing, rules, stamps, store
 from flexdesk_metering.readings.locks import lock_meters
-from flexdesk_metering.readings.rules import Rows
+from flexdesk_metering.readings.series import DAY_MINUTES
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.jobs import Job, in_batches
 
@@ -27,18 +27,20 @@ async def _closed_days_without_a_table(tx: Tx) -> list[tuple[int, int]]:
 
 
 async def _pack(
-    take: Callable[[Tx, int, list[int]], Awaitable[Rows]],
+    take: Callable[[Tx, int, list[int]], Awaitable[packing.Taken]],
     tx: Tx,
     days_and_meters: Sequence[tuple[int, int]],
 ) -> None:
     await lock_meters(tx, [meter for _, meter in days_and_meters])
     for day in sorted({day for day, _ in days_and_meters}):
         rows = await take(tx, day, [meter for its, meter in days_and_meters if its == day])
-        if len(rows):
+        if len(rows.minutes):
             meters, places = np.unique(rows.meters, return_inverse=True)
-            watts = await packing.packed(tx, day, meters)
-            watts[places, rows.minutes % watts.shape[1]] = rows.watts
-            await store.write_days(tx, meters, np.full(len(meters), day), watts)
+            watts, sent = await packing.packed(tx, day, meters)
+            cells = places, rows.minutes % DAY_MINUTES
+            watts[cells], sent[cells] = rows.watts, rows.stamps
+            days = np.full(len(meters), day)
+            await store.write_days(tx, meters, days, watts, [stamps.pack(each) for each in sent])
 
 
 seal_days = Job("seal_days", _closed_days, day_tables.seal, lane=LANE)

@@ -26,6 +26,13 @@ class Meter(Model):
     unit: str
     participant: str
     reading_minutes: int
+    rated_w: int
+    plausible_times: int
+
+    @property
+    def plausible_w(self) -> int:
+        """A reading within this is plausible, whatever the unit's baseline and the month."""
+        return self.rated_w * self.plausible_times
 
 
 @dataclass(frozen=True)
@@ -84,6 +91,10 @@ class Stored(Model):
     new: int
     unchanged: int
     corrected: int
+    flagged: int | None = Field(default=None, exclude_if=lambda count: not count)
+    """Of the new and corrected ones, those that the unit could not have produced, if any."""
+    warnings: list[str] | None = Field(default=None, exclude_if=lambda said: not said)
+    """What was taken and does not count yet, if anything."""
 
 
 class Understood(Model):
@@ -99,6 +110,19 @@ class Readings(Model):
     start: datetime
     power_w: list[int | None]
     """One for each minute from `start`; null where there is none."""
+
+
+class Receipt(Model):
+    """Readings that follow each other, and were sent by one sender in one minute."""
+
+    start: datetime
+    end: datetime
+    sent_by: str | None
+    """Null, like `sent_at`, for readings that release 0.1.0 took."""
+    sent_at: datetime | None
+    by_settlement_team: bool
+    struck_out: bool
+    """True where the settlement team has struck the readings out."""
 
 
 class Correction(Model):
@@ -118,3 +142,9 @@ class Correction(Model):
 class Sender:
     name: str
     reason: str | None
+    number: int = 0
+    """As it is stored with readings. The settlement team's are negative."""
+
+    @property
+    def in_team(self) -> bool:
+        return self.number < 0

@@ -4,7 +4,7 @@ from typing import Annotated
 import numpy as np
 from fastapi import Depends, Request, Response
 
-from flexdesk_metering.readings import actions, corrections, rules, store
+from flexdesk_metering.readings import actions, corrections, receipts, rules, store
 from flexdesk_metering.readings.gathering import (
     Gatherer,
     OfferedBatch,
@@ -20,6 +20,7 @@ from flexdesk_metering.readings.models import (
     Meters,
     OneReading,
     Readings,
+    Receipt,
     Sender,
     Stored,
     Understood,
@@ -29,7 +30,7 @@ from flexdesk_shared import limits
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.errors import BadInput
+from flexdesk_shared.errors import BadInput, NotFound
 from flexdesk_shared.fields import ID_PATTERN, Id, Minute, Text
 from flexdesk_shared.gbtime import DAY, MINUTE, Span, at_minute, minute_number
 from flexdesk_shared.money import show_mw
@@ -54,13 +55,22 @@ async def own_meter(tx: Tx, unit: str, caller: Caller) -> Meter:
     return caller.own(await get_meter(tx, unit), "unit", unit)
 
 
+async def sender_of(tx: Tx, request: Request, caller: Caller, reason: str | None) -> Sender:
+    (number,) = await _directory(request).senders.numbers(tx, [caller])
+    return Sender(caller.name, reason, number)
+
+
+def _directory(request: Request) -> Directory:
+    return runtime_of(request).worker(Gatherer).directory
+
+
 async def _if_plainly_new(
     request: Request, caller: Caller, one: OneReading, attempt: Attempt | None
 ) -> Response | None:
     unit, gatherer = request.path_params["unit"], runtime_of(request).worker(Gatherer)
     if not re.fullmatch(ID_PATTERN, unit):
         return None
-    offered = OfferedReading(caller.scope, unit, minute_number(one.start), one.power_w)
+    offered = OfferedReading(caller, unit, minute_number(one.start), one.power_w)
     return _as_new(await gatherer.readings.offer(offered, attempt=attempt))
 
 
@@ -68,7 +78,7 @@ async def _if_all_plainly_new(
     request: Request, caller: Caller, batch: Batch, attempt: Attempt | None
 ) -> Response | None:
     batches = runtime_of(request).worker(Gatherer).batches
-    offered = OfferedBatch(caller.scope, batch)
+    offered = OfferedBatch(caller, batch)
     return _as_new(await batches.offer(offered, len(batch.power_w), attempt))
 
 
@@ -79,14 +89,16 @@ def _as_new(minutes: int) -> Response | None:
 @router.post("/units/{unit}/readings")
 @Handling(audited=False, shortcut=_if_plainly_new)
 async def send_reading(
-    unit: Id, reading: OneReading, caller: OwnerOrSettlement, tx: Transaction
+    unit: Id, reading: OneReading, caller: OwnerOrSettlement, tx: Transaction, request: Request
 ) -> Stored:
-    meter = await own_meter(tx, unit, caller)
-    meters = Meters([unit], np.array([meter.number]), np.array([meter.reading_minutes]))
+    directory = _directory(request)
+    meters = await directory.find(tx, [unit], [caller.scope])
+    if not meters.numbers[0]:
+        raise NotFound("unit", unit)
     starts, watts = np.array([minute_number(reading.start)]), np.array([reading.power_w])
     rows = rules.rows_of(meters, starts, watts, tx.now, lambda _: "start")
-    sender = Sender(caller.name, reading.reason)
-    return await actions.store_rows(tx, [unit], rows, sender, lambda _: "power_w")
+    sender = await sender_of(tx, request, caller, reading.reason)
+    return await actions.store_rows(tx, directory, [unit], rows, sender, lambda _: "power_w")
 
 
 @router.post("/readings")
@@ -95,11 +107,10 @@ async def send_readings(
     batch: Batch, caller: OwnerOrSettlement, tx: Transaction, request: Request
 ) -> Stored:
     """Stores all of them or none."""
-    directory = runtime_of(request).worker(Gatherer).directory
+    directory = _directory(request)
     meters, rows = await _checked(tx, directory, batch, caller)
-    return await actions.store_rows(
-        tx, meters.units, rows, Sender(caller.name, batch.reason), _item
-    )
+    sender = await sender_of(tx, request, caller, batch.reason)
+    return await actions.store_rows(tx, directory, meters.units, rows, sender, _item)
 
 
 @router.post("/test-readings")
@@ -129,15 +140,29 @@ async def read_readings(unit: Id, span: Minutes, caller: OwnerOrStaff, tx: Trans
     return Readings(unit=unit, start=span.start, power_w=with_nulls(watts))
 
 
+@router.get("/units/{unit}/receipts")
+async def list_receipts(
+    unit: Id, span: Minutes, caller: OwnerOrStaff, tx: Transaction
+) -> list[Receipt]:
+    """Who sent each of the readings that are stored, and in which minute."""
+    return await receipts.during(tx, (await own_meter(tx, unit, caller)).number, span)
+
+
 @router.delete("/units/{unit}/readings")
 async def strike_out_readings(
-    unit: Id, span: Minutes, reason: Text, caller: OwnerOrSettlement, tx: Transaction
+    unit: Id,
+    span: Minutes,
+    reason: Text,
+    caller: OwnerOrSettlement,
+    tx: Transaction,
+    request: Request,
 ) -> Stored:
     """For readings that are known to be wrong, where the right ones are not known."""
     minutes = np.arange(minute_number(span.start), minute_number(span.end))
     nothing = Series(minutes, np.full(len(minutes), MISSING))
     meter = await own_meter(tx, unit, caller)
-    return await actions.store_series(tx, meter, nothing, Sender(caller.name, reason), _item)
+    sender = await sender_of(tx, request, caller, reason)
+    return await actions.store_series(tx, meter, nothing, sender, _item)
 
 
 @router.get("/units/{unit}/corrections")

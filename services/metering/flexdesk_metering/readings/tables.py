@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from sqlalchemy import Index, Named, PrimaryKeyConstraint, TypedColumns, text
+from sqlalchemy import Index, Named, PrimaryKeyConstraint, TypedColumns, UniqueConstraint, text
 
 from flexdesk_metering.schema import schema
 from flexdesk_shared.db.schema import (
@@ -19,6 +19,8 @@ class Meters(TypedColumns):
     participant: Named[str]
     reading_minutes: Named[int]
     changes: Named[int] = column(default="0")
+    rated_w: Named[BigInt] = column(default="0")
+    plausible_times: Named[int] = column(default="10")
 
 
 meters = schema.table(
@@ -29,6 +31,17 @@ meters = schema.table(
 )
 
 
+class Senders(TypedColumns):
+    """A person or a program that has sent readings, and the number by which they name it."""
+
+    number: Named[int] = identity(primary_key=True)
+    name: Named[str]
+    in_team: Named[bool]
+
+
+senders = schema.table("senders", Senders, UniqueConstraint("name", "in_team"), kept=FOR_GOOD)
+
+
 class Readings(TypedColumns):
     """A live reading. Days and minutes count from 1970 in UTC. It outranks its packed day."""
 
@@ -36,6 +49,8 @@ class Readings(TypedColumns):
     day: Named[int]
     meter: Named[int]
     minute: Named[int]
+    sender: Named[int | None]
+    sent_minute: Named[int | None]
 
 
 readings = schema.table(
@@ -65,17 +80,19 @@ class Arrivals(TypedColumns):
     meters: Named[list[int]]
     start: Named[datetime]
     end: Named[datetime]
+    minutes: Named[list[int] | None]
 
 
 arrivals = schema.table("arrivals", Arrivals, kept="Until a job has looked, within seconds.")
 
 
 class PackedDays(TypedColumns):
-    """One meter's readings for a day that has closed."""
+    """One meter's readings for a day that has closed, with who sent each and when."""
 
     day: Named[int] = column(primary_key=True)
     meter: Named[int] = column(primary_key=True)
     packed: Named[bytes]
+    stamps: Named[bytes | None]
 
 
 packed_days = schema.table("packed_days", PackedDays, kept=FOR_GOOD)

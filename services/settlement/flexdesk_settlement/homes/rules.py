@@ -6,9 +6,15 @@ from decimal import Decimal
 from fractions import Fraction
 
 from flexdesk_settlement.payments.models import Item, Line
-from flexdesk_shared.gbtime import HALF_HOUR, Span
-from flexdesk_shared.messages.homes import PayTerms, PeriodContract, PortfolioDemand
-from flexdesk_shared.money import show_pounds, to_penny, to_places
+from flexdesk_shared.gbtime import HALF_HOUR, Month, Span
+from flexdesk_shared.messages.homes import (
+    HomeAudit,
+    PayTerms,
+    PeriodContract,
+    Portfolio,
+    PortfolioDemand,
+)
+from flexdesk_shared.money import NOTHING, show_pounds, to_penny, to_places, total
 from flexdesk_shared.tariff import Curve
 
 
@@ -51,11 +57,30 @@ def period_pay(
     return PeriodPay(days, mean, to_penny(in_full * mean * Fraction(terms.data_derating)))
 
 
+def month_pay(portfolio: Portfolio, month: Month, demand: PortfolioDemand | None) -> Decimal:
+    """What a month earns, whether or not it is withheld."""
+    contracts = (each for each in portfolio.contracts if each.month == month)
+    return total(period_pay(each, portfolio.terms, demand).payment for each in contracts)
+
+
+def why_withheld(portfolio: Portfolio, month: Month, audit: HomeAudit | None) -> str | None:
+    if audit and audit.withheld:
+        return "the month's audit failed"
+    if portfolio.in_review_from and portfolio.in_review_from <= month:
+        return "the operator has yet to review the portfolio's homes and targets"
+    return None
+
+
+def withheld(line: Line, cause: str) -> Line:
+    note = f"The {show_pounds(line.net)} is withheld, as {cause}."
+    return line.but(utilisation=NOTHING, workings=[*line.workings, note])
+
+
 def _peak_kw(demand: PortfolioDemand | None, span: Span) -> Fraction | None:
     if demand is None:
         return None
     halves = [(half.start - demand.month.span.start) // HALF_HOUR for half in span.half_hours()]
-    if not all(demand.minutes_read[at] for at in halves):
+    if not all(demand.minutes_read[at] >= demand.least_minutes for at in halves):
         return None
     return max(Fraction(demand.watt_minutes[at], 1000 * demand.minutes_read[at]) for at in halves)
 

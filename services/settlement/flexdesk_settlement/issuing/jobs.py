@@ -4,12 +4,12 @@ from flexdesk_settlement.failures import actions as failures
 from flexdesk_settlement.issuing import drafts, rules
 from flexdesk_settlement.review import actions as review
 from flexdesk_settlement.statements import pending, store
-from flexdesk_settlement.statements.rules import first_issue_at
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import MINUTE, Month
 from flexdesk_shared.jobs import Job
 from flexdesk_shared.messages.register import Participant
+from flexdesk_shared.tariff import first_issue_at
 
 BLOCKED = Gauge("flexdesk_held_statements", "Statements that are due and must wait", ["service"])
 

@@ -1,17 +1,9 @@
-"""When a statement is issued, and what the bus is told of it."""
-
-from datetime import datetime
+"""What the bus is told of a statement."""
 
 from flexdesk_settlement.payments.models import Line
 from flexdesk_settlement.statements.models import Revision
-from flexdesk_shared.gbtime import DAY, Month, london
 from flexdesk_shared.messages.settlement import StatementIssued, UnitDelivery
 from flexdesk_shared.products import PRODUCTS
-from flexdesk_shared.tariff import Tariff
-
-
-def first_issue_at(month: Month, tariff: Tariff) -> datetime:
-    return london(month.plus(1).first_day + tariff.billing.issue_after_days * DAY)
 
 
 def as_message(statement: Revision) -> StatementIssued:

@@ -1,0 +1,1 @@
+"""Changes to readings that are stored, but do not count until they have been assessed."""

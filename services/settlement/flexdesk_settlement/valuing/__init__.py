@@ -1,0 +1,1 @@
+"""Tells metering what a change to a unit's data would be worth."""
