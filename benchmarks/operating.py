@@ -116,7 +116,10 @@ def _declare(sandbox: Sandbox, units: int) -> None:
 async def _lock_s(operator: Operator, week: date) -> float:
     """The lock and then the close of acceptance, each until every service is at rest."""
     deadlines = Timetable().locks_at(week), Timetable().decided_at(week)
-    taken = sum([await awaited_seconds(operator.advance(each)) for each in deadlines])
+    taken = 0.0
+    for deadline in deadlines:
+        await operator.advance(deadline - MINUTE)  # The days between have work of their own.
+        taken += await awaited_seconds(operator.advance(deadline))
     for name in ("dispatch", "settlement", "conflicts"):
         query = f"""select count(*) from {name}.copies where topic = 'declaration.locked'
                     and body ->> 'week' = $1 and body ->> 'state' = 'decided'"""
@@ -126,7 +129,7 @@ async def _lock_s(operator: Operator, week: date) -> float:
 
 async def _restore_s(operator: Operator, week: date) -> tuple[float, float]:
     """Calls the fleet, zone by zone, as soon as noon's routine news has begun to reach it."""
-    await operator.advance(Timetable().locks_at(week))
+    await operator.advance(Timetable().decided_at(week) - MINUTE)
     operator.hooks.forget()
     noon = asyncio.create_task(operator.advance(Timetable().decided_at(week)))
     await operator.hooks.hear(1)

@@ -15,6 +15,7 @@ from flexdesk_shared.db.pool import acquire, drop, is_open
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.logs import log
 from flexdesk_shared.loops import heartbeat
+from flexdesk_shared.right_of_way import right_of_way
 from flexdesk_shared.stored_json import NeedsNewerRelease
 from flexdesk_shared.transient import is_transient
 
@@ -50,6 +51,8 @@ class Job(Generic[K]):
     of its own delays no urgent one."""
     do_many: Callable[[Tx, Sequence[K]], Awaitable[None]] | None = None
     batch: int = 1
+    urgent: bool = False
+    """Whether it starts or stops units. Other jobs' long runs then wait for it."""
 
 
 def in_batches(
@@ -59,9 +62,10 @@ def in_batches(
     *,
     batch: int,
     lane: str = "",
+    urgent: bool = False,
 ) -> Job[K]:
     """A job of independent items, of which up to `batch` share a transaction."""
-    return Job(name, due, lambda tx, item: do_many(tx, [item]), 2, lane, do_many, batch)
+    return Job(name, due, lambda tx, item: do_many(tx, [item]), 2, lane, do_many, batch, urgent)
 
 
 class _Retry(NamedTuple):
@@ -150,7 +154,8 @@ class _Turn:
     async def do_all_in_order(self) -> None:
         try:
             await self.look.value(_LOCK, name=self._lock)
-            for item in self.backoff.ready(await self.job.due(self.look)):
+            for item in (due := self.backoff.ready(await self.job.due(self.look))):
+                await self._take_turn(len(due))
                 await self._do([item])
             await self.look.value(_UNLOCK, name=self._lock)
         except BaseException:
@@ -163,6 +168,7 @@ class _Turn:
         try:
             while waiting or running:
                 while waiting and len(running) < self.job.at_once:
+                    await self._take_turn(len(due))
                     batch = waiting.popleft()
                     running[asyncio.create_task(self._do(batch))] = batch
                 done, _ = await asyncio.wait(
@@ -177,6 +183,12 @@ class _Turn:
             for task in running:
                 task.cancel()
             await asyncio.gather(*running, return_exceptions=True)
+
+    async def _take_turn(self, items_due: int) -> None:
+        if self.job.urgent:
+            right_of_way.claim()
+        else:
+            await right_of_way.give_way(items_due)
 
     def _batches(self, items: Sequence[Hashable]) -> list[Sequence[Hashable]]:
         return [items[at : at + self.job.batch] for at in range(0, len(items), self.job.batch)]

@@ -13,10 +13,12 @@ from pydantic import ValidationError
 from flexdesk_shared import logs, metrics
 from flexdesk_shared.bus import copies, dead_letters, progress
 from flexdesk_shared.bus.interface import Record
+from flexdesk_shared.bus.lanes import is_routine
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.logs import log
 from flexdesk_shared.loops import heartbeat, run_concurrently
 from flexdesk_shared.messages.base import Message, State, decode_message
+from flexdesk_shared.right_of_way import right_of_way
 from flexdesk_shared.stored_json import NeedsNewerRelease
 from flexdesk_shared.transient import is_transient
 
@@ -119,6 +121,8 @@ class Consumer:
 
     async def _take_share(self, subscription: Subscription[Any], records: list[Record]) -> None:
         for at in range(0, len(records), MOST_TOGETHER):
+            if is_routine(subscription.kind.topic):
+                await right_of_way.give_way(len(records) - at)
             await self._take_many(subscription, records[at : at + MOST_TOGETHER])
             progress.report()
 
@@ -139,9 +143,12 @@ class Consumer:
                 await self._take_one(record)
                 progress.report()
             return
-        say = log.bind(service=service, topic=topic).info
+        keys = defaultdict(list)
         for record, each in zip(records, envelopes, strict=True):
-            say("message handled", key=record.key, id=each.id, correlation_id=each.correlationid)
+            keys[each.correlationid].append(record.key)
+        say = log.bind(service=service, topic=topic).info
+        for correlation_id, handled in keys.items():
+            say("messages handled", keys=handled, correlation_id=correlation_id)
         metrics.CONSUMED.labels(service, topic, "handled").inc(len(records))
 
     async def _take_one(self, record: Record) -> None:

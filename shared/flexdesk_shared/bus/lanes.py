@@ -37,6 +37,10 @@ FORMER_GROUPS = {
 """For a group and a topic, the group that read it in 0.1.0. The new one starts at its place."""
 
 
+def is_routine(topic: str) -> bool:
+    return topic not in _SUFFIXES
+
+
 def groups(service: str, topics: Iterable[str]) -> dict[str, list[str]]:
     """Each of a service's consumer groups, with its topics."""
     found = defaultdict(list)

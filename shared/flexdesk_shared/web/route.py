@@ -15,6 +15,7 @@ from flexdesk_shared import json_shape, limits
 from flexdesk_shared.auth.caller import Caller, Role
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import BadInput, Forbidden, TooLarge, Unauthenticated
+from flexdesk_shared.right_of_way import right_of_way
 from flexdesk_shared.runtime import Runtime
 from flexdesk_shared.web import audit
 from flexdesk_shared.web.access import Allow, public
@@ -32,6 +33,8 @@ class Handling:
     audited: bool = True
     """Only streams of readings, which keep their own record, and pure questions go without."""
     checks_own_body: bool = False
+    urgent: bool = False
+    """Whether it starts or stops units. Bulk work in the process then waits for it."""
     shortcut: Callable[[Request, Any, Any, Attempt | None], Awaitable[Response | None]] | None = (
         None
     )
@@ -121,6 +124,8 @@ class Route(APIRoute):
             request = _LimitedRequest(incoming.scope, incoming.receive)
             request.limit = self.handling.body_bytes
             caller = request.state.caller = await self._admit(request)
+            if self.handling.urgent:
+                right_of_way.claim()
             size = request.most_bytes()
             share = runtime_of(request).throttle.admit(caller, size, readings=readings)
             try:

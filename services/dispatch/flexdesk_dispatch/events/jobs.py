@@ -28,4 +28,4 @@ def _next(situation: rules.Situation, event: EventRecord, tx: Tx) -> EventRecord
     return rules.finished(situation, event)
 
 
-advance_events = in_batches("advance_events", store.zones_due, advance, batch=20)
+advance_events = in_batches("advance_events", store.zones_due, advance, batch=20, urgent=True)

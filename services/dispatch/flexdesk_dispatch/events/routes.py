@@ -13,12 +13,13 @@ from flexdesk_shared.messages.register import Unit
 from flexdesk_shared.products import ServiceName
 from flexdesk_shared.web.access import ControlRoom, Owner, OwnerOrStaff
 from flexdesk_shared.web.params import During, Paged
-from flexdesk_shared.web.route import Transaction, new_router
+from flexdesk_shared.web.route import Handling, Transaction, new_router
 
 router = new_router("events")
 
 
 @router.post("/events", status_code=201)
+@Handling(urgent=True)
 async def instruct_unit(wanted: Instruction, caller: ControlRoom, tx: Transaction) -> EventRecord:
     """Calls a unit. The answer says when the event will end, and why then."""
     unit = caller.own(await copies.get(tx, Unit, wanted.unit), "unit", wanted.unit, where="unit")
@@ -50,6 +51,7 @@ async def read_event(event: UUID, caller: OwnerOrStaff, tx: Transaction) -> Even
 
 
 @router.post("/events/{event}/stop")
+@Handling(urgent=True)
 async def stop_event(
     event: UUID, caller: ControlRoom, tx: Transaction, stop: Stop | None = None
 ) -> EventRecord:
@@ -60,6 +62,7 @@ async def stop_event(
 
 
 @router.post("/events/{event}/cancel")
+@Handling(urgent=True)
 async def cancel_event(
     event: UUID, caller: ControlRoom, tx: Transaction, stop: Stop | None = None
 ) -> EventRecord:
@@ -74,6 +77,7 @@ async def cancel_event(
 
 
 @router.post("/events/{event}/extend")
+@Handling(urgent=True)
 async def extend_event(
     event: UUID, extension: Extension, caller: ControlRoom, tx: Transaction
 ) -> EventRecord:

@@ -23,7 +23,7 @@ from flexdesk_shared.products import Direction, ServiceName
 from flexdesk_shared.reliability import Reliability, looking_back
 from flexdesk_shared.web.access import ControlRoom, Staff
 from flexdesk_shared.web.params import Paged
-from flexdesk_shared.web.route import Transaction, new_router
+from flexdesk_shared.web.route import Handling, Transaction, new_router
 
 router = new_router("zones")
 
@@ -66,6 +66,7 @@ async def read_merit_order(
 
 
 @router.post("/zones/{zone}/events", status_code=201)
+@Handling(urgent=True)
 async def instruct_zone(
     zone: Id, wanted: ZoneInstruction, caller: ControlRoom, tx: Transaction
 ) -> ZoneDispatch:
@@ -81,6 +82,7 @@ async def instruct_zone(
 
 
 @router.post("/zones/{zone}/stop")
+@Handling(urgent=True)
 async def stop_zone(
     zone: Id, caller: ControlRoom, tx: Transaction, stop: Stop | None = None
 ) -> list[EventRecord]:

@@ -15,6 +15,7 @@ from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.logs import log
 from flexdesk_shared.loops import Alarm, run_together
 from flexdesk_shared.metrics import start_at_zero
+from flexdesk_shared.right_of_way import right_of_way
 
 ATTEMPTS = Counter("flexdesk_webhook_attempts", "Calls to endpoints", ["service", "outcome"])
 DELAY = Histogram("flexdesk_webhook_delay_seconds", "From queued to delivered", ["service"])
@@ -45,12 +46,14 @@ class WebhookSender:
             await self._poster.close()
 
     async def catch_up(self) -> None:
+        pause_s = 0.005
         while True:
             async with self._db.transaction() as tx:
                 if not await queue.any_due(tx):
                     return
             self._alarm.ring()
-            await asyncio.sleep(0.01)
+            await asyncio.sleep(pause_s)
+            pause_s = min(1.5 * pause_s, 0.1)
 
     async def _work(self) -> None:
         lease = timedelta(seconds=self._settings.webhook_timeout_s + LEASE_MARGIN_S)
@@ -67,6 +70,8 @@ class WebhookSender:
                 most = self._settings.webhook_concurrency
                 claimed = await queue.claim(tx, most, len(self._sending), lease)
             del self._results[: len(results)]
+            if any(each.urgent for each in claimed):
+                right_of_way.claim()
             for outgoing in claimed:
                 task = asyncio.create_task(self._attempt(outgoing, tx))
                 self._sending.add(task)

@@ -124,4 +124,4 @@ def _count(service: str, clearing: Clearing) -> None:
             FALLBACKS.labels(service, clearing.fallback).inc()
 
 
-clear_periods = Job("clear_periods", needs.due, _clear, at_once=4)
+clear_periods = Job("clear_periods", needs.due, _clear, at_once=4, urgent=True)
