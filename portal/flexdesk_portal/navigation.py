@@ -41,7 +41,7 @@ MENU = {
         MenuItem("reading-changes", "Reading changes", BILLING),
     ),
     "Set up": (
-        MenuItem("homes", "Homes", OWNER),
+        MenuItem("homes", "Homes", BILLING),
         MenuItem("connections", "Connections", OWNER),
         MenuItem("register", "Register", STAFF),
         MenuItem("people", "People", ("admin",)),

@@ -21,11 +21,11 @@ def homes(numbers, more=""):
     return (HEADER + "".join(f"{mpan(n)},zz1 1aa,0,1,,\n" for n in numbers) + more).encode()
 
 
-def open_portfolio(world, name="p", participant="acme"):
+def open_portfolio(world, name="p", participant="acme", **season):
     if not list(world.admin.items(f"{API}/seasons")):
         world.add_zone()
         dates = {"start": "2026-02-01", "end": "2026-04-01", "enrol_by": "2026-01-15"}
-        world.admin.post(f"{API}/seasons", {"id": "s", "name": "Late winter", **dates})
+        world.admin.post(f"{API}/seasons", {"id": "s", "name": "Late winter", **dates, **season})
         world.admin.put(f"{API}/seasons/s/postcodes/warwick", b"Postcode\nZZ11AA")
         hours = [f"{hour}:{minute}" for hour in range(16, 20) for minute in ("00", "30")]
         rows = [f"Summer,{each},{clock},1\n" for each in ("home", "heat pump") for clock in hours]

@@ -39,6 +39,7 @@ BODIES = {
     "estimate_value": {"target_kw": 1, "homes": 1, "metering": "smart", "period": "evening"},
     "add_portfolio": {"id": "more", "name": "More", "season": "winter", "zone": "warwick"}
     | {"metering": "smart", "participant": OWNER},
+    "end_portfolio": REASON | {"month": "2026-02"},
     "set_target": {"target_kw": 1},
     "explain_event": REASON,
     "add_webhook": {"url": "https://hooks.invalid/", "participant": OWNER},

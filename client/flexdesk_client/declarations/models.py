@@ -293,6 +293,7 @@ class EstimateRequest(Model):
     heat_pumps: int = 0
     hybrid_heat_pumps: int = 0
     batteries: int = 0
+    tou_ev_chargers: int = 0
     metering: Literal["smart", "asset"] | str
     period: Literal["morning", "evening"] | str
 
@@ -364,6 +365,8 @@ class Home(Model):
     heat_pumps: int = 0
     hybrid_heat_pumps: int = 0
     batteries: int = 0
+    tou_ev_chargers: int = 0
+    """Those on a time-of-use tariff. Leave them out of `ev_chargers`."""
 
 
 class Identity(Model):
@@ -457,6 +460,8 @@ class NewPortfolio(Model):
     metering: Literal["smart", "asset"] | str
     participant: str | None = None
     """A participant may leave out its own."""
+    other_zones: list[str] = []
+    """Zones besides its own in which it may have homes."""
 
 
 class NewRenewal(Model):
@@ -563,6 +568,19 @@ class PersonWithPassword(Model):
     """The one that was made up, shown only this once."""
 
 
+class PortfolioEnding(Model):
+    reason: str
+    month: str
+    """The first month without it."""
+
+
+class PortfolioReview(Model):
+    reason: str
+    version: int
+    """That of the portfolio as it was read. It is refused if the portfolio has changed since."""
+    outcome: Literal["released", "declined"] | str
+
+
 class PostcodeGroup(Model):
     season: str
     zone: str
@@ -634,7 +652,9 @@ class Problem(Model):
 
 class ProfilePoint(Model):
     season: Literal["winter", "summer"] | str
-    technology: Literal["home", "ev_charger", "heat_pump", "hybrid_heat_pump"] | str
+    technology: (
+        Literal["home", "ev_charger", "tou_ev_charger", "heat_pump", "hybrid_heat_pump"] | str
+    )
     time: time_aliased
     """The start of the half hour."""
     kw: Decimal
@@ -703,19 +723,6 @@ class Republishing(Model):
     topics: list[str] | None = None
 
 
-class Roll(Model):
-    """The homes in a portfolio from a month on."""
-
-    month: str
-    homes: int
-    ev_chargers: int
-    heat_pumps: int
-    hybrid_heat_pumps: int
-    batteries: int
-    mpans_sha256: str
-    """Of their MPANs in order, a line each."""
-
-
 class SeasonInput(Model):
     morning_starts_at: time_aliased = time_aliased.fromisoformat("08:00:00")
     evening_starts_at: time_aliased = time_aliased.fromisoformat("16:00:00")
@@ -736,6 +743,8 @@ class SeasonInput(Model):
         },
         validate_default=True,
     )
+    needs_review: bool = False
+    """Whether the operator reviews each enrolment, and each change of homes, before it is paid."""
 
 
 class Season(Model):
@@ -758,6 +767,8 @@ class Season(Model):
         },
         validate_default=True,
     )
+    needs_review: bool = False
+    """Whether the operator reviews each enrolment, and each change of homes, before it is paid."""
 
 
 class ServiceTermsInput(Model):
@@ -985,6 +996,31 @@ class ZoneDetails(Model):
     """Its node in the network hierarchy."""
 
 
+class ZoneHomes(Model):
+    zone: str
+    location: str
+    """The zone's node in the network hierarchy, or else its name."""
+    homes: int
+
+
+class ZoneLimitsInput(Model):
+    """What a zone buys in a season. Whatever is left out has no limit."""
+
+    periods: list[Literal["morning", "evening"] | str] | None = None
+    months: list[str] | None = None
+    most_kw: Decimal | None = None
+    """Of all portfolios' capacity in the zone, in any one period."""
+
+
+class ZoneLimits(Model):
+    """What a zone buys in a season. Whatever is left out has no limit."""
+
+    periods: list[Literal["morning", "evening"] | str] | None = None
+    months: list[str] | None = None
+    most_kw: Decimal | None = None
+    """Of all portfolios' capacity in the zone, in any one period."""
+
+
 class UnknownVariant(Model):
     """A kind that a newer platform has added. Its fields are in `model_extra`."""
 
@@ -1204,6 +1240,7 @@ class Enrolment(Model):
     refused: list[RefusedHome]
     contracts: list[PeriodContract]
     """As they stand with these homes."""
+    warnings: list[str] | None = None
 
 
 class FleetOffer(Model):
@@ -1370,30 +1407,6 @@ class Offer(Model):
     """Whether the control room may take part of the power."""
 
 
-class Portfolio(Model):
-    """A provider's homes in one zone for one season, with what it has promised."""
-
-    version: int = 1
-    id: str
-    name: str
-    participant: str
-    zone: str
-    location: str | None
-    season: str
-    start: date
-    end: date
-    metering: Literal["smart", "asset"] | str
-    terms: PayTerms
-    rolls: list[Roll] = Field(default=[], validate_default=True)
-    contracts: list[PeriodContract] = Field(default=[], validate_default=True)
-    other_zones: list[str] = []
-    """Zones besides its own in which it may have homes."""
-    in_review_from: str | None = None
-    """From this month on it is not paid until the operator has reviewed its homes and targets."""
-    ended_because: str | None = None
-    """Set if it was ended before its season's end, which `end` then is not."""
-
-
 class Proposal(Model):
     id: UUID
     zone: str
@@ -1407,6 +1420,23 @@ class Proposal(Model):
     """False if the search ran out of time, and this is the best that it had found."""
     coverage: list[Coverage]
     units: list[Verdict]
+
+
+class Roll(Model):
+    """The homes in a portfolio from a month on."""
+
+    month: str
+    homes: int
+    ev_chargers: int
+    heat_pumps: int
+    hybrid_heat_pumps: int
+    batteries: int
+    mpans_sha256: str
+    """Of their MPANs in order, a line each."""
+    tou_ev_chargers: int = 0
+    """Those on a time-of-use tariff, which are not among `ev_chargers`."""
+    zones: list[ZoneHomes] = Field(default=[], validate_default=True)
+    """Where the homes are, for a portfolio that spans zones."""
 
 
 class Signpost(Model):
@@ -1768,3 +1798,27 @@ class Imported(Model):
     stored: bool
     entries: list[NewParticipant | NewZone | NewUnit | PriceChange | UnknownVariant]
     """How each row was understood."""
+
+
+class Portfolio(Model):
+    """A provider's homes for one season, with what it has promised."""
+
+    version: int = 1
+    id: str
+    name: str
+    participant: str
+    zone: str
+    location: str | None
+    season: str
+    start: date
+    end: date
+    metering: Literal["smart", "asset"] | str
+    terms: PayTerms
+    rolls: list[Roll] = Field(default=[], validate_default=True)
+    contracts: list[PeriodContract] = Field(default=[], validate_default=True)
+    other_zones: list[str] = []
+    """Zones besides its own in which it may have homes."""
+    in_review_from: str | None = None
+    """From this month on it is not paid until the operator has reviewed its homes and targets."""
+    ended_because: str | None = None
+    """Set if it was ended before its season's end, and `end` is then the day that it ended."""

@@ -1461,6 +1461,35 @@ class Operations:
             )
         )
 
+    def set_zone_limits(
+        self,
+        season: str,
+        zone: str,
+        body: Mapping[str, object] | models.ZoneLimitsInput,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.ZoneLimits:
+        """Set zone limits, for admin.
+
+        The periods, months and volume that a zone buys. Contracts that have been made stay.
+        """
+        return self._sender.call(
+            Call(
+                "PUT",
+                "/declarations/v1/seasons/{}/limits/{}",
+                models.ZoneLimits,
+                (season, zone),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def read_zone_limits(self, season: str, zone: str) -> models.ZoneLimits:
+        """Read zone limits, for participant, control_room, settlement, eso, admin."""
+        return self._sender.call(
+            Call("GET", "/declarations/v1/seasons/{}/limits/{}", models.ZoneLimits, (season, zone))
+        )
+
     def upload_profiles(
         self,
         season: str,
@@ -1689,6 +1718,50 @@ class Operations:
                 "/declarations/v1/portfolios/{}/contracts/{}",
                 None,
                 (portfolio, period),
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def review_portfolio(
+        self,
+        portfolio: str,
+        body: Mapping[str, object] | models.PortfolioReview,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Portfolio:
+        """Review portfolio, for admin.
+
+        Releases or declines an enrolment, or a change of homes, that waits for the operator.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/declarations/v1/portfolios/{}/review",
+                models.Portfolio,
+                (portfolio,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def end_portfolio(
+        self,
+        portfolio: str,
+        body: Mapping[str, object] | models.PortfolioEnding,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Portfolio:
+        """End portfolio, for participant, admin.
+
+        It earns nothing from that month on, and its homes are then free to join another.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/declarations/v1/portfolios/{}/ending",
+                models.Portfolio,
+                (portfolio,),
+                body=body,
                 idempotency_key=idempotency_key,
             )
         )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, datetime, time
 from decimal import Decimal
+from fractions import Fraction
 from typing import Literal
 
 from flexdesk_shared.fields import Day, Exact, Id, Model, Name, Price, Share, Text
@@ -43,6 +44,13 @@ class PeriodContract(Model):
                 yield day, Span(start, start + DELIVERY_PERIOD)
 
 
+class ZoneHomes(Model):
+    zone: Id
+    location: Name
+    """The zone's node in the network hierarchy, or else its name."""
+    homes: int
+
+
 class Roll(Model):
     """The homes in a portfolio from a month on."""
 
@@ -54,10 +62,14 @@ class Roll(Model):
     batteries: int
     mpans_sha256: str
     """Of their MPANs in order, a line each."""
+    tou_ev_chargers: int = 0
+    """Those on a time-of-use tariff, which are not among `ev_chargers`."""
+    zones: list[ZoneHomes] = []
+    """Where the homes are, for a portfolio that spans zones."""
 
 
 class Portfolio(State):
-    """A provider's homes in one zone for one season, with what it has promised."""
+    """A provider's homes for one season, with what it has promised."""
 
     topic = "portfolio.contracted"
     writer = "declarations"
@@ -79,7 +91,7 @@ class Portfolio(State):
     in_review_from: Month | None = None
     """From this month on it is not paid until the operator has reviewed its homes and targets."""
     ended_because: Text | None = None
-    """Set if it was ended before its season's end, which `end` then is not."""
+    """Set if it was ended before its season's end, and `end` is then the day that it ended."""
 
     @property
     def key(self) -> str:
@@ -93,12 +105,20 @@ class Portfolio(State):
     def copy_index(self) -> CopyIndex:
         return CopyIndex(self.id, self.participant, self.span)
 
+    def shares_in(self, month: Month) -> dict[str, Fraction]:
+        """The share of its capacity that is in each zone, which goes by the number of homes."""
+        roll = self.roll_in(month)
+        if roll is None or not roll.zones:
+            return {self.zone: Fraction(1)}
+        return {each.zone: Fraction(each.homes, roll.homes) for each in roll.zones}
+
     @property
-    def delivery_periods(self) -> list[tuple[Span, int]]:
-        """Each with its capacity in watts."""
+    def delivery_periods(self) -> list[tuple[Span, str, int]]:
+        """Each once for every zone, with its capacity there in watts."""
         return [
-            (span, round(contract.capacity_kw * 1000))
+            (span, zone, round(Fraction(contract.capacity_kw) * share * 1000))
             for contract in self.contracts
+            for zone, share in self.shares_in(contract.month).items()
             for _, span in contract.days()
         ]
 

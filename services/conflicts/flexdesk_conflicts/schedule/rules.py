@@ -127,13 +127,17 @@ class _Rows:
         for portfolio in self.diary.portfolios:
             figures = self.rules.figures_in(portfolio.zone)
             zone = self.diary.zones.get(portfolio.zone)
-            for span, capacity_w in portfolio.delivery_periods if zone else ():
+            places = {z.zone: z.location for roll in portfolio.rolls for z in roll.zones}
+            for span, where, capacity_w in portfolio.delivery_periods if zone else ():
+                name, place = f"{portfolio.id}/{where}", places.get(where, where)
+                if where == portfolio.zone:
+                    name, place = portfolio.id, portfolio.location or self._place(where)
                 for half in self._halves([span]):
                     service = Service(
                         service_type=SCHEDULED,
                         service_impact="load turn down",
-                        asset_ids=(portfolio.id,),
-                        network_location=portfolio.location or self._place(portfolio.zone),
+                        asset_ids=(name,),
+                        network_location=place,
                         service_status="accepted",
                         availability_window=half.end,
                         power_required=_megawatts(capacity_w),

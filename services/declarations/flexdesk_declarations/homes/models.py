@@ -3,12 +3,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from flexdesk_shared.fields import Day, Exact, Id, Model, Name, Pounds
+from flexdesk_shared import limits
+from flexdesk_shared.fields import Day, Exact, Id, Model, Name, Pounds, Reason
 from flexdesk_shared.gbtime import Month, Span, london
 from flexdesk_shared.messages.homes import Metering, PayTerms, PeriodContract, PeriodName
 from flexdesk_shared.mpan import Mpan
 
-Technology = Literal["home", "ev_charger", "heat_pump", "hybrid_heat_pump"]
+Technology = Literal["home", "ev_charger", "tou_ev_charger", "heat_pump", "hybrid_heat_pump"]
 HalfOfYear = Literal["winter", "summer"]
 
 
@@ -50,6 +51,8 @@ class Season(Hours):
     change_notice_days: Annotated[int, Field(ge=0, le=27)] = 7
     """How long before a month the homes for it must be sent."""
     terms: PayTerms = PayTerms()
+    needs_review: bool = False
+    """Whether the operator reviews each enrolment, and each change of homes, before it is paid."""
 
     @model_validator(mode="after")
     def _is_in_order(self) -> Self:
@@ -72,6 +75,15 @@ class PostcodeGroup(Model):
     postcodes: list[str]
 
 
+class ZoneLimits(Model):
+    """What a zone buys in a season. Whatever is left out has no limit."""
+
+    periods: list[PeriodName] | None = None
+    months: list[Month] | None = None
+    most_kw: Annotated[Kw, Field(ge=0)] | None = None
+    """Of all portfolios' capacity in the zone, in any one period."""
+
+
 class ProfilePoint(Model):
     season: Annotated[HalfOfYear, AsKey]
     technology: Annotated[Technology, AsKey]
@@ -87,6 +99,8 @@ class Home(Model):
     heat_pumps: Count = 0
     hybrid_heat_pumps: Count = 0
     batteries: Count = 0
+    tou_ev_chargers: Count = 0
+    """Those on a time-of-use tariff. Leave them out of `ev_chargers`."""
 
 
 class Counts(Model):
@@ -95,6 +109,7 @@ class Counts(Model):
     heat_pumps: Total = 0
     hybrid_heat_pumps: Total = 0
     batteries: Total = 0
+    tou_ev_chargers: Total = 0
 
 
 class NewPortfolio(Model):
@@ -105,6 +120,19 @@ class NewPortfolio(Model):
     metering: Metering
     participant: Id | None = None
     """A participant may leave out its own."""
+    other_zones: Annotated[list[Id], Field(max_length=limits.BATCH_ITEMS)] = []
+    """Zones besides its own in which it may have homes."""
+
+
+class PortfolioEnding(Reason):
+    month: Month
+    """The first month without it."""
+
+
+class PortfolioReview(Reason):
+    version: Annotated[int, Field(ge=1, lt=2**31)]
+    """That of the portfolio as it was read. It is refused if the portfolio has changed since."""
+    outcome: Literal["released", "declined"]
 
 
 class RefusedHome(Model):
@@ -119,6 +147,7 @@ class Enrolment(Model):
     refused: list[RefusedHome]
     contracts: list[PeriodContract]
     """As they stand with these homes."""
+    warnings: list[str] | None = Field(default=None, exclude_if=lambda said: not said)
 
 
 class Target(Model):

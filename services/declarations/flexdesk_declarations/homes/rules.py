@@ -12,6 +12,7 @@ from flexdesk_declarations.homes.models import (
     HalfOfYear,
     Home,
     Hours,
+    PortfolioEnding,
     ProfilePoint,
     RefusedHome,
     Season,
@@ -30,6 +31,7 @@ from flexdesk_shared.messages.homes import (
 )
 from flexdesk_shared.money import to_penny
 from flexdesk_shared.tables.records import Row, RowFault
+from flexdesk_shared.tariff import DEFAULT_TARIFF, Controls
 
 WINTER_EVENING_KW: dict[Technology, Decimal] = {
     "home": Decimal("1.0"),
@@ -38,7 +40,7 @@ WINTER_EVENING_KW: dict[Technology, Decimal] = {
 }
 """The only means that the scheme's guidance gives in words. They are for 16:00 to 20:00."""
 SMALL_KW = 10
-ASSETS = ("ev_chargers", "heat_pumps", "hybrid_heat_pumps", "batteries")
+ASSETS = ("ev_chargers", "tou_ev_chargers", "heat_pumps", "hybrid_heat_pumps", "batteries")
 
 
 def qualifying(
@@ -46,6 +48,7 @@ def qualifying(
     faults: Iterable[RowFault],
     postcodes: Container[str],
     taken: Mapping[str, str],
+    controls: Controls = DEFAULT_TARIFF.controls,
 ) -> tuple[list[Home], list[RefusedHome]]:
     """`taken` gives, for each MPAN that counts elsewhere this season, where."""
     homes, first_row = [], dict[str, int]()
@@ -58,6 +61,8 @@ def qualifying(
             reasons[row.number] = [f"the MPAN {home.mpan} is in row {first} already"]
         elif not any(getattr(home, asset) for asset in ASSETS):
             reasons[row.number] = ["it has no EV charger, heat pump or battery"]
+        elif too_many := _too_many(home, controls.most_of_one_technology):
+            reasons[row.number] = [too_many]
         elif home.postcode not in postcodes:
             reasons[row.number] = [f"the postcode {home.postcode} is not in the zone's group"]
         elif home.mpan in taken:
@@ -65,6 +70,19 @@ def qualifying(
         else:
             homes.append(home)
     return homes, [RefusedHome(row=row, reason="; ".join(reasons[row])) for row in sorted(reasons)]
+
+
+def _too_many(home: Home, most: int | None) -> str | None:
+    counts = {
+        "EV chargers": home.ev_chargers + home.tou_ev_chargers,
+        "heat pumps": home.heat_pumps,
+        "hybrid heat pumps": home.hybrid_heat_pumps,
+        "batteries": home.batteries,
+    }
+    name = max(counts, key=counts.__getitem__)
+    if most is None or counts[name] <= most:
+        return None
+    return f"it has {counts[name]:,} {name}, and a home may have {most} at most"
 
 
 def roll_of(homes: Sequence[Home], month: Month) -> Roll:
@@ -103,6 +121,7 @@ def baseline_kw(
     numbers: dict[Technology, int] = {
         "home": counts.homes if metering == "smart" else 0,
         "ev_charger": counts.ev_chargers,
+        "tou_ev_charger": counts.tou_ev_chargers,
         "heat_pump": counts.heat_pumps,
         "hybrid_heat_pump": counts.hybrid_heat_pumps if half == "summer" else 0,
     }
@@ -119,7 +138,8 @@ def _mean_kw(
     absent = [clock for clock in times if clock not in given]
     if not absent:
         return sum((given[clock] for clock in times), Decimal(0)) / len(times)
-    if absent == times and (half, starts_at) == ("winter", time(16)):
+    is_shipped = (half, starts_at) == ("winter", time(16)) and technology in WINTER_EVENING_KW
+    if absent == times and is_shipped:
         return WINTER_EVENING_KW[technology]
     raise NotAllowed(
         f"the {half} profile for {technology} has no value for {absent[0]:%H:%M}, and none is "
@@ -180,7 +200,7 @@ def contracted(
     contracts = [each for each in portfolio.contracts if each.month < since]
     for month in season.months:
         roll = portfolio.roll_in(month)
-        if roll is None or month < since:
+        if roll is None or month < since or month.first_day >= portfolio.end:
             continue
         for period, capacity in sorted(capacities.items()):
             baseline = baseline_kw(
@@ -201,13 +221,44 @@ def check_enrolling(season: Season, now: datetime) -> None:
         raise NotAllowed(f"enrolment for {season.name} closed at the end of {season.enrol_by}")
 
 
+def check_not_ended(portfolio: Portfolio, now: datetime) -> None:
+    if portfolio.ended_because and portfolio.end <= max(portfolio.start, local_date(now)):
+        raise NotAllowed(f"the portfolio was ended from {portfolio.end}")
+
+
+def ended(
+    portfolio: Portfolio, season: Season, ending: PortfolioEnding, now: datetime, *, by_owner: bool
+) -> Portfolio:
+    """It ends with a whole month, since a month that is cut short still pays the whole tariff.
+
+    Once enrolment has closed, a provider gives the notice that a change of homes needs.
+    """
+    month, today = ending.month, local_date(now)
+    if month < Month.of(now):
+        raise NotAllowed("that month is over", where="month")
+    if month.first_day >= portfolio.end:
+        raise NotAllowed(f"the portfolio ends on {portfolio.end} already", where="month")
+    last_day = max(season.enrol_by, month.first_day - max(1, season.change_notice_days) * DAY)
+    if by_owner and today > last_day:
+        raise NotAllowed(f"notice for {month} had to be given by {last_day}", where="month")
+    waits = portfolio.in_review_from
+    return portfolio.but(
+        end=max(portfolio.start, month.first_day),
+        ended_because=ending.reason,
+        rolls=[each for each in portfolio.rolls if each.month < month],
+        contracts=[each for each in portfolio.contracts if each.month < month],
+        in_review_from=waits if waits and waits < month else None,
+    )
+
+
 def month_of_change(portfolio: Portfolio, season: Season, now: datetime) -> Month:
     """The month from which a list of homes that is sent now would count."""
+    check_not_ended(portfolio, now)
     if local_date(now) <= season.enrol_by:
         return season.months[0]
     month = max(Month.of(now), season.months[0]).plus(1)
     last_day = month.first_day - season.change_notice_days * DAY
-    if month not in season.months:
+    if month.first_day >= portfolio.end:
         raise NotAllowed(f"{season.name} has no later month for which homes could change")
     if local_date(now) > last_day:
         raise NotAllowed(f"the homes for {month} had to be sent by {last_day}")

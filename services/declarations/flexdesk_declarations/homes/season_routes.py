@@ -8,10 +8,12 @@ from flexdesk_declarations.homes.models import (
     PostcodeRow,
     ProfilePoint,
     Season,
+    ZoneLimits,
 )
 from flexdesk_declarations.register import store as register
 from flexdesk_shared import limits
 from flexdesk_shared.db.paging import Page
+from flexdesk_shared.errors import BadInput
 from flexdesk_shared.fields import Id, Name
 from flexdesk_shared.tables.records import read_rows
 from flexdesk_shared.threads import run_file_reader
@@ -54,6 +56,25 @@ async def upload_postcodes(
 @router.get("/seasons/{season}/postcodes/{zone}")
 async def read_postcodes(season: Id, zone: Id, caller: Anyone, tx: Transaction) -> PostcodeGroup:
     return await store.group(tx, season, zone)
+
+
+@router.put("/seasons/{season}/limits/{zone}")
+async def set_zone_limits(
+    season: Id, zone: Id, wanted: ZoneLimits, caller: Admin, tx: Transaction
+) -> ZoneLimits:
+    """The periods, months and volume that a zone buys. Contracts that have been made stay."""
+    found = await store.season(tx, season)
+    await register.zone(tx, zone)
+    if outside := set(wanted.months or ()).difference(found.months):
+        raise BadInput(f"{min(outside)} is not in {found.name}", where="months")
+    await store.save_limits(tx, season, zone, wanted)
+    return wanted
+
+
+@router.get("/seasons/{season}/limits/{zone}")
+async def read_zone_limits(season: Id, zone: Id, caller: Anyone, tx: Transaction) -> ZoneLimits:
+    found, known = await store.season(tx, season), await register.zone(tx, zone)
+    return (await store.limits(tx, found.id)).get(known.id, ZoneLimits())
 
 
 @router.put("/seasons/{season}/profiles", openapi_extra=FILE_BODY)

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from pydantic import TypeAdapter
 
 from flexdesk_declarations.homes import tables
-from flexdesk_declarations.homes.models import Home, PostcodeGroup, ProfilePoint, Season
+from flexdesk_declarations.homes.models import Home, PostcodeGroup, ProfilePoint, Season, ZoneLimits
 from flexdesk_declarations.register.tables import units
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.clauses import any_of, matching, unnest
@@ -22,6 +22,7 @@ from flexdesk_shared.messages.register import Unit
 PROFILES = TypeAdapter(list[ProfilePoint])
 
 _home, _portfolio, _season = tables.homes.c, tables.portfolios.c, tables.seasons.c
+_ENDS = _portfolio.body["end"].astext.cast(sa.Date)
 
 
 async def lock_mpans(tx: Tx) -> None:
@@ -54,6 +55,28 @@ async def group(tx: Tx, season: str, zone: str) -> PostcodeGroup:
     if found := await tx.first(PostcodeGroup, query):
         return found
     raise NotFound(f"group of postcodes in {season} for the zone", zone)
+
+
+async def zones_by_postcode(tx: Tx, portfolio: Portfolio) -> dict[str, str]:
+    """A postcode that is in two of a portfolio's zones counts in the first of them."""
+    zones = reversed([portfolio.zone, *portfolio.other_zones])
+    groups = [await group(tx, portfolio.season, zone) for zone in zones]
+    return {postcode: each.zone for each in groups for postcode in each.postcodes}
+
+
+async def save_limits(tx: Tx, season: str, zone: str, limits: ZoneLimits) -> None:
+    await tx.save(tables.season_limits, limits, season=season, zone=zone)
+
+
+async def limits(tx: Tx, season: str) -> dict[str, ZoneLimits]:
+    row = tables.season_limits.c
+    found = await tx.rows(sa.select(row.zone, row.body).where(row.season == season))
+    return {zone: ZoneLimits.model_validate(body) for zone, body in found}
+
+
+async def others_in_season(tx: Tx, portfolio: Portfolio) -> list[Portfolio]:
+    others = _portfolio.season == portfolio.season, _portfolio.id != portfolio.id
+    return await tx.all(Portfolio, sa.select(_portfolio.body).where(*others))
 
 
 async def save_profiles(tx: Tx, season: str, points: Sequence[ProfilePoint]) -> None:
@@ -89,7 +112,7 @@ async def portfolios(tx: Tx, paging: Paging, **filters: str | None) -> Page[Port
     return await read_page(tx, Portfolio, paging, query)
 
 
-async def taken(tx: Tx, portfolio: Portfolio, mpans: Sequence[str]) -> dict[str, str]:
+async def taken(tx: Tx, portfolio: Portfolio, since: Month, mpans: Sequence[str]) -> dict[str, str]:
     """Those of the MPANs that are claimed already, each with what kind of thing has it. Whose
     that is, is never said."""
     sent = unnest({_home.mpan: mpans})
@@ -97,6 +120,7 @@ async def taken(tx: Tx, portfolio: Portfolio, mpans: Sequence[str]) -> dict[str,
         sa.select(_home.mpan)
         .where(_home.mpan == sent.c.mpan, _home.portfolio == _portfolio.id)
         .where(_portfolio.season == portfolio.season, _portfolio.id != portfolio.id)
+        .where(max(since.first_day, portfolio.start) < _ENDS)
     )
     listed = sa.func.jsonb_array_elements_text(units.c.mpans).table_valued(
         "value", joins_implicitly=True
@@ -135,7 +159,8 @@ async def enrolments(tx: Tx, mpans: Sequence[str]) -> Enrolments:
     seasons = defaultdict(list)
     if mpans:
         await lock_mpans(tx)
-        query = sa.select(_home.mpan, _season.start, _season.end).where(
+        query = sa.select(_home.mpan, _season.start, _ENDS).where(
+            _season.start < _ENDS,
             any_of(_home.mpan, mpans),
             _home.portfolio == _portfolio.id,
             _portfolio.season == _season.id,
@@ -148,6 +173,10 @@ async def enrolments(tx: Tx, mpans: Sequence[str]) -> Enrolments:
 async def replace_homes(tx: Tx, portfolio: str, month: Month, homes: Sequence[Home]) -> None:
     await tx.run(sa.delete(tables.homes).where(_home.portfolio == portfolio, _home.month == month))
     await tx.add_all(tables.homes, homes, portfolio=portfolio, month=month)
+
+
+async def forget_homes(tx: Tx, portfolio: str, since: Month) -> None:
+    await tx.run(sa.delete(tables.homes).where(_home.portfolio == portfolio, _home.month >= since))
 
 
 async def homes(tx: Tx, paging: Paging, portfolio: str, month: Month) -> Page[Home]:

@@ -3,7 +3,7 @@ from datetime import date
 from sqlalchemy import ForeignKey, Index, Named, TypedColumns, text
 from sqlalchemy.dialects.postgresql import ExcludeConstraint
 
-from flexdesk_declarations.homes.models import Season
+from flexdesk_declarations.homes.models import Season, ZoneLimits
 from flexdesk_declarations.schema import schema
 from flexdesk_shared.db.schema import (
     FOR_GOOD,
@@ -39,6 +39,17 @@ class PostcodeGroups(TypedColumns):
 postcode_groups = schema.table("postcode_groups", PostcodeGroups, kept=FOR_GOOD)
 
 
+class SeasonLimits(TypedColumns):
+    """The periods, months and volume that a zone buys in a season."""
+
+    season: Named[str] = column(ForeignKey("seasons.id"), primary_key=True)
+    zone: Named[str] = column(ForeignKey("zones.id"), primary_key=True)
+    body: Named[ZoneLimits]
+
+
+season_limits = schema.table("season_limits", SeasonLimits, kept=FOR_GOOD)
+
+
 class Profiles(TypedColumns):
     """A season's profiles of demand, by technology."""
 
@@ -50,7 +61,7 @@ profiles = schema.table("profiles", Profiles, kept=FOR_GOOD)
 
 
 class Portfolios(TypedColumns):
-    """A provider's homes in one zone for one season, with what it has promised."""
+    """A provider's homes for one season, with what it has promised."""
 
     id: Named[str] = column(primary_key=True)
     participant: Named[str] = column(ForeignKey("participants.id"))
@@ -72,6 +83,7 @@ class Homes(TypedColumns):
     heat_pumps: Named[int]
     hybrid_heat_pumps: Named[int]
     batteries: Named[int]
+    tou_ev_chargers: Named[int] = column(default="0")
 
 
 homes = schema.table("homes", Homes, Index("homes_by_mpan", "mpan"), kept=FOR_GOOD)
