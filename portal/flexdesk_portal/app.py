@@ -19,8 +19,10 @@ from flexdesk_portal.pages import (
     account,
     audit,
     availability,
+    claims,
     conflicts,
     connections,
+    contracts,
     diary,
     dispatch,
     disputes,
@@ -44,6 +46,8 @@ from flexdesk_shared.web.app import Observed
 
 NAME = "portal"
 PAGES = (
+    claims,
+    contracts,
     acceptance,
     account,
     audit,

@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Protocol
 
+from flexdesk_client.declarations.models import Contract, Limits, Site
 from flexdesk_client.lfm.models import Tender
 from flexdesk_shared.gbtime import DAY, HOUR, LONDON, MINUTE
 from flexdesk_shared.products import PRODUCTS
@@ -105,6 +106,18 @@ def fee(prices: HasFees) -> str | None:
         if amount:
             return f"{pounds(amount)}/MW/{per}"
     return None
+
+
+def limits(terms: Limits | Contract | Site) -> str:
+    given = (
+        (terms.min_run_minutes, "runs at least {} min"),
+        (terms.max_run_minutes, "runs at most {} min"),
+        (terms.weekly_limit_minutes, "{} min a week"),
+        (terms.monthly_limit_minutes, "{} min a month"),
+        (terms.annual_limit_hours, "{} h a year"),
+    )
+    listed = ", ".join(text.format(figure(most)) for most, text in given if most is not None)
+    return listed.capitalize() or "None"
 
 
 def bid_measure(tender: Tender) -> str:

@@ -43,6 +43,7 @@ MENU = {
     "Set up": (
         MenuItem("homes", "Homes", BILLING),
         MenuItem("connections", "Connections", OWNER),
+        MenuItem("contracts", "Contracts", (*OWNER, *STAFF)),
         MenuItem("register", "Register", STAFF),
         MenuItem("people", "People", ("admin",)),
         MenuItem("audit", "Audit log", ("admin",)),

@@ -18,7 +18,19 @@ from flexdesk_shared.products import PRODUCTS
 
 STATIC = Path(__file__).with_name("static")
 FILTERS = (
-    *("clock", "when", "day", "month", "duration", "counted", "in_mw", "total", "fee"),
+    *(
+        "clock",
+        "when",
+        "day",
+        "month",
+        "duration",
+        "counted",
+        "in_mw",
+        "total",
+        "fee",
+        "plain",
+        "limits",
+    ),
     *("figure", "pounds", "mw", "kw", "percent", "words", "sentence", "as_json", "bid_measure"),
 )
 

@@ -26,7 +26,7 @@ from flexdesk_shared.messages.dispatch import Limit
 from flexdesk_shared.messages.register import Limits
 from flexdesk_shared.products import PRODUCTS
 
-Cause = Limit | Literal["least_run", "greatest_run"]
+Cause = Literal[Limit, "least_run", "greatest_run"]
 Loss = tuple[Span, Cause]
 
 BECAUSE: dict[Cause, str] = {

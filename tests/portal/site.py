@@ -82,4 +82,4 @@ def shape_of(link):
     """Links of one shape lead to one kind of page."""
     path, _, query = link.partition("?")
     path = re.sub(r"[0-9a-f-]{36}|(?<=/)\d+(?=/|$)|(?<=/)[^/]+(?=/(amend|\d{4}-\d\d))", "*", path)
-    return re.sub(r"zones/[^/]+", "zones/*", path), "cursor" in query
+    return re.sub(r"(zones|contracts)/[^/]+", r"\1/*", path), "cursor" in query

@@ -127,7 +127,10 @@ async def proposal_page(visit: SignedIn, proposal: UUID) -> Response:
     if visit.is_post:
         with visit.form:
             windows = await visit.api.declarations.accept_proposal(proposal)
-            return visit.redirect(back, f"Accepted {formatting.counted(len(windows), 'window')}.")
+            said = f"Accepted {formatting.counted(len(windows), 'window')}."
+            if any(each.warnings for each in windows):
+                said += " A unit’s own limits rule out part of that time; see the warnings below."
+            return visit.redirect(back, said)
     clashes = None
     if visit.person.role == "control_room":
         clashes = await or_down(clashes_of(visit.api, found))

@@ -5,7 +5,7 @@ from uuid import UUID
 
 from fastapi import Response
 
-from flexdesk_portal import choices
+from flexdesk_portal import choices, formatting
 from flexdesk_portal.api import (
     PAGE_ROWS,
     collect,
@@ -66,8 +66,12 @@ async def use_override(visit: SignedIn) -> Response:
 async def end_unavailability(visit: SignedIn, entry: UUID) -> Response:
     with visit.form:
         ended = await visit.api.declarations.end_unavailability(entry)
+        unpaid = ""
+        if ended.counts_until:
+            until = formatting.when(ended.counts_until)
+            unpaid = f" No call could start before {until}, so that time earns no fee."
         return visit.redirect(
-            url("availability"), f"That unavailability of {ended.unit} has ended."
+            url("availability"), f"That unavailability of {ended.unit} has ended.{unpaid}"
         )
     return await availability(visit)
 

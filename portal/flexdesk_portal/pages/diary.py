@@ -71,7 +71,7 @@ async def _declare(visit: Visit, unit: str, week: date, service: str) -> Respons
     if form.text("late"):
         periods = calendars.periods_in(form, "capacity_w", needed=True)
         await api.offer_new_availability(unit, week, {"service": service, "periods": periods})
-        flash = "The new availability has been offered to the control room."
+        flash = "The new availability has been offered. Time that was declared keeps its power."
     else:
         offer = form.read(LIMITS)
         offer["periods"] = calendars.periods_in(form, "capacity_w", needed=False)

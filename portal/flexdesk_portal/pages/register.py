@@ -88,10 +88,14 @@ async def change_prices(visit: SignedIn) -> Response:
     if visit.is_post:
         with visit.form as form:
             change = form.read(fields)
-            change[PRODUCTS[form.text("service").strip()].fee or "fee_per_mw_h"] = change.pop("fee")
+            if "fee" in change:
+                fee = PRODUCTS[form.text("service").strip()].fee or "fee_per_mw_h"
+                change[fee] = change.pop("fee")
+            elif "price_per_mwh" not in change:
+                raise form.refuse("price_per_mwh", "give this, or the fee, or both")
             made = await api.change_prices(change)
             return visit.redirect(back, f"The prices change on {formatting.day(made.effective)}.")
-    about = "For a zone, or for one unit."
+    about = "For a zone, or for one unit. The participants are told."
     return visit.render_form("Change prices", fields, "Give notice", back, about=about)
 
 
@@ -104,7 +108,10 @@ async def add_entry(visit: SignedIn, table: Amendable) -> Response:
     fields, back = (forms.ID, *whose, *FIELDS[table]), url("register", table)
     if visit.is_post:
         with visit.form as form:
-            made = await _operations(visit, table).add(form.read(fields))
+            details = form.read(fields)
+            if query := await _query_size(visit, details, back):
+                return query
+            made = await _operations(visit, table).add(details)
             return visit.redirect(back, f"Added {made.name}.")
     return visit.render_form(f"Add a {table.removesuffix('s')}", fields, "Add it", back)
 
@@ -122,6 +129,9 @@ async def amend_entry(visit: SignedIn, table: Amendable, key: Id) -> Response:
                 was = [*record.contract.directions, *choices.DIRECTIONS]
                 details["contract"] = contract = details.take("contract", dict)
                 contract["directions"].sort(key=was.index)
+                is_resized = details["capacity_w"] != record.capacity_w
+                if is_resized and (query := await _query_size(visit, details, back)):
+                    return query
             del details["id"], details["version"]
             return visit.redirect(back, f"Saved {(await operations.amend(key, details)).name}.")
     return visit.render_form(
@@ -161,7 +171,26 @@ async def import_table(visit: SignedIn, table: Table) -> Response:
         if form.confirmed:
             rows = formatting.counted(len(answer.entries), "row")
             return visit.redirect(url("register", table), f"Imported {rows}.")
-    return visit.render("preview_register", table=table, answer=answer)
+    most_w = await _queried_over_w(visit) if answer and table == "units" else None
+    return visit.render("preview_register", table=table, answer=answer, most_w=most_w)
+
+
+async def _queried_over_w(visit: Visit) -> int | None:
+    tariff = await visit.api.declarations.read_tariff(Month.of(visit.now))
+    return tariff.controls.query_capacity_over_w
+
+
+async def _query_size(visit: Visit, details: Values, back: str) -> Response | None:
+    """Asks again about a very large unit, which is most often kW typed as MW."""
+    capacity_w = details.get("capacity_w")
+    if visit.form.confirmed or not isinstance(capacity_w, int):
+        return None
+    most_w = await _queried_over_w(visit)
+    if most_w is None or capacity_w <= most_w:
+        return None
+    facts = {"Unit": details["name"], "Contracted power": formatting.mw(capacity_w)}
+    warning = f"That is over {formatting.mw(most_w)}, and its fees follow it. Was it meant in kW?"
+    return visit.render_confirmation("Is it really so large?", facts, "Yes, save it", back, warning)
 
 
 async def _one(kind: str, records: AsyncIterable[choices.Named]) -> Field:

@@ -1,5 +1,7 @@
 """The fields of the register's entries, and the columns of their spreadsheets."""
 
+from dataclasses import replace
+
 from flexdesk_portal import choices
 from flexdesk_portal.fields import Field, Kind
 from flexdesk_portal.formatting import named
@@ -40,6 +42,22 @@ ZONE = (
     ),
 )
 STEPS = {str(minutes): f"{minutes} min" for minutes in (1, 5, 10, 15, 30, 60)}
+LIMITS = (
+    _optional("response_minutes", "Response time", "whole", "min"),
+    _optional("recovery_hours", "Recovery period", "number", "hours"),
+    _optional("min_run_minutes", "Least run", "whole", "min"),
+    _optional("max_run_minutes", "Greatest run", "whole", "min"),
+    _optional("weekly_limit_minutes", "Weekly limit", "whole", "min"),
+    _optional("monthly_limit_minutes", "Monthly limit", "whole", "min"),
+    _optional("annual_limit_hours", "Annual limit", "whole", "hours"),
+)
+SITE = (NAME, Field("address", "Address", "lines"), _optional("capacity_w", "Power", "mw"), *LIMITS)
+PERSON = (
+    NAME,
+    Field("side", "Acts for", "choice", choices=named("operator", "participant")),
+    _optional("address", "Address", "lines"),
+    _optional("email", "Email"),
+)
 UNIT = (
     NAME,
     Field("kind", "Kind", "choice", choices=named("demand", "generator", "standby")),
@@ -52,13 +70,7 @@ UNIT = (
     LOCATION,
     _optional("derating", "De-rating factor", "number"),
     _optional("connection_w", "Installed or connection power", "mw", "MW"),
-    _optional("contract.response_minutes", "Response time", "whole", "min"),
-    _optional("contract.recovery_hours", "Recovery period", "number", "hours"),
-    _optional("contract.min_run_minutes", "Least run", "whole", "min"),
-    _optional("contract.max_run_minutes", "Greatest run", "whole", "min"),
-    _optional("contract.weekly_limit_minutes", "Weekly limit", "whole", "min"),
-    _optional("contract.monthly_limit_minutes", "Monthly limit", "whole", "min"),
-    _optional("contract.annual_limit_hours", "Annual limit", "whole", "hours"),
+    *(replace(each, name=f"contract.{each.name}") for each in LIMITS),
     Field(
         "contract.directions",
         "May be called for",
@@ -71,8 +83,8 @@ UNIT = (
 PRICES = (
     Field("service", "Service", "choice", choices=choices.SERVICES),
     Field("effective", "First day", "day", hint="At least a month from today."),
-    Field("fee", "Fee", "number", measure="£/MW/h", hint="For Daily, £/MW/day. 0 if it has none."),
-    Field("price_per_mwh", "Utilisation price", "number", measure="£/MWh"),
+    _optional("fee", "Fee", "number", "£/MW/h", "For Daily, £/MW/day. Left empty, it stays."),
+    _optional("price_per_mwh", "Utilisation price", "number", "£/MWh", "Left empty, it stays."),
 )
 COLUMNS = {
     "participants": (

@@ -83,6 +83,9 @@ class TermsHistory(UnitState):
         backdated = [london(each.start) for each in self.backdatings]
         return sorted([*(each.until for each in self.earlier), *backdated, *ended])
 
+    def turns_in(self, span: Span) -> list[datetime]:
+        return [each.until for each in self.earlier if span.start < each.until < span.end]
+
     def terms_at(self, moment: datetime, unit: Unit) -> Terms:
         held = (each.terms for each in self.earlier if moment < each.until)
         return next(held, None) or Terms.of(unit)

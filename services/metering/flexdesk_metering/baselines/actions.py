@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
-from flexdesk_metering.baselines import figures, store
+from flexdesk_metering.baselines import dated, figures, store
 from flexdesk_metering.measurements import store as measurements
 from flexdesk_metering.measurements.publishing import publish_changed
 from flexdesk_metering.measurements.store import Subject
@@ -83,7 +83,7 @@ async def _refresh_month(tx: Tx, meters: Sequence[Meter], month: Month) -> None:
         for meter in flagged:
             await _unflag_by_sample(tx, meter, month)
         counting = await Counting.of(tx, registered)
-    found = await figures.figure_each(tx, counting, cases, month, terms)
+    found = await dated.figure_each(tx, counting, cases, month, terms)
 
     baselines, subjects, again_at = [], [], {}
     for (unit, _, choice), figure in zip(cases, found, strict=True):
@@ -118,7 +118,7 @@ async def worked_out(tx: Tx, counting: Counting, meter: Meter, month: Month) -> 
     (unit,) = await store.as_they_were(tx, [await unit_of(tx, meter)], month)
     (choice,) = (await store.choices_for(tx, [(unit.id, month)])).values()
     terms = (await copies.tariff(tx, month)).baseline
-    figure = await figures.figure(tx, counting, unit, meter.number, choice, month, terms)
+    (figure,) = await dated.figure_each(tx, counting, [(unit, meter.number, choice)], month, terms)
     return Baseline(unit=unit.id, participant=unit.participant, month=month, **vars(figure))
 
 
