@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cache, lru_cache
+from operator import attrgetter
 from typing import Self
 from zoneinfo import ZoneInfo
 
@@ -87,7 +88,7 @@ ALL_TIME = Span(EARLIEST, FOREVER)
 def merged(spans: Iterable[Span]) -> list[Span]:
     """The same time, with spans that touch or overlap joined."""
     joined: list[Span] = []
-    for span in sorted(spans):
+    for span in sorted(spans, key=attrgetter("start", "end")):
         if joined and span.start <= joined[-1].end:
             joined[-1] = Span(joined[-1].start, max(joined[-1].end, span.end))
         else:

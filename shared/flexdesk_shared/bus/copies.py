@@ -131,11 +131,18 @@ async def find(
 
 
 async def find_for(
-    tx: Tx, kind: type[S], during: Span, by: Literal["key", "zone"], names: Iterable[str]
+    tx: Tx,
+    kind: type[S],
+    during: Span,
+    by: Literal["key", "zone"],
+    names: Iterable[str],
+    giving_any_of: tuple[str, ...] = (),
 ) -> list[S]:
     """As `find`, for several keys or zones. For states that are read again and again, so each
-    text is parsed only once."""
-    query, bounds = _overlapping_any(by), {"start": during.start, "end": during.end}
+    text is parsed only once. `giving_any_of` leaves out those in which these fields are all null.
+    """
+    query = _overlapping_any(by, giving_any_of)
+    bounds = {"start": during.start, "end": during.end}
     texts = await tx.column(query, of_topic=kind.topic, names=list(names), **bounds)
     return [
         cast("S", (_parsed if len(text) <= LONGEST_REMEMBERED else stored_json.load)(kind, text))
@@ -147,8 +154,11 @@ _parsed: Callable[[type[State], str], State] = lru_cache(STATES_REMEMBERED)(stor
 
 
 @cache
-def _overlapping_any(by: str) -> sa.Select[Any]:
-    return _overlapping().where(_row[by] == sa.any_(sa.bindparam("names", type_=pg.ARRAY(sa.Text))))
+def _overlapping_any(by: str, fields: tuple[str, ...]) -> sa.Select[Any]:
+    names = sa.bindparam("names", type_=pg.ARRAY(sa.Text))
+    query = _overlapping().where(_row[by] == sa.any_(names))
+    given = [_row.body[name].astext.is_not(None) for name in fields]
+    return query.where(sa.or_(*given)) if given else query
 
 
 @cache

@@ -119,6 +119,8 @@ class Window(OfferedPeriod, UnitState):
 
     @property
     def live_spans(self) -> list[Span]:
+        if not self.withdrawn:
+            return [self.span]
         return self.span.without(part.span for part in self.withdrawn)
 
 

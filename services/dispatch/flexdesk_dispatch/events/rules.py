@@ -30,6 +30,7 @@ class Situation:
     tariff: Tariff
     windows: Sequence[Window]
     declarations: Sequence[Declaration]
+    """Only those that set a limit."""
     unavailability: Sequence[Unavailability]
     events: Sequence[EventRecord]
 

@@ -25,7 +25,7 @@ from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import DAY, FOREVER, MINUTE, Month, Span
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window, by_unit
-from flexdesk_shared.messages.register import Unit, Zone
+from flexdesk_shared.messages.register import Limits, Unit, Zone
 
 By = Literal["unit", "zone"]
 
@@ -48,6 +48,7 @@ _NEXT_DUE = (
     .where(_row.due_at <= _NOW, _row.zone == sa.any_(_NAMES))
     .order_by(_row.unit, _row.due_at, _row.start)
 )
+_LIMITS = tuple(name for name in Limits.model_fields if name in Declaration.model_fields)
 
 
 async def lock_zones(tx: Tx, zones: Iterable[str]) -> None:
@@ -134,7 +135,7 @@ async def situations(
     tariff = await copies.tariff(tx, Month.of(tx.now))
     windows = by_unit(await copies.find_for(tx, Window, ahead, column, names))
     declarations = by_unit(
-        await copies.find_for(tx, Declaration, Span(since, until), column, names)
+        await copies.find_for(tx, Declaration, Span(since, until), column, names, _LIMITS)
     )
     unavailability = by_unit(await copies.find_for(tx, Unavailability, ahead, column, names))
     counted = max((limits.reach(e.binding, declarations[e.id]) for e in units), default=MINUTE)
