@@ -9,6 +9,7 @@ import typer
 
 from flexdesk.commands import (
     api,
+    billing,
     bus,
     conflicts,
     homes,
@@ -29,6 +30,7 @@ app.add_typer(market.app, name="market")
 app.add_typer(viability.app)
 app.add_typer(homes.app)
 app.add_typer(conflicts.app, name="conflicts", rich_help_panel="Work it out")
+app.add_typer(billing.app, name="billing", rich_help_panel="Use a running platform")
 app.add_typer(api.app)
 
 

@@ -351,8 +351,21 @@ tests:
         exp_alerts:
           - exp_labels: {severity: ticket}
             exp_annotations:
-              summary: A statement is due and cannot be issued.
+              summary: A line of a statement is due and cannot be worked out.
               runbook: docs/runbook.md#statementsheld
+
+  - interval: 1m
+    input_series:
+      - {series: 'flexdesk_oldest_hold_seconds', values: 604000+60x60}
+    alert_rule_test:
+      - {alertname: MoneyWaiting, eval_time: 10m}
+      - alertname: MoneyWaiting
+        eval_time: 45m
+        exp_alerts:
+          - exp_labels: {severity: ticket}
+            exp_annotations:
+              summary: Money has waited for a member of staff for over a week.
+              runbook: docs/runbook.md#moneywaiting
 
   - interval: 1m
     input_series:

@@ -200,8 +200,15 @@ groups:
         for: 6h
         labels: {severity: ticket}
         annotations:
-          summary: "A statement is due and cannot be issued."
+          summary: "A line of a statement is due and cannot be worked out."
           runbook: docs/runbook.md#statementsheld
+
+      - alert: MoneyWaiting
+        expr: max(flexdesk_oldest_hold_seconds) > 7 * 86400
+        labels: {severity: ticket}
+        annotations:
+          summary: "Money has waited for a member of staff for over a week."
+          runbook: docs/runbook.md#moneywaiting
 
       - alert: DisputesOverdue
         expr: max(flexdesk_overdue_disputes) > 0

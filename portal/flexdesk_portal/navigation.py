@@ -34,6 +34,7 @@ MENU = {
         MenuItem("tenders", "Tenders", (*OWNER, *STAFF)),
     ),
     "Settle": (
+        MenuItem("queue", "Queue", BILLING),
         MenuItem("statements", "Statements", BILLING),
         MenuItem("disputes", "Disputes", BILLING),
         MenuItem("invoices", "Invoices", BILLING),

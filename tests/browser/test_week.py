@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from tests.browser.looking import PHONE, serious_findings, spills_sideways
 from tests.portal.site import PASSWORD
-from tests.settlement.billing import BANK, OPERATOR
+from tests.settlement.billing import DETAILS, OPERATOR
 from tests.world import MW, WEEK, at, stamp
 
 
@@ -33,7 +33,7 @@ def declared(world, week=WEEK):
 
 def test_a_week_from_declaring_to_approving(site, world, sign_in):
     world.admin.put("/settlement/v1/operator", OPERATOR)
-    world.add_participant(bank_account=BANK)
+    world.add_participant(**DETAILS)
     world.add_zone(services=["dynamic"])
     world.add_unit()
     for person in (("acme",), ("room", "control_room"), ("team", "settlement")):

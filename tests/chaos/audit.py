@@ -105,7 +105,7 @@ def notifications_match_their_sources(evidence, findings):
     findings.compare("notifications", notices.called_for(evidence), told)
     last_told = {about: each["data"] for (_, about), each in zip(told, news, strict=True)}
     for family, (kind, _) in notices.SOURCES.items():
-        for record in evidence.records[kind]:
+        for record in evidence.records.get(kind, ()):
             data = last_told.get(notices.subject(family, record))
             if data and record.get("state") != "superseded":
                 # An event's last versions tell nobody: its stop went out a minute before its end.

@@ -27,6 +27,7 @@ LISTS = {
     "reports": "/settlement/v1/reports",
     "invoices": "/settlement/v1/invoices",
     "failures": "/settlement/v1/service-failures",
+    "holds": "/settlement/v1/holds",
     "findings": "/conflicts/v1/findings",
     "exchanged files": "/conflicts/v1/files",
 }

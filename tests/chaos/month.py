@@ -15,6 +15,7 @@ from tests.chaos.stories import REGISTER
 KINDS = (("demand", 2000), ("generator", 600), ("standby", 0))
 WEEKDAYS = [day for day in range(5, 31) if (day - 5) % 7 < 5]
 BANK = {"name": "An account", "sort_code": "00-00-00", "number": "00000000"}
+DETAILS = {"address": "A lane", "vat_number": "GB999999973", "bank_account": BANK}
 
 
 class Month:
@@ -78,17 +79,18 @@ def _plant(number, days, chance):
 
 def _set_up(sandbox):
     operator = {"name": "Network", "address": "A street", "bank_account": BANK}
+    operator["vat_number"] = "GB123456782"
     sandbox.admin.put("/settlement/v1/operator", operator)
     for role in ("control_room", "settlement", "eso"):
         sandbox.client(role).token()
 
 
 def _equip(sandbox, endpoints_url, equipped):
-    """Gives each new participant a bank account, credentials and a webhook."""
+    """Gives each new participant its billing details, credentials and a webhook."""
     for each in list(sandbox.admin.items(f"{REGISTER}/participants")):
         if (name := each["id"]) not in equipped:
             equipped.add(name)
-            details = {"name": each["name"], "bank_account": BANK}
+            details = {"name": each["name"], **DETAILS}
             sandbox.admin.put(f"{REGISTER}/participants/{name}", details)
             sandbox.rest()
             client = sandbox.participant(name)

@@ -14,6 +14,7 @@ SOURCES = {
     "service_failure": ("failures", ("unit", "month")),
     "portfolio": ("home audits", ("portfolio", "month")),
     "market": ("positions", ("clearing", "unit")),
+    "hold": ("holds", ("kind", "subject")),
     "tender": ("awards", ("tender", "unit")),
 }
 """By the first word of a type: the records that it tells of, and the fields that name one."""
@@ -51,8 +52,9 @@ def _news(evidence):
         ("portfolio.audit_changed", "home audits"),
         ("market.set_point", "positions"),
         ("tender.awarded", "awards"),
+        ("hold.changed", "holds"),
     ):
-        yield from ((kind, each) for each in records[name] for _ in range(each["version"]))
+        yield from ((kind, e) for e in records.get(name, ()) for _ in range(e["version"]))
 
 
 def _of_event(event, acknowledged):

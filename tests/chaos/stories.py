@@ -54,6 +54,8 @@ def plan(timeline, start, live, corrected_at):
     at(on(12, "10:20"), extend_its_event)
     at(on(12, "12:00"), mark_it_unavailable)
     at(on(12, "13:00"), lift_the_mark)
+    at(on(12, "12:00"), mistype_an_adjustment)
+    at(on(12, "13:00"), decline_it)
 
     window = [(BATTERY, on(21, "17:00"), on(21, "18:00"))]
     at(on(9, "09:00"), declare, "secure", window)
@@ -130,6 +132,18 @@ def mark_it_unavailable(sandbox):
 def lift_the_mark(sandbox):
     for mark in list(sandbox.control_room.items(f"{REGISTER}/unavailability", unit=IDLE)):
         sandbox.control_room.post(f"{REGISTER}/unavailability/{mark['id']}/end")
+
+
+def mistype_an_adjustment(sandbox):
+    """It waits for a second person, and the participant is told."""
+    slip = {"unit": IDLE, "amount": "5400000.00", "reason": "A slip"}
+    sandbox.settlement.post(f"/settlement/v1/statements/{OWNER}/{MONTH}/adjustments", slip)
+
+
+def decline_it(sandbox):
+    for each in list(sandbox.admin.items("/settlement/v1/sign-offs", state="waiting")):
+        decision = {"outcome": "declined", "reason": "Too many noughts"}
+        sandbox.admin.post(f"/settlement/v1/sign-offs/{each['id']}/decision", decision)
 
 
 def clash_with_the_eso(sandbox):

@@ -1,7 +1,7 @@
 """From bids to set-points, readings and a statement."""
 
 from tests.lfm.market import GRID, add_resource, clear, open_example, order, run_the_hour
-from tests.settlement.billing import open_books
+from tests.settlement.billing import DETAILS, open_books
 from tests.world import MW, at, refused, stamp
 
 EVERYONE = ("gas", "w1", "w2", "w3")
@@ -37,6 +37,7 @@ def test_bids_become_set_points_readings_and_a_statement(world, receiver):
     for kind, sign in (("pdf", b"%PDF"), ("csv", b"-11.00")):
         assert sign in world.owner("w1").download("/settlement/v1/statements/w1/2026-01", kind)
     open_books(world)
+    world.admin.put("/declarations/v1/participants/w1", DETAILS | {"name": "W1"})
     world.advance("2026-03-01 00:00")
     (invoice,) = world.owner("w1").invoices()
     assert str(invoice.gross) == "-16.80"

@@ -11,7 +11,7 @@ from tests.conflicts.files import HIERARCHY, table, theirs
 from tests.conflicts.test_power_flow import ring
 from tests.portal.site import links_in, words_of
 from tests.servers import wait_until
-from tests.settlement.billing import BANK
+from tests.settlement.billing import DETAILS
 from tests.world import MW, WEEK, at, stamp
 
 REGISTER = "/declarations/v1"
@@ -215,12 +215,14 @@ def test_a_provider_previews_its_homes_and_their_data_before_either_is_stored(si
 
 @services("dispatch", "metering", "settlement")
 def test_the_settlement_team_takes_a_statement_from_dispute_to_payment(site, world):
-    world.add_participant(bank_account=BANK)
+    world.add_participant(**DETAILS)
     world.add_unit()
     world.accept("gen", "dynamic", "13 16:00", "13 19:00")
     world.advance("2026-02-04 00:00")
     acme, team = site.visitor("acme"), site.visitor("team", "settlement")
-    site.visitor("boss", "admin").send("register/operator", name="Grid", address="1 Road")
+    site.visitor("boss", "admin").send(
+        "register/operator", name="Grid", address="1 Road", vat_number="GB123456782"
+    )
     world.settlement.put("/settlement/v1/participants/acme/billing-method", {"method": "invoicing"})
     month = "statements/acme/2026-01"
     for reason in ("A slip", NASTY):
@@ -230,7 +232,7 @@ def test_the_settlement_team_takes_a_statement_from_dispute_to_payment(site, wor
     answer, upheld = f"disputes/{ids[NASTY]}/answer", {"outcome": "upheld", "reason": "Agreed"}
     assert "Outcome: Nothing has changed" in team.says(answer, upheld, status=422)
     team.send(answer, upheld, adjustment="10")
-    team.send(f"{month}/adjust", unit="gen", amount="-5", reason="Less")
+    team.send(f"{month}/adjust", unit="gen", amount="-5", reason="Less", confirmed="yes")
     world.advance("2026-02-04 00:30")
     stale = acme.says(f"{month}/approve?revision=1", confirmed="yes", status=422)
     assert "is at revision 2" in stale

@@ -19,7 +19,7 @@ from flexdesk_shared.mpan import check_digit
 from flexdesk_shared.tables.writing import write_csv
 from tests.conflicts import files as int009
 from tests.lfm import market, tendering
-from tests.settlement.billing import API, call, open_books
+from tests.settlement.billing import API, BANK, DETAILS, call, open_books
 from tests.world import MW, World, at
 
 OWNER, UNIT, RIVAL = "owner-co", "owner-gen", "rival"
@@ -65,7 +65,7 @@ class Platform:
 
     def query(self, path, spec):
         """Its needed parameters."""
-        known = self.names_for(path) | {"reason": "A test"}
+        known = self.names_for(path) | {"reason": "A test", "amount": "1.00"}
         known |= {"start": "2026-01-13T16:00:00Z", "end": "2026-01-13T18:00:00Z"}
         days = {"start": "2026-01-13", "end": "2026-01-15"}
         needed = (p for p in spec.get("parameters", ()) if p["in"] == "query" and p["required"])
@@ -218,7 +218,16 @@ def _billing(world):
     team.post("/metering/v1/portfolios/owner-homes/audits/2026-02", {"reason": "A spot check"})
     world.advance("2026-03-04 12:00")
     dispute = owner.dispute(owner.statement(OWNER, "2026-02"), 1, "Our logger says otherwise")
+    february, why = f"{API}/statements/{OWNER}/2026-02", {"reason": "A test"}
+    large = team.post(f"{february}/adjustments", why | {"unit": UNIT, "amount": 5000})
+    withheld = team.post("/settlement/v1/invoices/1/withholdings", why)
+    agreed = {"reference": "SB-1", "start": "2026-01-01"}
+    team.put(f"{API}/participants/{OWNER}/self-billing-agreement", agreed)
+    moved = DETAILS | {"name": "Owner-Co", "bank_account": BANK | {"number": "22222222"}}
+    world.admin.put(f"{REGISTER}/participants/{OWNER}", moved)
     return {
+        "sign_off": large["sign_off"],
+        "withholding": withheld["id"],
         "event": event,
         "change": _first(team, "/metering/v1/reading-changes"),
         "invoice": 1,

@@ -6,6 +6,8 @@ from decimal import Decimal
 
 import pypdfium2
 
+from flexdesk.calculators.folder.reading import FolderOptions, read_folder
+from flexdesk.calculators.folder.settling import settle_folder
 from flexdesk_settlement.issuing import drafts
 from flexdesk_settlement.payments.models import Line
 from flexdesk_settlement.statements import pending
@@ -77,3 +79,16 @@ def text_of(pdf):
 
 def notified(client, kind="statement.changed"):
     return [each.data for each in client.notifications() if each.type == kind]
+
+
+def queued(world):
+    """The kind and worth of each item in the settlement team's queue."""
+    world.rest()
+    return [(each["kind"], each["worth"]) for each in world.settlement.get(f"{API}/queue")["items"]]
+
+
+def settled_offline(client, folder, participant="acme", month="2026-01"):
+    """The gross that `flexdesk settle` makes of a statement's export."""
+    client.export(participant, month, folder)
+    (only,) = settle_folder(read_folder(folder, Month(month), FolderOptions()))
+    return only.totals.gross

@@ -13,7 +13,7 @@ from flexdesk_settlement.review.models import NewDispute
 from flexdesk_shared.errors import NotAllowed
 from tests.settlement.billing import (
     API,
-    BANK,
+    DETAILS,
     OPERATOR,
     Scheme,
     call,
@@ -136,7 +136,7 @@ def test_an_invoice_waits_for_details_and_names_them(world, scheme):
     world.admin.put(f"{API}/operator", OPERATOR)
     world.rest()
     assert latest(acme).invoice_waits_for == "the participant's bank details"
-    world.admin.put("/declarations/v1/participants/acme", {"name": "Acme", "bank_account": BANK})
+    world.admin.put("/declarations/v1/participants/acme", {"name": "Acme", **DETAILS})
     world.rest()
     assert (latest(acme).state, acme.invoice(1).payee.bank_account.number) == (
         "invoiced",
@@ -250,7 +250,7 @@ def test_users_text_stays_text_in_any_script_on_paper_and_in_csv(world, scheme):
     world.admin.put(f"{API}/operator", OPERATOR)
     world.admin.post(
         "/declarations/v1/participants",
-        {"id": "acme", "name": name, "address": "شارع النيل\n" * 150, "bank_account": BANK},
+        DETAILS | {"id": "acme", "name": name, "address": "شارع النيل\n" * 150},
     )
     item = Item(start=at("5 10:00"), end=at("5 10:15"), description="@SUM(1) " + "x" * 1900)
     scheme.states(market_line("7.50", items=[item.but(amount=Decimal("7.5"))], workings=["-1+1"]))
@@ -310,7 +310,7 @@ def test_corrected_data_clears_a_flag(world):
     call(world, "gen", "13 16:30", [MW, None])
     world.advance("2026-02-04 00:00")
     assert [each.state for each in acme.service_failures()] == ["flagged"]
-    world.send("gen", "13 16:31", [MW])
+    world.settlement.send_readings([("gen", at("13 16:31"), MW)], reason="Reread")
     world.advance("2026-02-04 01:00")
     assert [each.state for each in acme.service_failures()] == ["cleared"]
     notice = {"note": "Send a plan.", "respond_by": "2026-03-01"}
@@ -325,6 +325,6 @@ def test_a_unit_that_does_not_declare_its_expected_windows_fails_with_no_stateme
         world.declare("gen", service, ("13 16:00", "13 17:30"))
     world.advance("2026-02-04 00:00")
     (failure,) = acme.service_failures()
-    assert failure.causes == ["Unavailable for 3 of 12 expected half hours in 2026-01."]
+    assert failure.causes == ["Unavailable for 3 of 3 expected windows in 2026-01."]
     assert failure.evidence[0].unavailable[0].start == at("13 17:30")
     assert acme.statements() == []

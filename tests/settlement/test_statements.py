@@ -24,9 +24,9 @@ def test_a_statement_waits_for_its_events_and_a_correction_brings_one_revision(w
     world.rest()
     assert (world.statement()["revision"], world.statement()["net"]) == (1, "15.00")
 
-    world.send("gen", "12 17:01", [-1_500_000], reason="Reread")
+    world.settlement.send_readings([("gen", at("12 17:01"), -1_500_000)], reason="Reread")
     world.rest()
-    world.send("gen", "12 17:01", [-MW], reason="Reread again")
+    world.settlement.send_readings([("gen", at("12 17:01"), -MW)], reason="Reread again")
     world.advance("2026-02-04 00:15")
     world.owner("gen").give_notice("gen", at("13 00:00"), at("14 00:00"))
     world.advance("2026-02-05 00:00")

@@ -85,10 +85,15 @@ def _hours(week: date, site: Site) -> Iterator[tuple[datetime, datetime, int]]:
 def _renew(sandbox: Sandbox) -> None:
     admin = sandbox.admin
     bank = {"sort_code": "00-00-00", "number": "12345678"}
-    operator = {"name": "Midland Networks", "address": "1 Grid Road\nWarwick"}
+    operator = {
+        "name": "Midland Networks",
+        "address": "1 Grid Road\nWarwick",
+        "vat_number": "GB123456782",
+    }
     admin.put(f"{BILLING}/operator", operator | {"bank_account": bank | {"name": operator["name"]}})
     for each in list(admin.items(f"{REGISTER}/participants")):
         details = {"name": each["name"], "bank_account": bank | {"name": each["name"]}}
+        details |= {"address": "2 Mill Lane\nRugby", "vat_number": "GB999999973"}
         admin.put(f"{REGISTER}/participants/{each['id']}", details)
     for site in SITES:
         if site.unit in ENGINES:
@@ -124,6 +129,10 @@ def _review(sandbox: Sandbox) -> None:
             sandbox.participant(participant),
         )
         owner.post(f"{path}/{step}", {"revision": owner.get(path)["revision"], **body})
+    path = f"{BILLING}/statements/Canal-Water/{MONTH}"
+    goodwill = {"amount": "1250.00", "reason": "The cost of the meter that we asked for."}
+    unit = sandbox.settlement.get(path)["lines"][0]["unit"]
+    sandbox.settlement.post(f"{path}/adjustments", goodwill | {"unit": unit})
 
 
 def _open_tender(sandbox: Sandbox) -> None:

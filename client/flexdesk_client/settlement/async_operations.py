@@ -3,6 +3,7 @@
 
 from collections.abc import AsyncIterator, Mapping
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Literal
 from uuid import UUID
 
@@ -384,6 +385,8 @@ class AsyncOperations:
         """Adjust statement, for settlement.
 
         Adds a sum that no data can give. It comes out in the month's next revision.
+
+        Over the tariff's threshold, it first waits for a second member of staff.
         """
         return await self._sender.call(
             Call(
@@ -460,6 +463,8 @@ class AsyncOperations:
         """Dispute line, for participant.
 
         Silence does not approve a statement while it has an open dispute.
+
+        One that repeats a rejected dispute is recorded as `escalated`, and billing goes on.
         """
         return await self._sender.call(
             Call(
@@ -477,7 +482,7 @@ class AsyncOperations:
         *,
         participant: str | None = None,
         month: str | None = None,
-        state: Literal["open", "upheld", "rejected", "withdrawn"] | str | None = None,
+        state: Literal["open", "upheld", "rejected", "withdrawn", "escalated"] | str | None = None,
         overdue: bool | None = None,
         limit: int | None = None,
         cursor: str | None = None,
@@ -509,7 +514,7 @@ class AsyncOperations:
         *,
         participant: str | None = None,
         month: str | None = None,
-        state: Literal["open", "upheld", "rejected", "withdrawn"] | str | None = None,
+        state: Literal["open", "upheld", "rejected", "withdrawn", "escalated"] | str | None = None,
         overdue: bool | None = None,
         reverse: bool | None = None,
     ) -> AsyncIterator[models.Dispute]:
@@ -725,6 +730,39 @@ class AsyncOperations:
             )
         )
 
+    async def read_self_billing_agreement(self, participant: str) -> models.Agreement:
+        """Read self billing agreement, for participant, settlement, admin."""
+        return await self._sender.call(
+            Call(
+                "GET",
+                "/settlement/v1/participants/{}/self-billing-agreement",
+                models.Agreement,
+                (participant,),
+            )
+        )
+
+    async def record_self_billing_agreement(
+        self,
+        participant: str,
+        body: Mapping[str, object] | models.Agreement,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Agreement:
+        """Record self billing agreement, for settlement.
+
+        Without one, self-billing goes on, and the queue and each batch warn of it.
+        """
+        return await self._sender.call(
+            Call(
+                "PUT",
+                "/settlement/v1/participants/{}/self-billing-agreement",
+                models.Agreement,
+                (participant,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
     async def read_account(self, invoice: int, *, up_to: date | None = None) -> models.Account:
         """Read account, for participant, settlement, admin.
 
@@ -766,7 +804,7 @@ class AsyncOperations:
         self,
         invoice: int,
         entry: int,
-        body: Mapping[str, object] | models.Reason,
+        body: Mapping[str, object] | models.Reversal,
         *,
         idempotency_key: str | None = None,
     ) -> models.Account:
@@ -807,7 +845,7 @@ class AsyncOperations:
     ) -> models.Batch:
         """Make batch, for settlement.
 
-        Gathers every invoice and credit note that has yet to go to accounts.
+        Gathers every invoice and credit note that may go to accounts, with any late interest.
         """
         return await self._sender.call(
             Call(
@@ -842,6 +880,35 @@ class AsyncOperations:
                 Page[models.BatchSummary],
                 query={"reverse": reverse},
             ),
+        )
+
+    async def read_batch_schedule(self) -> models.Schedule:
+        """Read batch schedule, for settlement, admin."""
+        return await self._sender.call(
+            Call("GET", "/settlement/v1/batch-schedule", models.Schedule)
+        )
+
+    async def set_batch_schedule(
+        self, body: Mapping[str, object] | models.NewSchedule, *, idempotency_key: str | None = None
+    ) -> models.Schedule:
+        """Set batch schedule, for settlement.
+
+        Has a batch made on these days of every week, whenever there is something to send.
+        """
+        return await self._sender.call(
+            Call(
+                "PUT",
+                "/settlement/v1/batch-schedule",
+                models.Schedule,
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    async def end_batch_schedule(self, *, idempotency_key: str | None = None) -> None:
+        """End batch schedule, for settlement."""
+        await self._sender.call(
+            Call("DELETE", "/settlement/v1/batch-schedule", None, idempotency_key=idempotency_key)
         )
 
     async def read_batch_as_file(self, batch: int, *, format: Literal["csv"]) -> bytes:
@@ -1085,6 +1152,374 @@ class AsyncOperations:
                 "/settlement/v1/service-failures/{}/{}/outcome",
                 models.ServiceFailure,
                 (unit, month),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    async def read_queue(
+        self, *, participant: str | None = None, kind: str | None = None, limit: int | None = None
+    ) -> models.Queue:
+        """Read queue, for settlement, admin.
+
+        All that waits for the operator's staff, with what each item is worth.
+        """
+        return await self._sender.call(
+            Call(
+                "GET",
+                "/settlement/v1/queue",
+                models.Queue,
+                query={"participant": participant, "kind": kind, "limit": limit},
+            )
+        )
+
+    async def list_holds(
+        self,
+        *,
+        participant: str | None = None,
+        month: str | None = None,
+        kind: str | None = None,
+        state: Literal["waiting", "released", "declined", "lapsed"] | str | None = None,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+    ) -> Page[models.ShownHold]:
+        """List holds, for participant, settlement, admin.
+
+        What waits for a person, or has waited, with its reason and who must act.
+        """
+        return await self._sender.call(
+            Call(
+                "GET",
+                "/settlement/v1/holds",
+                Page[models.ShownHold],
+                query={
+                    "participant": participant,
+                    "month": month,
+                    "kind": kind,
+                    "state": state,
+                    "limit": limit,
+                    "cursor": cursor,
+                    "reverse": reverse,
+                },
+            )
+        )
+
+    def iter_holds(
+        self,
+        *,
+        participant: str | None = None,
+        month: str | None = None,
+        kind: str | None = None,
+        state: Literal["waiting", "released", "declined", "lapsed"] | str | None = None,
+        reverse: bool | None = None,
+    ) -> AsyncIterator[models.ShownHold]:
+        """Every item of `list_holds`, page after page."""
+        return async_every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/settlement/v1/holds",
+                Page[models.ShownHold],
+                query={
+                    "participant": participant,
+                    "month": month,
+                    "kind": kind,
+                    "state": state,
+                    "reverse": reverse,
+                },
+            ),
+        )
+
+    async def preview_adjustment(
+        self, participant: str, month: str, *, amount: Decimal
+    ) -> models.AdjustmentEffect:
+        """Preview adjustment, for settlement, admin.
+
+        The month's total before an adjustment and after it. It changes nothing.
+        """
+        return await self._sender.call(
+            Call(
+                "GET",
+                "/settlement/v1/statements/{}/{}/adjustments/effect",
+                models.AdjustmentEffect,
+                (participant, month),
+                query={"amount": amount},
+            )
+        )
+
+    async def excuse_for_force_majeure(
+        self, body: Mapping[str, object] | models.NewExcuse, *, idempotency_key: str | None = None
+    ) -> models.SignOff:
+        """Excuse for force majeure, for settlement.
+
+        An excused event or window counts in neither the month's delivery nor a service
+        failure.
+        """
+        return await self._sender.call(
+            Call(
+                "POST",
+                "/settlement/v1/force-majeure",
+                models.SignOff,
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    async def list_sign_offs(
+        self,
+        *,
+        participant: str | None = None,
+        month: str | None = None,
+        kind: Literal["adjustment", "force_majeure", "interest"] | str | None = None,
+        state: Literal["waiting", "confirmed", "declined"] | str | None = None,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+    ) -> Page[models.SignOff]:
+        """List sign offs, for settlement, admin."""
+        return await self._sender.call(
+            Call(
+                "GET",
+                "/settlement/v1/sign-offs",
+                Page[models.SignOff],
+                query={
+                    "participant": participant,
+                    "month": month,
+                    "kind": kind,
+                    "state": state,
+                    "limit": limit,
+                    "cursor": cursor,
+                    "reverse": reverse,
+                },
+            )
+        )
+
+    def iter_sign_offs(
+        self,
+        *,
+        participant: str | None = None,
+        month: str | None = None,
+        kind: Literal["adjustment", "force_majeure", "interest"] | str | None = None,
+        state: Literal["waiting", "confirmed", "declined"] | str | None = None,
+        reverse: bool | None = None,
+    ) -> AsyncIterator[models.SignOff]:
+        """Every item of `list_sign_offs`, page after page."""
+        return async_every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/settlement/v1/sign-offs",
+                Page[models.SignOff],
+                query={
+                    "participant": participant,
+                    "month": month,
+                    "kind": kind,
+                    "state": state,
+                    "reverse": reverse,
+                },
+            ),
+        )
+
+    async def read_sign_off(self, sign_off: UUID) -> models.SignOff:
+        """Read sign off, for settlement, admin."""
+        return await self._sender.call(
+            Call("GET", "/settlement/v1/sign-offs/{}", models.SignOff, (sign_off,))
+        )
+
+    async def decide_sign_off(
+        self,
+        sign_off: UUID,
+        body: Mapping[str, object] | models.Decision,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.SignOff:
+        """Decide sign off, for settlement, admin.
+
+        Whoever asked for it may decline it, and cannot confirm it.
+        """
+        return await self._sender.call(
+            Call(
+                "POST",
+                "/settlement/v1/sign-offs/{}/decision",
+                models.SignOff,
+                (sign_off,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    async def withhold_statement(
+        self,
+        participant: str,
+        month: str,
+        body: Mapping[str, object] | models.NewWithholding,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Withholding:
+        """Withhold statement, for settlement.
+
+        A whole statement is neither invoiced nor batched. A line comes off it, in a revision.
+        """
+        return await self._sender.call(
+            Call(
+                "POST",
+                "/settlement/v1/statements/{}/{}/withholdings",
+                models.Withholding,
+                (participant, month),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    async def withhold_invoice(
+        self,
+        invoice: int,
+        body: Mapping[str, object] | models.Reason,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Withholding:
+        """Withhold invoice, for settlement.
+
+        Keeps it out of every later batch. If it has gone to accounts, tell them as well.
+        """
+        return await self._sender.call(
+            Call(
+                "POST",
+                "/settlement/v1/invoices/{}/withholdings",
+                models.Withholding,
+                (invoice,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    async def list_withholdings(
+        self,
+        *,
+        participant: str | None = None,
+        month: str | None = None,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+    ) -> Page[models.Withholding]:
+        """List withholdings, for participant, settlement, admin."""
+        return await self._sender.call(
+            Call(
+                "GET",
+                "/settlement/v1/withholdings",
+                Page[models.Withholding],
+                query={
+                    "participant": participant,
+                    "month": month,
+                    "limit": limit,
+                    "cursor": cursor,
+                    "reverse": reverse,
+                },
+            )
+        )
+
+    def iter_withholdings(
+        self,
+        *,
+        participant: str | None = None,
+        month: str | None = None,
+        reverse: bool | None = None,
+    ) -> AsyncIterator[models.Withholding]:
+        """Every item of `list_withholdings`, page after page."""
+        return async_every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/settlement/v1/withholdings",
+                Page[models.Withholding],
+                query={"participant": participant, "month": month, "reverse": reverse},
+            ),
+        )
+
+    async def read_withholding(self, withholding: UUID) -> models.Withholding:
+        """Read withholding, for settlement."""
+        return await self._sender.call(
+            Call("GET", "/settlement/v1/withholdings/{}", models.Withholding, (withholding,))
+        )
+
+    async def release_withholding(
+        self,
+        withholding: UUID,
+        body: Mapping[str, object] | models.Reason,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Withholding:
+        """Release withholding, for settlement."""
+        return await self._sender.call(
+            Call(
+                "POST",
+                "/settlement/v1/withholdings/{}/release",
+                models.Withholding,
+                (withholding,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    async def preview_restatement(
+        self, participant: str, month: str, *, with_vat_status: bool | None = None
+    ) -> models.Restatement:
+        """Preview restatement, for settlement.
+
+        What the month would come to under today's rules, line by line. It changes nothing.
+        """
+        return await self._sender.call(
+            Call(
+                "GET",
+                "/settlement/v1/statements/{}/{}/restatement",
+                models.Restatement,
+                (participant, month),
+                query={"with_vat_status": with_vat_status},
+            )
+        )
+
+    async def restate_statement(
+        self,
+        participant: str,
+        month: str,
+        body: Mapping[str, object] | models.NewRestatement,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.StatementSummary:
+        """Restate statement, for settlement.
+
+        Issues what the preview showed as a new revision, which has a review of its own.
+        """
+        return await self._sender.call(
+            Call(
+                "POST",
+                "/settlement/v1/statements/{}/{}/restatement",
+                models.StatementSummary,
+                (participant, month),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    async def decline_restatement(
+        self,
+        participant: str,
+        month: str,
+        body: Mapping[str, object] | models.Reason,
+        *,
+        idempotency_key: str | None = None,
+    ) -> None:
+        """Decline restatement, for settlement.
+
+        Leaves the statement as it was issued, and takes it out of the queue.
+        """
+        await self._sender.call(
+            Call(
+                "POST",
+                "/settlement/v1/statements/{}/{}/restatement/refusal",
+                None,
+                (participant, month),
                 body=body,
                 idempotency_key=idempotency_key,
             )

@@ -24,6 +24,21 @@ class Adjustment(Model):
     month: str
     made_at: datetime
     made_by: str
+    waiting: bool = False
+    """True while it waits for a second member of staff, and so is on no statement."""
+    sign_off: UUID | None = None
+    """Where it takes two people, the sign-off by which the second decides it."""
+    confirmed_by: str | None = None
+
+
+class Agreement(Model):
+    """A self-billing agreement, by which a participant lets the operator make its invoices."""
+
+    reference: str
+    """Where the signed agreement can be found."""
+    start: date
+    end: date | None = None
+    """The first day on which it no longer holds."""
 
 
 class Answer(Model):
@@ -74,6 +89,10 @@ class BatchItem(Model):
     payee_account: BankAccount | None
     set_off: Decimal
     set_off_against: list[str]
+    interest: Decimal = Decimal("0.00")
+    """Late interest, which is paid or collected on top of `outstanding`."""
+    first_batch: int | None = None
+    """Set if it has gone before: its payment came back, or only its interest goes now."""
 
 
 class BatchSummary(Model):
@@ -128,6 +147,11 @@ class DeadLetter(Model):
     """The message's first 2,000 bytes, with any that are not ASCII escaped."""
 
 
+class Decision(Model):
+    reason: str
+    outcome: Literal["confirmed", "declined"] | str
+
+
 class Dispute(Model):
     revision: int
     """The one that was read. It is refused if a later one has come."""
@@ -144,7 +168,7 @@ class Dispute(Model):
     raised_at: datetime
     raised_by: str
     answer_by: datetime
-    state: Literal["open", "upheld", "rejected", "withdrawn"] | str = "open"
+    state: Literal["open", "upheld", "rejected", "withdrawn", "escalated"] | str = "open"
     answer: str | None = None
     closed_at: datetime | None = None
     closed_by: str | None = None
@@ -230,6 +254,63 @@ class Health(Model):
     status: Literal["ok"] = "ok"
 
 
+class HeldInvoice(Model):
+    """One that a batch left for a later one."""
+
+    net: Decimal
+    vat: Decimal
+    gross: Decimal
+    number: int
+    """Invoices and credit notes count from 1 together, with no gaps."""
+    reference: str
+    participant_reference: str | None = None
+    kind: Literal["invoice", "credit_note"] | str
+    self_billed: bool
+    participant: str
+    month: str
+    revision: int
+    issued_at: datetime
+    day: date
+    due: date
+    payer: Literal["operator", "participant"] | str
+    corrects: list[str] = []
+    """The references of the month's earlier invoices and credit notes."""
+    outstanding: Decimal
+    """What the payer has yet to pay, less any interest. Never negative."""
+    batch: int | None
+    code: str
+    reason: str
+
+
+class HoldDetails(Model):
+    kind: str
+    """What waits, such as `adjustment` or `readings`. More kinds may be added."""
+    subject: str
+    """Tells it from the others of its kind."""
+    participant: str
+    unit: str | None = None
+    month: str | None = None
+    code: str
+    """Why it waits, for a program."""
+    reason: str
+    """Why it waits and what to do, for a person. The participant reads it too."""
+    waits_for: Literal["settlement", "admin", "control_room", "participant"] | str
+    route: str | None = None
+    """The path in the API at which it is decided."""
+    page: str | None = None
+    """The page of the portal, after `/portal/`, on which it is decided."""
+    worth: Decimal | None = None
+    """The pounds that turn on the decision, if that is known."""
+    in_effect: bool = False
+    """True for a change that has taken effect, and waits only to be looked at."""
+    state: Literal["waiting", "released", "declined", "lapsed"] | str = "waiting"
+    since: datetime | None = None
+    decided_at: datetime | None = None
+    decided_by: str | None = None
+    decision: str | None = None
+    """The reason that was given for the decision."""
+
+
 class InterestPeriod(Model):
     first_day: date
     days: int
@@ -295,6 +376,16 @@ class JobProgress(Model):
     name: str
     waiting: int
     """Items that are due and not yet done. Some jobs look no further than their next thousand."""
+
+
+class LeftOut(Model):
+    """A line that a later revision may add."""
+
+    unit: str
+    service: str | None = None
+    code: Literal["blocked", "withheld"] | str
+    """`blocked`: it cannot be worked out yet. `withheld`: the operator has chosen not to pay it."""
+    reason: str
 
 
 class Line(Model):
@@ -370,6 +461,39 @@ class NewDispute(Model):
     """One of the line's events, if the dispute is about that alone."""
 
 
+class NewExcuse(Model):
+    reason: str
+    event: UUID | None = None
+    window: UUID | None = None
+
+
+class NewRestatement(Model):
+    revision: int
+    """The one that was read. It is refused if a later one has come."""
+    reason: str
+    gross: Decimal
+    """The preview's new total. It is refused if the month no longer comes to that."""
+    with_vat_status: bool = False
+    """Whether a month that was invoiced takes the participant's VAT status as it is today."""
+
+
+class NewSchedule(Model):
+    set_off: bool = True
+    """Whether what a participant owes is first set off against its invoices in the batch."""
+    weekdays: list[int]
+    """1 is Monday."""
+    at: time
+    """On the London clock."""
+
+
+class NewWithholding(Model):
+    reason: str
+    line: int | None = None
+    """Its place on the statement, from 1. Left out, the whole statement is withheld."""
+    revision: int | None = None
+    """With `line`: the one that was read, since lines may move."""
+
+
 class Notice(Model):
     note: str
     """What the participant must do."""
@@ -424,6 +548,8 @@ class Pending(Model):
     due_at: datetime | None
     """Null while it waits."""
     waiting_for: list[str]
+    waits_until: datetime | None = None
+    """When it is next worked out, even if what it waits for has not come."""
 
 
 class PerformanceReport(Model):
@@ -470,6 +596,15 @@ class Progress(Model):
     jobs: list[JobProgress]
     messages_to_handle: int
     messages_to_send: int
+
+
+class Queue(Model):
+    items: list[HoldDetails]
+    """Those that hold money first, and the most valuable first."""
+    count: int
+    """It is more than the items if `limit` cut them short."""
+    worth: Decimal
+    """All that is held and has a figure, whichever way it would go."""
 
 
 class Rate(Model):
@@ -541,12 +676,92 @@ class Republishing(Model):
     topics: list[str] | None = None
 
 
+class Restated(Model):
+    by: str
+    reason: str
+
+
+class Reversal(Model):
+    reason: str
+    batch_again: bool = True
+    """
+    Whether a batched payment goes in the next batch. Give false for one that did not come
+    back, and was only recorded wrongly.
+    """
+
+
+class Schedule(Model):
+    set_off: bool = True
+    """Whether what a participant owes is first set off against its invoices in the batch."""
+    weekdays: list[int]
+    """1 is Monday."""
+    at: time
+    """On the London clock."""
+    next_at: datetime
+
+
 class SetOff(Model):
     invoice: int
     against: int
     """One of the same participant's that the other side pays."""
     amount: Decimal | None = None
     """Left out, it is as much as can be."""
+
+
+class ShownHold(Model):
+    """A hold, as a notification or a list gives it."""
+
+    kind: str
+    """What waits, such as `adjustment` or `readings`. More kinds may be added."""
+    subject: str
+    """Tells it from the others of its kind."""
+    participant: str
+    unit: str | None = None
+    month: str | None = None
+    code: str
+    """Why it waits, for a program."""
+    reason: str
+    """Why it waits and what to do, for a person. The participant reads it too."""
+    waits_for: Literal["settlement", "admin", "control_room", "participant"] | str
+    route: str | None = None
+    """The path in the API at which it is decided."""
+    page: str | None = None
+    """The page of the portal, after `/portal/`, on which it is decided."""
+    worth: Decimal | None = None
+    """The pounds that turn on the decision, if that is known."""
+    in_effect: bool = False
+    """True for a change that has taken effect, and waits only to be looked at."""
+    state: Literal["waiting", "released", "declined", "lapsed"] | str = "waiting"
+    since: datetime | None = None
+    decided_at: datetime | None = None
+    decided_by: str | None = None
+    decision: str | None = None
+    """The reason that was given for the decision."""
+    version: int
+
+
+class SignOff(Model):
+    """An adjustment, an excuse for force majeure or a sum of interest that takes two people."""
+
+    reason: str
+    id: UUID | None = None
+    kind: Literal["adjustment", "force_majeure", "interest"] | str
+    participant: str
+    month: str
+    unit: str | None = None
+    amount: Decimal | None = None
+    """Before VAT. For force majeure, what it was worth when it was asked for."""
+    start: datetime | None = None
+    """With `end`, the time that force majeure excuses."""
+    end: datetime | None = None
+    invoice: int | None = None
+    """The one on which interest is owed."""
+    made_at: datetime
+    made_by: str
+    state: Literal["waiting", "confirmed", "declined"] | str = "waiting"
+    decided_at: datetime | None = None
+    decided_by: str | None = None
+    decision: str | None = None
 
 
 class Statement(Model):
@@ -560,9 +775,16 @@ class Statement(Model):
     month: str
     revision: int
     issued_at: datetime
+    rules_version: int = 1
+    """The version of the payment rules that made it. It changes only by a restatement."""
+    vat_registered: bool = True
+    """False where the participant was not registered for VAT, and so is paid none."""
     lines: list[Line]
     """A line's number is its place here, from 1."""
     changes: list[Change] = Field(default=[], validate_default=True)
+    left_out: list[LeftOut] = Field(default=[], validate_default=True)
+    restated: Restated | None = None
+    """Set where the settlement team had the month worked out again under newer rules."""
     state: Literal["issued", "disputed", "approved", "invoiced", "settled", "superseded"] | str
     review_until: datetime
     """When silence approves it, unless a dispute is open."""
@@ -573,6 +795,11 @@ class Statement(Model):
     reports: list[ReportLinks] = Field(default=[], validate_default=True)
     invoices: list[int] = []
     """The numbers of the month's invoices and credit notes, up to this revision."""
+    revision_pending: bool = False
+    """
+    New data is about to be worked in, or a lower figure waits for staff. If that makes a
+    revision, this one is not invoiced or batched.
+    """
 
 
 class StatementSummary(Model):
@@ -584,6 +811,10 @@ class StatementSummary(Model):
     month: str
     revision: int
     issued_at: datetime
+    rules_version: int = 1
+    """The version of the payment rules that made it. It changes only by a restatement."""
+    vat_registered: bool = True
+    """False where the participant was not registered for VAT, and so is paid none."""
     state: Literal["issued", "disputed", "approved", "invoiced", "settled", "superseded"] | str
     review_until: datetime
     """When silence approves it, unless a dispute is open."""
@@ -602,6 +833,12 @@ class Submission(Model):
     """Its number in the participant's books."""
     gross: Decimal
     """It must be all that is still to be invoiced for the month, with VAT."""
+
+
+class Totals(Model):
+    net: Decimal
+    vat: Decimal
+    gross: Decimal
 
 
 class UnitPerformance(Model):
@@ -627,6 +864,32 @@ class WeeklySlot(Model):
     from_time: time
     to_time: time
     """At or before `from_time`, it is on the next day."""
+
+
+class Withholding(Model):
+    reason: str
+    id: UUID | None = None
+    kind: Literal["statement", "line", "invoice"] | str
+    participant: str
+    month: str
+    unit: str | None = None
+    service: str | None = None
+    invoice: int | None = None
+    amount: Decimal
+    """What it was worth when it was withheld."""
+    made_at: datetime
+    made_by: str
+    released_at: datetime | None = None
+    released_by: str | None = None
+    released_because: str | None = None
+
+
+class AdjustmentEffect(Model):
+    """The month as it stands now, without a sum and with it."""
+
+    before: Totals
+    after: Totals
+    needs_second_person: bool
 
 
 class Assessment(Model):
@@ -663,7 +926,7 @@ class AuditEntry(Model):
 
 
 class Batch(Model):
-    """What went to accounts, which never changes. An invoice is in one batch only."""
+    """What went to accounts, which never changes."""
 
     number: int
     made_at: datetime
@@ -672,6 +935,8 @@ class Batch(Model):
     to_pay: Decimal
     to_collect: Decimal
     items: list[BatchItem]
+    held: list[HeldInvoice] = Field(default=[], validate_default=True)
+    warnings: list[str] = []
 
 
 class Draft(Model):
@@ -761,6 +1026,20 @@ class Invoice(Model):
     vat_rate: Decimal
     interest_margin_percent: Decimal
     lines: list[InvoiceLine]
+
+
+class Restatement(Model):
+    """What a month would come to under today's rules. Nothing has been done."""
+
+    participant: str
+    month: str
+    revision: int
+    """The latest, which it would replace."""
+    rules_version_was: int
+    rules_version_now: int
+    was: Totals
+    now: Totals
+    changes: list[Change]
 
 
 class ServiceFailure(Model):

@@ -13,7 +13,7 @@ from flexdesk_portal.visit import GET_AND_POST, SignedIn, new_router
 
 router = new_router("disputes")
 
-STATES = formatting.named("open", "upheld", "rejected", "withdrawn")
+STATES = formatting.named("open", "escalated", "upheld", "rejected", "withdrawn")
 ANSWER = (
     Field("outcome", "Outcome", "choice", choices=formatting.named("upheld", "rejected")),
     Field(

@@ -22,7 +22,6 @@ OWN_INVOICE = (
     Field("reference", "Your invoice’s number"),
     Field("gross", "Its total, with VAT", "number", measure="£"),
 )
-AMOUNT = Field("amount", "Amount", "number", measure="£", hint="Before VAT. Negative takes back.")
 
 
 @router.get("")
@@ -47,6 +46,9 @@ async def statement(
         statement=await api.read_statement(participant, month, revision=revision),
         revisions=await api.list_revisions(participant, month),
         disputes=await collect(api.iter_disputes(participant=participant, month=month)),
+        holds=await collect(api.iter_holds(participant=participant, month=month, state="waiting"))
+        if visit.person.role != "control_room"
+        else [],
         billing=await api.read_billing_method(participant),
     )
 
@@ -104,8 +106,10 @@ async def dispute_line(
         with visit.form as form:
             dispute = form.read(fields) | {"revision": revision, "line": line}
             made = await api.dispute_line(participant, month, dispute)
+            escalated = "It follows a rejected dispute, so it is escalated and billing goes on."
+            said = escalated if made.state == "escalated" else "Disputed."
             return visit.redirect(
-                back, f"Disputed. An answer is due by {formatting.when(made.answer_by)}."
+                back, f"{said} An answer is due by {formatting.when(made.answer_by)}."
             )
     facts = {
         "Statement": f"{formatting.month(month)}, revision {revision}",
@@ -127,17 +131,3 @@ async def send_invoice(visit: SignedIn, participant: Id, month: Month, revision:
             await visit.api.settlement.submit_invoice(participant, month, invoice)
             return visit.redirect(back, "Your invoice has been recorded.")
     return visit.render_form(f"Invoice for {formatting.month(month)}", OWN_INVOICE, "Send it", back)
-
-
-@router.api_route("/{participant}/{month}/adjust", methods=GET_AND_POST)
-async def adjust(visit: SignedIn, participant: Id, month: Month) -> Response:
-    api, back = visit.api.settlement, url("statements", participant, month)
-    units = {line.unit: line.unit for line in (await api.read_statement(participant, month)).lines}
-    fields = (Field("unit", "Unit", "choice", choices=units), AMOUNT, choices.REASON)
-    if visit.is_post:
-        with visit.form as form:
-            await api.adjust_statement(participant, month, form.read(fields))
-            return visit.redirect(back, "The adjustment will be in the next revision.")
-    facts = {"Statement": f"{participant}, {formatting.month(month)}"}
-    about = "For a sum that no corrected data can give."
-    return visit.render_form("Add an adjustment", fields, "Add it", back, about=about, facts=facts)

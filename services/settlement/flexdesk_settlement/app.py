@@ -8,14 +8,18 @@ from flexdesk_settlement.homes import source as homes
 from flexdesk_settlement.invoices import party_routes as parties
 from flexdesk_settlement.invoices import routes as invoices
 from flexdesk_settlement.issuing import consumers
-from flexdesk_settlement.issuing import jobs as statement_jobs
 from flexdesk_settlement.ledger import gauges as ledger_gauges
+from flexdesk_settlement.ledger import jobs as ledger_jobs
 from flexdesk_settlement.ledger import routes as ledger
 from flexdesk_settlement.market import consumers as market
+from flexdesk_settlement.queue import gauges as queue_gauges
+from flexdesk_settlement.queue import routes as queue
 from flexdesk_settlement.reports import routes as reports
 from flexdesk_settlement.review import invoice_routes as own_invoices
 from flexdesk_settlement.review import jobs as review_jobs
 from flexdesk_settlement.review import routes as review
+from flexdesk_settlement.revising import jobs as statement_jobs
+from flexdesk_settlement.revising import restating, signing, withholding
 from flexdesk_settlement.schema import schema
 from flexdesk_settlement.sources import SOURCES
 from flexdesk_settlement.valuing import consumers as valuing
@@ -51,6 +55,10 @@ service = Service(
         parties.router,
         ledger.router,
         failures.router,
+        queue.router,
+        signing.router,
+        withholding.router,
+        restating.router,
     ],
     publishes=[ValuedChange, StatementIssued, ServiceFailure, BillingHold],
     sources=SOURCES,
@@ -76,11 +84,16 @@ service = Service(
         keep_in_bulk(RegisterHold),
         keep_in_bulk(MeteringHold),
     ],
-    jobs=[statement_jobs.issue_statements, review_jobs.approve_and_invoice],
+    jobs=[
+        statement_jobs.issue_statements,
+        review_jobs.approve_and_invoice,
+        ledger_jobs.make_batches,
+    ],
     gauges=[
         statement_jobs.set_gauges,
         review_jobs.set_gauges,
         ledger_gauges.set_gauges,
         failure_gauges.set_gauges,
+        queue_gauges.set_gauges,
     ],
 )

@@ -41,6 +41,12 @@ class HoldDetails(Model):
     """The reason that was given for the decision."""
 
 
+class ShownHold(HoldDetails):
+    """A hold, as a notification or a list gives it."""
+
+    version: int
+
+
 class Hold(HoldDetails, State):
     """Something that waits for a person, or has ceased to."""
 
@@ -54,8 +60,8 @@ class Hold(HoldDetails, State):
         return CopyIndex(f"{self.kind}/{self.subject}", self.participant, span)
 
     @property
-    def details(self) -> HoldDetails:
-        return HoldDetails(**{name: getattr(self, name) for name in HoldDetails.model_fields})
+    def shown(self) -> ShownHold:
+        return ShownHold(**{name: getattr(self, name) for name in ShownHold.model_fields})
 
 
 class RegisterHold(Hold):

@@ -55,7 +55,7 @@ async def amend_participant(
     controls = in_force(await store.tariffs(tx), Month.of(tx.now)).controls
     amended = rules.amended(before, details, controls, caller.name, tx.now)
     await store.save(tx, amended)
-    tx.note_change(before, amended)
+    tx.note_change(_shown(before, caller), _shown(amended, caller))
     if amended.bank_change != before.bank_change:
         await holds.end(tx, RegisterHold, BANK_DETAILS, participant)
     if amended.bank_change:
@@ -85,7 +85,7 @@ async def decide_bank_change(
     before = await store.participant(tx, participant)
     after = rules.decided(before, decision, caller.name)
     await store.save(tx, after)
-    tx.note_change(before, after)
+    tx.note_change(_shown(before, caller), _shown(after, caller))
     state: HoldState = "released" if decision.outcome == "confirmed" else "declined"
     await holds.end(
         tx, RegisterHold, BANK_DETAILS, participant, state, by=caller.name, decision=decision.reason

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from flexdesk_dispatch.notifications import store
-from flexdesk_dispatch.notifications.models import HoldNews, News, NewsType
+from flexdesk_dispatch.notifications.models import News, NewsType
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import MINUTE
 from flexdesk_shared.messages.diary import Declaration, Unavailability, UnitState, Window
@@ -60,12 +60,8 @@ async def on_home_audit(tx: Tx, audit: HomeAudit) -> None:
     await store.add(tx, [News("portfolio.audit_changed", audit.participant, audit)])
 
 
-async def on_holds(tx: Tx, holds: Sequence[Hold]) -> None:
-    news = [
-        News("hold.changed", h.participant, HoldNews(**dict(h.details), version=h.version), h.unit)
-        for h in holds
-    ]
-    await store.add(tx, news)
+async def on_hold(tx: Tx, hold: Hold) -> None:
+    await store.add(tx, [News("hold.changed", hold.participant, hold.shown, hold.unit)])
 
 
 def _about(kind: NewsType, state: UnitState) -> News:

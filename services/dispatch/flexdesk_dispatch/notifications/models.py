@@ -7,7 +7,6 @@ from pydantic import BaseModel, Field, JsonValue, StringConstraints
 
 from flexdesk_shared import limits
 from flexdesk_shared.fields import Id, Model
-from flexdesk_shared.messages.holds import HoldDetails
 
 NewsType = Literal[
     "window.accepted",
@@ -56,10 +55,6 @@ class News:
     stale_at: datetime | None = None
     """From then on it is never sent."""
     test: bool = False
-
-
-class HoldNews(HoldDetails):
-    version: int
 
 
 class Notification(Model):

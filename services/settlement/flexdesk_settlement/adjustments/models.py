@@ -1,4 +1,5 @@
 from datetime import datetime
+from uuid import UUID
 
 from flexdesk_settlement.statements.models import Amount
 from flexdesk_shared.fields import Id, Reason
@@ -18,3 +19,8 @@ class Adjustment(NewAdjustment):
     month: Month
     made_at: datetime
     made_by: str
+    waiting: bool = False
+    """True while it waits for a second member of staff, and so is on no statement."""
+    sign_off: UUID | None = None
+    """Where it takes two people, the sign-off by which the second decides it."""
+    confirmed_by: str | None = None

@@ -1,4 +1,4 @@
-from flexdesk_settlement.adjustments import actions, store
+from flexdesk_settlement.adjustments import actions
 from flexdesk_settlement.adjustments.models import Adjustment, NewAdjustment
 from flexdesk_shared.fields import Id
 from flexdesk_shared.gbtime import Month
@@ -12,7 +12,10 @@ router = new_router("statements")
 async def adjust_statement(
     participant: Id, month: Month, new: NewAdjustment, caller: SettlementTeam, tx: Transaction
 ) -> Adjustment:
-    """Adds a sum that no data can give. It comes out in the month's next revision."""
+    """Adds a sum that no data can give. It comes out in the month's next revision.
+
+    Over the tariff's threshold, it first waits for a second member of staff.
+    """
     return await actions.add(tx, participant, month, new, caller.name)
 
 
@@ -20,4 +23,4 @@ async def adjust_statement(
 async def list_adjustments(
     participant: Id, month: Month, caller: OwnerOrStaff, tx: Transaction
 ) -> list[Adjustment]:
-    return await store.of_month(tx, caller.acting_for(participant), month)
+    return await actions.of_month(tx, caller.acting_for(participant), month)

@@ -8,7 +8,7 @@ from flexdesk_shared.gbtime import Month
 
 
 async def add(tx: Tx, adjustment: Adjustment) -> None:
-    await tx.add_all(adjustments, [adjustment])
+    await tx.add_rows(adjustments, [adjustment.model_dump(exclude={"waiting"})])
 
 
 async def of_month(tx: Tx, participant: str, month: Month) -> list[Adjustment]:

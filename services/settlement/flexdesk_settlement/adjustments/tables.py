@@ -1,4 +1,5 @@
 from datetime import datetime
+from uuid import UUID
 
 from sqlalchemy import Index, Named, TypedColumns
 
@@ -18,6 +19,8 @@ class Adjustments(TypedColumns):
     reason: Named[str]
     made_at: Named[datetime]
     made_by: Named[str]
+    sign_off: Named[UUID | None]
+    confirmed_by: Named[str | None]
 
 
 adjustments = schema.table(

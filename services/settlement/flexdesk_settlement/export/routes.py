@@ -30,8 +30,7 @@ async def export_statement(
     """A zipped folder from which `flexdesk settle` works the same statement out again."""
     found = await own_statement(tx, caller, participant, month, revision)
     inputs = await store.inputs(tx, found)
-    versions = {key: version for unit in inputs.units for key, version in unit.closed.items()}
-    closed = await closed_events.at(tx, versions)
+    closed = await closed_events.at(tx, inputs.closed_versions)
     packed = await asyncio.to_thread(lambda: _zipped(rules.files_of(found, inputs, closed)))
     return download(packed, f"{participant}-{month}-r{found.revision}", "zip")
 

@@ -2,13 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 from itertools import groupby
 
+from flexdesk_settlement.issuing.rules import pays_the_same
+from flexdesk_settlement.payments import rules as payments
 from flexdesk_settlement.payments.facts import UnitMonth
+from flexdesk_settlement.payments.models import Line
 from flexdesk_settlement.statements.inputs import Inputs
 from flexdesk_settlement.statements.models import Revision
+from flexdesk_settlement.statements.rules import with_vat_status
 from flexdesk_shared.gbtime import HALF_HOUR, MINUTE, Month
 from flexdesk_shared.messages.diary import Window, by_unit
 from flexdesk_shared.messages.dispatch import Event
@@ -60,8 +65,8 @@ def files_of(
     register = {each.id: each for each in inputs.register_entries}
     baselines = {each.copy_index.id: each for each in inputs.baselines}
     earlier = by_unit(inputs.sample_events)
-    worked_out = {line.unit for line in statement.lines if line.service in PRODUCTS}
-    units = [each for each in inputs.facts(statement.month, closed) if each.unit in worked_out]
+    units = _reproducible(statement, inputs.facts(statement.month, closed))
+    worked_out = {each.unit for each in units}
     for number, facts in enumerate(units, 1):
         # The number keeps apart two IDs that differ only in case, which some disks would not.
         path = f"readings/{number}-{facts.unit}.csv"
@@ -76,16 +81,31 @@ def files_of(
         ):
             tables[table].append(row)
     for line in statement.lines:
-        if line.service not in PRODUCTS:
+        if line.service not in PRODUCTS or line.unit not in worked_out:
             delivery = None if line.delivery is None else Decimal(str(line.delivery))
             whose = statement.participant, line.unit, line.service
             tables["stated"].append((*whose, delivery, line.availability, line.utilisation))
     files |= {f"{name}.csv": write_csv(TABLES[name].split(), rows) for name, rows in tables.items()}
-    tariff = inputs.tariff.model_dump_json(indent=2, include=set(Tariff.model_fields))
+    payable = with_vat_status(inputs.tariff, registered=statement.vat_registered)
+    tariff = payable.model_dump_json(indent=2, include=set(Tariff.model_fields))
     stated = statement.model_dump_json(indent=2, include=set(Revision.model_fields))
     texts = {"tariff.json": tariff, "statement.json": stated}
     texts["README.txt"] = README.format(**dict(statement))
     return files | {name: text.encode() for name, text in texts.items()}
+
+
+def _reproducible(statement: Revision, units: Iterable[UnitMonth]) -> list[UnitMonth]:
+    """The units whose lines a folder gives again. It knows nothing of a line that is blocked or
+    withheld, of force majeure, or of code that has changed, so those units' lines are stated."""
+    stated: dict[str, list[Line]] = defaultdict(list)
+    for line in statement.lines:
+        stated[line.unit] += [line] if line.service in PRODUCTS else []
+
+    def gives_its_lines(facts: UnitMonth) -> bool:
+        (again, blockers), own = payments.lines_of(replace(facts, excused=())), stated[facts.unit]
+        return not blockers and len(again) == len(own) and all(map(pays_the_same, again, own))
+
+    return [each for each in units if stated[each.unit] and gives_its_lines(each)]
 
 
 def _mw(watts: int) -> Decimal:

@@ -1,5 +1,7 @@
+import asyncio
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
 
 from flexdesk_settlement.failures import measuring, rules, store
 from flexdesk_settlement.failures.models import Assessment
@@ -19,7 +21,9 @@ REACH_MONTHS = 24
 """The most that a tariff's tests may look back."""
 
 
-async def assess(tx: Tx, draft: Draft, units: Sequence[UnitMonth]) -> None:
+async def assess(
+    tx: Tx, draft: Draft, units: Sequence[UnitMonth], leave_out: Collection[str] = ()
+) -> None:
     """Records each unit's month, and tests it and the later ones. Lock the participant first."""
     participant, month = draft.participant, draft.month
     history: dict[str, dict[Month, Assessment]] = defaultdict(dict)
@@ -28,7 +32,9 @@ async def assess(tx: Tx, draft: Draft, units: Sequence[UnitMonth]) -> None:
         history[each.unit][each.month] = each
     before = {unit: months[month] for unit, months in history.items() if month in months}
     made = await _measure(tx, draft, units, before)
-    changed = [each for each in made if each != before.get(each.unit)]
+    changed = [
+        each for each in made if each != before.get(each.unit) and each.unit not in leave_out
+    ]
     await store.save(tx, changed)
     tariffs = await copies.find(tx, PublishedTariff)
     known = {
@@ -55,7 +61,7 @@ async def _measure(
         lines[line.unit].append(line)
     facts = {each.unit: each for each in units}
     away = by_unit(await copies.find(tx, Unavailability, month.span, participant=participant))
-    tariff, made = await copies.tariff(tx, month), []
+    tariff, work = await copies.tariff(tx, month), list[Callable[[], Assessment]]()
     by_halves = any(each.windows_expected is None for each in before.values())
     version = max((each.rules for each in units), default=FIRST_RULES if by_halves else RULES)
     for key in sorted({*facts, *before, *(key for key in slots if slots[key])}):
@@ -64,10 +70,9 @@ async def _measure(
         )
         contract = register[key].contract.span if key in register else ALL_TIME
         declared = await copies.find(tx, Declaration, month.span, key=key) if slots.get(key) else []
-        made.append(
-            measuring.assess(own, participant, lines[key], slots.get(key), contract, declared)
-        )
-    return made
+        given = own, participant, lines[key], slots.get(key), contract, declared
+        work.append(partial(measuring.assess, *given))
+    return await asyncio.to_thread(lambda: [each() for each in work])
 
 
 async def take_step(tx: Tx, failure: ServiceFailure, step: FailureStep) -> ServiceFailure:

@@ -57,11 +57,14 @@ def assess(
     away |= _undeclared(declarations, span) - _halves_of(accepted, span)
     excluded = (each.span for each in facts.exclusions or () if each.cause not in BARS)
     lost = away | _halves_of((*(each.span for each in periods), *excluded), span)
+    excused = _halves_of((each.span for each in facts.excused), span)
+    lost -= excused
     windows_expected = windows_unavailable = None
     if facts.rules > FIRST_RULES:
         wholes = _windows(facts) if slots is None else set(_slots(slots, span))
         counted = {whole: own for whole in wholes if (own := _halves_of([whole], span) & expected)}
         away |= _halves_of((p.span for p in periods if p.unpaid_because == NO_RESPONSE), span)
+        away -= excused
         windows_expected = len(counted)
         windows_unavailable = sum(
             bool(own & away or (own & lost) - _since_called(facts, whole))

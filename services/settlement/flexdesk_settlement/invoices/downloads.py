@@ -30,7 +30,18 @@ def bank_cells(account: BankAccount | None) -> list[str | None]:
 
 
 def invoice_csv(invoice: Invoice) -> bytes:
-    header = (*HEADING, "payer", "payee", *BANK, "part", "unit", "site", "service", "amount")
+    header: tuple[str, ...] = (
+        *HEADING,
+        "payer",
+        "payee",
+        *BANK,
+        "part",
+        "unit",
+        "site",
+        "service",
+        "amount",
+    )
+    header += ("self_billed",)
     first = [getattr(invoice, name) for name in HEADING]
     first += [invoice.payer, invoice.payee.name, *bank_cells(invoice.payee.bank_account)]
     rows: list[list[object]] = [
@@ -38,7 +49,7 @@ def invoice_csv(invoice: Invoice) -> bytes:
         for e in invoice.lines
     ]
     rows += [[name, None, None, None, getattr(invoice, name)] for name in ("net", "vat", "gross")]
-    return write_csv(header, (first + row for row in rows))
+    return write_csv(header, ([*first, *row, invoice.self_billed] for row in rows))
 
 
 def invoice_document(invoice: Invoice) -> Document:
@@ -75,7 +86,11 @@ def invoice_document(invoice: Invoice) -> Document:
             "sum off against one that it owes."
         ),
     ]
-    if invoice.self_billed and invoice.kind == "invoice":
+    if not (invoice.participant_details.vat_registered or invoice.vat):
+        blocks.append(
+            Words("The participant is not registered for VAT. This is not a VAT invoice.")
+        )
+    elif invoice.self_billed and invoice.kind == "invoice":
         blocks.append(Words("Self-billing: the VAT shown is the payee's output tax."))
     title = ("self-billing " if invoice.self_billed else "") + invoice.kind.replace("_", " ")
     return Document(title.capitalize(), invoice.reference, invoice.issued_at, blocks)

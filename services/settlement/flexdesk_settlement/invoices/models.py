@@ -1,11 +1,11 @@
 from datetime import date, datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import StringConstraints
+from pydantic import StringConstraints, model_validator
 
 from flexdesk_settlement.payments.models import Totals
 from flexdesk_settlement.statements.models import Amount, OfRevision
-from flexdesk_shared.fields import Exact, Id, Model, Name, Pounds, Text
+from flexdesk_shared.fields import Day, Exact, Id, Model, Name, Pounds, Text
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.register import ParticipantDetails, Party
 
@@ -23,6 +23,25 @@ class Operator(Party):
 class BillingMethod(Model):
     method: Method
     """`self_billing`: the operator makes the invoice. `invoicing`: the participant sends it."""
+
+
+class Agreement(Model):
+    """A self-billing agreement, by which a participant lets the operator make its invoices."""
+
+    reference: Name
+    """Where the signed agreement can be found."""
+    start: Day
+    end: Day | None = None
+    """The first day on which it no longer holds."""
+
+    @model_validator(mode="after")
+    def _ends_after_it_starts(self) -> Self:
+        if self.end and self.end <= self.start:
+            raise ValueError("end must be after start")
+        return self
+
+    def covers(self, day: date) -> bool:
+        return self.start <= day and (self.end is None or day < self.end)
 
 
 class Submission(OfRevision):

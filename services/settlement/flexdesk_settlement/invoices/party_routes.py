@@ -2,6 +2,7 @@
 
 from flexdesk_settlement.invoices import store
 from flexdesk_settlement.invoices.models import (
+    Agreement,
     BillingMethod,
     Operator,
 )
@@ -28,6 +29,7 @@ async def read_operator(caller: OwnerOrAccounts, tx: Transaction) -> Operator:
 async def set_operator(details: Operator, caller: Admin, tx: Transaction) -> Operator:
     """The operator as new invoices name it. None is made until this is set."""
     await store.lock_numbers(tx)
+    tx.note_change(await store.operator(tx), details)
     await store.save_operator(tx, details)
     await statements.retry_invoicing(tx, None)
     return details
@@ -47,8 +49,28 @@ async def set_billing_method(
     participant: Id, chosen: BillingMethod, caller: SettlementTeam, tx: Transaction
 ) -> BillingMethod:
     """It is self-billing until this says otherwise."""
-    await read_billing_method(participant, caller, tx)
     await statements.lock_participant(tx, participant)
+    tx.note_change(await read_billing_method(participant, caller, tx), chosen)
     await store.save_method(tx, participant, chosen)
     await statements.retry_invoicing(tx, participant)
     return chosen
+
+
+@router.get("/participants/{participant}/self-billing-agreement")
+async def read_self_billing_agreement(
+    participant: Id, caller: OwnerOrAccounts, tx: Transaction
+) -> Agreement:
+    if found := await store.agreement(tx, caller.acting_for(participant)):
+        return found
+    raise NotFound("self-billing agreement on record for", participant)
+
+
+@router.put("/participants/{participant}/self-billing-agreement")
+async def record_self_billing_agreement(
+    participant: Id, agreed: Agreement, caller: SettlementTeam, tx: Transaction
+) -> Agreement:
+    """Without one, self-billing goes on, and the queue and each batch warn of it."""
+    await read_billing_method(participant, caller, tx)
+    tx.note_change(await store.agreement(tx, participant), agreed)
+    await store.save_agreement(tx, participant, agreed)
+    return agreed

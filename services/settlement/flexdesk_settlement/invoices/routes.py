@@ -20,6 +20,7 @@ router = new_router("invoices")
 
 OwnerOrAccounts = Annotated[Caller, allow("participant", "settlement", "admin")]
 """An invoice holds bank details, which the control room has no need of."""
+Accounts = Annotated[Caller, allow("settlement", "admin")]
 
 
 @router.get("/invoices")

@@ -4,6 +4,7 @@ from typing import Literal
 import sqlalchemy as sa
 
 from flexdesk_settlement.invoices.models import (
+    Agreement,
     BillingMethod,
     Invoice,
     InvoiceSummary,
@@ -11,6 +12,7 @@ from flexdesk_settlement.invoices.models import (
     Operator,
 )
 from flexdesk_settlement.invoices.tables import (
+    agreements,
     balances,
     billing_methods,
     invoices,
@@ -70,10 +72,6 @@ async def unfinished(tx: Tx, participant: str) -> list[InvoiceSummary]:
     return await tx.all(InvoiceSummary, query.order_by(_balance.number))
 
 
-async def participants_with_unbatched(tx: Tx) -> list[str]:
-    return await tx.column(sa.select(_balance.participant).where(_IS_UNBATCHED).distinct())
-
-
 async def with_reference(tx: Tx, participant: str, reference: str) -> int | None:
     """The number of the invoice, if any, to which a participant gave this reference."""
     query = sa.select(_row.number).where(
@@ -121,3 +119,12 @@ async def method(tx: Tx, participant: str) -> Method:
 
 async def save_method(tx: Tx, participant: str, chosen: BillingMethod) -> None:
     await tx.save(billing_methods, chosen, participant=participant)
+
+
+async def agreement(tx: Tx, participant: str) -> Agreement | None:
+    query = sa.select(agreements).where(agreements.c.participant == participant)
+    return await tx.first(Agreement, query)
+
+
+async def save_agreement(tx: Tx, participant: str, agreed: Agreement) -> None:
+    await tx.save(agreements, agreed, participant=participant)

@@ -53,3 +53,15 @@ class BillingMethods(TypedColumns):
 
 
 billing_methods = schema.table("billing_methods", BillingMethods, kept="Until it is replaced.")
+
+
+class Agreements(TypedColumns):
+    """Each participant's self-billing agreement."""
+
+    participant: Named[str] = column(primary_key=True)
+    reference: Named[str]
+    start: Named[date]
+    end: Named[date | None]
+
+
+agreements = schema.table("agreements", Agreements, kept="Until it is replaced.")

@@ -93,9 +93,14 @@ async def on_claim(tx: Tx, claim: Claim) -> None:
 
 
 async def on_participant(tx: Tx, participant: Participant) -> None:
+    """Of its details, only its VAT status can revise a statement, and only before an invoice."""
     await store.lock_participant(tx, participant.id)
     await store.retry_invoicing(tx, participant.id)
-    await pending.mark_stale(tx, participant.id, ALL_TIME, earns=False)
+    await pending.wake(tx, participant.id)
+    months = await store.unbilled_by_other_vat_status(
+        tx, participant.id, registered=participant.vat_registered
+    )
+    await pending.mark_many_stale(tx, [(participant.id, month.span) for month in months])
 
 
 async def on_tariff(tx: Tx, tariff: PublishedTariff) -> None:

@@ -1,5 +1,6 @@
 """Where a statement's lines come from. A scheme that has no windows adds a source here."""
 
+import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 
 from flexdesk_settlement.adjustments import source as adjustments
@@ -10,8 +11,10 @@ from flexdesk_settlement.market import source as market
 from flexdesk_settlement.payments import rules
 from flexdesk_settlement.payments.facts import FIRST_RULES, Blocked, UnitMonth
 from flexdesk_settlement.payments.models import Line
+from flexdesk_settlement.sign_offs import store as sign_offs
+from flexdesk_settlement.statements import store as statements
 from flexdesk_settlement.statements.inputs import Inputs, UnitInputs
-from flexdesk_settlement.statements.models import Draft
+from flexdesk_settlement.statements.models import Draft, Revision
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import DAY, WEEK, Month, Span
@@ -26,16 +29,27 @@ Source = Callable[[Tx, str, Month, Tariff], Awaitable[tuple[list[Line], list[Blo
 
 
 async def unit_months(
-    tx: Tx, participant: str, month: Month, tariff: Tariff, *, version: int | None = None
+    tx: Tx,
+    participant: str,
+    month: Month,
+    tariff: Tariff,
+    *,
+    version: int | None = None,
+    unit: str | None = None,
 ) -> list[UnitMonth]:
-    """`version` is that of the rules. Left out, a month that has been issued keeps its own."""
-    span, version = month.span, version or await exclusions.rules_of(tx, participant, month)
+    """`version` is that of the rules. Left out, a month that has been issued keeps its own.
+
+    With `unit`, it gives only that one's.
+    """
+    span, version = month.span, version or await statements.rules_version(tx, participant, month)
     # A run may reach past the month's end, so whether one fits depends on the windows there.
     around = Span(span.start - WEEK, span.end + DAY)
-    nearby = await copies.find(tx, Window, around, participant=participant)
+    nearby = await copies.find(tx, Window, around, participant=participant, key=unit)
     windows = by_unit(each for each in nearby if each.start < span.end)
-    unavailability = by_unit(await copies.find(tx, Unavailability, span, participant=participant))
-    measured = await copies.find(tx, MeasuredWindow, span, participant=participant)
+    unavailability = by_unit(
+        await copies.find(tx, Unavailability, span, participant=participant, key=unit)
+    )
+    measured = await copies.find(tx, MeasuredWindow, span, participant=participant, key=unit)
     closed = {each.event.id: each for each in await closed_events.latest(tx, participant, span)}
     # An event may arrive first from metering, since topics have no order between them.
     ended = [each.event for each in closed.values()]
@@ -47,21 +61,24 @@ async def unit_months(
         excluded = await exclusions.of_units(
             tx, participant, month, by_unit(nearby), by_unit(latest.values()), unavailability
         )
+    excused = await sign_offs.excused(tx, participant, month)
     by_window = {each.window: each for each in measured}
     return [
         UnitMonth(
-            unit,
+            name,
             month,
             tariff,
-            windows[unit],
-            events[unit],
-            unavailability[unit],
+            windows[name],
+            events[name],
+            unavailability[name],
             closed,
             by_window,
-            None if excluded is None else excluded[unit],
+            None if excluded is None else excluded[name],
             version,
+            excused[name],
         )
-        for unit in sorted({*windows, *events})
+        for name in sorted({*windows, *events})
+        if unit in (None, name)
     ]
 
 
@@ -72,35 +89,37 @@ SOURCES: Sequence[Source] = (
 )
 
 
-async def draft(tx: Tx, participant: str, month: Month) -> Draft:
-    tariff = await copies.tariff(tx, month)
-    units = await unit_months(tx, participant, month, tariff)
-    return await draft_from(tx, participant, month, tariff, units)
-
-
 async def draft_from(
     tx: Tx, participant: str, month: Month, tariff: Tariff, units: Sequence[UnitMonth]
-) -> Draft:
-    results = [rules.lines_of(facts) for facts in units]
+) -> tuple[Draft, list[Blocked]]:
+    results = await asyncio.to_thread(lambda: [rules.lines_of(facts) for facts in units])
     results += [await source(tx, participant, month, tariff) for source in SOURCES]
     lines = [line for more, _ in results for line in more]
-    waiting_for = [str(each) for _, blockers in results for each in blockers]
-    totals = rules.totals_of((line.net for line in lines), tariff)
-    return Draft(
-        **dict(totals), participant=participant, month=month, lines=lines, waiting_for=waiting_for
+    blockers = [each for _, more in results for each in more]
+    draft = Draft(
+        **dict(rules.totals_of((line.net for line in lines), tariff)),
+        participant=participant,
+        month=month,
+        lines=lines,
+        waiting_for=[str(each) for each in blockers],
     )
+    return draft, blockers
 
 
-async def inputs_of(tx: Tx, draft: Draft, tariff: Tariff, units: Sequence[UnitMonth]) -> Inputs:
-    participant, before = draft.participant, draft.month.plus(-1).span
-    stated = {line.unit for line in draft.lines}
+async def inputs_of(
+    tx: Tx, statement: Revision, tariff: Tariff, units: Sequence[UnitMonth]
+) -> Inputs:
+    participant, before = statement.participant, statement.month.plus(-1).span
+    stated = {line.unit for line in statement.lines}
     called = []
     if tariff.baseline.leave_out_events:
         called = await copies.find(tx, Event, before, participant=participant)
-    both = Span(before.start, draft.month.span.end)
+    both = Span(before.start, statement.month.span.end)
     return Inputs(
         tariff=tariff,
-        units=[UnitInputs.of(facts) for facts in units if facts.unit in stated],
+        units=await asyncio.to_thread(
+            lambda: [UnitInputs.of(e) for e in units if e.unit in stated]
+        ),
         register_entries=list((await copies.get_many(tx, Unit, stated)).values()),
         baselines=await copies.find(tx, Baseline, both, participant=participant),
         sample_events=[event for event in called if event.is_called],

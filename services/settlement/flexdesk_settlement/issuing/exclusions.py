@@ -8,9 +8,6 @@ import sqlalchemy as sa
 
 from flexdesk_settlement.payments import exclusions
 from flexdesk_settlement.payments.exclusions import Exclusion
-from flexdesk_settlement.payments.facts import FIRST_RULES, RULES
-from flexdesk_settlement.statements.store import for_month
-from flexdesk_settlement.statements.tables import statement_inputs
 from flexdesk_shared.allowances import Run, calendar_year, has_limits
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db import tables
@@ -24,19 +21,6 @@ from flexdesk_shared.messages.terms import Claim, TermsHistory
 from flexdesk_shared.uncallable import Bounds
 
 _copy = tables.copies.c
-
-
-async def rules_of(tx: Tx, participant: str, month: Month) -> int:
-    """The version of the rules by which a month was last issued, or today's if it never was."""
-    first_unit = statement_inputs.c.body[("units", "0")]
-    version = statement_inputs.c.body[("units", "0", "rules")].astext.cast(sa.Integer)
-    query = (
-        sa.select(sa.func.coalesce(version, FIRST_RULES))
-        .where(for_month(statement_inputs, participant, month), first_unit.is_not(None))
-        .order_by(statement_inputs.c.revision.desc())
-        .limit(1)
-    )
-    return int(await tx.value(query) or RULES)
 
 
 async def of_units(

@@ -14,9 +14,12 @@ def batch_csv(batch: Batch) -> bytes:
             *(getattr(each, name) for name in COLUMNS),
             *bank_cells(each.payee_account),
             " ".join(each.set_off_against),
-            each.outstanding if each.payer == "operator" else NOTHING,
-            each.outstanding if each.payer == "participant" else NOTHING,
+            each.outstanding + each.interest if each.payer == "operator" else NOTHING,
+            each.outstanding + each.interest if each.payer == "participant" else NOTHING,
+            each.interest,
+            each.first_batch,
         ]
         for each in batch.items
     )
-    return write_csv((*COLUMNS, *BANK, "set_off_against", "to_pay", "to_collect"), rows)
+    sums = ("set_off_against", "to_pay", "to_collect", "of_which_interest", "first_batch")
+    return write_csv((*COLUMNS, *BANK, *sums), rows)

@@ -1,12 +1,13 @@
-from datetime import date, datetime
+from datetime import date, datetime, time
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from flexdesk_settlement.invoices.models import InvoiceSummary
 from flexdesk_settlement.statements.models import Amount
-from flexdesk_shared.fields import Day, Exact, Model, Name, Pounds
+from flexdesk_shared.fields import Day, Exact, Model, Name, Pounds, Reason
 from flexdesk_shared.messages.register import BankAccount
+from flexdesk_shared.money import NOTHING
 
 Positive = Annotated[Amount, Field(gt=0)]
 InvoiceNumber = Annotated[int, Field(ge=1, lt=2**63)]
@@ -97,6 +98,17 @@ class BatchItem(InvoiceSummary):
     payee_account: BankAccount | None
     set_off: Pounds
     set_off_against: list[str]
+    interest: Pounds = NOTHING
+    """Late interest, which is paid or collected on top of `outstanding`."""
+    first_batch: int | None = None
+    """Set if it has gone before: its payment came back, or only its interest goes now."""
+
+
+class HeldInvoice(InvoiceSummary):
+    """One that a batch left for a later one."""
+
+    code: str
+    reason: str
 
 
 class BatchSummary(Model):
@@ -109,6 +121,32 @@ class BatchSummary(Model):
 
 
 class Batch(BatchSummary):
-    """What went to accounts, which never changes. An invoice is in one batch only."""
+    """What went to accounts, which never changes."""
 
     items: list[BatchItem]
+    held: list[HeldInvoice] = []
+    warnings: list[str] = []
+
+
+class Reversal(Reason):
+    batch_again: bool = True
+    """Whether a batched payment goes in the next batch. Give false for one that did not come
+    back, and was only recorded wrongly."""
+
+
+class NewSchedule(NewBatch):
+    weekdays: Annotated[list[Annotated[int, Field(ge=1, le=7)]], Field(min_length=1, max_length=7)]
+    """1 is Monday."""
+    at: time
+    """On the London clock."""
+
+    @field_validator("at")
+    @classmethod
+    def _is_a_clock_time(cls, at: time) -> time:
+        if at.tzinfo or at.second or at.microsecond:
+            raise ValueError("give a London clock time in whole minutes")
+        return at
+
+
+class Schedule(NewSchedule):
+    next_at: datetime

@@ -1,34 +1,35 @@
-from typing import Annotated, Literal
+from typing import Literal
 
 from fastapi import Response
 
 from flexdesk_settlement.documents.answers import also_as, as_json, download
 from flexdesk_settlement.invoices import store as invoices
 from flexdesk_settlement.invoices.models import Invoice
-from flexdesk_settlement.invoices.routes import OwnerOrAccounts
-from flexdesk_settlement.ledger import actions, downloads, store
+from flexdesk_settlement.invoices.routes import Accounts, OwnerOrAccounts
+from flexdesk_settlement.ledger import actions, batching, downloads, rules, store
 from flexdesk_settlement.ledger.models import (
     Account,
     BaseRate,
     Batch,
     BatchSummary,
     NewBatch,
+    NewSchedule,
     Payment,
     Rate,
+    Reversal,
+    Schedule,
     SetOff,
 )
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.errors import NotFound
-from flexdesk_shared.fields import Day, Reason
-from flexdesk_shared.web.access import OwnerOrStaff, SettlementTeam, allow
+from flexdesk_shared.errors import NotAllowed, NotFound
+from flexdesk_shared.fields import Day
+from flexdesk_shared.web.access import OwnerOrStaff, SettlementTeam
 from flexdesk_shared.web.params import Number, Paged
 from flexdesk_shared.web.route import Transaction, new_router
 
 router = new_router("ledger")
-
-Accounts = Annotated[Caller, allow("settlement", "admin")]
 
 
 @router.get("/invoices/{invoice}/account")
@@ -51,11 +52,11 @@ async def record_payment(
 
 @router.post("/invoices/{invoice}/entries/{entry}/reversal", status_code=201)
 async def reverse_entry(
-    invoice: Number, entry: Number, why: Reason, caller: SettlementTeam, tx: Transaction
+    invoice: Number, entry: Number, why: Reversal, caller: SettlementTeam, tx: Transaction
 ) -> Account:
     """For a payment or a set-off that was recorded wrongly, or that the bank sent back."""
     found = await _own(tx, caller, invoice)
-    await actions.reverse(tx, found, entry, why.reason, caller.name)
+    await actions.reverse(tx, found, entry, why, caller.name)
     return await actions.account(tx, found)
 
 
@@ -69,8 +70,40 @@ async def set_off(asked: SetOff, caller: SettlementTeam, tx: Transaction) -> lis
 
 @router.post("/batches", status_code=201)
 async def make_batch(asked: NewBatch, caller: SettlementTeam, tx: Transaction) -> Batch:
-    """Gathers every invoice and credit note that has yet to go to accounts."""
-    return await actions.make_batch(tx, caller.name, setting_off=asked.set_off)
+    """Gathers every invoice and credit note that may go to accounts, with any late interest."""
+    found = await batching.gather(tx, caller.name, setting_off=asked.set_off)
+    if found.items:
+        return await batching.send(tx, found, caller.name)
+    if found.held:
+        causes = "; ".join(each.reason for each in found.held[:5])
+        raise NotAllowed(f"no invoice may go to accounts now: {causes}")
+    raise NotAllowed("every invoice has gone to accounts already")
+
+
+@router.get("/batch-schedule")
+async def read_batch_schedule(caller: Accounts, tx: Transaction) -> Schedule:
+    if found := await store.schedule(tx):
+        return found
+    raise NotFound("schedule at", "/settlement/v1/batch-schedule")
+
+
+@router.put("/batch-schedule")
+async def set_batch_schedule(
+    wanted: NewSchedule, caller: SettlementTeam, tx: Transaction
+) -> Schedule:
+    """Has a batch made on these days of every week, whenever there is something to send."""
+    await tx.lock("batches")
+    made = Schedule(**dict(wanted), next_at=rules.next_batch_at(wanted, tx.now))
+    tx.note_change(await store.schedule(tx), made)
+    await store.save_schedule(tx, made)
+    return made
+
+
+@router.delete("/batch-schedule", status_code=204)
+async def end_batch_schedule(caller: SettlementTeam, tx: Transaction) -> None:
+    await tx.lock("batches")
+    tx.note_change(await store.schedule(tx), None)
+    await store.save_schedule(tx, None)
 
 
 @router.get("/batches")
@@ -94,6 +127,8 @@ async def read_batch(
 async def set_base_rate(day: Day, rate: Rate, caller: SettlementTeam, tx: Transaction) -> BaseRate:
     """The Bank of England's base rate from that day. To give a day again corrects it."""
     dated = BaseRate(day=day, percent=rate.percent)
+    earlier = await store.base_rates_up_to(tx, day)
+    tx.note_change(earlier[-1] if earlier else None, dated)
     await store.add_base_rate(tx, dated)
     return dated
 

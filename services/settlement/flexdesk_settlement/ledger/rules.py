@@ -1,7 +1,7 @@
 """Late interest, set-off, and which payments can be true."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
@@ -13,10 +13,11 @@ from flexdesk_settlement.ledger.models import (
     Entry,
     Interest,
     InterestPeriod,
+    NewSchedule,
     Payment,
 )
 from flexdesk_shared.errors import NotAllowed
-from flexdesk_shared.gbtime import DAY
+from flexdesk_shared.gbtime import DAY, local_date, london
 from flexdesk_shared.money import show_pounds, to_penny, to_places, total
 
 DAYS_A_YEAR = 365
@@ -109,3 +110,9 @@ def set_offs(
                 left[debt.number] -= amount
                 left[credit.number] -= amount
                 yield debt, credit, amount
+
+
+def next_batch_at(schedule: NewSchedule, after: datetime) -> datetime:
+    days = (local_date(after) + ahead * DAY for ahead in range(8))
+    times = (london(day, schedule.at) for day in days if day.isoweekday() in schedule.weekdays)
+    return next(each for each in times if each > after)

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 from sqlalchemy import CheckConstraint, ForeignKey, Index, Named, TypedColumns
 
-from flexdesk_settlement.ledger.models import Batch, EntryKind, Towards
+from flexdesk_settlement.ledger.models import Batch, EntryKind, Schedule, Towards
 from flexdesk_settlement.schema import Money, schema
 from flexdesk_shared.db.schema import FOR_GOOD, BigInt, column, identity
 
@@ -51,13 +51,47 @@ batches = schema.table("batches", Batches, kept=FOR_GOOD)
 
 
 class Batched(TypedColumns):
-    """The one batch that each invoice went in."""
+    """The first batch that each invoice went in."""
 
     invoice: Named[BigInt] = column(ForeignKey("invoices.number"), primary_key=True)
     batch: Named[BigInt] = column(ForeignKey("batches.number"))
 
 
 batched = schema.table("batched", Batched, kept=FOR_GOOD)
+
+
+class ReturnedPayments(TypedColumns):
+    """Batched payments that came back, each with the batch in which it went again."""
+
+    entry: Named[BigInt] = column(ForeignKey("entries.id"), primary_key=True)
+    batch: Named[BigInt | None] = column(ForeignKey("batches.number"))
+
+
+returned_payments = schema.table("returned_payments", ReturnedPayments, kept=FOR_GOOD)
+
+
+class InterestSent(TypedColumns):
+    """The late interest that each batch carried. What came back is negative, with no batch."""
+
+    id: Named[BigInt] = identity(primary_key=True)
+    invoice: Named[BigInt] = column(ForeignKey("invoices.number"))
+    batch: Named[BigInt | None] = column(ForeignKey("batches.number"))
+    amount: Named[Money]
+
+
+sent_interest = schema.table(
+    "interest_sent", InterestSent, Index("interest_sent_by_invoice", "invoice"), kept=FOR_GOOD
+)
+
+
+class BatchSchedule(TypedColumns):
+    """One row, if batches are made on a schedule."""
+
+    single: Named[bool] = column(CheckConstraint("single"), primary_key=True, default="true")
+    body: Named[Schedule]
+
+
+batch_schedule = schema.table("batch_schedule", BatchSchedule, kept="Until it is replaced.")
 
 
 class BaseRates(TypedColumns):

@@ -60,7 +60,8 @@ async def _trades(
     for each in own:
         period = f"the market's period from {show(each.start)}"
         if each.clearing not in returned:
-            blockers.setdefault(each.unit, Blocked(each.unit, f"{period} has not been measured"))
+            unmeasured = Blocked(each.unit, f"{period} has not been measured", passing=True)
+            blockers.setdefault(each.unit, unmeasured)
         elif cause := measured[each.copy_index.id].held_because:
             blockers.setdefault(each.unit, Blocked(each.unit, f"for {period}, {cause}"))
         else:

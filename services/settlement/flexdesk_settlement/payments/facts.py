@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from uuid import UUID
 
 from flexdesk_settlement.payments.exclusions import (
@@ -12,6 +13,7 @@ from flexdesk_settlement.payments.exclusions import (
     unpaid_in,
 )
 from flexdesk_shared.errors import NotAllowed
+from flexdesk_shared.fields import Period
 from flexdesk_shared.gbtime import Month, Span
 from flexdesk_shared.messages.diary import Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
@@ -26,8 +28,10 @@ which it was issued, so a change to what the same facts pay needs a new one."""
 class Blocked(NotAllowed):
     """The payment cannot be worked out yet, and is never guessed."""
 
-    def __init__(self, unit: str, cause: str) -> None:
+    def __init__(self, unit: str, cause: str, *, passing: bool = False) -> None:
+        """`passing`: it needs only the platform's own work, such as the closing of an event."""
         super().__init__(cause, where=f"unit {unit}")
+        self.unit, self.passing = unit, passing
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,11 @@ class UnitMonth:
     exclusions: Sequence[Exclusion] | None = None
     """None where they have not been worked out. Its events' spent limits then stand for them."""
     rules: int = RULES
+    excused: Sequence[Period] = ()
+    """Times of force majeure."""
+
+    def is_excused(self, start: datetime) -> bool:
+        return any(start in each.span for each in self.excused)
 
     def events_of(self, service: str) -> list[Event]:
         month = self.month.span
@@ -64,7 +73,8 @@ class UnitMonth:
         closed = self.closed.get(event.id)
         if closed is None or closed.event.version < event.version:
             state = "closed with its readings" if event.state == "ended" else "ended"
-            raise Blocked(self.unit, f"its {event.service} event from {event.span} has not {state}")
+            cause = f"its {event.service} event from {event.span} has not {state}"
+            raise Blocked(self.unit, cause, passing=True)
         if closed.baseline_w is None:
             raise Blocked(self.unit, closed.held_because or "it has no baseline")
         return self.as_paid(event.id)
@@ -76,7 +86,7 @@ class UnitMonth:
     def measured_window(self, window: Window) -> MeasuredWindow:
         if window.id not in self.measured:
             cause = f"its {window.service} window from {window.span} has not been measured"
-            raise Blocked(self.unit, cause)
+            raise Blocked(self.unit, cause, passing=True)
         return self.measured[window.id]
 
     @property

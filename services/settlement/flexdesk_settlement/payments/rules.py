@@ -77,7 +77,10 @@ def line_of(facts: UnitMonth, service: str, closed: Sequence[ClosedEvent]) -> Li
         paid = SCHEMES[service].events(legs, facts.tariff.services[service])
         events = list(zip(closed, paid, strict=True))
         event_lines = list(map(_event_line, events, legs.calls.baseline_sums.tolist()))
-        events_in_full = to_pence(legs.in_full).sum()
+        events_in_full = sum(
+            pay.pence if facts.excused and facts.is_excused(each.event.start) else pence
+            for (each, pay), pence in zip(events, to_pence(legs.in_full).tolist(), strict=True)
+        )
     month = month_pay(facts, service, events)
     return Line(
         unit=facts.unit,
@@ -88,13 +91,15 @@ def line_of(facts: UnitMonth, service: str, closed: Sequence[ClosedEvent]) -> Li
         in_full=as_pounds(events_in_full) + to_penny(month.in_full),
         events=event_lines,
         periods=list(month.periods),
-        workings=[*month.workings, *_bars_in_words(facts, events)],
+        workings=[*month.workings, *_bars_in_words(facts, events), *_excuses(facts, events)],
     )
 
 
 def month_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
     """What the month earns beside its events. The pieces of one scheduled window count as one
     event, or a notice could cut a good window into many, and so outweigh a bad one."""
+    if facts.excused:
+        events = [each for each in events if not facts.is_excused(each[0].event.start)]
     if PRODUCTS[service].dispatch == "scheduled" and facts.rules > FIRST_RULES and events[1:]:
         closed = [each for each, _ in events]
         firsts = first_pieces(facts.windows, [each.event for each in closed])
@@ -105,6 +110,15 @@ def month_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
             )
             events = list(zip((closed[at] for at in firsts), whole, strict=True))
     return SCHEMES[service].month(facts, service, events)
+
+
+def _excuses(facts: UnitMonth, events: PaidEvents) -> list[str]:
+    return [
+        f"The event from {closed.event.span} is excused for force majeure, and is left out of the "
+        "month's delivery."
+        for closed, _ in (events if facts.excused else ())
+        if facts.is_excused(closed.event.start)
+    ]
 
 
 def _bars_in_words(facts: UnitMonth, events: PaidEvents) -> list[str]:

@@ -74,7 +74,9 @@ def month_pay(facts: UnitMonth, service: str, events: PaidEvents) -> MonthPay:
     rested = list(_less_rests(facts, available))
     periods, fees = fee_periods(marked(rested, _without_response(facts, rested)))
     delivery = mean_delivery(events)
-    lost = sum((hourly_fee(each) for each in periods if each.unpaid_because == NO_RESPONSE), ZERO)
+    silent = (each for each in periods if each.unpaid_because == NO_RESPONSE)
+    at_fault = (e for e in silent if not any(x.span.overlaps(e.span) for x in facts.excused))
+    lost = sum(map(hourly_fee, at_fault), ZERO)
     return MonthPay(delivery, fees * delivery, periods=periods, in_full=fees + lost)
 
 

@@ -5,23 +5,27 @@ from flexdesk_settlement.adjustments.models import NewAdjustment
 from flexdesk_settlement.invoices import actions as invoicing
 from flexdesk_settlement.invoices import store as invoices
 from flexdesk_settlement.invoices.models import Submission
-from flexdesk_settlement.review import rules, store
+from flexdesk_settlement.review import rules, store, waits
 from flexdesk_settlement.review.models import Answer, Dispute, DisputeState, NewDispute
 from flexdesk_settlement.statements import pending
 from flexdesk_settlement.statements import store as statements
 from flexdesk_settlement.statements.models import Review, Revision
 from flexdesk_settlement.statements.rules import as_message
-from flexdesk_shared.bus import copies
+from flexdesk_shared.bus import copies, holds
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import NotAllowed, NotFound
 from flexdesk_shared.gbtime import Month
+from flexdesk_shared.messages.holds import BillingHold
 from flexdesk_shared.messages.settlement import StatementIssued
 from flexdesk_shared.tariff import BillingTerms
+
+INVOICE = "invoice"
 
 
 async def begin(tx: Tx, statement: Revision, terms: BillingTerms) -> None:
     participant, month = statement.participant, statement.month
     await store.supersede(tx, participant, month)
+    await holds.end(tx, BillingHold, INVOICE, f"{participant}/{month}")
     disputed = bool(await store.open_disputes(tx, participant, month))
     await _record(tx, rules.begun(statement, terms, disputed=disputed), as_message(statement))
 
@@ -35,6 +39,13 @@ async def catch_up(tx: Tx, participant: str, month: Month) -> Review | None:
     if review and review.state == "approved" and not review.invoice_waits_for:
         return await _invoice(tx, review)
     return review
+
+
+async def try_again(tx: Tx, participant: str, month: Month) -> None:
+    """Makes an invoice that was waiting, if it now may be. Lock the participant first."""
+    review = await store.latest(tx, participant, month)
+    if review and review.state == "approved":
+        await _invoice(tx, review)
 
 
 async def approve(tx: Tx, participant: str, month: Month, revision: int, by: str) -> None:
@@ -53,8 +64,8 @@ async def submit_invoice(tx: Tx, participant: str, month: Month, given: Submissi
     rules.check_latest(review, given.revision)
     if review.state != "approved":
         raise NotAllowed(f"only an approved statement is invoiced, and this one is {review.state}")
-    if waits := (await _invoice(tx, review, given)).invoice_waits_for:
-        raise NotAllowed(f"the invoice waits for {waits}")
+    if missing := (await _invoice(tx, review, given)).invoice_waits_for:
+        raise NotAllowed(f"the invoice waits for {missing}")
 
 
 async def dispute(tx: Tx, participant: str, month: Month, new: NewDispute, by: str) -> Dispute:
@@ -62,8 +73,15 @@ async def dispute(tx: Tx, participant: str, month: Month, new: NewDispute, by: s
     statement = await _stated(tx, review)
     terms = (await copies.tariff(tx, month)).billing
     raised = rules.raised(new, statement, review, terms, by, tx.now)
+    rejected = [
+        (await _stated(tx, review.but(revision=each.revision))).lines[each.line - 1]
+        for each in await store.rejected_disputes(tx, participant, month)
+    ]
+    if rules.is_escalated(raised, statement, rejected, terms):
+        raised = raised.but(state="escalated")
     await store.save_dispute(tx, raised)
-    await _record(tx, review.but(state="disputed"))
+    if raised.state == "open":
+        await _record(tx, review.but(state="disputed"))
     return raised
 
 
@@ -74,15 +92,17 @@ async def answer(tx: Tx, asked: Dispute, given: Answer, by: str) -> Dispute:
         new = NewAdjustment(unit=asked.unit, amount=given.adjustment, reason=given.reason)
         await adjustments.add(tx, participant, month, new, by)
     changed = review.revision > asked.revision or await pending.get(tx, participant, month)
-    if given.outcome == "upheld" and not changed:
+    if given.outcome == "upheld" and not (changed or given.adjustment):
         cause = "nothing has changed since it was raised; correct the data, or give an adjustment"
         raise NotAllowed(cause, where="outcome")
-    return await _go_on(tx, review, await _close(tx, asked, given.outcome, given.reason, by))
+    closed = await _close(tx, asked, given.outcome, given.reason, by)
+    return closed if asked.state == "escalated" else await _go_on(tx, review, closed)
 
 
 async def withdraw(tx: Tx, asked: Dispute, by: str) -> Dispute:
     review = await _still_open(tx, asked)
-    return await _go_on(tx, review, await _close(tx, asked, "withdrawn", None, by))
+    closed = await _close(tx, asked, "withdrawn", None, by)
+    return closed if asked.state == "escalated" else await _go_on(tx, review, closed)
 
 
 async def note_balance(tx: Tx, participant: str, month: Month) -> None:
@@ -106,7 +126,7 @@ async def _stated(tx: Tx, review: Review) -> Revision:
 
 async def _still_open(tx: Tx, asked: Dispute) -> Review:
     review = await _current(tx, asked.participant, asked.month)
-    if (now := await store.dispute(tx, asked.id) or asked).state != "open":
+    if (now := await store.dispute(tx, asked.id) or asked).state not in ("open", "escalated"):
         raise NotAllowed(f"the dispute has been {now.state}")
     return review
 
@@ -129,8 +149,28 @@ async def _go_on(tx: Tx, review: Review, closed: Dispute) -> Dispute:
 
 
 async def _invoice(tx: Tx, review: Review, given: Submission | None = None) -> Review:
-    if waits := await invoicing.issue(tx, await _stated(tx, review), given):
-        return await _record(tx, review.but(invoice_waits_for=waits))
+    """A participant's own invoice is always taken. What stops the others then stops its payment."""
+    participant, month, statement = review.participant, review.month, await _stated(tx, review)
+    due = await invoicing.still_to_invoice(tx, statement)
+    wait = None if given else await waits.of_statement(tx, participant, month, pays=due.gross > 0)
+    wait = wait or await invoicing.issue(tx, statement, given)
+    if wait and wait.who:
+        hold = BillingHold(
+            kind=INVOICE,
+            subject=f"{participant}/{month}",
+            participant=participant,
+            month=month,
+            code=wait.code,
+            reason=f"The invoice waits for {wait.what}.",
+            waits_for=wait.who,
+            page=f"statements/{participant}/{month}",
+            worth=due.gross,
+        )
+        await holds.begin(tx, hold)
+    else:
+        await holds.end(tx, BillingHold, INVOICE, f"{participant}/{month}")
+    if wait:
+        return await _record(tx, review.but(invoice_waits_for=wait.what))
     return await _record_invoiced(tx, review.but(invoice_waits_for=None))
 
 

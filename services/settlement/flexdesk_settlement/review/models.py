@@ -8,7 +8,8 @@ from flexdesk_settlement.statements.models import Amount, OfRevision
 from flexdesk_shared.fields import Id, Reason, Text
 from flexdesk_shared.gbtime import Month
 
-DisputeState = Literal["open", "upheld", "rejected", "withdrawn"]
+DisputeState = Literal["open", "upheld", "rejected", "withdrawn", "escalated"]
+"""`escalated`: it repeats one that was rejected, so it waits for an answer and stops nothing."""
 
 
 class NewDispute(Reason, OfRevision):

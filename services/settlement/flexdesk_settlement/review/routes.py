@@ -27,7 +27,10 @@ async def approve_statement(
 async def dispute_line(
     participant: Id, month: Month, new: NewDispute, caller: Owner, tx: Transaction
 ) -> Dispute:
-    """Silence does not approve a statement while it has an open dispute."""
+    """Silence does not approve a statement while it has an open dispute.
+
+    One that repeats a rejected dispute is recorded as `escalated`, and billing goes on.
+    """
     return await actions.dispute(tx, caller.acting_for(participant), month, new, caller.name)
 
 

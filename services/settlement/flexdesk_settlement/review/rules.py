@@ -1,8 +1,10 @@
 """A revision's review. Each deadline holds by the clock, whether or not a job has run."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from uuid import uuid4
 
+from flexdesk_settlement.payments.models import Line
 from flexdesk_settlement.review.models import Dispute, NewDispute
 from flexdesk_settlement.statements.models import Review, Revision
 from flexdesk_shared.errors import NotAllowed, NotFound
@@ -70,6 +72,23 @@ def raised(
         raised_by=by,
         answer_by=days_after(review.review_until, terms.dispute_days),
     )
+
+
+def is_escalated(
+    new: Dispute, statement: Revision, rejected: Sequence[Line], terms: BillingTerms
+) -> bool:
+    """Whether a dispute comes too often to stop billing. `rejected` are the lines, as they then
+    stood, of the month's disputes that were rejected.
+
+    The days that an answer adds are for reading it. If a dispute of another line could stop them,
+    a statement could be held for a week a line.
+    """
+    line = statement.lines[new.line - 1]
+    repeats = any(
+        (e.unit, e.service, e.net) == (line.unit, line.service, line.net) for e in rejected
+    )
+    in_added_days = new.raised_at >= days_after(statement.issued_at, terms.review_days)
+    return repeats or (bool(rejected) and in_added_days)
 
 
 def after_closing(review: Review, closed: Dispute, terms: BillingTerms, now: datetime) -> Review:

@@ -77,3 +77,8 @@ async def count_disputes(tx: Tx) -> tuple[int, int]:
     late = sa.func.count().filter(_dispute.answer_by <= tx.now)
     ((still_open, overdue),) = await tx.rows(sa.select(sa.func.count(), late).where(_IS_OPEN))
     return still_open, overdue
+
+
+async def rejected_disputes(tx: Tx, participant: str, month: Month) -> list[Dispute]:
+    query = sa.select(disputes).where(for_month(disputes, participant, month))
+    return await tx.all(Dispute, query.where(_dispute.state == "rejected"))

@@ -6,7 +6,7 @@ from uuid import UUID
 
 from flexdesk_settlement.payments.exclusions import Exclusion
 from flexdesk_settlement.payments.facts import FIRST_RULES, UnitMonth
-from flexdesk_shared.fields import Id, Model
+from flexdesk_shared.fields import Id, Model, Period
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.diary import Unavailability, Window, by_unit
 from flexdesk_shared.messages.dispatch import Event
@@ -28,6 +28,7 @@ class UnitInputs(Model):
     measured: list[MeasuredWindow]
     exclusions: list[Exclusion] | None = None
     rules: int = FIRST_RULES
+    excused: list[Period] = []
 
     @classmethod
     def of(cls, facts: UnitMonth) -> Self:
@@ -46,6 +47,7 @@ class UnitInputs(Model):
             measured=[facts.measured[w.id] for w in facts.windows if w.id in facts.measured],
             exclusions=None if facts.exclusions is None else list(facts.exclusions),
             rules=facts.rules,
+            excused=list(facts.excused),
         )
 
     def facts(self, month: Month, tariff: Tariff, closed: Iterable[ClosedEvent]) -> UnitMonth:
@@ -63,6 +65,7 @@ class UnitInputs(Model):
             {each.window: each for each in self.measured},
             self.exclusions,
             self.rules,
+            self.excused,
         )
 
 
@@ -73,6 +76,10 @@ class Inputs(Model):
     baselines: list[Baseline] = []
     sample_events: list[Event] = []
     """The month before's, where the tariff leaves them out of the baseline's sample."""
+
+    @property
+    def closed_versions(self) -> dict[UUID, int]:
+        return {key: version for unit in self.units for key, version in unit.closed.items()}
 
     def facts(self, month: Month, closed: Sequence[ClosedEvent]) -> list[UnitMonth]:
         events = by_unit(each.event for each in closed)

@@ -1,10 +1,11 @@
 from datetime import datetime
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, Literal
 from uuid import UUID
 
 from pydantic import AfterValidator, Field
 
+from flexdesk_settlement.payments.facts import FIRST_RULES
 from flexdesk_settlement.payments.models import Line, Totals
 from flexdesk_shared.fields import Id, Instant, Model, Pounds
 from flexdesk_shared.gbtime import Month
@@ -33,6 +34,10 @@ class Heading(Totals):
     month: Month
     revision: int
     issued_at: datetime
+    rules_version: int = FIRST_RULES
+    """The version of the payment rules that made it. It changes only by a restatement."""
+    vat_registered: bool = True
+    """False where the participant was not registered for VAT, and so is paid none."""
 
 
 class Change(Model):
@@ -45,12 +50,30 @@ class Change(Model):
     details: list[str]
 
 
+class LeftOut(Model):
+    """A line that a later revision may add."""
+
+    unit: Id
+    service: str | None = None
+    code: Literal["blocked", "withheld"]
+    """`blocked`: it cannot be worked out yet. `withheld`: the operator has chosen not to pay it."""
+    reason: str
+
+
+class Restated(Model):
+    by: str
+    reason: str
+
+
 class Revision(Heading):
     """What was stated, which never changes."""
 
     lines: list[Line]
     """A line's number is its place here, from 1."""
     changes: list[Change] = []
+    left_out: list[LeftOut] = []
+    restated: Restated | None = None
+    """Set where the settlement team had the month worked out again under newer rules."""
 
 
 class Review(Model):
@@ -87,6 +110,9 @@ class Statement(Review, Revision):
     reports: list[ReportLinks] = []
     invoices: list[int] = []
     """The numbers of the month's invoices and credit notes, up to this revision."""
+    revision_pending: bool = False
+    """New data is about to be worked in, or a lower figure waits for staff. If that makes a
+    revision, this one is not invoiced or batched."""
 
 
 class Draft(Totals):
@@ -107,3 +133,9 @@ class Pending(Model):
     due_at: datetime | None
     """Null while it waits."""
     waiting_for: list[str]
+    waits_until: datetime | None = None
+    """When it is next worked out, even if what it waits for has not come."""
+
+    @property
+    def is_scheduled(self) -> bool:
+        return bool(self.due_at or self.waits_until)

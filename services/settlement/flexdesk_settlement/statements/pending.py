@@ -34,13 +34,15 @@ _MARK_STALE = (
         sa.select(_stale, _NOW.label("touched_at"), _NOW.label("due_at")).order_by(*_stale.c),
     )
     .on_conflict_do_update(
-        index_elements=pending.primary_key, set_={"due_at": _NOW}, where=_row.due_at.is_(None)
+        index_elements=pending.primary_key,
+        set_={"touched_at": _NOW, "due_at": _NOW},
+        where=_row.due_at.is_(None),
     )
 )
 _EVERYONE = sa.union(sa.select(statements.c.participant), sa.select(_row.participant))
 _DUE = (
     sa.select(_row.participant, _row.month)
-    .where(_row.due_at <= _NOW)
+    .where((_row.due_at <= _NOW) | (_row.waits_until <= _NOW))
     .order_by(_row.month, _row.participant)
 )
 
@@ -88,15 +90,26 @@ async def lock(tx: Tx, participant: str, month: Month) -> Pending | None:
 
 
 async def postpone(
-    tx: Tx, stale: Pending, until: datetime | None, waiting_for: Sequence[str] = ()
+    tx: Tx,
+    participant: str,
+    month: Month,
+    until: datetime | None,
+    waiting_for: Sequence[str] = (),
+    latest: datetime | None = None,
 ) -> None:
-    """Leaves a statement until a time, or with None until more data comes."""
-    update = sa.update(pending).where(for_month(pending, stale.participant, stale.month))
-    await tx.run(update.values(due_at=until, waiting_for=list(waiting_for)))
+    """Leaves a statement until a time, or with None until more data comes or it is `latest`."""
+    update = sa.update(pending).where(for_month(pending, participant, month))
+    await tx.run(update.values(due_at=until, waiting_for=list(waiting_for), waits_until=latest))
 
 
-async def remove(tx: Tx, stale: Pending) -> None:
-    await tx.run(sa.delete(pending).where(for_month(pending, stale.participant, stale.month)))
+async def remove(tx: Tx, participant: str, month: Month) -> None:
+    await tx.run(sa.delete(pending).where(for_month(pending, participant, month)))
+
+
+async def wake(tx: Tx, participant: str) -> None:
+    """Has those of a participant's months that wait for data looked at again."""
+    waiting = sa.update(pending).where(_row.participant == participant, _row.due_at.is_(None))
+    await tx.run(waiting.values(due_at=tx.now))
 
 
 async def page(tx: Tx, paging: Paging, **filters: str | None) -> Page[Pending]:
@@ -105,4 +118,5 @@ async def page(tx: Tx, paging: Paging, **filters: str | None) -> Page[Pending]:
 
 
 async def count_waiting(tx: Tx) -> int:
-    return int(await tx.value(sa.select(sa.func.count()).where(_row.due_at.is_(None))))
+    without_end = _row.due_at.is_(None), _row.waits_until.is_(None)
+    return int(await tx.value(sa.select(sa.func.count()).where(*without_end)))

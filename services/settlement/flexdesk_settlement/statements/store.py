@@ -2,6 +2,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from flexdesk_settlement.payments.facts import FIRST_RULES, RULES
 from flexdesk_settlement.statements.inputs import Inputs
 from flexdesk_settlement.statements.models import Revision, Statement, StatementSummary
 from flexdesk_settlement.statements.tables import (
@@ -12,6 +13,7 @@ from flexdesk_settlement.statements.tables import (
 )
 from flexdesk_shared.db.clauses import (
     Condition,
+    any_of,
     constant,
     json_without,
     matching,
@@ -25,7 +27,7 @@ _REVIEW_AS_JSON = sa.func.to_jsonb(reviews.table_valued())
 _SUMMARIES = sa.select(
     _row.month,
     _row.participant,
-    json_without(_row.body, "lines", "changes").concat(_REVIEW_AS_JSON).label("body"),
+    json_without(_row.body, "lines", "changes", "left_out").concat(_REVIEW_AS_JSON).label("body"),
 ).join_from(statements, reviews)
 _IS_LATEST = ~sa.exists().where(
     _later.participant == _review.participant,
@@ -66,6 +68,13 @@ async def statement(
     return await tx.first(Statement, query)
 
 
+async def rules_version(tx: Tx, participant: str, month: Month) -> int:
+    """The version of the rules by which a month was last issued, or today's if it never was."""
+    stated = sa.func.coalesce(_row.body["rules_version"].astext.cast(sa.Integer), FIRST_RULES)
+    query = sa.select(stated).where(for_month(statements, participant, month))
+    return int(await tx.value(query.order_by(_row.revision.desc()).limit(1)) or RULES)
+
+
 async def inputs(tx: Tx, statement: Revision) -> Inputs:
     query = sa.select(statement_inputs.c.body).where(
         for_month(statement_inputs, statement.participant, statement.month),
@@ -93,3 +102,17 @@ async def retry_invoicing(tx: Tx, participant: str | None) -> None:
         matching(reviews, participant=participant),
     )
     await tx.run(waiting.values(invoice_waits_for=None))
+
+
+async def unbilled_by_other_vat_status(
+    tx: Tx, participant: str, *, registered: bool
+) -> list[Month]:
+    """The months not yet invoiced whose statements take the participant's VAT status otherwise."""
+    stated = sa.func.coalesce(_row.body["vat_registered"].astext.cast(sa.Boolean), sa.true())
+    query = sa.select(_row.month).join_from(statements, reviews)
+    query = query.where(
+        _row.participant == participant,
+        any_of(_review.state, ("issued", "disputed", "approved")),
+        stated != registered,
+    )
+    return [Month(each) for each in await tx.column(query)]

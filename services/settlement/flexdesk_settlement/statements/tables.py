@@ -76,11 +76,13 @@ class PendingStatements(TypedColumns):
     touched_at: Named[datetime]
     due_at: Named[datetime | None]
     waiting_for: Named[Json] = column(default="'[]'")
+    waits_until: Named[datetime | None]
 
 
 pending = schema.table(
     "pending",
     PendingStatements,
     Index("pending_due", "due_at", postgresql_where=text("due_at is not null")),
-    kept="Until the statement has been worked out.",
+    Index("pending_waits", "waits_until", postgresql_where=text("waits_until is not null")),
+    kept="Until all of the statement has been worked out.",
 )

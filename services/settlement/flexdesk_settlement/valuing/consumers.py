@@ -56,9 +56,8 @@ async def _pay(
             return [Pay(blocked=frozenset(["the portfolio"]))] * 2
         return [Pay(homes.month_pay(portfolio, month, side.demand)) for side in sides]
     tariff = await copies.tariff(tx, month)
-    found = await drafts.unit_months(tx, change.participant, month, tariff)
-    own = (each for each in found if each.unit == change.unit)
-    facts = next(own, None) or UnitMonth(change.unit, month, tariff)
+    found = await drafts.unit_months(tx, change.participant, month, tariff, unit=change.unit)
+    facts = found[0] if found else UnitMonth(change.unit, month, tariff)
     periods = [[each for each in side.positions if each.start in month.span] for side in sides]
     clearings = await market.clearings(tx, month, {each.clearing for each in periods[1]})
     return [

@@ -96,6 +96,10 @@ def statement_document(statement: Statement) -> Document:
     blocks: list[Block] = [Facts(list(_review_facts(statement))), summary]
     if statement.gross < 0:
         blocks.append(Words("The total is negative: the participant owes it to the operator."))
+    for each in statement.left_out:
+        blocks.append(Words(f"A line of {each.unit} is left out ({each.code}): {each.reason}"))
+    if statement.restated:
+        blocks.append(Words(f"The month was restated: {statement.restated.reason}"))
     if statement.changes:
         blocks.append(Heading(f"What changed since revision {statement.revision - 1}"))
     for change in statement.changes:
@@ -128,6 +132,7 @@ def line_document(explained: Explanation) -> Document:
 
 def _review_facts(statement: Statement) -> Iterator[tuple[str, str]]:
     yield "Revision", f"{statement.revision}, issued {show(statement.issued_at)}"
+    yield "Rules", f"Version {statement.rules_version}"
     yield "State", statement.state.capitalize()
     if statement.approved_at:
         yield "Approved", f"{show(statement.approved_at)}, by {statement.approved_by or 'silence'}"

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
+from flexdesk_settlement.issuing.rules import pays_the_same
 from flexdesk_settlement.payments import rules as payments
 from flexdesk_settlement.payments.facts import UnitMonth
 from flexdesk_settlement.payments.models import FeePeriod, Line
@@ -13,6 +14,8 @@ from flexdesk_settlement.statements.models import ReportLinks, Revision
 from flexdesk_settlement.viewing.models import Explanation
 from flexdesk_shared.money import show_pounds, to_places, total
 from flexdesk_shared.products import PRODUCTS
+
+AS_ISSUED = "Today's rules would pay this line otherwise. Its figures are as they were issued."
 
 
 def report_links(statement: Revision) -> list[ReportLinks]:
@@ -33,8 +36,13 @@ def explain(statement: Revision, number: int, facts: UnitMonth | None) -> Explan
     line = statement.lines[number - 1]
     events, sums, fees = [], [], line.periods
     if facts and line.service in PRODUCTS:
-        events = [reports.earnings(facts.as_paid(each.id), facts.tariff) for each in line.events]
-        sums = list(_sums(line, facts))
+        closed = (facts.as_paid(each.id) for each in line.events if each.id in facts.closed)
+        paid = {(each.id, each.payment) for each in line.events}
+        earned = (reports.earnings(each, facts.tariff) for each in closed if each.baseline_w)
+        events = [each for each in earned if (each.event, each.payment) in paid]
+        again, _ = payments.lines_of(facts)
+        is_reproduced = any(pays_the_same(each, line) for each in again)
+        sums = list(_sums(line, facts)) if is_reproduced else [AS_ISSUED]
         if PRODUCTS[line.service].fee == "fee_per_mw_h":
             fees = [half for period in line.periods for half in _half_hours(period)]
     return Explanation(

@@ -5,7 +5,7 @@ from fastapi import Path, Response
 from flexdesk_settlement.closed_events import store as closed_events
 from flexdesk_settlement.documents.answers import IN_ANY_FORMAT, AnyRevision, Format, answer
 from flexdesk_settlement.invoices import store as invoices
-from flexdesk_settlement.issuing import drafts
+from flexdesk_settlement.issuing import revisions
 from flexdesk_settlement.statements import pending, store
 from flexdesk_settlement.statements.models import (
     Draft,
@@ -35,7 +35,12 @@ async def own_statement(
     if found := await store.statement(tx, caller.acting_for(participant), month, revision):
         issued = await invoices.of_month(tx, participant, month)
         numbers = [each.number for each in issued if each.revision <= found.revision]
-        return found.but(reports=explaining.report_links(found), invoices=numbers)
+        stale = await pending.get(tx, participant, month)
+        coming = bool(stale and stale.is_scheduled) or await revisions.may_fall(
+            tx, participant, month
+        )
+        links = explaining.report_links(found)
+        return found.but(reports=links, invoices=numbers, revision_pending=coming)
     waits = await pending.get(tx, participant, month)
     refusal = NotFound("statement for", month if revision is None else f"{month}/{revision}")
     if waits and waits.waiting_for:
@@ -104,7 +109,7 @@ async def explain_line(
         raise NotFound("line", line)
     inputs, unit = await store.inputs(tx, found), found.lines[line - 1].unit
     inputs = inputs.but(units=[each for each in inputs.units if each.unit == unit])
-    closed = await closed_events.at(tx, inputs.units[0].closed if inputs.units else {})
+    closed = await closed_events.at(tx, inputs.closed_versions)
     explained = explaining.explain(found, line, next(iter(inputs.facts(month, closed)), None))
     name = f"statement-{participant}-{month}-r{found.revision}-line-{line}"
     return await answer(explained, format, name, downloads.line_csv, downloads.line_document)
@@ -120,4 +125,4 @@ async def list_revisions(
 @router.get("/statements/{participant}/{month}/draft")
 async def read_draft(participant: Id, month: Month, caller: OwnerOrStaff, tx: Transaction) -> Draft:
     """The month as it stands now. Accepted windows that lie ahead count as if they were kept."""
-    return await drafts.draft(tx, caller.acting_for(participant), month)
+    return (await revisions.work_out(tx, caller.acting_for(participant), month)).draft

@@ -1,0 +1,1 @@
+"""Issues and revises statements, and all that staff do to move one on purpose."""

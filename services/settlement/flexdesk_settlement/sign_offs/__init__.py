@@ -1,0 +1,1 @@
+"""What one member of staff has asked for, and a second must confirm."""

@@ -1,0 +1,1 @@
+"""Statements, lines and invoices that the operator has chosen not to pay for now."""
