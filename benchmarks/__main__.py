@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import sys
 from dataclasses import dataclass
 from importlib import import_module
 
@@ -10,6 +11,7 @@ from rich.console import Console
 from rich.table import Table
 
 from benchmarks.figures import Figures
+from flexdesk_shared import logs
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,7 @@ def main() -> None:
         parser.error(f"there is no benchmark {unknown[0]}; choose from {', '.join(BENCHMARKS)}")
     if asked.scale < 1:
         parser.error("--scale must be 1 or more")
+    logs.configure("error", sys.stderr)
     results = {}
     for name in asked.names or BENCHMARKS:
         Console(stderr=True).print(f"Measuring {name}")

@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -16,6 +17,7 @@ from benchmarks.rig import Rig, rig
 from flexdesk_settlement.payments.calls import Calls
 from flexdesk_settlement.payments.rules import events_pay
 from flexdesk_shared.arrays import Integers
+from flexdesk_shared.bus import progress
 from flexdesk_shared.bus.interface import Record
 from flexdesk_shared.gbtime import DAY, HOUR, Month
 from flexdesk_shared.messages.columns import Column
@@ -168,7 +170,10 @@ class _Copier:
         return await awaited_seconds(asyncio.wait_for(self._done.wait(), timeout=300))
 
     async def _copy(self, records: Sequence[Record]) -> None:
-        await self._go.wait()
+        while not self._go.is_set():
+            progress.report()  # Or it would be taken for stuck, and leave its group.
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._go.wait(), timeout=1)
         rows = [(record.key, record.value) for record in records]
         await self._platform.sql.copy_records_to_table("copied", records=rows)
         self._wanted -= len(rows)

@@ -8,7 +8,7 @@ from uuid import UUID, uuid4
 
 from flexdesk_dispatch.events import limits
 from flexdesk_dispatch.events.models import EventRecord, Instruction, Stop
-from flexdesk_shared.allowances import allowances, greatest_run, least_run
+from flexdesk_shared.allowances import allowances, greatest_run, has_limits, least_run
 from flexdesk_shared.errors import BadInput, NotAllowed
 from flexdesk_shared.fields import Period
 from flexdesk_shared.gbtime import MINUTE, Span, ceil_to, floor_to, merged, show, week_of
@@ -103,11 +103,26 @@ def callable_w(situation: Situation, service: str, direction: Direction, now: da
     start = ceil_to(now + situation.response_minutes(service) * MINUTE, MINUTE)
     if not any(window.start <= start < window.end for window in windows):
         return 0
+    if len(powers := {each.capacity_w for each in windows}) == 1 and _nothing_hinders(
+        situation, windows, direction
+    ):
+        return powers.pop()
     try:
         end = _allowed(situation, service, direction, start, None, None, waived=False).end
     except NotAllowed:
         return 0
     return min(each.capacity_w for each in windows if each.end > start and each.start < end)
+
+
+def _nothing_hinders(situation: Situation, windows: Sequence[Window], way: Direction) -> bool:
+    """True of most units at most times, and far quicker to see than when a run would end."""
+    contract = situation.unit.binding
+    return (
+        not (situation.unavailability or situation.events or situation.declarations)
+        and not (contract.end or has_limits(contract))
+        and way in contract.directions
+        and not any(each.withdrawn for each in windows)
+    )
 
 
 class _Run(NamedTuple):
