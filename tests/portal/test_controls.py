@@ -14,6 +14,7 @@ def link_to(visitor, part):
     return next(each for each in links_in(visitor.open("queue")) if part in each)
 
 
+@pytest.mark.slow
 @pytest.mark.services("dispatch", "metering", "settlement")
 def test_two_people_work_through_the_queue(site, world):
     open_books(world, "acme")

@@ -101,6 +101,7 @@ def test_no_other_way_lets_one_person_add_a_large_sum(world, acme):
     assert batch(world)["to_pay"] == "120.00"
 
 
+@pytest.mark.slow
 def test_a_trial_with_one_person_can_turn_the_controls_off(world, scheme):
     off = {"confirm_bank_details": False, "require_vat_details": False}
     off["second_person_over_pounds"] = None
@@ -118,8 +119,9 @@ def test_a_trial_with_one_person_can_turn_the_controls_off(world, scheme):
 
 @pytest.mark.services("dispatch", "settlement")
 def test_changed_bank_details_are_paid_only_once_a_second_person_confirms_them(world, acme):
-    acme.approve(latest(acme))
     assert amend(world, bank_account=NEW_BANK)["bank_account"] == NEW_BANK
+    acme.approve(latest(acme))
+    assert acme.get(f"{API}/invoices/1")["participant_details"]["bank_account"] == BANK
     (told,) = notified(acme, "hold.changed")
     assert (told["kind"], "2222" in str(told)) == ("bank_details", False)
     assert queued(world) == [("bank_details", "120.00")]
@@ -186,6 +188,7 @@ def test_a_schedule_makes_batches_and_late_interest_goes_with_them_once(world, a
         team.get(f"{API}/batch-schedule")
 
 
+@pytest.mark.slow
 def test_interest_on_a_sum_that_was_withheld_takes_a_second_person(world, acme):
     team = world.settlement
     team.put(f"{API}/base-rates/2026-01-01", {"percent": "69"})
@@ -268,6 +271,7 @@ def test_a_mark_that_changes_nothing_holds_no_invoice_and_a_waiting_fall_does(wo
     assert batch(world)["to_pay"] == "120.00"
 
 
+@pytest.mark.slow
 def test_a_blocked_charge_stays_and_a_slow_measurement_is_waited_for_an_hour(
     world, scheme, acme, monkeypatch
 ):
@@ -309,6 +313,7 @@ def test_an_invoice_with_vat_waits_for_sound_details_and_an_unregistered_payee_g
     assert preview["now"]["vat"] == "20.00"
 
 
+@pytest.mark.slow
 def test_a_participants_own_invoice_is_taken_without_its_vat_number_and_waits_unpaid(world, acme):
     world.settlement.put(f"{API}/participants/acme/billing-method", {"method": "invoicing"})
     amend(world, vat_number=None)
@@ -321,6 +326,7 @@ def test_a_participants_own_invoice_is_taken_without_its_vat_number_and_waits_un
     assert batch(world)["to_pay"] == "120.00"
 
 
+@pytest.mark.slow
 def test_self_billing_with_no_agreement_is_warned_of_and_the_command_lists_it(world, acme):
     lapsed = {"reference": "SB-0", "start": "2025-01-01", "end": "2026-02-04"}
     world.settlement.put(f"{API}/participants/acme/self-billing-agreement", lapsed)

@@ -116,6 +116,7 @@ def test_a_unit_that_cannot_be_settled_blocks_only_its_own_line(world, acme, tmp
     assert (second["net"], second["left_out"], queued(world)) == ("35.00", [], [])
 
 
+@pytest.mark.slow
 def test_force_majeure_takes_an_event_out_of_the_months_delivery(world, acme, tmp_path):
     terms = {"month": "2026-01", "billing": {"failure": {"months_running": 1}}}
     world.admin.post("/declarations/v1/tariffs", terms)

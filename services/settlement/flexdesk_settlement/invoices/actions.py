@@ -31,6 +31,8 @@ async def issue(tx: Tx, statement: Revision, given: Submission | None) -> rules.
     if operator is None or known is None:
         whose = "participant" if operator else "operator"
         return rules.Wait(f"{whose}_details", f"the {whose}'s details", "admin")
+    if known.bank_change:  # An invoice never changes, so it names no account that is in doubt.
+        known = known.but(bank_account=known.bank_change.was)
     units = {each.id: each for each in await copies.find(tx, Unit, participant=participant)}
     parties = rules.Parties(operator, known, method, units)
     if waits := rules.waits_for(due, parties, given):

@@ -15,8 +15,9 @@ OLDEST = Gauge(
 
 
 async def set_gauges(tx: Tx) -> None:
+    """One kind is always given, so that an empty queue shows as 0."""
     found = await gathering.all_that_waits(tx)
-    by_kind: dict[str, list[HoldDetails]] = defaultdict(list)
+    by_kind: dict[str, list[HoldDetails]] = defaultdict(list, {"adjustment": []})
     for each in found:
         by_kind[each.kind].append(each)
     WAITING.clear()
