@@ -1,6 +1,7 @@
 """From bids to set-points, readings and a statement."""
 
 from tests.lfm.market import GRID, add_resource, clear, open_example, order, run_the_hour
+from tests.metering.test_changes import decide, summary, waiting
 from tests.settlement.billing import DETAILS, open_books
 from tests.world import MW, at, refused, stamp
 
@@ -58,6 +59,9 @@ def test_shortfalls_and_over_generation_go_back_to_those_who_paid(world):
     windier = [("12 11:58", MW), ("12 12:00", 1_500_000)]
     conditions = [{"measure": "available_w", "at": at(when), "value": w} for when, w in windier]
     world.owner("w3").post("/metering/v1/units/w3/conditions", {"conditions": conditions})
+    world.advance("2026-02-04 12:00")
+    assert (summary(world), nets(world)["w3"]) == ([("after_statement", "11.00")], "-14.50")
+    decide(world, waiting(world)[0], "released")
     world.advance("2026-02-05 00:00")
     assert nets(world) == {"gas": "10.50", "w1": "-3.50", "w2": "-3.50", "w3": "-3.50"}
 

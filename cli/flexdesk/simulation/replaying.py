@@ -131,6 +131,8 @@ class Replay:
             "zone": site.ids["zone"],
             "kind": site.row.kind,
             "capacity_w": max([site.capacity_w, *(window.capacity_w for window in site.windows)]),
+            # A folder's readings are taken as they stand, so none may be flagged.
+            "connection_w": int(abs(site.series.watts).max(initial=1)),
             "reading_minutes": site.step_minutes,
             "derating": site.row.derating,
             "prices": site.prices,

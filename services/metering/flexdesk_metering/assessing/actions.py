@@ -7,7 +7,6 @@ import numpy as np
 from flexdesk_metering.assessing import rules
 from flexdesk_metering.homes import actions as homes
 from flexdesk_metering.homes import store as demand
-from flexdesk_metering.market import store as conditions
 from flexdesk_metering.measurements import store as measurements
 from flexdesk_metering.readings import actions as readings
 from flexdesk_metering.readings import meters, writing
@@ -74,9 +73,7 @@ async def _put_into_effect(tx: Tx, change: ReadingChange) -> None:
         held = await demand.held_demand(tx, change.id)
         await homes.publish_demand(tx, held, Sender(change.sent_by, change.reason))
         return
-    if change.subject == "conditions":
-        await conditions.release(tx, change.unit, change.id)
-    else:
+    if change.subject == "readings":
         found = await OpenChanges.of(tx, await meters.known(tx, change.unit))
         minutes = (await store.edits_of(tx, change.id)).minutes
         await found.take_out(_covered_by(change, found), minutes)

@@ -7,8 +7,9 @@ from sqlalchemy.dialects import postgresql as pg
 
 from flexdesk_metering.market import tables
 from flexdesk_metering.market.models import Condition
+from flexdesk_metering.readings.changes.tables import reading_changes
 from flexdesk_shared.auth.caller import Caller
-from flexdesk_shared.db.clauses import matching, overlapping
+from flexdesk_shared.db.clauses import any_of, matching, overlapping
 from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.tables import copies
 from flexdesk_shared.db.transaction import Tx
@@ -25,14 +26,14 @@ async def add(
     await tx.add_all(tables.conditions, conditions, unit=unit, held_in=held_in, **sent)
 
 
-async def release(tx: Tx, unit: str, change: UUID) -> None:
-    held = sa.update(tables.conditions).where(_row.unit == unit, _row.held_in == change)
-    await tx.run(held.values(held_in=None))
-
-
 async def conditions(tx: Tx, unit: str, span: Span, also: UUID | None = None) -> list[Condition]:
     """Those that count, and those that the change `also` holds."""
-    counts = _row.held_in.is_(None) | (_row.held_in == also)
+    change = reading_changes.c
+    allowed = sa.exists().where(
+        change.id == _row.held_in,
+        any_of(change.state, ("passed", "released")) | any_of(change.id, [also] if also else []),
+    )
+    counts = _row.held_in.is_(None) | allowed
     return await tx.all(Condition, _latest(unit, span).where(counts))
 
 

@@ -16,7 +16,7 @@ from flexdesk_shared.db.schema import (
 
 class Conditions(TypedColumns):
     """Weather, available power or charge. Of two that say the same thing, the settlement team's
-    counts, or else the later. One that is held in a change does not count."""
+    counts, or else the later. One that is held in a change counts once that is allowed."""
 
     number: Named[BigInt] = identity(primary_key=True)
     unit: Named[str]
