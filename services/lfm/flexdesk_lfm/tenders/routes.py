@@ -98,7 +98,7 @@ async def list_bids(
 async def award_tender(
     tender: UUID, evaluation: Evaluation, caller: Admin, tx: Transaction
 ) -> Tender:
-    """Runs the auction. Each award becomes its unit's contract and prices.
+    """Runs the auction. Each award gives its unit prices and power for its dates.
 
     The bid of a unit that has been terminated since is passed over.
     """
