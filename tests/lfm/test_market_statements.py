@@ -1,6 +1,6 @@
 """From bids to set-points, readings and a statement."""
 
-from tests.lfm.market import GRID, add_resource, clear, open_example, order, run_the_hour
+from tests.lfm.market import GRID, add_resource, ask, clear, open_example, order, run_the_hour
 from tests.metering.test_changes import decide, summary, waiting
 from tests.settlement.billing import DETAILS, open_books
 from tests.world import MW, at, refused, stamp
@@ -42,6 +42,22 @@ def test_bids_become_set_points_readings_and_a_statement(world, receiver):
     world.advance("2026-03-01 00:00")
     (invoice,) = world.owner("w1").invoices()
     assert str(invoice.gross) == "-16.80"
+
+
+def test_a_seller_that_is_terminated_for_cause_is_not_paid_and_sells_no_more(world):
+    open_example(world)
+    clear(world)
+    ended = {"reason": "Insolvent", "for_cause": True}
+    world.admin.post("/declarations/v1/units/gas/terminations", ended)
+    run_the_hour(world)
+    ask(world, start="12 13:00", end="12 14:00")
+    world.advance("12 13:01")
+    assert "gas" not in world.room.get(f"{GRID}/set-points")
+    world.advance("2026-02-04 00:00")
+    assert items(world, "gas") == {
+        "Offer, as delivered, at grid": "33.00",
+        "Not paid, as the contract had been ended, at grid": "-33.00",
+    }
 
 
 def test_shortfalls_and_over_generation_go_back_to_those_who_paid(world):

@@ -24,6 +24,7 @@ from flexdesk_shared.jobs import Job
 from flexdesk_shared.logs import log
 from flexdesk_shared.messages.market import Fallback
 from flexdesk_shared.messages.register import Unit
+from flexdesk_shared.messages.terms import TermsHistory
 from flexdesk_shared.metrics import start_at_zero
 
 CLEARINGS = Counter("flexdesk_clearings", "Periods of a constraint", ["service", "outcome"])
@@ -65,7 +66,10 @@ async def _work_out(tx: Tx, wanted: Sequence[tuple[Market, Need]]) -> Clearing:
     ]
     units = {each.unit for connections in behind for each in connections}
     sites = await _sites(tx, units, min(market.stale_after_minutes for market in markets))
-    quotes = await orders.in_force(tx, units, span.start)
+    histories = await copies.get_many(tx, TermsHistory, units)
+    ended = {unit for unit, history in histories.items() if history.ended_for_cause_at}
+    # Nothing would be paid for the offer of a unit whose contract was ended for cause.
+    quotes = await orders.in_force(tx, units - ended, span.start)
     books = [
         rules.book_of(market, need.relief_w, connections, sites, quotes)
         for (market, need), connections in zip(wanted, behind, strict=True)
