@@ -33,6 +33,7 @@ def lines_of(unit, month):
     lines = {}
     for service, (fee, price) in unit.prices.items():
         events = [e for e in unit.events if e.service == service and _is_in(month, e.start)]
+        events.sort(key=lambda event: event.start)
         halves = [
             (window, half)
             for window in unit.windows
@@ -67,6 +68,29 @@ def _is_away(unit, half):
     return any(start < half + 30 and half < end for start, end in unit.unavailable)
 
 
+def _has_a_better_fee(unit, window, half):
+    """No two of the made-up fees tie."""
+
+    def worth(each):
+        return each.service == "daily", Fraction(unit.prices[each.service][0]) * each.watts
+
+    earning = (w for w in unit.windows if w.service != "pr" and half in w.minutes)
+    return any(worth(each) > worth(window) for each in earning)
+
+
+def _as_whole_events(unit, events, shares):
+    """The minutes of a scheduled window's events, put together."""
+    whole = []
+    for at, (event, minutes) in enumerate(zip(events, shares, strict=True)):
+        is_a_piece = at and any(
+            w.service == event.service == "secure"
+            and all(e.start < w.end and w.start < e.end for e in (events[at - 1], event))
+            for w in unit.windows
+        )
+        whole.append([*whole.pop(), *minutes] if is_a_piece else minutes)
+    return whole
+
+
 def _weekly(unit, service, events, halves, fee, price):
     def paid(share):
         if service != "restore":
@@ -91,11 +115,13 @@ def _weekly(unit, service, events, halves, fee, price):
             for minute, called, delivered in _minutes(unit, event)
             if half <= minute < half + 30
         ]
-        return _is_away(unit, half) or resting or (called and max(called) <= 0)
+        unpaid = _is_away(unit, half) or _has_a_better_fee(unit, window, half)
+        return unpaid or resting or (called and max(called) <= 0)
 
     shares = [[(w, _percent(w, got)) for _, w, got in _minutes(unit, each)] for each in events]
     used = sum(pence(sum(w * price * paid(s) for w, s in each) / 60_000_000) for each in shares)
-    delivery = mean([held(mean(s for _, s in each)) for each in shares] or [1])
+    whole = _as_whole_events(unit, events, shares)
+    delivery = mean([held(mean(s for _, s in each)) for each in whole] or [1])
     fees = sum(fee * w.watts for w, half in halves if not is_lost(w, half)) / Fraction(2_000_000)
     return pence(fees * Fraction(delivery)), used
 
@@ -109,7 +135,8 @@ def _standard(unit, service, events, halves, fee, price):
     shares = [[(w, Fraction(got or 0, w)) for _, w, got in _minutes(unit, e)] for e in events]
     used = sum(pence(sum(abs(w) * price * paid(s) for w, s in e) / 60_000_000) for e in shares)
     delivery = mean([mean(Fraction(held(s)) for _, s in each) for each in shares] or [1])
-    fees = sum(fee * w.watts for w, half in halves if not _is_away(unit, half))
+    ready = [(w, half) for w, half in halves if not _is_away(unit, half)]
+    fees = sum(fee * w.watts for w, half in ready if not _has_a_better_fee(unit, w, half))
     return pence(fees * (1 if delivery >= FULL else delivery) / Fraction(2_000_000)), used
 
 

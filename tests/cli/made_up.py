@@ -13,6 +13,7 @@ MONTHS = {
 """For each month, the starts of stretches of `STRETCH` minutes."""
 STRETCH = 12 * 60
 FEES = {"secure": "81.37", "dynamic": "5", "daily": "43.21", "saou": "7.5", "vaou": "3", "pr": "9"}
+AVAILABILITY = FEES.keys() - {"pr"}
 SERVICES = [*FEES, "restore", "su", "ou"]
 
 
@@ -43,7 +44,8 @@ class Unit:
     readings: dict = field(default_factory=dict)
 
 
-def made_up_unit(name, month, chance):
+def made_up_unit(name, month, chance, *, one_fee=False):
+    """With `one_fee`, it has only windows that acceptance would take together."""
     kind = chance.choice(["demand", "generator", "standby"])
     unit = Unit(
         name,
@@ -59,7 +61,7 @@ def made_up_unit(name, month, chance):
     )
     for text in MONTHS[month]:
         first = int(datetime.fromisoformat(text).timestamp()) // 60
-        _add_windows(unit, first, chance)
+        _add_windows(unit, first, chance, one_fee)
         _add_events(unit, first, chance)
         _add_readings(unit, first, chance)
         if chance.random() < 0.4:
@@ -68,12 +70,14 @@ def made_up_unit(name, month, chance):
     return unit
 
 
-def _add_windows(unit, first, chance):
+def _add_windows(unit, first, chance, one_fee):
     for service in unit.prices:
         edges = sorted(chance.sample(range(first, first + STRETCH + 1, 30), 4))
         for start, end in pairwise(edges):
             share = 1 if service == "pr" else chance.choice([1, 1, 0.5])
-            if chance.random() < 0.7:
+            earning = [w for w in unit.windows if {w.service, service} <= AVAILABILITY]
+            is_second = any(start < w.end and w.start < end for w in earning)
+            if chance.random() < 0.7 and not (one_fee and is_second):
                 unit.windows.append(Booking(service, start, end, int(unit.capacity_w * share)))
 
 

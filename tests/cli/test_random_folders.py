@@ -20,9 +20,9 @@ def seeds(usual):
     return range(first, last + 1)
 
 
-def made_up(path, seed):
+def made_up(path, seed, **options):
     chance, month = random.Random(seed), list(MONTHS)[seed % 2]
-    units = [made_up_unit(f"unit-{number}", month, chance) for number in range(5)]
+    units = [made_up_unit(f"unit-{number}", month, chance, **options) for number in range(5)]
     write_folder(path, units)
     expected = {
         (unit.name, service): paid
@@ -50,5 +50,5 @@ def test_settle_pays_what_the_rules_give_longhand(tmp_path, seed):
 @pytest.mark.services("dispatch", "metering", "settlement")
 @pytest.mark.parametrize("seed", seeds("1-1"))
 def test_the_services_pay_what_the_rules_give_longhand(world, tmp_path, seed):
-    folder, expected = made_up(tmp_path, seed)
+    folder, expected = made_up(tmp_path, seed, one_fee=True)
     assert in_pence(replay_folder(world.sandbox, folder)) == expected

@@ -35,6 +35,9 @@ def stock(cluster, template, key_files):
         world = platform.world
         world.admin.put("/conflicts/v1/rules", {"marginal_price": 100})
         world.admin.post("/declarations/v1/tariffs", {"month": "2026-06"})
+        change = {"zone": "warwick", "service": "secure", "effective": "2026-06-01"}
+        world.admin.post("/declarations/v1/prices", change | {"price_per_mwh": 160})
+        world.admin.post("/declarations/v1/units/first-claimant/terminations", {"reason": "Sold"})
         prices = {"daily": {"fee_per_mw_day": 120, "price_per_mwh": 150}}
         world.add_zone("rugby", services=["daily"], prices=prices)
         slot = {"weekdays": [1], "from_time": "16:00", "to_time": "17:00"}
@@ -105,8 +108,9 @@ def test_a_subscriber_learns_of_a_unit_that_no_outbox_holds(stock):
 
     said = flexdesk("bus", "publish-state", "--topic", "unit.registered", database=address).stdout
     world.rest()
-    assert said == "declarations: 3 messages queued on unit.registered\n"
+    assert said == "declarations: 5 messages queued on unit.registered\n"
     copies = sql(address, "select body from conflicts.copies where topic = 'unit.registered'")
-    assert {json.loads(body)["id"] for (body,) in copies} == {UNIT, "rival-gen", "fixed"}
+    units = {UNIT, "rival-gen", "fixed", "first-claimant", "second-claimant"}
+    assert {json.loads(body)["id"] for (body,) in copies} == units
     mistyped = flexdesk("bus", "publish-state", "--topic", "units", database=address, status=2)
     assert "choose from participant.registered" in mistyped.stderr

@@ -265,7 +265,7 @@ class Operations:
     ) -> models.Tender:
         """Award tender, for admin.
 
-        Runs the auction. Each award becomes its unit's contract and prices.
+        Runs the auction. Each award gives its unit prices and power for its dates.
 
         The bid of a unit that has been terminated since is passed over.
         """

@@ -22,6 +22,7 @@ from flexdesk_shared.messages.diary import Unavailability, Window, by_unit
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.metering import Baseline, MeasuredWindow
 from flexdesk_shared.messages.register import Unit
+from flexdesk_shared.messages.terms import TermsHistory
 from flexdesk_shared.tariff import Tariff
 
 Source = Callable[[Tx, str, Month, Tariff], Awaitable[tuple[list[Line], list[Blocked]]]]
@@ -120,7 +121,18 @@ async def inputs_of(
         units=await asyncio.to_thread(
             lambda: [UnitInputs.of(e) for e in units if e.unit in stated]
         ),
-        register_entries=list((await copies.get_many(tx, Unit, stated)).values()),
+        register_entries=await _as_registered(tx, stated, statement.month),
         baselines=await copies.find(tx, Baseline, both, participant=participant),
         sample_events=[event for event in called if event.is_called],
     )
+
+
+async def _as_registered(tx: Tx, names: set[str], month: Month) -> list[Unit]:
+    """With the terms of the month's start, so that an export checks the baseline that was used."""
+    units = await copies.get_many(tx, Unit, names)
+    for name, history in (await copies.get_many(tx, TermsHistory, units)).items():
+        was = history.terms_at(month.span.start, units[name])
+        units[name] = units[name].but(
+            kind=was.kind, derating=was.derating, capacity_w=was.capacity_w
+        )
+    return list(units.values())
