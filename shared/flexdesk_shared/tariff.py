@@ -118,7 +118,7 @@ class Controls(Model):
     most_of_one_technology: Annotated[int, Field(ge=1, le=1_000_000)] | None = 4
     """A Sustain-H home with more than this of one technology is refused."""
     least_half_hour_coverage: Share = Decimal("0.9")
-    """The share of its minutes that a half hour of Sustain-H or Peak Reduction needs."""
+    """The share of its minutes that a Sustain-H half hour needs."""
     most_export_kw: Annotated[int, Field(ge=0, le=1_000_000)] | None = 10
     """A Sustain-H target that needs more export from each battery and EV charger is reviewed."""
     audit_days: Annotated[Days, Field(gt=0)] | None = 14

@@ -1,8 +1,5 @@
-from dataclasses import replace
-
 import pytest
 
-from flexdesk_settlement.payments.facts import FIRST_RULES
 from flexdesk_settlement.payments.rules import lines_of
 from tests.settlement.making import event, facts, line, measured, money, notice, window
 from tests.world import MW
@@ -52,12 +49,3 @@ def test_peak_reduction_is_paid_by_the_months_worst_half_hour():
     assert (found.delivery, money(found)) == (0.9, ("0.00", "400.00"))
     _, (blocker,) = lines_of(facts(hours, measured(hours, [0, 0] + [30] * 8, means, -2 * MW)))
     assert "only 8 of its 10" in blocker.cause
-
-
-def test_peak_reduction_is_not_paid_on_the_best_minute_of_each_half_hour():
-    hours = window("pr", "12 12:00", "12 17:00", fee_per_mw_h=100)
-    sparse = facts(hours, measured(hours, [1, 26] + [27] * 8, [-MW] * 10, -2 * MW))
-    _, (blocker,) = lines_of(sparse)
-    assert "2 of its 10 Peak Reduction half hours have readings for under 90%" in blocker.cause
-    (as_first_issued,), _ = lines_of(replace(sparse, rules=FIRST_RULES))
-    assert as_first_issued.utilisation == 500

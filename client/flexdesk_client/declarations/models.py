@@ -160,7 +160,7 @@ class ControlsInput(Model):
     most_of_one_technology: int | None = 4
     """A Sustain-H home with more than this of one technology is refused."""
     least_half_hour_coverage: Decimal = Decimal("0.9")
-    """The share of its minutes that a half hour of Sustain-H or Peak Reduction needs."""
+    """The share of its minutes that a Sustain-H half hour needs."""
     most_export_kw: int | None = 10
     """A Sustain-H target that needs more export from each battery and EV charger is reviewed."""
     audit_days: int | None = 14
@@ -189,7 +189,7 @@ class Controls(Model):
     most_of_one_technology: int | None = 4
     """A Sustain-H home with more than this of one technology is refused."""
     least_half_hour_coverage: Decimal = Decimal("0.9")
-    """The share of its minutes that a half hour of Sustain-H or Peak Reduction needs."""
+    """The share of its minutes that a Sustain-H half hour needs."""
     most_export_kw: int | None = 10
     """A Sustain-H target that needs more export from each battery and EV charger is reviewed."""
     audit_days: int | None = 14

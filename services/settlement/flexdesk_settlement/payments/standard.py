@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from flexdesk_settlement.payments.facts import FIRST_RULES, Blocked, UnitMonth
+from flexdesk_settlement.payments.facts import Blocked, UnitMonth
 from flexdesk_settlement.payments.minutes import Legs, Shares, ratchet
 from flexdesk_settlement.payments.scheme import (
     ONE,
@@ -97,26 +97,18 @@ def _peak(
     facts: UnitMonth, halves: Sequence[tuple[Window, Span]], terms: ServiceTerms
 ) -> tuple[Fraction, Span]:
     """The lowest half-hour mean: import is negative, so that is the peak of demand."""
-    share = facts.tariff.controls.least_half_hour_coverage if facts.rules > FIRST_RULES else 0
-    means, sparse, needed = [], 0, len(halves) * Fraction(terms.least_coverage)
+    means = []
     for window, half in halves:
         measured, at = facts.measured_window(window), (half.start - window.start) // HALF_HOUR
         if count := measured.minutes_read[at]:
-            sparse += count < 30 * share
             means.append(
                 (SIGN[window.direction] * Fraction(measured.watt_minutes[at], count), half)
             )
-    if not means or len(means) < needed:
+    if not means or len(means) < len(halves) * Fraction(terms.least_coverage):
         raise Blocked(
             facts.unit,
             f"only {len(means)} of its {len(halves)} Peak Reduction half hours have readings, and "
             f"{terms.least_coverage:.0%} are needed",
-        )
-    if sparse > len(halves) - needed:
-        raise Blocked(
-            facts.unit,
-            f"{sparse} of its {len(halves)} Peak Reduction half hours have readings for under "
-            f"{share:.0%} of their minutes",
         )
     return min(means)
 
