@@ -1,10 +1,13 @@
 """The example participant, run against the platform."""
 
+import pytest
+
 from examples.participant import Participant
 from tests.client.signing_in import light_client
 from tests.world import MW
 
 
+@pytest.mark.slow
 def test_the_example_declares_obeys_a_webhook_and_is_paid_for_what_it_delivers(world):
     world.add_unit("gen")
     example = Participant(light_client(world, "acme"), "gen", port=0)

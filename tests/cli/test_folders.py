@@ -30,6 +30,7 @@ def written(folder, month="2026-01", **tables):
     return read_folder(folder, Month(month), FolderOptions())
 
 
+@pytest.mark.slow
 def test_settle_prints_json_for_a_program_and_a_table_for_a_person(tmp_path):
     written(tmp_path, **GOOD)
     (statement,) = json.loads(flexdesk("settle", tmp_path, "--month", "2026-01", "--json").stdout)[
@@ -83,6 +84,7 @@ def test_a_faulty_folder_is_refused_with_its_file_row_and_cause(tmp_path, table,
     assert words in str(caught.value)
 
 
+@pytest.mark.slow
 @pytest.mark.unstarted
 def test_settle_and_replay_both_name_the_unit_whose_payment_is_held(world, tmp_path):
     folder = written(tmp_path, **GOOD | {"units": GOOD["units"].replace("standby", "demand")})

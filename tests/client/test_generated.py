@@ -19,6 +19,7 @@ from tests.world import MW, at
 from tools.client.files import PACKAGE, ROOT, generated_files
 
 
+@pytest.mark.slow
 def test_the_client_is_as_the_documents_would_make_it():
     wanted = generated_files()
     stale = [path for path, text in wanted.items() if not path.exists() or path.read_text() != text]
@@ -72,6 +73,7 @@ def test_the_whole_holds_the_client_and_never_asks_an_index_for_it():
     assert (ROOT / "client/LICENSE").read_text() == (ROOT / "LICENSE").read_text()
 
 
+@pytest.mark.slow
 def test_a_month_through_the_async_client_and_the_readmes_examples(world, capsys):
     world.add_unit("gen")
     url, client_id, client_secret = credentials(world, "acme")

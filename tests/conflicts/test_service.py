@@ -139,6 +139,7 @@ def test_a_decision_stands_though_prices_move_but_not_against_a_margin_notice(wo
     assert len(desk.withdrawn()) == 1
 
 
+@pytest.mark.slow
 def test_with_confirm_nothing_is_withdrawn_until_the_control_room_agrees(world, desk):
     desk.rules(confirm=True)
     desk.window()

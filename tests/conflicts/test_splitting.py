@@ -53,6 +53,7 @@ def test_amendments_that_name_many_assets_are_split():
     assert [len(rows) for rows in splitting.split_amendments([row] * 5)] == [2, 2, 1]
 
 
+@pytest.mark.slow
 @pytest.mark.services("conflicts")
 def test_four_units_of_5000_mpans_reach_the_eso_in_messages_that_any_topic_takes(world, database):
     for number in range(4):

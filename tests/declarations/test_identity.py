@@ -37,6 +37,7 @@ def test_the_control_rooms_token_outlasts_a_shift(world):
     assert world.admin.send("POST", f"{API}/token", data=form).json()["expires_in"] > 12 * 3600
 
 
+@pytest.mark.slow
 def test_a_password_is_changed_throttled_and_reset(world):
     person = {"username": "Desk@Example.com", "name": "Desk", "role": "control_room"}
     first = world.admin.post(f"{API}/people", person)["password"]

@@ -112,6 +112,7 @@ def test_a_proposal_gives_its_reasons_and_shortfall_and_is_accepted_in_one_call(
     assert (again["windows"], again["shortfall_wh"]) == ([], 0)
 
 
+@pytest.mark.slow
 def test_a_unit_that_failed_before_loses_to_a_dearer_one_in_acceptance_and_in_dispatch(world):
     world.add_unit("flaky", prices={"dynamic": {"fee_per_mw_h": 5, "price_per_mwh": 280}})
     world.add_unit("sound")

@@ -128,6 +128,7 @@ def test_a_groups_sites_bind_it_and_outlast_an_amendment_that_leaves_them_out(wo
     assert (event["start"], event["end"]) == (stamp("12 16:20"), stamp("12 17:05"))
 
 
+@pytest.mark.slow
 @services("metering")
 def test_a_change_of_derating_moves_the_baseline_from_then_on_until_it_is_backdated(world):
     owner = world.add_unit(kind="demand")

@@ -10,6 +10,7 @@ def open_alerts(world):
     return {(each["unit"], each["kind"]) for each in world.room.items("/dispatch/v1/alerts")}
 
 
+@pytest.mark.slow
 def test_alerts_come_and_go_with_silence_no_answer_and_under_delivery(world):
     world.add_zone(services=["dynamic"])
     owner = world.add_unit()

@@ -21,6 +21,7 @@ def test_a_zone_shows_what_could_still_be_called(world):
     assert available()["warwick"]["dynamic"] == MW
 
 
+@pytest.mark.slow
 @pytest.mark.services("dispatch")
 def test_a_zones_headroom_is_always_what_its_merit_order_would_call(world):
     contracts = {

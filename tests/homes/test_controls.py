@@ -148,6 +148,7 @@ def test_a_portfolio_ends_with_a_whole_month_and_frees_its_homes(world):
     assert world.admin.post(f"{PORTFOLIO}/ending", for_cause)["contracts"] == []
 
 
+@pytest.mark.slow
 @billed
 def test_a_half_hour_needs_nine_tenths_of_its_minutes_and_a_late_file_waits(world):
     def by_minute(kept):
@@ -172,6 +173,7 @@ def test_a_half_hour_needs_nine_tenths_of_its_minutes_and_a_late_file_waits(worl
     assert len(provider.get(f"{DATA}/demand/2026-02/receipts")) == 3
 
 
+@pytest.mark.slow
 @billed
 def test_a_month_whose_audit_fails_or_goes_unanswered_is_withheld(world):
     provider, _ = contracted(world)

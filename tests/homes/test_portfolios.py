@@ -111,6 +111,7 @@ def test_homes_change_once_a_month_and_the_target_moves_while_the_capacity_stays
     ]
 
 
+@pytest.mark.slow
 def test_a_month_is_scored_paid_and_audited_and_the_command_agrees(world, tmp_path):
     def kw(start):
         odd = {(2, 17): 51.6, (3, 19): "", (4, 20): 99, (7, 17): 99}

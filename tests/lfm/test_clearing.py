@@ -73,6 +73,7 @@ def money(result):
     return {r.name: (str(r.payment), str(r.charge)) for r in result.resources}
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(books(), rules, st.sampled_from([15, 60, 7]))
 def test_the_arrays_give_exactly_what_the_rules_do_in_longhand(book, rules, minutes):
@@ -120,6 +121,7 @@ def test_nobody_who_prices_at_true_cost_is_worse_off_under_bid_offer(book, acces
     assert min(r.net_benefit for r in result.resources) >= -rounding
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(books(), access)
 def test_a_fund_costs_what_the_linear_programme_does(book, access):

@@ -26,6 +26,7 @@ pytestmark = pytest.mark.services("metering", "lfm")
 AS_USUAL = {"gas": 0, "w1": 333_334, "w2": 333_334, "w3": 333_334}
 
 
+@pytest.mark.slow
 def test_a_period_clears_by_itself_and_can_be_run_again(world):
     open_example(world)
     clearing = clear(world)
@@ -43,6 +44,7 @@ def test_a_period_clears_by_itself_and_can_be_run_again(world):
     assert world.room.get(f"{GRID}/set-points") == {}
 
 
+@pytest.mark.slow
 def test_participants_see_who_is_in_their_market_but_not_their_prices(world):
     open_example(world)
     clearing = clear(world)
@@ -96,6 +98,7 @@ def test_a_price_may_change_only_so_often_but_a_resource_may_always_leave(world)
     order(world, "gas", offer_price=12)
 
 
+@pytest.mark.slow
 def test_a_stale_reading_falls_back_to_business_as_usual_on_the_last_output(world):
     open_example(world)
     world.advance("12 11:50")
@@ -110,6 +113,7 @@ def test_a_stale_reading_falls_back_to_business_as_usual_on_the_last_output(worl
     assert (position["fallback"], position["limit_w"]) == ("stale_readings", 666_666)
 
 
+@pytest.mark.slow
 def test_a_silent_resource_is_held_at_zero_and_counts_for_no_relief(world):
     open_example(world)
     clearing = clear(world, 3 * MW, w2=None)
@@ -117,6 +121,7 @@ def test_a_silent_resource_is_held_at_zero_and_counts_for_no_relief(world):
     assert world.room.get(f"{GRID}/set-points") == {"w1": 0, "w2": 0, "w3": 0}
 
 
+@pytest.mark.slow
 def test_too_few_participants_fall_back_to_business_as_usual(world):
     open_example(world, least_participants=5)
     clearing = clear(world)
@@ -124,6 +129,7 @@ def test_too_few_participants_fall_back_to_business_as_usual(world):
     assert column(clearing, "curtailed_w") == AS_USUAL
 
 
+@pytest.mark.slow
 def test_a_failed_clearing_falls_back_to_business_as_usual(world, monkeypatch):
     monkeypatch.setitem(clearing_rules.APPROACHES, "bid-offer", lambda *_: 1 / 0)
     open_example(world)
@@ -132,6 +138,7 @@ def test_a_failed_clearing_falls_back_to_business_as_usual(world, monkeypatch):
     assert column(clearing, "curtailed_w") == AS_USUAL
 
 
+@pytest.mark.slow
 def test_a_curtailed_resource_clears_again_on_what_it_would_have_exported(world):
     open_example(world)
     clear(world)
@@ -146,6 +153,7 @@ def test_a_curtailed_resource_clears_again_on_what_it_would_have_exported(world)
     assert world.room.get(f"{GRID}/set-points") == {"gas": 100_000}
 
 
+@pytest.mark.slow
 def test_relief_that_is_asked_for_late_clears_the_rest_of_the_period(world):
     open_example(world)
     world.advance("12 12:40")
@@ -159,6 +167,7 @@ def test_relief_that_is_asked_for_late_clears_the_rest_of_the_period(world):
     assert states == ["cleared", "missed", "missed"]
 
 
+@pytest.mark.slow
 def test_constraints_that_share_a_resource_clear_together(world):
     open_example(world, approach="fund")
     add_constraint(world, "other")
@@ -173,6 +182,7 @@ def test_constraints_that_share_a_resource_clear_together(world):
     assert column(clearing, "sold_w") == {"gas": 600_000, "w1": 400_000, "w2": 0, "w3": 0}
 
 
+@pytest.mark.slow
 def test_the_constraint_is_announced_and_the_network_model_gives_its_sensitivities(world):
     open_example(world, branch="T1", approach="fund")
     for unit in ("gas", "w3"):
@@ -192,6 +202,7 @@ def test_the_constraint_is_announced_and_the_network_model_gives_its_sensitiviti
     assert [(each.start, each.end) for each in said.managed] == [(at("12 12:00"), at("12 13:00"))]
 
 
+@pytest.mark.slow
 def test_the_gaming_report_names_pivotal_suppliers_and_sudden_rises(world):
     open_example(world)
     world.advance("12 10:00")

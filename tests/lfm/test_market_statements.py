@@ -1,5 +1,7 @@
 """From bids to set-points, readings and a statement."""
 
+import pytest
+
 from tests.lfm.market import GRID, add_resource, ask, clear, open_example, order, run_the_hour
 from tests.metering.test_changes import decide, summary, waiting
 from tests.settlement.billing import DETAILS, open_books
@@ -17,6 +19,7 @@ def items(world, name):
     return {each["description"]: each["amount"] for each in line["items"]}
 
 
+@pytest.mark.slow
 def test_bids_become_set_points_readings_and_a_statement(world, receiver):
     open_example(world, fees={"fee_per_month": 2, "fee_per_mwh": 3})
     world.rest()
@@ -44,6 +47,7 @@ def test_bids_become_set_points_readings_and_a_statement(world, receiver):
     assert str(invoice.gross) == "-16.80"
 
 
+@pytest.mark.slow
 def test_a_seller_that_is_terminated_for_cause_is_not_paid_and_sells_no_more(world):
     open_example(world)
     clear(world)
@@ -60,6 +64,7 @@ def test_a_seller_that_is_terminated_for_cause_is_not_paid_and_sells_no_more(wor
     }
 
 
+@pytest.mark.slow
 def test_shortfalls_and_over_generation_go_back_to_those_who_paid(world):
     open_example(world, fees={"penalty_per_mwh": 12})
     clear(world)
@@ -82,6 +87,7 @@ def test_shortfalls_and_over_generation_go_back_to_those_who_paid(world):
     assert nets(world) == {"gas": "10.50", "w1": "-3.50", "w2": "-3.50", "w3": "-3.50"}
 
 
+@pytest.mark.slow
 def test_demand_waits_for_four_quiet_weeks_and_is_paid_for_turning_up(world):
     open_example(world)
     add_resource(world, "store", "firm", "demand", absorb_w=MW)
@@ -109,6 +115,7 @@ def test_demand_waits_for_four_quiet_weeks_and_is_paid_for_turning_up(world):
     }
 
 
+@pytest.mark.slow
 def test_the_eso_sees_and_buys_what_was_left_uncalled(world):
     open_example(world)
     clearing, eso = clear(world), world.sandbox.client("eso")

@@ -83,6 +83,7 @@ def firm(world):
     ]
 
 
+@pytest.mark.slow
 def test_those_who_pay_become_firm_and_one_who_opts_out_does_not(world):
     path = proposed(world)
     choose(world, path, "w3", "opt_out")
@@ -104,6 +105,7 @@ def test_those_who_pay_become_firm_and_one_who_opts_out_does_not(world):
     assert firm(world) == ["gas", "w1", "w2"]
 
 
+@pytest.mark.slow
 def test_a_fund_is_returned_if_nothing_is_built(world):
     path = proposed(world)
     with refused(409, "nothing is due"):

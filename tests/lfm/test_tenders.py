@@ -54,6 +54,7 @@ def test_a_tender_cannot_spend_more_than_was_assessed(world):
         open_tender(world, name, closes_at="2026-01-06T12:00:00Z")
 
 
+@pytest.mark.slow
 def test_an_award_becomes_a_contract_and_is_paid_under_the_daily_terms(world, receiver):
     world.add_zone(services=["daily"])
     slot = {"weekdays": [1], "from_time": "16:00", "to_time": "17:00"}
@@ -155,6 +156,7 @@ def everything_shown(world, client, values):
                     continue
 
 
+@pytest.mark.slow
 def test_no_route_or_error_gives_a_bidder_a_secret_ceiling_or_anothers_bid(world):
     for unit in ("mine", "rival", "cheap"):
         world.add_unit(unit, unit)

@@ -89,6 +89,7 @@ def test_a_baseline_is_published_as_soon_as_its_sample_ends(world):
     assert owner.baseline("gen", "2026-02").power_w == -1_700_000
 
 
+@pytest.mark.slow
 @services
 def test_an_event_is_held_until_data_or_an_agreed_figure_comes_and_closes_again_on_each_change(
     world,
@@ -111,6 +112,7 @@ def test_an_event_is_held_until_data_or_an_agreed_figure_comes_and_closes_again_
     assert (closed()["baseline_w"], closed()["readings_w"]) == ([-2 * MW] * 2, [-MW, None])
 
 
+@pytest.mark.slow
 @services
 def test_each_method_gives_the_event_its_baseline_and_the_methods_can_be_compared(world):
     owner = world.add_unit(kind="demand", reading_minutes=30)

@@ -59,6 +59,7 @@ def test_edits_in_turn_come_to_the_difference_between_first_and_last(writes):
     assert not joined.before_w.any()
 
 
+@pytest.mark.slow
 @billed
 def test_before_the_statement_a_correction_counts_at_once_and_is_listed_with_its_worth(world):
     owner = restore_event(world, [0] * 8)
@@ -82,6 +83,7 @@ def test_before_the_statement_a_correction_counts_at_once_and_is_listed_with_its
     assert net(world) == "30.00"
 
 
+@pytest.mark.slow
 @billed
 def test_after_the_statement_what_raises_it_waits_and_what_lowers_it_does_not(world):
     owner = restore_event(world, [MW] * 4 + [0] * 4)
@@ -114,6 +116,7 @@ def test_after_the_statement_what_raises_it_waits_and_what_lowers_it_does_not(wo
     assert len(told) >= 4
 
 
+@pytest.mark.slow
 @billed
 def test_a_baseline_with_a_figure_is_moved_only_by_the_team(world):
     owner = restore_event(world, None, kind="demand", reading_minutes=30)
@@ -161,6 +164,7 @@ def test_a_live_reading_that_comes_after_the_figure_does_not_move_it(world):
     assert owner.baseline("gen", "2026-02").power_w == -MW
 
 
+@pytest.mark.slow
 @billed
 def test_a_reading_that_the_unit_could_not_have_produced_counts_only_once_released(world):
     owner = restore_event(world, [10 * MW])
@@ -195,6 +199,7 @@ def test_a_large_site_is_judged_by_its_connection_or_its_baseline(world):
     assert world.send("gen", "23 20:30", [-201 * MW]).flagged
 
 
+@pytest.mark.slow
 @billed
 def test_a_trial_can_turn_the_controls_off(world):
     off = {"hold_late_readings": False, "implausible_reading_times": None}

@@ -152,6 +152,7 @@ def test_an_upload_that_a_live_reading_beats_to_a_minute_is_refused(world, owner
     assert stored(owner) == [None, 5, None, None]
 
 
+@pytest.mark.slow
 @pytest.mark.services("dispatch", "metering")
 def test_a_live_reading_that_comes_while_its_event_is_being_closed_closes_it_again(
     world, owner, database

@@ -20,6 +20,7 @@ def import_units(world, kinds):
     return world.participant("acme")
 
 
+@pytest.mark.slow
 def test_each_baseline_of_a_batch_is_its_own_units(world):
     world.add_unit("read", kind="demand", reading_minutes=30)
     kinds = dict.fromkeys(["agreed", "fixed", "silent", "mute"], "demand") | {"spare": "standby"}
@@ -43,6 +44,7 @@ def test_each_baseline_of_a_batch_is_its_own_units(world):
     assert "0 of 4,500 minutes" in found["mute"].cause
 
 
+@pytest.mark.slow
 def test_events_that_end_together_close_with_their_own_readings_and_only_once(world):
     units = [f"u{number}" for number in range(5)]
     owner = import_units(world, dict.fromkeys(units, "standby"))

@@ -120,6 +120,7 @@ JUNK = st.sampled_from(
 EDITS = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 30), JUNK), max_size=3)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.sampled_from(list(FORMS)), EDITS)
 def test_a_damaged_file_gives_only_our_own_errors(form, edits):

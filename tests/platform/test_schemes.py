@@ -1,5 +1,7 @@
 """The daily terms and the standard products, through the services to a statement."""
 
+import pytest
+
 from tests.world import MW
 
 
@@ -9,6 +11,7 @@ def paid(world):
     return {line["service"]: (line["availability"], line["utilisation"]) for line in lines}
 
 
+@pytest.mark.slow
 def test_the_daily_terms_pay_for_windows_that_are_fixed_in_the_contract(world):
     world.add_zone(
         services=["daily"], prices={"daily": {"fee_per_mw_day": 120, "price_per_mwh": 150}}
@@ -24,6 +27,7 @@ def test_the_daily_terms_pay_for_windows_that_are_fixed_in_the_contract(world):
     assert paid(world) == {"daily": ("240.00", "71.25")}
 
 
+@pytest.mark.slow
 def test_the_standard_products_pay_in_both_directions_in_part_and_on_half_hourly_meters(world):
     prices = {name: {"price_per_mwh": 100} for name in ("su", "ou")}
     prices |= {name: {"fee_per_mw_h": 10, "price_per_mwh": 100} for name in ("saou", "vaou", "pr")}

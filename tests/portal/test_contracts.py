@@ -27,6 +27,7 @@ def test_a_very_large_unit_is_queried_and_a_price_left_empty_stays(site, world):
     assert "Unchanged £160.00/MWh" in admin.says("register/prices/new", change, price_per_mwh="160")
 
 
+@pytest.mark.slow
 def test_a_contract_is_amended_backdated_extended_and_ended_and_a_claim_is_decided(site, world):
     world.add_unit("first", "rival", asset_ids=["G1"])
     world.add_unit(contract={"end": "2026-07-01"}, asset_ids=["G1"])

@@ -4,6 +4,7 @@ from tests.homes.test_controls import by_home, contracted
 from tests.homes.test_portfolios import API, DATA, demand
 
 
+@pytest.mark.slow
 @pytest.mark.services("metering")
 def test_the_operator_limits_reviews_audits_and_ends_a_portfolio(site, world):
     provider, _ = contracted(world, target_kw=-1)

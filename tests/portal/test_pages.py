@@ -23,6 +23,7 @@ def marks(**by_time):
     return json.dumps({stamp(f"13 {t[1:3]}:{t[3:]}"): mw for t, mw in by_time.items()})
 
 
+@pytest.mark.slow
 def test_every_page_of_an_empty_platform_opens_for_its_role(site, world):
     world.add_participant("participant")
     for role in ROLES:
@@ -132,6 +133,7 @@ def test_unavailability_is_given_in_london_time_and_ended(site, world):
     assert "has ended" in acme.says(f"availability/{entry['id']}/end")
 
 
+@pytest.mark.slow
 @services("dispatch")
 def test_an_instruction_waits_for_its_confirmation_and_is_given_once(site, world):
     for unit in ("a", "b", "c"):
@@ -213,6 +215,7 @@ def test_a_provider_previews_its_homes_and_their_data_before_either_is_stored(si
     assert "Stored the demand" in acme.says(path, file=data, month="2026-02", confirmed="yes")
 
 
+@pytest.mark.slow
 @services("dispatch", "metering", "settlement")
 def test_the_settlement_team_takes_a_statement_from_dispute_to_payment(site, world):
     world.add_participant(**DETAILS)
@@ -251,6 +254,7 @@ def test_the_settlement_team_takes_a_statement_from_dispute_to_payment(site, wor
     )
 
 
+@pytest.mark.slow
 @services("lfm")
 def test_participants_bid_in_a_tender_and_in_the_market(site, world):
     world.add_unit()
@@ -287,6 +291,7 @@ def test_participants_bid_in_a_tender_and_in_the_market(site, world):
     assert "£60.00/MWh Up to 0.50 MW" in acme.says(path, order, offer_price="60", offer_w="0.5")
 
 
+@pytest.mark.slow
 @services("dispatch", "conflicts")
 def test_a_proposal_shows_its_clash_and_the_control_room_decides_it(site, world):
     world.add_unit()

@@ -5,6 +5,7 @@ from tests.portal.site import links_in
 from tests.world import MW
 
 
+@pytest.mark.slow
 @pytest.mark.services("dispatch", "metering", "settlement")
 def test_the_team_reads_a_change_and_releases_only_the_version_that_it_read(site, world):
     restore_event(world, [0] * 10)

@@ -61,6 +61,7 @@ def test_a_form_needs_its_own_sessions_token_and_our_own_origin(site, world):
     assert admin.http.post("register/zones/new", data={"name": "x" * 2**21}).status_code == 413
 
 
+@pytest.mark.slow
 def test_sign_in_is_throttled_and_a_password_can_be_reset_and_changed(site, database):
     site.add_person("room", "control_room")
     visitor = site.visitor()
@@ -103,6 +104,7 @@ def test_the_services_decide_what_a_person_may_see_whatever_the_cookie_claims(si
     assert "session has ended" in stranger.reads("people")
 
 
+@pytest.mark.slow
 def test_a_service_that_hangs_or_is_absent_costs_only_its_own_panels(world):
     world.add_unit()
     with socket.create_server((LOOPBACK, 0)) as deaf:

@@ -199,6 +199,7 @@ def locked(world, database, *tables):
         world.platform.call(connection.close())
 
 
+@pytest.mark.slow
 @pytest.mark.services("dispatch", "metering", "lfm")
 def test_a_participant_that_floods_readings_cannot_delay_a_dispatch(world, database, receiver):
     """Readings are stuck in metering and in dispatch until both webhooks have come."""

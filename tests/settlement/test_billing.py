@@ -245,6 +245,7 @@ def test_another_participant_finds_none_of_it(world, acme):
     assert rival.invoices() == rival.disputes() == rival.statements() == []
 
 
+@pytest.mark.slow
 def test_users_text_stays_text_in_any_script_on_paper_and_in_csv(world, scheme):
     name = "=Łódź Ενέργεια Сила 北京 <b>{nb}</b> \U0001f984"
     world.admin.put(f"{API}/operator", OPERATOR)
@@ -272,6 +273,7 @@ def test_users_text_stays_text_in_any_script_on_paper_and_in_csv(world, scheme):
     assert rows_of(acme.download(f"{API}/invoices/1", "csv"))[0]["payee"] == f"'{name}"
 
 
+@pytest.mark.slow
 @pytest.mark.services("dispatch", "metering", "settlement")
 def test_reports_come_in_every_format_and_the_performance_report_holds_no_money(world):
     acme = world.add_unit("works", kind="demand")
@@ -301,6 +303,7 @@ def test_reports_come_in_every_format_and_the_performance_report_holds_no_money(
         world.add_participant("rival").performance_report(event)
 
 
+@pytest.mark.slow
 @pytest.mark.services("dispatch", "metering", "settlement")
 def test_corrected_data_clears_a_flag(world):
     terms = {"month": "2026-01", "billing": {"failure": {"months_running": 1}}}

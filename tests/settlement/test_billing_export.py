@@ -164,6 +164,7 @@ def settled(folder, month):
     return statement, notes_on(case, statements)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.randoms(use_true_random=True), st.sampled_from(["0.2", "0.175"]), st.integers(80, 95))
 def test_any_month_of_any_service_is_settled_from_its_export_to_the_same_lines(random, vat, full):
@@ -190,6 +191,7 @@ def test_any_month_of_any_service_is_settled_from_its_export_to_the_same_lines(r
     assert notes[-1] == "solar: its market line of -£12.34 is taken as stated."
 
 
+@pytest.mark.slow
 @pytest.mark.services("dispatch", "metering", "settlement")
 def test_a_participant_checks_its_sampled_baseline_and_its_pay(world, tmp_path):
     acme = world.add_unit("works", kind="demand", derating="0.8")

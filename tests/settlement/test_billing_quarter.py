@@ -9,6 +9,7 @@ from flexdesk.calculators.folder.notes import notes_on
 from flexdesk.calculators.folder.reading import FolderOptions, read_folder
 from flexdesk.calculators.folder.settling import settle_folder
 from flexdesk_shared.gbtime import Month
+from tests.metering.test_changes import decide, waiting
 from tests.settlement.billing import API, call, notified, open_books, rows_of, text_of
 from tests.world import MW, at, refused
 
@@ -29,6 +30,7 @@ def checked(acme, folder, month, revision):
     return statement.totals.gross
 
 
+@pytest.mark.slow
 def test_three_months_of_disputes_corrections_invoices_and_a_service_failure(world, tmp_path):
     open_books(world, "acme")
     acme, team = world.add_unit(), world.settlement
@@ -47,10 +49,11 @@ def test_three_months_of_disputes_corrections_invoices_and_a_service_failure(wor
     assert acme.get(f"{API}/reports/{event}/earnings", revision=1)["payment"] == "225.00"
     assert first.reports[0].earnings == f"{API}/reports/{event}/earnings?revision=1"
 
-    # The participant disputes the line, and the lost readings make a new revision.
+    # The participant disputes the line, and the lost readings, once released, make a revision.
     dispute = acme.dispute(first, 1, "Our logger has the last 15 minutes.", event=event)
     assert dispute.answer_by == at("2026-03-04 00:00")
     world.send("gen", "13 17:15", [MW] * 15)
+    decide(world, *waiting(world), "released")
     world.advance("2026-02-04 01:00")
     second = acme.statement("acme", "2026-01")
     assert (second.revision, second.state, second.net) == (2, "disputed", 310)

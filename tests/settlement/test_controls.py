@@ -62,6 +62,7 @@ def batch(world):
     return world.settlement.post(f"{API}/batches", {})
 
 
+@pytest.mark.slow
 @pytest.mark.services("dispatch", "settlement")
 def test_adjustments_that_add_up_to_over_the_threshold_take_a_second_person(world, acme):
     made = [adjust(world, each) for each in ("600", "-600", "400", "0.01", "1000000")]
@@ -288,6 +289,7 @@ def test_a_blocked_charge_stays_and_a_slow_measurement_is_waited_for_an_hour(
         assert latest(acme).net == net
 
 
+@pytest.mark.slow
 def test_an_invoice_with_vat_waits_for_sound_details_and_an_unregistered_payee_gets_none(
     world, scheme, acme
 ):

@@ -36,6 +36,7 @@ def correct(world, unit, start, power_w):
     world.settlement.send_readings([reading], reason="The fiscal meter")
 
 
+@pytest.mark.slow
 def test_new_code_revises_nothing_until_the_team_restates(world, acme, monkeypatch, tmp_path):
     lenient = {"month": "2026-01", "billing": {"failure": {"unavailable_share": 1}}}
     world.admin.post("/declarations/v1/tariffs", lenient)
@@ -95,6 +96,7 @@ def test_new_code_revises_nothing_until_the_team_restates(world, acme, monkeypat
         world.settlement.post(f"{JANUARY}/restatement", WHY | {"revision": 3, "gross": "27.00"})
 
 
+@pytest.mark.slow
 def test_a_unit_that_cannot_be_settled_blocks_only_its_own_line(world, acme, tmp_path):
     world.add_unit("big")
     world.add_unit("tiny", kind="demand")

@@ -49,6 +49,7 @@ def assert_alike(rows, answers, *names):
         assert [row[name] for name in names] == [typed(answer[name], row[name]) for name in names]
 
 
+@pytest.mark.slow
 @pytest.mark.services("dispatch", "metering", "settlement")
 def test_the_views_hold_the_apis_money_events_and_readings(world, views):
     open_books(world, "acme")
@@ -122,6 +123,7 @@ def rows_read(node, alias):
     return own + sum(rows_read(each, alias) for each in node.get("Plans", ()))
 
 
+@pytest.mark.slow
 def test_an_analyst_reads_the_views_and_can_do_nothing_else(tmp_path):
     passwords = {f"{name}_password": f"it's-{name}" for name in (*NAMES, "analyst")}
     with servers.postgres_with_passwords(tmp_path, "owner", "secret", "createrole") as host:

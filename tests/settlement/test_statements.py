@@ -9,6 +9,7 @@ from tests.settlement.making import event, notice, window
 from tests.world import MW, at, refused
 
 
+@pytest.mark.slow
 def test_a_statement_waits_for_its_events_and_a_correction_brings_one_revision(world):
     world.add_unit(kind="demand")
     world.accept("gen", "dynamic", "12 16:00", "12 20:00")
@@ -34,6 +35,7 @@ def test_a_statement_waits_for_its_events_and_a_correction_brings_one_revision(w
     assert world.statement(revision=1)["net"] == "15.00"
 
 
+@pytest.mark.slow
 def test_a_statement_is_issued_three_days_after_the_month_and_only_if_there_is_something_to_state(
     world,
 ):

@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+import pytest
+
 from tests.settlement.billing import notified
 from tests.settlement.test_billing_export import figures, settled
 from tests.world import MW, at, stamp
@@ -21,6 +23,7 @@ def earned(world, participant="acme"):
     return {e["unit"]: (Decimal(e["availability"]), Decimal(e["utilisation"])) for e in lines}
 
 
+@pytest.mark.slow
 def test_only_time_in_which_a_unit_could_be_called_is_paid_and_the_export_agrees(world, tmp_path):
     contracts = {
         "zero": {},

@@ -84,6 +84,7 @@ def test_a_publisher_that_slept_through_the_loss_makes_its_topic_again(key_files
         asyncio.run(asyncio.wait_for(scenario(), 90))
 
 
+@pytest.mark.slow
 def test_a_consumer_whose_fetching_has_died_gives_up_and_a_quiet_one_does_not(
     monkeypatch, key_files
 ):
@@ -130,6 +131,7 @@ def test_a_write_to_a_connection_that_has_just_closed_is_a_transient_error():
     assert not is_transient(RuntimeError("a mistake of our own"))
 
 
+@pytest.mark.slow
 def test_every_call_gives_up_on_a_silent_broker_and_leaves_nothing_running(key_files):
     broker, reach_it = servers.tansu_process()
     settings = Settings(database="unused", **key_files, **reach_it | {"kafka_session_ms": 1000})

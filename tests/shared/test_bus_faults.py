@@ -69,6 +69,7 @@ def test_the_messages_of_a_refused_topic_go_by_themselves_once_it_is_allowed(wor
     assert (heard(world, Zone), list(world.admin.items(REFUSED))) == (["one", "two"], [])
 
 
+@pytest.mark.slow
 def test_a_service_that_starts_after_the_log_was_pruned_says_so_until_an_admin_clears_it(settings):
     address = settings.database.get_secret_value()
     for topic in (Zone.topic, Zone.topic, "meter.minute"):

@@ -26,6 +26,7 @@ def prune_at(world, moment):
     world.platform.call(world.platform.runtimes["dispatch"].prune())
 
 
+@pytest.mark.slow
 def test_history_goes_when_its_time_is_up_and_is_not_told_again(
     world, database, receiver, monkeypatch
 ):

@@ -61,6 +61,7 @@ def test_a_new_field_of_the_register_needs_no_migration_and_outlives_an_older_re
 def test_every_simple_field_of_a_unit_is_a_column_of_its_import():
     fields = UnitDetails.model_fields.keys() | Contract.model_fields.keys()
     whole = {"capacity_w", "contract", "fixed_windows", "expected_windows"}
+    whole |= {"sites", "authorised_persons"}
     assert fields - UnitRow.model_fields.keys() == whole
 
 
