@@ -19,7 +19,7 @@ test: .venv/.dev ## Run the tests
 	$(BIN)/pytest -n 4 --dist loadfile --no-loadscope-reorder -m 'not slow' --ignore tests/deploy
 
 test-slow: .venv/.dev ## Run the slowest tests, which `make test` leaves out
-	$(BIN)/pytest -n 3 --dist loadfile -m 'slow and not on_broker' --ignore tests/deploy
+	$(BIN)/pytest -n 4 --dist loadfile -m 'slow and not on_broker' --ignore tests/deploy
 
 check-deploy: .venv/.dev ## Check the deployment files, and run the compose file as processes
 	deploy/fetch-tools.sh $(BIN)
@@ -29,8 +29,8 @@ test-browser: .venv/.dev ## Use the portal in the system's Chromium
 	$(BIN)/pytest -n 2 --dist loadfile tests/browser
 
 test-kafka: .venv/.dev ## Test on Apache Kafka, with a short chaos run (needs Java and Maven)
-	$(BIN)/pytest -n 2 --dist loadfile --kafka -m on_broker --ignore tests/deploy \
-		--ignore tests/kafka/test_security.py
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder --kafka -m on_broker \
+		--ignore tests/deploy --ignore tests/kafka/test_security.py
 	$(BIN)/pytest --kafka-tls -m on_broker tests/shared/test_bus_contract.py \
 		tests/platform/test_separate_processes.py tests/kafka/test_security.py
 
