@@ -16,6 +16,7 @@ DIFFER_BY_CHANCE = {
     "events": {"acknowledged_at", "version"},  # Only the run with faults has webhooks.
     "invoices": {"number", "reference"},  # Those of one moment are made in any order.
     "statements": {"invoices"},
+    "holds": {"decided_by"},  # Each run has credentials of its own.
     # The DSO's schedule goes out whenever it has changed, so its files take numbers by chance.
     "exchanged files": {"number", "name", "sha256", "transaction_ids"},
     "findings": {"amend_transaction_id"},
@@ -141,10 +142,13 @@ def webhooks_arrived(evidence, findings):
 
 def the_bus_lost_nothing(evidence, findings):
     findings.require("messages on Kafka", evidence.sent, evidence.on_kafka)
+    ended = {each["id"] for each in evidence.records["events"] if each["state"] == "ended"}
     for topic, holders in evidence.copies.items():
         newest = dict(sorted(copy for copies in holders.values() for copy in copies))
         for service, copies in holders.items():
             wanted, held = ([(service, topic, *e) for e in of] for of in (newest.items(), copies))
+            if (service, topic) == ("declarations", "dispatch.issued"):  # It keeps no others.
+                wanted = [each for each in wanted if each[2] in ended]
             findings.require("copies", wanted, held)
 
 

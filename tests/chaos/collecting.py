@@ -77,7 +77,7 @@ def evidence(sandbox, cluster, folder, **known):
     weekly = {site.ids["participant"] for site in folder.sites}
     return Evidence(
         **known,
-        records=records(sandbox),
+        records=records(sandbox) | _records_with_no_list(database),
         planned_events=[(s.id, iso(e.start), iso(e.end)) for s in folder.sites for e in s.events],
         settled=statements_json(MONTH, settle_folder(folder))["statements"],
         stated=statements_json(MONTH, issued_statements(sandbox, MONTH, weekly))["statements"],
@@ -107,6 +107,14 @@ def evidence(sandbox, cluster, folder, **known):
             for row in servers.sql(database, f"select topic, value from {name}.dead_letters")
         ],
     )
+
+
+def _records_with_no_list(database):
+    query = "select body from declarations.copies where topic = '{}'"
+    return {
+        kind: [json.loads(row["body"]) for row in servers.sql(database, query.format(topic))]
+        for kind, topic in (("price notices", "prices.notified"), ("terms", "unit.amended"))
+    }
 
 
 def _feed(admin, participant):

@@ -15,6 +15,8 @@ SOURCES = {
     "portfolio": ("home audits", ("portfolio", "month")),
     "market": ("positions", ("clearing", "unit")),
     "hold": ("holds", ("kind", "subject")),
+    "prices": ("price notices", ("id",)),
+    "contract": ("terms", ("unit",)),
     "tender": ("awards", ("tender", "unit")),
 }
 """By the first word of a type: the records that it tells of, and the fields that name one."""
@@ -53,6 +55,8 @@ def _news(evidence):
         ("market.set_point", "positions"),
         ("tender.awarded", "awards"),
         ("hold.changed", "holds"),
+        ("prices.changed", "price notices"),
+        ("contract.changed", "terms"),
     ):
         yield from ((kind, e) for e in records.get(name, ()) for _ in range(e["version"]))
 

@@ -7,12 +7,14 @@ from flexdesk.demo import homes
 from flexdesk.demo.calendar import MONTH, on
 from flexdesk.demo.conflict import eso_file
 from flexdesk.demo.market import PLANTS
-from flexdesk_shared.gbtime import HALF_HOUR, MINUTE, week_of
+from flexdesk_shared.gbtime import HALF_HOUR, MINUTE, WEEK, week_of
+from flexdesk_shared.messages.register import UnitDetails
 from flexdesk_shared.tables.writing import write_csv
 from tests.lfm.tendering import DEFERRAL, PASSED
 
 REGISTER, CONSTRAINT = "/declarations/v1", "/lfm/v1/constraints/march-grid"
 PORTFOLIO = f"/metering/v1/portfolios/{homes.PORTFOLIO}"
+CHANGES = "/metering/v1/reading-changes"
 MW = 1_000_000
 OWNER, IDLE, CHATTY, BIDDER, PAIR = "fern-power", "idle", "chatty", "bidder", ("tick", "tock")
 BATTERY = "battery"
@@ -69,7 +71,10 @@ def plan(timeline, start, live, corrected_at):
     for period in TRADES:
         at(period + HALF_HOUR, follow_set_points, period)
 
-    at(corrected_at, correct_homes_and_audit_them)
+    at(on(12, "13:00"), change_a_price_and_a_contract)
+    at(corrected_at, correct_homes)
+    at(corrected_at + MINUTE, release_the_correction)
+    at(corrected_at + WEEK, audit_homes)
 
     edges = [FIRST_LIVE_WINDOW + n * HALF_HOUR for n in range(len(live) + 2)]
     turns = [(PAIR[n % 2], *span) for n, span in enumerate(pairwise(edges))]
@@ -217,9 +222,29 @@ def follow_set_points(sandbox, start):
             owner.send_readings([(plant.unit, start + n * MINUTE, power_w) for n in range(30)])
 
 
-def correct_homes_and_audit_them(sandbox):
+def correct_homes(sandbox):
     """The one cause for a statement to be revised."""
     demand = write_csv(["time", "kW"], [(half.start, 1000) for half in MONTH.span.half_hours()])
     provider = sandbox.participant(homes.PROVIDER)
     provider.put(f"{PORTFOLIO}/demand/{MONTH}", demand, reason="The first file was wrong")
+
+
+def release_the_correction(sandbox):
+    for each in list(sandbox.settlement.items(CHANGES, state="waiting")):
+        decision = {"version": each["version"], "outcome": "released", "reason": "It is right"}
+        sandbox.settlement.post(f"{CHANGES}/{each['id']}/decision", decision)
+
+
+def audit_homes(sandbox):
+    """Late enough that the month ends before it must be answered."""
     sandbox.settlement.post(f"{PORTFOLIO}/audits/{MONTH}", {"reason": "A spot check"})
+
+
+def change_a_price_and_a_contract(sandbox):
+    """Neither touches what the month pays."""
+    change = {"zone": "fern", "service": "dynamic", "effective": "2026-06-01", "price_per_mwh": 310}
+    sandbox.admin.post(f"{REGISTER}/prices", change)
+    unit = sandbox.admin.get(f"{REGISTER}/units/{CHATTY}")
+    details = {name: unit[name] for name in UnitDetails.model_fields}
+    details["contract"]["monthly_limit_minutes"] = 6000
+    sandbox.admin.put(f"{REGISTER}/units/{CHATTY}", details)
