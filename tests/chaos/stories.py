@@ -230,7 +230,8 @@ def correct_homes(sandbox):
 
 
 def release_the_correction(sandbox):
-    for each in list(sandbox.settlement.items(CHANGES, state="waiting")):
+    """The chatty meter's changes wait too, for the moment that it takes to find them worthless."""
+    for each in list(sandbox.settlement.items(CHANGES, state="waiting", unit=homes.PORTFOLIO)):
         decision = {"version": each["version"], "outcome": "released", "reason": "It is right"}
         sandbox.settlement.post(f"{CHANGES}/{each['id']}/decision", decision)
 
