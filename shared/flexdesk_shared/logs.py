@@ -32,7 +32,18 @@ def configure(level: str, stream: TextIO) -> None:
     libraries.setFormatter(
         structlog.stdlib.ProcessorFormatter(processor=render, foreign_pre_chain=stamp)
     )
+    libraries.addFilter(_demote_retried_errors)
     logging.basicConfig(handlers=[libraries], level=logging.WARNING, force=True)
+
+
+def _demote_retried_errors(record: logging.LogRecord) -> bool:
+    """Kafka's client logs an error for each call that it is about to try again, as when a new
+    topic has no leader yet. Trouble that lasts fails a loop, which raises an alert."""
+    if record.levelno == logging.ERROR and record.name.startswith("aiokafka"):
+        causes = record.args if isinstance(record.args, tuple) else ()
+        if any(getattr(cause, "retriable", False) for cause in causes):
+            record.levelno, record.levelname = logging.WARNING, "WARNING"
+    return True
 
 
 def _as_json(line: object, **_: object) -> str:

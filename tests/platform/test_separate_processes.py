@@ -41,6 +41,4 @@ def test_replay_over_kafka_gives_what_settle_gives_and_logs_follow_a_request(sep
     }
     for service, topic in (("dispatch", "window.accepted"), ("settlement", "dispatch.issued")):
         assert accepted & {e["correlation_id"] for e in logged(service) if e.get("topic") == topic}
-    errors = [e for name in separate.admin.url for e in logged(name) if e["level"] == "error"]
-    # A new Kafka cluster has no coordinator until its first consumer has asked for one.
-    assert not [each for each in errors if "GroupCoordinatorNotAvailable" not in each["event"]]
+    assert not [e for name in separate.admin.url for e in logged(name) if e["level"] == "error"]
