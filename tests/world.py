@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from datetime import UTC, date, datetime
 
 import pytest
-from prometheus_client import REGISTRY
 
 from flexdesk import ApiError
+from flexdesk_shared import metrics
 from flexdesk_shared.gbtime import LONDON, MINUTE, iso, week_of
 
 MW = 1_000_000
@@ -40,7 +40,7 @@ def refused(status, *words):
 
 
 def _failed_jobs():
-    samples = (s for family in REGISTRY.collect() for s in family.samples)
+    samples = (s for family in metrics.JOBS.collect() for s in family.samples)
     jobs = (s for s in samples if s.name == "flexdesk_jobs_total")
     return sum(s.value for s in jobs if s.labels["outcome"] == "failed")
 

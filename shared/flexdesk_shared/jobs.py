@@ -11,7 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import sqlalchemy as sa
 
 from flexdesk_shared import logs, metrics
-from flexdesk_shared.db.pool import acquire, drop, is_open
+from flexdesk_shared.db.pool import drop, is_open
 from flexdesk_shared.db.transaction import Database, Tx
 from flexdesk_shared.logs import log
 from flexdesk_shared.loops import heartbeat
@@ -125,8 +125,7 @@ async def run_due(db: Database, jobs: Sequence[Job[Any]]) -> None:
 
 async def _run(db: Database, jobs: Sequence[tuple[Job[Any], Backoff]], *, strict: bool) -> bool:
     busy = False
-    async with acquire(db.pool) as connection:
-        look = Tx(connection, db.service, await db.clock.now(connection))
+    async with db.reading() as look:
         for job, backoff in jobs:
             if due := backoff.ready(await job.due(look)):
                 turn = _Turn(db, job, backoff, look, strict)

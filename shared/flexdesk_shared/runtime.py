@@ -32,6 +32,7 @@ W = TypeVar("W", bound=Worker)
 JOBS_EVERY_S = 1
 REST_PER_WORK = 10
 DRAIN_FIRST_S = 20
+FIRST_TIDY_AFTER_S = 120
 TIDY_EVERY_S = 3600
 DEFERRED_EVERY_S = 5
 
@@ -66,7 +67,7 @@ class Runtime:
         await jobs.run_due(self.db, self.service.jobs)
         for worker in self._workers:
             await worker.catch_up()
-        async with self.db.transaction() as tx:
+        async with self.db.reading() as tx:
             last_message = await outbox.last_id(tx)
         await outbox.flush(self.db, self.bus)
         return last_message
@@ -140,10 +141,12 @@ class Runtime:
                 await self._job_alarms[lane].wait(JOBS_EVERY_S - rest_s)
 
     async def _tidy(self) -> None:
+        pause_s = FIRST_TIDY_AFTER_S  # A service that has just started has catching up to do.
         while True:
+            heartbeat(pause_s)
+            await asyncio.sleep(pause_s)
             await self.prune()
-            heartbeat(TIDY_EVERY_S)
-            await asyncio.sleep(TIDY_EVERY_S)
+            pause_s = TIDY_EVERY_S
 
     async def _take_deferred(self) -> None:
         while True:

@@ -182,7 +182,7 @@ class Consumer:
     async def take_deferred(self) -> None:
         """Tries, once each, the messages that an older release had to set aside."""
         ours = [topic for topic, each in self._by_topic.items() if not each.on_unreadable]
-        async with self._db.transaction() as tx:
+        async with self._db.reading() as tx:
             waiting = await dead_letters.left_by_older_releases(tx, ours)
         self._tried_again.intersection_update(waiting)
         for number in (each for each in waiting if each not in self._tried_again):

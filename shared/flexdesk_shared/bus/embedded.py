@@ -16,6 +16,7 @@ from flexdesk_shared.bus.interface import (
     RecordsRefused,
     Rejection,
     TopicProblem,
+    is_full,
 )
 from flexdesk_shared.bus.lanes import FORMER_GROUPS
 from flexdesk_shared.db.migrate import migrate
@@ -63,15 +64,22 @@ class EmbeddedBus:
             raise RecordsRefused(rejections)
 
     async def _append(self, records: Sequence[Record]) -> None:
-        async with acquire(self._pool) as connection, in_transaction(connection):
+        """Each notification names a topic, so that only its readers wake."""
+        topics = [record.topic for record in records]
+        async with acquire(self._pool) as connection:
             # Without the lock, a reader could pass a position that a writer has yet to commit.
             await connection.execute(
-                "select pg_advisory_xact_lock(hashtext($1)), pg_notify($1, '')", CHANNEL
-            )
-            await connection.execute(
-                """insert into log (topic, key, value)
-                   select * from unnest($1::text[], $2::text[], $3::bytea[])""",
-                [record.topic for record in records],
+                """with turn as materialized (
+                       select pg_advisory_xact_lock(hashtext($1)), count(pg_notify($1, topic))
+                       from unnest($2::text[]) as topic)
+                   insert into log (topic, key, value)
+                   select topic, key, value
+                   from turn, unnest($3::text[], $4::text[], $5::bytea[])
+                       with ordinality as new (topic, key, value, place)
+                   order by place""",
+                CHANNEL,
+                list(set(topics)),
+                topics,
                 [record.key for record in records],
                 [record.value for record in records],
             )
@@ -80,7 +88,11 @@ class EmbeddedBus:
         self, group: str, topics: Sequence[str], handle: Handler, on_loss: LossHandler | None = None
     ) -> None:
         await self._join(group, topics, on_loss)
-        alarm = Alarm()
+        alarm, wanted = Alarm(), {"", *topics}  # Release 0.1.0 names no topic.
+
+        def notified(topic: str) -> None:
+            if topic in wanted:
+                alarm.ring()
 
         async def read() -> None:
             while True:
@@ -88,7 +100,7 @@ class EmbeddedBus:
                     await alarm.wait(seconds=5)
                 heartbeat()
 
-        await run_together(self._connector.listen(CHANNEL, alarm.ring), read())
+        await run_together(self._connector.listener.listen(CHANNEL, notified), read())
 
     async def lag(self, group: str, topics: Sequence[str]) -> int:
         async with acquire(self._pool) as connection:
@@ -129,9 +141,14 @@ class EmbeddedBus:
                     await on_loss(topic, count)
 
     async def _take(self, group: str, topics: Sequence[str], handle: Handler) -> bool:
+        """Handles a batch, and says whether it was full, so that more may be waiting."""
         async with acquire(self._pool) as connection, in_transaction(connection):
-            # Replicas of one service take turns.
-            await connection.execute("select pg_advisory_xact_lock(hashtext($1), 0)", group)
+            # Replicas take turns. A place that a crash loses only means reading records again.
+            await connection.execute(
+                """select pg_advisory_xact_lock(hashtext($1), 0),
+                          set_config('synchronous_commit', 'off', true)""",
+                group,
+            )
             rows = await connection.fetch(
                 """select * from (
                        select waiting.*, sum(length(value)) over (order by waiting.position)
@@ -150,13 +167,14 @@ class EmbeddedBus:
             )
             if not rows:
                 return False
-            await handle([Record(row["topic"], row["key"], row["value"]) for row in rows])
+            records = [Record(row["topic"], row["key"], row["value"]) for row in rows]
+            await handle(records)
             reached = {row["topic"]: row["position"] for row in rows}
             await connection.executemany(
                 "update places set position = $3 where consumer_group = $1 and topic = $2",
                 [(group, topic, position) for topic, position in reached.items()],
             )
-        return True
+        return is_full(records, BATCH)
 
     async def _prune(self) -> None:
         """Drops old records, but none that a group has yet to read, unless it was succeeded."""

@@ -25,6 +25,11 @@ class Record:
     """Why the record could not be decoded, if it could not."""
 
 
+def is_full(batch: Sequence[Record], most: int) -> bool:
+    """Whether a batch has reached its count or its bytes, so that more may be waiting."""
+    return len(batch) >= most or sum(len(each.value) for each in batch) >= BATCH_BYTES
+
+
 @dataclass(frozen=True)
 class Rejection:
     reason: str

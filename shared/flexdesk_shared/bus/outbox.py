@@ -16,6 +16,7 @@ from flexdesk_shared.bus.interface import (
     Record,
     RecordsRefused,
     Rejection,
+    is_full,
 )
 from flexdesk_shared.bus.lanes import URGENT_TOPICS
 from flexdesk_shared.db.clauses import Condition, any_of
@@ -78,6 +79,8 @@ async def flush(db: Database, bus: Bus) -> None:
             else:
                 metrics.PUBLISHED.labels(db.service, topic).inc(count)
         heartbeat()
+        if not is_full(list(records.values()), BATCH):
+            return
 
 
 async def retry_refused_topics(db: Database, bus: Bus) -> None:

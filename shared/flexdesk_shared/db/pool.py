@@ -2,7 +2,7 @@
 
 import asyncio
 import secrets
-from collections.abc import AsyncIterator, Callable, Mapping
+from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,7 @@ import asyncpg
 from pydantic_core import from_json
 
 from flexdesk_shared import stored_json
+from flexdesk_shared.db.listener import Listener
 from flexdesk_shared.transient import TRANSIENT_ERRORS
 
 if TYPE_CHECKING:
@@ -51,6 +52,7 @@ class Connector:
         self._replica = replica
         self._timeout_s = timeout_s
         self._open: dict[OwnConnection, int] = {}
+        self.listener = Listener(self.connect)
 
     @property
     def server_pids(self) -> set[int]:
@@ -82,19 +84,6 @@ class Connector:
         self._open = {each: at for each, at in self._open.items() if not each.is_closed()}
         self._open[connection] = pid
         return connection
-
-    async def listen(self, channel: str, notified: Callable[[], None]) -> None:
-        """Calls `notified` at the start and at each NOTIFY, until the connection is lost."""
-        connection = await self.connect()
-        lost = asyncio.Event()
-        try:
-            connection.add_termination_listener(lambda _: lost.set())
-            await connection.add_listener(channel, lambda *_: notified())
-            notified()
-            await lost.wait()
-        finally:
-            connection.terminate()
-        raise ConnectionError(f"lost the connection that listens on {channel}")
 
     def abandon(self, server_pids: set[int]) -> None:
         """Drops these connections, so that whatever waits on one fails at once."""

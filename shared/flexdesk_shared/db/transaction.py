@@ -180,11 +180,17 @@ class Database:
     connector: Connector
 
     async def listen(self, channel: str, notified: Callable[[], None]) -> None:
-        await self.connector.listen(channel, notified)
+        await self.connector.listener.listen(channel, lambda _: notified())
 
     @asynccontextmanager
     async def transaction(self) -> AsyncIterator[Tx]:
         async with acquire(self.pool) as connection, in_transaction(connection):
+            yield Tx(connection, self.service, await self.clock.now(connection))
+
+    @asynccontextmanager
+    async def reading(self) -> AsyncIterator[Tx]:
+        """For queries that change and lock nothing, and so need no transaction around them."""
+        async with acquire(self.pool) as connection:
             yield Tx(connection, self.service, await self.clock.now(connection))
 
     @asynccontextmanager

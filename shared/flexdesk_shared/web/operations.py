@@ -135,7 +135,7 @@ async def move_clock(move: ClockMove, caller: Admin, request: Request) -> Caught
         last_message = await asyncio.wait_for(runtime.catch_up(), CATCH_UP_WITHIN_S)
     except TimeoutError as error:
         raise Unavailable("the service is still catching up; ask again") from error
-    async with runtime.db.transaction() as tx:
+    async with runtime.db.reading() as tx:
         return CaughtUp(now=tx.now, last_message=last_message)
 
 

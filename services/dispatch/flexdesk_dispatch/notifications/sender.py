@@ -48,7 +48,7 @@ class WebhookSender:
     async def catch_up(self) -> None:
         pause_s = 0.005
         while True:
-            async with self._db.transaction() as tx:
+            async with self._db.reading() as tx:
                 if not await queue.any_due(tx):
                     return
             self._alarm.ring()
