@@ -86,8 +86,8 @@ async def detection_seconds(platform: Rig, services: int, week: date) -> float:
     taken = time.perf_counter() - started
 
     found = await platform.sql.fetch(
-        """select body ->> 'dso_asset', body ->> 'eso_asset', start from conflicts.findings
-           where start >= $1""",
+        """select body ->> 'dso_asset', body ->> 'eso_asset', min(start) from conflicts.findings
+           where start >= $1 group by 1, 2, day""",
         monday,
     )
     check(sorted(map(tuple, found)) == sorted(_meetings(ours, theirs)), "the findings")

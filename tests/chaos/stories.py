@@ -60,7 +60,7 @@ def plan(timeline, start, live, corrected_at):
     at(on(12, "13:00"), decline_it)
 
     window = [(BATTERY, on(21, "17:00"), on(21, "18:00"))]
-    at(on(9, "09:00"), declare, "secure", window)
+    at(on(9, "09:00"), declare, "secure", [*window, (PAIR[0], *window[0][1:])])
     at(on(15, "09:00"), accept, "secure", window)
     at(on(15, "11:00"), clash_with_the_eso)
 
@@ -152,7 +152,7 @@ def decline_it(sandbox):
 
 
 def clash_with_the_eso(sandbox):
-    """It wants the battery to charge in the battery's window, and the DSO gives way."""
+    """It wants the battery to charge in the battery's window, and the DSO has an alternative."""
     zones = sandbox.admin.items(f"{REGISTER}/zones")
     nodes = [("grid", ""), *((zone["location"] or zone["name"], "grid") for zone in zones)]
     hierarchy = write_csv(["node", "parent"], nodes)

@@ -48,7 +48,10 @@ def test_an_eso_file_amends_a_window_tells_everyone_and_leaves_the_fee_paid(
     world.accept("gen", "secure", "12 17:00", "12 18:00")
     world.rest()
 
-    files = {"faulty.csv": table(theirs(id=40, mw=-1)), "good.csv": table(theirs(id=41))}
+    files = {
+        "faulty.csv": table(theirs(id=40, mw=-1)),
+        "good.csv": table(theirs(id=41, scenario="EMN")),
+    }
     topic = world.kafka_prefix + ExchangedFile.topic
     schedule, refusal, amend = asyncio.run(gateway(broker["kafka"], topic, files, until="amend"))
 

@@ -205,6 +205,8 @@ def test_restore_is_dispatched_with_this_service_down(world):
 
 
 def test_the_esos_amend_file_withdraws_a_window_unless_we_found_otherwise(world, desk):
+    world.add_unit("spare")
+    world.declare("spare", "secure", ("12 17:00", "12 18:00"))
     desk.window()
     desk.upload(theirs("battery", ends=["18:00"], price=1))
     desk.upload(amend_file(2, "DSO", ends="17:30"))

@@ -46,7 +46,9 @@ def stock(cluster, template, key_files):
         world.declare(UNIT, "secure", ("2026-03-18 17:00", "2026-03-18 18:00"))
         world.accept(UNIT, "secure", "2026-03-18 17:00", "2026-03-18 18:00")
         world.rest()
-        clash = int009.theirs(UNIT, id=2, price=900, day="2026-03-18")
+        clash = int009.theirs(
+            UNIT, id=2, scenario="EMN", day="2026-03-18", sent=f"{world.sandbox.now:%F %T}"
+        )
         world.sandbox.client("eso").post("/conflicts/v1/files", int009.table(clash))
         world.rest()
         world.advance("2026-03-17 12:00")

@@ -319,6 +319,36 @@ def test_a_proposal_shows_its_clash_and_the_control_room_decides_it(site, world)
     assert "The DSO’s service stays" in room.says(f"{path}/decide", keeps="dso")
 
 
+@pytest.mark.slow
+@services("dispatch", "conflicts")
+def test_the_control_room_accepts_an_alternative_and_takes_a_window_back(site, world):
+    for unit in ("gen", "spare"):
+        world.add_unit(unit)
+        world.declare(unit, "secure", ("13 17:00", "13 18:00"))
+    world.admin.put("/conflicts/v1/network/hierarchy", b"node,parent\nGSP,\nWarwick,GSP\n")
+    world.accept("gen", "secure", "13 17:00", "13 18:00")
+    world.advance("13 16:30")
+    room, file = site.visitor("room", "control_room"), eso_file(1, at("13 16:30"), "gen", "GSP", 13)
+    world.room.post("/conflicts/v1/files", file)
+    world.rest()
+    assert "There is too little time to act" in room.reads("conflicts?show=alerts")
+    notice = {"start": "2026-01-13T16:30", "end": "2026-01-13T19:00", "reference": NASTY}
+    assert "their events stop" in room.says("conflicts/margin-notices", notice)
+    assert NASTY in room.says("conflicts/margin-notices", notice, confirmed="yes")
+    world.rest()
+    (finding,) = world.room.items("/conflicts/v1/findings", state="resolved")
+    path = f"conflicts/{finding['id']}"
+    assert "Accepted spare" in room.says(f"{path}/alternatives/spare", confirmed="yes")
+    world.room.post(
+        "/conflicts/v1/files", file.replace(b"planned", b"cancelled").replace(b":1,", b":2,")
+    )
+    world.rest()
+    assert "Take the window back" in room.reads(path)
+    assert "has been taken back" in room.says(f"{path}/take-back")
+    windows = world.room.items("/declarations/v1/windows", service="secure")
+    assert [each["withdrawn"] for each in windows] == [[], []]
+
+
 @services("conflicts")
 def test_a_finding_shows_the_loadings_that_it_rests_on(site, world):
     world.add_unit(capacity_w=2 * MW)

@@ -172,7 +172,14 @@ def _week(world):
     world.sandbox.client("eso").post("/conflicts/v1/files", clash)
     world.rest()
     finding = _first(world.room, "/conflicts/v1/findings")
-    return {"window": window["id"], "proposal": proposal["id"], "finding": finding}
+    short = {"start": at("14 16:00"), "end": at("14 17:00")}
+    notice = world.room.post("/conflicts/v1/margin-notices", short)["id"]
+    return {
+        "window": window["id"],
+        "proposal": proposal["id"],
+        "finding": finding,
+        "notice": notice,
+    }
 
 
 def _market(world):

@@ -1,4 +1,5 @@
-"""The ESO wants a battery to charge while the DSO wants it to export, and the DSO gives way."""
+"""The ESO wants a battery to charge while the DSO wants it to export. The DSO has an alternative,
+and gives way."""
 
 from collections.abc import Callable
 from datetime import datetime
@@ -14,6 +15,7 @@ from flexdesk_shared.tables.writing import write_csv
 
 REGISTER, CONFLICTS = "/declarations/v1", "/conflicts/v1"
 OWNER, UNIT, ZONE, GSP = "elm-storage", "elm-battery", "Southam", "Berkswell"
+ALTERNATIVE = "elm-standby"
 DAY, CAPACITY_W = 21, 2_000_000
 
 
@@ -25,12 +27,13 @@ def story(timeline: Timeline, scratch: Path) -> Callable[[], None]:
         admin = sandbox.admin
         admin.post(f"{REGISTER}/participants", {"id": OWNER, "name": "Elm Storage"})
         admin.post(f"{REGISTER}/zones", {"id": ZONE, "name": ZONE, "services": ["secure"]})
-        unit = {"id": UNIT, "name": UNIT, "participant": OWNER, "zone": ZONE, "kind": "standby"}
         terms = {"capacity_w": CAPACITY_W, "contract": {"start": week_of(start)}}
-        admin.post(f"{REGISTER}/units", unit | terms)
-        sandbox.participant(OWNER).declare(
-            UNIT, week_of(start), "secure", [(start, end, CAPACITY_W)]
-        )
+        for name in (UNIT, ALTERNATIVE):
+            unit = {"id": name, "name": name, "participant": OWNER, "zone": ZONE, "kind": "standby"}
+            admin.post(f"{REGISTER}/units", unit | terms)
+            sandbox.participant(OWNER).declare(
+                name, week_of(start), "secure", [(start, end, CAPACITY_W)]
+            )
 
     def accept() -> None:
         admin = sandbox.admin

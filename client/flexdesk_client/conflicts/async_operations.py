@@ -444,6 +444,86 @@ class AsyncOperations:
             )
         )
 
+    async def give_margin_notice(
+        self,
+        body: Mapping[str, object] | models.NewMarginNotice,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.MarginNotice:
+        """Give margin notice, for control_room, eso.
+
+        Every half hour that it touches is treated as if the ESO's rows said `EMN`.
+        """
+        return await self._sender.call(
+            Call(
+                "POST",
+                "/conflicts/v1/margin-notices",
+                models.MarginNotice,
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    async def list_margin_notices(
+        self,
+        *,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Page[models.MarginNotice]:
+        """List margin notices, for control_room, settlement, admin, eso."""
+        return await self._sender.call(
+            Call(
+                "GET",
+                "/conflicts/v1/margin-notices",
+                Page[models.MarginNotice],
+                query={
+                    "limit": limit,
+                    "cursor": cursor,
+                    "reverse": reverse,
+                    "start": start,
+                    "end": end,
+                },
+            )
+        )
+
+    def iter_margin_notices(
+        self,
+        *,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> AsyncIterator[models.MarginNotice]:
+        """Every item of `list_margin_notices`, page after page."""
+        return async_every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/conflicts/v1/margin-notices",
+                Page[models.MarginNotice],
+                query={"reverse": reverse, "start": start, "end": end},
+            ),
+        )
+
+    async def cancel_margin_notice(
+        self, notice: UUID, *, idempotency_key: str | None = None
+    ) -> models.MarginNotice:
+        """Cancel margin notice, for control_room, eso.
+
+        What was decided under it stays decided.
+        """
+        return await self._sender.call(
+            Call(
+                "POST",
+                "/conflicts/v1/margin-notices/{}/cancellation",
+                models.MarginNotice,
+                (notice,),
+                idempotency_key=idempotency_key,
+            )
+        )
+
     async def read_clock(self) -> models.ClockReading:
         """Read clock, for participant, control_room, settlement, eso, admin."""
         return await self._sender.call(Call("GET", "/conflicts/v1/clock", models.ClockReading))

@@ -23,7 +23,7 @@ class Alternative(Model):
     cost_per_mwh: Decimal
     """Its price, and its fee for an hour."""
     open_to_acceptance: bool
-    """False once its week has been decided."""
+    """It is, for as long as the conflict's time lies ahead, though its week has been decided."""
 
 
 class CaughtUp(Model):
@@ -126,6 +126,12 @@ class FileRecord(Model):
     sha256: str
 
 
+class GivenUp(Model):
+    start: datetime
+    end: datetime
+    window: UUID
+
+
 class HalfHours(Model):
     start: datetime
     end: datetime
@@ -158,6 +164,17 @@ class Location(Model):
     """Where the model puts a service that is here."""
 
 
+class MarginNotice(Model):
+    start: datetime
+    end: datetime
+    reference: str | None = None
+    """The ESO's own."""
+    id: UUID
+    given_by: str
+    given_at: datetime
+    cancelled_at: datetime | None = None
+
+
 class MessageLoss(Model):
     topic: str
     messages: int
@@ -176,6 +193,15 @@ class NetworkSummary(Model):
     """How many single faults each study runs."""
     notes: list[str]
     """What the studies will leave out or approximate."""
+
+
+class NewMarginNotice(Model):
+    """The time for which the ESO has issued an Electricity Margin Notice."""
+
+    start: datetime
+    end: datetime
+    reference: str | None = None
+    """The ESO's own."""
 
 
 class NewNote(Model):
@@ -325,6 +351,10 @@ class RulesInput(Model):
     """The type of each ESO product, such as STOR."""
     confirm: bool = False
     """Whether the control room must agree before the DSO gives way."""
+    notice_minutes: int = 60
+    """The time that the control room needs to act. With less, the DSO does not give way unasked."""
+    answer_minutes: int = 60
+    """How long a side that was told to give way may take, before an alert is raised."""
     zones: dict[str, FiguresInput] = Field(default={}, validate_default=True)
     """Figures that differ from the general ones."""
 
@@ -385,6 +415,10 @@ class Rules(Model):
     """The type of each ESO product, such as STOR."""
     confirm: bool = False
     """Whether the control room must agree before the DSO gives way."""
+    notice_minutes: int = 60
+    """The time that the control room needs to act. With less, the DSO does not give way unasked."""
+    answer_minutes: int = 60
+    """How long a side that was told to give way may take, before an alert is raised."""
     zones: dict[str, Figures] = Field(default={}, validate_default=True)
     """Figures that differ from the general ones."""
 
@@ -437,11 +471,13 @@ class Clash(Model):
     dso: Party | None
     eso: Party | None
     dso_assets: list[str] = []
-    """Those that add up to a type 4."""
+    """Those that add up to a type 4, or that overload a branch by themselves."""
     eso_transactions: list[Quote] = Field(default=[], validate_default=True)
     evidence: Evidence | None = None
     """From its most heavily loaded half hour."""
     claims: list[Claim] = Field(default=[], validate_default=True)
+    dispatched: bool = False
+    """Whether any of the DSO's part in it has been instructed."""
     windows: list[int]
     """The proposed windows that it is about, counted from 0."""
 
@@ -467,17 +503,21 @@ class FindingRecord(Model):
     dso: Party | None
     eso: Party | None
     dso_assets: list[str] = []
-    """Those that add up to a type 4."""
+    """Those that add up to a type 4, or that overload a branch by themselves."""
     eso_transactions: list[Quote] = Field(default=[], validate_default=True)
     evidence: Evidence | None = None
     """From its most heavily loaded half hour."""
     claims: list[Claim] = Field(default=[], validate_default=True)
+    dispatched: bool = False
+    """Whether any of the DSO's part in it has been instructed."""
     id: UUID
     fingerprint: str
     """The same for findings of one kind between the same services, whatever their time."""
     state: Literal["reported", "waiting", "resolved", "cleared"] | str = "reported"
     alert: bool = False
     """The control room has yet to see it."""
+    alert_because: str | None = None
+    """Why it needs the control room. It stays when the alert is acknowledged."""
     found_at: datetime
     decided_at: datetime | None = None
     decided_by: str | None = None
@@ -486,8 +526,14 @@ class FindingRecord(Model):
     """The amend file in which the ESO was told, or the first of them."""
     outstanding: list[HalfHours] = Field(default=[], validate_default=True)
     """Once the ESO has been told: the time in which the schedules still clash."""
+    give_way_by: datetime | None = None
+    """When the side that was told to give way should have done so."""
+    overdue: bool = False
+    """That time has passed, and the schedules still clash."""
     alternatives: list[Alternative] = Field(default=[], validate_default=True)
-    """Where the DSO is to give way: what it could use instead, in merit order."""
+    """Unless the DSO has kept its service: what it could use instead, in merit order."""
+    offered_back: list[GivenUp] = Field(default=[], validate_default=True)
+    """What the DSO gave up to a service that has since gone away. It may be reinstated."""
     notes: list[Note] = Field(default=[], validate_default=True)
 
 

@@ -704,6 +704,19 @@ class RefusedMessage(Model):
     """The message's first 2,000 bytes, with any that are not ASCII escaped."""
 
 
+class Reinstatement(Model):
+    start: datetime
+    end: datetime
+    version: int
+    """The version of the window that took this time back."""
+
+
+class ReinstatementRequest(Model):
+    start: datetime | None = None
+    """Left out, it is all that was withdrawn and has yet to start."""
+    end: datetime | None = None
+
+
 class Renewal(Model):
     """The one extension that the contract allows."""
 
@@ -963,6 +976,8 @@ class Withdrawal(Model):
     start: datetime
     end: datetime
     reason: str
+    spares_called: bool = False
+    """True where no person decided on it, so that an event which was already instructed runs."""
 
 
 class WithdrawalRequest(Model):
@@ -1781,6 +1796,8 @@ class Window(Model):
     """No event runs in these parts, and their fee is still paid."""
     warnings: list[str] = []
     """The parts in which, when it was accepted, the unit's own limits ruled out a call."""
+    reinstated: list[Reinstatement] = Field(default=[], validate_default=True)
+    """The parts that were withdrawn and then taken back."""
 
 
 class DiaryWeek(Model):

@@ -1081,6 +1081,28 @@ class Operations:
             )
         )
 
+    def reinstate_window(
+        self,
+        window: UUID,
+        body: Mapping[str, object] | models.ReinstatementRequest,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Window:
+        """Reinstate window, for control_room.
+
+        Takes back half hours that were withdrawn and have yet to start. The fee is paid once.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/declarations/v1/windows/{}/reinstatements",
+                models.Window,
+                (window,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
     def propose_cover(
         self,
         zone: str,

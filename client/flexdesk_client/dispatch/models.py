@@ -44,6 +44,8 @@ class Candidate(Model):
     start: datetime
     end: datetime
     ends_because: str
+    warnings: list[str] = []
+    """Of any known conflict, or a set-point from the curtailment market."""
 
 
 class CaughtUp(Model):
@@ -504,6 +506,8 @@ class EventRecord(Model):
     stop_sent: bool = False
     acknowledged_at: datetime | None = None
     participant_reason: str | None = None
+    warnings: list[str] = []
+    """Any conflict or market set-point that was known of when it was instructed or extended."""
 
 
 class Feed(Model):

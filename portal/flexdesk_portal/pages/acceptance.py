@@ -153,6 +153,23 @@ async def withdraw_window(visit: SignedIn, window: UUID) -> Response:
     )
 
 
+@router.api_route("/windows/{window}/reinstate", methods=GET_AND_POST)
+async def reinstate_window(visit: SignedIn, window: UUID) -> Response:
+    found = await visit.api.declarations.read_window(window)
+    back = url("acceptance", zone=found.zone, week=week_of(found.start), service=found.service)
+    fields = [each for each in WITHDRAWAL if each.name != "reason"]
+    if visit.is_post:
+        with visit.form as form:
+            await visit.api.declarations.reinstate_window(window, form.read(fields))
+            return visit.redirect(back, f"The window of {found.unit} has been taken back.")
+    gone = "\n".join(formatting.span(part.start, part.end) for part in found.withdrawn)
+    facts = {"Unit": found.unit, "Withdrawn": gone}
+    about = "Half hours that have yet to start can be taken back. The participant is told."
+    return visit.render_form(
+        "Take a window back?", fields, "Take it back", back, about=about, facts=facts
+    )
+
+
 @router.api_route("/signpost", methods=GET_AND_POST)
 async def post_signpost(visit: SignedIn, zone: Id, service: ServiceName) -> Response:
     back = url("acceptance", zone=zone, service=service)

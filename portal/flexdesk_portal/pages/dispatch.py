@@ -1,11 +1,11 @@
 """The control room's desk. It needs the dispatch service, and no other."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import replace
 
 from fastapi import Response
 
-from flexdesk_client.dispatch.models import Instruction, ZoneInstruction
+from flexdesk_client.dispatch.models import Candidate, EventRecord, Instruction, ZoneInstruction
 from flexdesk_portal import choices, formatting
 from flexdesk_portal.api import (
     collect,
@@ -111,6 +111,7 @@ async def instruct_zone(
             warning = (
                 f"Only {formatting.mw(order.available_w)} can be called now." if is_short else ""
             )
+            warning = f"{warning} {_warnings_in(order.candidates)}".strip()
             title = f"Instruct {formatting.mw(call.power_w)} in {name}?"
             facts = {"Zone": name, **_facts_of(call), "Units": "In merit order, until it is met"}
             back = url("dispatch", "zones", zone, service=service, direction=direction)
@@ -119,7 +120,8 @@ async def instruct_zone(
         short = f" That is {formatting.mw(done.shortfall_w)} short." if done.shortfall_w else ""
         called = formatting.mw(sum(event.legs[0].capacity_w for event in done.events))
         units = formatting.counted(len(done.events), "unit")
-        return visit.redirect(url("dispatch"), f"Instructed {called} from {units}.{short}")
+        flash = f"Instructed {called} from {units}.{short} {_warnings_in(done.events)}"
+        return visit.redirect(url("dispatch"), flash.strip())
     return await zone_page(visit, zone, service, direction)
 
 
@@ -134,10 +136,19 @@ async def instruct_unit(
             facts = {"Unit": call.unit, **_facts_of(call)}
             facts["Recovery waived"] = call.waive_recovery
             back = url("dispatch", "zones", zone, service=service, direction=direction)
-            return visit.render_confirmation(f"Instruct {call.unit}?", facts, "Instruct now", back)
+            order = await visit.api.dispatch.read_merit_order(
+                zone, service=service, direction=direction
+            )
+            warning = _warnings_in([e for e in order.candidates if e.unit == call.unit]) + "".join(
+                f"The merit order passes it over: {each.cause}."
+                for each in order.passed_over
+                if each.unit == call.unit and not call.start
+            )
+            title = f"Instruct {call.unit}?"
+            return visit.render_confirmation(title, facts, "Instruct now", back, warning)
         event = await visit.api.dispatch.instruct_unit(call)
         flash = f"Instructed {event.unit} for {formatting.span(event.start, event.end)}."
-        return visit.redirect(url("dispatch"), flash)
+        return visit.redirect(url("dispatch"), " ".join([flash, *event.warnings]))
     return await zone_page(visit, zone, service, direction)
 
 
@@ -161,6 +172,14 @@ async def stop_zone(visit: SignedIn, zone: Id) -> Response:
     return visit.render_form(
         title, STOP, "Stop everything", url("dispatch"), about=about, facts=facts
     )
+
+
+def _warnings_in(units: Sequence[Candidate | EventRecord]) -> str:
+    """The first few, since a zone may have hundreds of units."""
+    warned = [each for each in units if each.warnings]
+    said = [f"{each.unit}: {' '.join(each.warnings)}" for each in warned[:3]]
+    more = formatting.counted(len(warned) - 3, "more unit")
+    return " ".join([*said, f"There are warnings on {more}."] if warned[3:] else said)
 
 
 def _facts_of(call: Instruction | ZoneInstruction) -> dict[str, object]:

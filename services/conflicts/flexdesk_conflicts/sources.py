@@ -4,13 +4,13 @@ from flexdesk_conflicts.findings.models import FindingRecord
 from flexdesk_conflicts.findings.rules import resolution_of
 from flexdesk_conflicts.findings.tables import findings
 from flexdesk_shared.bus.sources import derived, in_copies
-from flexdesk_shared.messages.conflicts import Resolution
+from flexdesk_shared.messages.conflicts import KnownConflicts, Resolution
 from flexdesk_shared.messages.network import Sensitivities
 
 
 def _published_resolution(record: FindingRecord) -> Resolution | None:
     """A finding has one only if the DSO gave up part of a window."""
-    if record.state != "resolved" or record.keeps != "eso":
+    if not record.dso_gave_way:
         return None
     resolution = resolution_of(record)
     return resolution if resolution.given_up else None
@@ -18,5 +18,6 @@ def _published_resolution(record: FindingRecord) -> Resolution | None:
 
 SOURCES = [
     derived(Resolution, findings, FindingRecord, _published_resolution),
+    in_copies(KnownConflicts),
     in_copies(Sensitivities),
 ]

@@ -11,6 +11,7 @@ from flexdesk_shared.tables.dates import DateOrder
 from flexdesk_shared.tables.numbers import DecimalMark
 from flexdesk_shared.web.access import allow
 
+ControlRoomOrEso = Annotated[Caller, allow("control_room", "eso")]
 StaffOrEso = Annotated[Caller, allow("control_room", "settlement", "admin", "eso")]
 
 

@@ -24,8 +24,8 @@ from flexdesk_declarations.registration.amending import review_earlier_units
 from flexdesk_declarations.schema import schema
 from flexdesk_declarations.sources import SOURCES
 from flexdesk_declarations.terms import routes as terms
-from flexdesk_shared.bus.consumer import Subscription, in_bulk, keep
-from flexdesk_shared.messages.conflicts import Resolution
+from flexdesk_shared.bus.consumer import Subscription, in_bulk, keep, keep_in_bulk
+from flexdesk_shared.messages.conflicts import KnownConflicts, Resolution
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.holds import RegisterHold
@@ -77,10 +77,11 @@ service = Service(
     subscriptions=[
         keep(StatementIssued),
         Subscription(Award, on_award),
-        Subscription(Resolution, on_resolution),
+        keep(Resolution, on_resolution),
+        keep_in_bulk(KnownConflicts),
         in_bulk(Event, on_events),
     ],
-    expiring_copies=[Event],
+    expiring_copies=[Event, KnownConflicts],
     jobs=[apply_awards, lock_and_decide, review_earlier_units],
     settings=[Timetable, tokens.TokenSettings],
 )

@@ -16,6 +16,7 @@ from flexdesk_dispatch.notifications.addresses import WebhookSettings
 from flexdesk_dispatch.schema import schema
 from flexdesk_dispatch.sources import SOURCES
 from flexdesk_shared.bus.consumer import in_bulk, keep, keep_in_bulk
+from flexdesk_shared.messages.conflicts import KnownConflicts
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.holds import BillingHold, MeteringHold, RegisterHold
@@ -53,6 +54,7 @@ service = Service(
         in_bulk(Window, events.on_windows, publishes=True),
         keep_in_bulk(Unavailability, events.on_unavailability, publishes=True),
         keep_in_bulk(Baseline),
+        keep_in_bulk(KnownConflicts),
         in_bulk(LiveReadings, add_readings),
         keep(ClosedEvent, monitoring.on_closed_event),
         keep_in_bulk(Position, market.on_positions),
@@ -64,7 +66,15 @@ service = Service(
         keep(MeteringHold, tell.on_hold),
         keep(BillingHold, tell.on_hold),
     ],
-    expiring_copies=[Declaration, Window, Unavailability, Baseline, ClosedEvent, Position],
+    expiring_copies=[
+        Declaration,
+        Window,
+        Unavailability,
+        Baseline,
+        ClosedEvent,
+        Position,
+        KnownConflicts,
+    ],
     jobs=[advance_events, monitoring_jobs.watch],
     workers=[sender.WebhookSender],
     gauges=[sender.set_gauges, monitoring_jobs.set_gauges],

@@ -144,10 +144,12 @@ async def find_for(
     query = _overlapping_any(by, giving_any_of)
     bounds = {"start": during.start, "end": during.end}
     texts = await tx.column(query, of_topic=kind.topic, names=list(names), **bounds)
-    return [
-        cast("S", (_parsed if len(text) <= LONGEST_REMEMBERED else stored_json.load)(kind, text))
-        for text in texts
-    ]
+    return [parsed(kind, text) for text in texts]
+
+
+def parsed(kind: type[S], text: str) -> S:
+    """A copy's state, from its text. Short texts are remembered."""
+    return cast("S", (_parsed if len(text) <= LONGEST_REMEMBERED else stored_json.load)(kind, text))
 
 
 _parsed: Callable[[type[State], str], State] = lru_cache(STATES_REMEMBERED)(stored_json.load)

@@ -3,9 +3,10 @@
 from typing import Literal
 from uuid import UUID
 
-from flexdesk_shared.fields import Model, Name, Text
+from flexdesk_shared.fields import Model, Name, Period, Text
 from flexdesk_shared.messages.base import CopyIndex, Message, State
-from flexdesk_shared.messages.diary import HalfHours
+from flexdesk_shared.messages.diary import HalfHours, UnitState
+from flexdesk_shared.products import Direction, ServiceName
 
 Side = Literal["dso", "eso"]
 
@@ -50,6 +51,8 @@ class Resolution(State):
     reason: Text
     """For the participant. It names nothing of the ESO's service."""
     given_up: list[GivenUp]
+    spares_called: bool = False
+    """Whether an event that has already been instructed in those parts is to run all the same."""
 
     @property
     def key(self) -> str:
@@ -58,3 +61,30 @@ class Resolution(State):
     @property
     def copy_index(self) -> CopyIndex:
         return CopyIndex(str(self.finding))
+
+
+class KnownConflict(HalfHours):
+    """Time of one of a unit's windows or events that is in a conflict."""
+
+    finding: UUID
+    service: ServiceName
+    direction: Direction
+    with_eso: bool
+    """False where the DSO's own services overload the network."""
+    still_clashes: bool
+    """False once one side has given way."""
+    replaceable: bool
+    """Whether the control room may accept an alternative in the zone after acceptance closes."""
+
+
+class KnownConflicts(Period, UnitState):
+    """A unit's conflicts in one day. They name nothing of the ESO's services."""
+
+    topic = "conflict.known"
+    writer = "conflicts"
+
+    conflicts: list[KnownConflict]
+
+    @property
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(f"{self.unit}/{self.start:%Y-%m-%d}", self.participant, self.span)

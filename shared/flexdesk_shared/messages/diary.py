@@ -89,6 +89,13 @@ class Declaration(Offer, UnitState):
 
 class Withdrawal(HalfHours):
     reason: Text
+    spares_called: bool = False
+    """True where no person decided on it, so that an event which was already instructed runs."""
+
+
+class Reinstatement(HalfHours):
+    version: int
+    """The version of the window that took this time back."""
 
 
 class Window(OfferedPeriod, UnitState):
@@ -107,6 +114,8 @@ class Window(OfferedPeriod, UnitState):
     """No event runs in these parts, and their fee is still paid."""
     warnings: list[str] = []
     """The parts in which, when it was accepted, the unit's own limits ruled out a call."""
+    reinstated: list[Reinstatement] = []
+    """The parts that were withdrawn and then taken back."""
 
     @property
     def copy_index(self) -> CopyIndex:
@@ -116,6 +125,10 @@ class Window(OfferedPeriod, UnitState):
     def earns_availability(self) -> bool:
         has_fee = self.prices.fee_per_mw_h or self.prices.fee_per_mw_day
         return bool(has_fee) and PRODUCTS[self.service].pays_availability
+
+    @property
+    def is_newly_reinstated(self) -> bool:
+        return any(part.version == self.version for part in self.reinstated)
 
     @property
     def live_spans(self) -> list[Span]:

@@ -27,7 +27,7 @@ def print_findings(everything: Sequence[Finding], *, as_json: bool = False) -> N
 def _row(finding: Finding) -> list[object]:
     return [
         _when(finding),
-        f"{finding.kind}, type {finding.type}",
+        f"{finding.kind}, type {finding.type}" if finding.type else finding.kind,
         finding.dso_asset or ", ".join(finding.dso_assets),
         finding.eso_asset,
         finding.action,

@@ -1,11 +1,12 @@
 """Types 3 and 4 by power flow. Wherever the model cannot say, the hierarchy stands in."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
+from datetime import datetime
 
 from flexdesk_conflicts.detection.entries import ServiceSlot
-from flexdesk_conflicts.detection.models import Evidence, Hit
+from flexdesk_conflicts.detection.models import Evidence, Hit, Overload, case_of
 from flexdesk_conflicts.detection.policy import Outcome
 from flexdesk_conflicts.detection.rules import Located, Setting, between, under_limited_gsps
 from flexdesk_conflicts.detection.studies import Bearing, Injection, Limits, Studies, Verdict
@@ -20,7 +21,7 @@ SUMMARIES = {
     "synergy": "both services relieve {branch} {case}",
     "headroom": "the ESO's service leaves less headroom on {branch} {case}",
 }
-NOBODY_TO_GIVE_WAY = Outcome("control-room", None, "no service of the DSO's bears on the branch")
+NOBODY_TO_GIVE_WAY = Outcome("control-room", None, "no other service of the DSO's bears on it")
 
 
 class ByPowerFlow:
@@ -31,20 +32,17 @@ class ByPowerFlow:
     def __call__(
         self, dso: Located, eso: Located, by_hierarchy: list[Hit], setting: Setting
     ) -> list[Hit]:
-        hierarchy, start = setting.hierarchy, dso[0][0].start
-        near = {gsp for own in {path[0] for _, path in dso} for gsp in hierarchy.near(own)}
-        compared = [(entry, path) for entry, path in eso if path[0] in near]
-        limited = under_limited_gsps(dso, hierarchy)
-        if not (compared or limited):
-            return by_hierarchy
-        ours, theirs = self._sited(dso), self._sited(eso if compared else [])
+        start = (dso or eso)[0][0].start
+        limited = under_limited_gsps(dso, setting.hierarchy)
+        ours, theirs = self._sited(dso), self._sited(eso)
         limits = self._limits(limited)
-        hits = list(self._off_the_model([*dso, *compared]))
-        if not ours:
+        hits = list(self._off_the_model([*dso, *eso] if eso or limited else []))
+        if not (ours or theirs):
             return [*hits, *by_hierarchy]
         demands = self._siting.demands_at(start)
         verdict = self._studies.verdict(_listed(ours), _listed(theirs), demands, limits)
-        hits += _pairs(verdict, ours, theirs, near, setting)
+        hits += _pairs(verdict, ours, theirs, setting)
+        hits += _without_the_eso(verdict, ours, start)
         for gsp, evidence in verdict.over_limit.items():
             summary = f"the DSO's services take the GSP over its limit {_case(evidence)}"
             hit = Hit("conflict", 4, "power_flow", start, gsp, summary, evidence=evidence)
@@ -55,6 +53,13 @@ class ByPowerFlow:
         modelled = {e for e, path in (*dso, *eso) if self._siting.own_bus(path) is not None}
         studied = {gsp for gsp, _, _ in limits if modelled.issuperset(limited[gsp])}
         return _with_the_hierarchy(hits, by_hierarchy, modelled, studied, sound=verdict.sound)
+
+    def overloads_without(self, services: Located, gone: Collection[ServiceSlot]) -> list[Overload]:
+        before = _listed(self._sited(services))
+        after = _listed(self._sited([each for each in services if each[0] not in gone]))
+        if not before:
+            return []
+        return self._studies.overloads(before, after, self._siting.demands_at(services[0][0].start))
 
     def _sited(self, located: Located) -> Sited:
         sited: Sited = defaultdict(list)
@@ -84,35 +89,48 @@ def _listed(sited: Sited) -> Injections:
 
 
 def _case(evidence: Evidence) -> str:
-    return f"under a fault on {evidence.fault}" if evidence.fault else "with the network intact"
+    return case_of(evidence.fault)
 
 
-def _pairs(
-    verdict: Verdict, ours: Sited, theirs: Sited, near: set[str], setting: Setting
-) -> list[Hit]:
+def _without_the_eso(verdict: Verdict, ours: Sited, start: datetime) -> Iterator[Hit]:
+    """The overloads in which the ESO has no part."""
+    for bearing in verdict.our_own:
+        seen = bearing.evidence
+        summary = f"the DSO's own services take {seen.branch} over its rating {_case(seen)}"
+        among = tuple(entry for injection in sorted(bearing.dso) for entry, _ in ours[injection])
+        hit = Hit("conflict", None, "power_flow", start, seen.branch, summary, evidence=seen)
+        yield replace(hit, among=among)
+    if verdict.standing:
+        seen, *others = verdict.standing
+        summary = f"{seen.branch} is over its rating {_case(seen)}, and no service causes it"
+        if others:
+            more = f" and {len(others) - 5} more" if len(others) > 5 else ""
+            summary += f"; also over: {', '.join(each.branch for each in others[:5])}{more}"
+        yield Hit("headroom", None, "power_flow", start, seen.branch, summary, evidence=seen)
+
+
+def _pairs(verdict: Verdict, ours: Sited, theirs: Sited, setting: Setting) -> list[Hit]:
     """A pair is found once, with its gravest evidence."""
     found: dict[tuple[ServiceSlot | None, ServiceSlot | None], Hit] = {}
     for bearing in verdict.bearings:
-        for hit in _hits_of(bearing, ours, theirs, near, setting):
+        for hit in _hits_of(bearing, ours, theirs, setting):
             found.setdefault((hit.dso, hit.eso), hit)
     paired = {eso for (dso, eso), hit in found.items() if dso and hit.kind == "conflict"}
     return [hit for hit in found.values() if hit.dso or hit.eso not in paired]
 
 
-def _hits_of(
-    bearing: Bearing, ours: Sited, theirs: Sited, near: set[str], setting: Setting
-) -> Iterator[Hit]:
+def _hits_of(bearing: Bearing, ours: Sited, theirs: Sited, setting: Setting) -> Iterator[Hit]:
     kind, evidence = bearing.kind, bearing.evidence
     summary = SUMMARIES[kind].format(branch=evidence.branch, case=_case(evidence))
     dso = [each for injection in sorted(bearing.dso) for each in ours[injection]]
     for eso, path in (each for injection in sorted(bearing.eso) for each in theirs[injection]):
         gsps = setting.hierarchy.near(path[0])
-        partners = [entry for entry, own in dso if own[0] in gsps]
+        partners = [e for e, own in dso if own[0] in gsps and e.keys.isdisjoint(eso.keys)]
         for entry in partners:
-            if entry.keys.isdisjoint(eso.keys):
-                hit = between(entry, eso, kind, 3, "power_flow", summary, setting.terms)
-                yield replace(hit, evidence=evidence)
-        if not partners and path[0] in near and kind != "synergy":
+            hit = between(entry, eso, kind, 3, "power_flow", summary, setting.terms)
+            yield replace(hit, evidence=evidence)
+        # Less headroom matters only where the DSO has something planned.
+        if not partners and (kind == "conflict" or (kind == "headroom" and ours)):
             hit = Hit(kind, 3, "power_flow", eso.start, eso.service.network_location, summary)
             outcome = NOBODY_TO_GIVE_WAY if kind == "conflict" else hit.outcome
             yield replace(hit, eso=eso, outcome=outcome, evidence=evidence)

@@ -13,6 +13,8 @@ from flexdesk_conflicts.int009.models import EXPORT_SIGN, Amendment, Service, te
 from flexdesk_conflicts.int009.reading import Line
 from flexdesk_shared.gbtime import HALF_HOUR
 
+MARKET = "market:"
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class ServiceSlot:
@@ -24,7 +26,7 @@ class ServiceSlot:
     """When its side first said that it wanted it."""
     place: str
     source: str | None
-    """The DSO's window, event or portfolio."""
+    """The DSO's window, event, portfolio or resource in the curtailment market."""
     start: datetime
     asset: str
     keys: frozenset[str]
@@ -61,8 +63,15 @@ class ServiceSlot:
 
     @property
     def power_mw(self) -> Decimal:
-        required = self.service.power_required
-        return required if required is not None else self.service.power_available or Decimal(0)
+        return self.service.power_mw
+
+    @property
+    def is_dispatched(self) -> bool:
+        return self.service.service_status == "dispatched"
+
+    @property
+    def is_curtailment(self) -> bool:
+        return self.source is not None and self.source.startswith(MARKET)
 
 
 def asset_keys(names: Iterable[str]) -> frozenset[str]:
@@ -80,7 +89,8 @@ def _shared_start(end: datetime) -> datetime:
 def in_force(lines: Iterable[Line]) -> list[ServiceSlot]:
     """A later transaction replaces or cancels the same service of the same asset and half hour.
 
-    So does an amend file in which the sender, the ESO, says that it is the one to act.
+    So does an amend file in which the sender, the ESO, says that it is the one to act. A row of
+    0 MW replaces what came before it, and is no service itself.
     """
     transactions: dict[tuple[datetime, int], list[Line]] = defaultdict(list)
     for line in lines:
@@ -92,15 +102,15 @@ def in_force(lines: Iterable[Line]) -> list[ServiceSlot]:
             for line in sent
             if isinstance(line.item, Service)
         ]
-        book.replace_with([each for each in services if each.service.service_status != "cancelled"])
+        book.replace_with([each for each in services if not each.service.is_taken_out])
         for entry in services:
-            if entry.service.service_status == "cancelled":
+            if entry.service.is_taken_out:
                 book.take_out(book.like(entry))
         for item in (line.item for line in sent):
             if isinstance(item, Amendment) and item.must_act == "ESO":
                 start = item.availability_window - HALF_HOUR
                 book.take_out(book.on(start, asset_keys(item.eso_assets)))
-    return list(book.entries)
+    return [entry for entry in book.entries if entry.power_mw]
 
 
 class _Book:

@@ -12,10 +12,11 @@ from flexdesk_shared.messages.conflicts import Side
 from flexdesk_shared.messages.diary import HalfHours
 
 Kind = Literal["conflict", "synergy", "headroom", "inconclusive", "unchecked"]
-"""The last three are cautions: less headroom with no breach; a study that did not converge or
-islanded load; and a service whose location or product is unknown."""
+"""The last three are cautions: less headroom, or an overload that no service causes; a study that
+did not converge; and a service whose location or product is unknown."""
 Basis = Literal["asset", "hierarchy", "sum", "power_flow", "constraint", "amend_file", "file"]
 
+RATED = 100.0
 ONLY_REPORTED = Outcome("report", None, "")
 
 
@@ -33,6 +34,33 @@ class Evidence(Model):
     dso_benefit: float | None
     """The points of loading that the DSO's services take off."""
     eso_benefit: float | None
+
+    @property
+    def is_overloaded(self) -> bool:
+        return (self.with_both or 0) > RATED
+
+
+@dataclass(frozen=True, slots=True)
+class Overload:
+    """A branch that would be over its rating after a change, in the case that it harms most."""
+
+    branch: str | None
+    """None where the change keeps the case from converging."""
+    fault: str | None
+    before: float
+    after: float
+    is_worse: bool
+    is_moved: bool
+    """Whether the change bears on it at all."""
+
+    def __str__(self) -> str:
+        if self.branch is None:
+            return f"the network with no power flow that converges {case_of(self.fault)}"
+        return f"{self.branch} at {self.after:.0f}% of its rating {case_of(self.fault)}"
+
+
+def case_of(fault: str | None) -> str:
+    return f"under a fault on {fault}" if fault else "with the network intact"
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +85,7 @@ class Hit:
     evidence: Evidence | None = None
     constraint: str | None = None
     among: tuple[ServiceSlot, ...] = ()
-    """The DSO's services that add up to a type 4."""
+    """The DSO's services that add up to a type 4, or that overload a branch by themselves."""
     request: Request | None = None
 
     @property
@@ -76,6 +104,10 @@ class Hit:
     @property
     def emn(self) -> bool:
         return bool((self.dso and self.dso.emn) or (self.eso and self.eso.emn))
+
+    @property
+    def ours(self) -> tuple[ServiceSlot, ...]:
+        return (self.dso,) if self.dso else self.among
 
     @property
     def subject(self) -> str:
@@ -124,8 +156,10 @@ class Finding(HalfHours):
     dso: Party | None
     eso: Party | None
     dso_assets: list[str] = []
-    """Those that add up to a type 4."""
+    """Those that add up to a type 4, or that overload a branch by themselves."""
     eso_transactions: list[Quote] = []
     evidence: Evidence | None = None
     """From its most heavily loaded half hour."""
     claims: list[Claim] = []
+    dispatched: bool = False
+    """Whether any of the DSO's part in it has been instructed."""

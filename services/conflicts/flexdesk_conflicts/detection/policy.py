@@ -100,7 +100,15 @@ class Outcome:
     because: str
 
 
+LEAST_SHARE = Decimal("0.05")
+"""Of the DSO's power. A smaller service of the ESO's, on another asset, is only reported."""
+
+
 def outcome_of(dso: ServiceSlot, eso: ServiceSlot, terms: Terms) -> Outcome:
+    if dso.is_curtailment:
+        return Outcome("report", None, "the curtailment market holds the network within a limit")
+    if eso.power_mw < LEAST_SHARE * dso.power_mw and dso.keys.isdisjoint(eso.keys):
+        return Outcome("report", None, "the ESO's service is under 5% of the DSO's power")
     eso_type = terms.type_of(eso.product)
     if eso_type is None:
         return Outcome("control-room", None, "the ESO's product has no type")

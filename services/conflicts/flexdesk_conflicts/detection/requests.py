@@ -27,7 +27,7 @@ def requested(
     conflicts = [hit for hit in ours if hit.kind == "conflict" and hit.dso]
     conceded = {hit.dso for hit in conflicts if hit.outcome.keeps == "eso"}
     contested = {hit.dso for hit in conflicts if hit.outcome.keeps == "dso"}
-    for line, item in _still_wanted(lines):
+    for line, item in still_wanted(lines):
         start, keys = item.availability_window - HALF_HOUR, asset_keys(item.dso_assets)
         summary = item.reason or "the ESO has reported a conflict"
         hit = Hit(
@@ -44,7 +44,7 @@ def requested(
                 yield replace(hit, dso=entry, outcome=DISPUTED if entry in contested else ASKED)
 
 
-def _still_wanted(lines: Sequence[Line]) -> Iterator[tuple[Line, Amendment]]:
+def still_wanted(lines: Sequence[Line]) -> Iterator[tuple[Line, Amendment]]:
     """A request lapses when the ESO goes on to give up the service that it was for."""
     given_up: dict[tuple[datetime, str], tuple[datetime, int]] = {}
     for line in sorted(lines, key=_order):
@@ -66,4 +66,5 @@ def _order(line: Line) -> tuple[datetime, int]:
 def _given_up_in(item: Service | Amendment) -> frozenset[str]:
     if isinstance(item, Amendment):
         return asset_keys(item.eso_assets if item.must_act == "ESO" else ())
-    return asset_keys((*item.asset_ids, *item.mpans) if item.service_status == "cancelled" else ())
+    is_gone = item.is_taken_out or not item.power_mw
+    return asset_keys((*item.asset_ids, *item.mpans) if is_gone else ())

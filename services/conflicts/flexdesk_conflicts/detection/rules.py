@@ -1,7 +1,7 @@
 """The four types of conflict, and the synergies. Indexes find each pair; nothing tries them all."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from decimal import Decimal
@@ -9,7 +9,7 @@ from functools import cache
 from typing import Protocol
 
 from flexdesk_conflicts.detection.entries import ServiceSlot, asset_keys
-from flexdesk_conflicts.detection.models import ONLY_REPORTED, Basis, Hit, Kind
+from flexdesk_conflicts.detection.models import ONLY_REPORTED, Basis, Hit, Kind, Overload
 from flexdesk_conflicts.detection.policy import Terms, outcome_of
 from flexdesk_conflicts.grid.hierarchy import Hierarchy, Path
 from flexdesk_shared.gbtime import HALF_HOUR, Span
@@ -24,6 +24,9 @@ class PowerFlow(Protocol):
         self, dso: Located, eso: Located, by_hierarchy: list[Hit], setting: "Setting"
     ) -> list[Hit]:
         """One half hour's types 3 and 4, given what the hierarchy alone would say."""
+
+    def overloads_without(self, services: Located, gone: Collection[ServiceSlot]) -> list[Overload]:
+        """What would be over its rating if some of one half hour's services were taken away."""
 
 
 @dataclass(frozen=True)
@@ -52,10 +55,12 @@ def detect(dso: Iterable[ServiceSlot], eso: Iterable[ServiceSlot], setting: Sett
             for entries in (ours, theirs)
         )
         wider = [*_nested(located_dso, located_eso, setting), *_summed(located_dso, setting)]
-        if setting.power_flow and located_dso:
+        on_one_asset = list(_same_asset(ours, theirs, setting))
+        if setting.power_flow and (located_dso or located_eso):
             wider = setting.power_flow(located_dso, located_eso, wider, setting)
-        hits += _same_asset(ours, theirs, setting)
-        hits += wider
+            hits += _with_evidence(on_one_asset, wider)
+        else:
+            hits += [*on_one_asset, *wider]
         hits += _behind_constraints(located_eso, setting)
         hits += _unplaced(ours, located_dso, setting, of_dso=True)
         hits += _unplaced(theirs, located_eso, setting, of_dso=False)
@@ -94,15 +99,33 @@ def _same_asset(dso: list[ServiceSlot], eso: list[ServiceSlot], setting: Setting
             yield between(ours, theirs, found[0], found[1], "asset", found[2], setting.terms)
 
 
+def _with_evidence(on_one_asset: list[Hit], studied: list[Hit]) -> list[Hit]:
+    """Where the only service that opposes the ESO's is on the same asset, one finding says both."""
+    opposed = {hit.eso for hit in on_one_asset if hit.kind == "conflict"}
+    alone = {hit.eso: hit for hit in studied if hit.eso in opposed and not hit.dso}
+    return [
+        *(
+            replace(hit, evidence=alone[hit.eso].evidence)
+            if hit.kind == "conflict" and hit.eso in alone
+            else hit
+            for hit in on_one_asset
+        ),
+        *(hit for hit in studied if hit.dso or hit.eso not in alone),
+    ]
+
+
 def _nested(dso: Located, eso: Located, setting: Setting) -> Iterator[Hit]:
-    """Type 3 by hierarchy: one's location is at or below the other's."""
+    """Type 3 by hierarchy: one's location is at or below the other's.
+
+    The market's curtailment is found once for its constraint, and not for each resource.
+    """
     at: dict[Path, list[ServiceSlot]] = defaultdict(list)
     below: dict[Path, list[ServiceSlot]] = defaultdict(list)
     for entry, path in eso:
         at[path].append(entry)
         for depth in range(1, len(path)):
             below[path[:depth]].append(entry)
-    for ours, path in dso:
+    for ours, path in (each for each in dso if not each[0].is_curtailment):
         above = (entry for depth in range(len(path)) for entry in at.get(path[: depth + 1], ()))
         for theirs in (*above, *below.get(path, ())):
             if ours.keys.isdisjoint(theirs.keys):

@@ -11,10 +11,11 @@ from flexdesk_shared.gbtime import HALF_HOUR, Span, merged
 K = TypeVar("K")
 
 
-def runs_of(hits: Iterable[Hit]) -> list[list[Hit]]:
+def runs_of(hits: Iterable[Hit], *, emn_apart: bool = False) -> list[list[Hit]]:
+    """`emn_apart` ends a run where a margin notice begins or ends."""
     alike: dict[object, list[Hit]] = defaultdict(list)
     for hit in hits:
-        alike[hit.subject, hit.outcome.action, hit.outcome.keeps].append(hit)
+        alike[hit.subject, hit.outcome.action, hit.outcome.keeps, emn_apart and hit.emn].append(hit)
     runs: list[list[Hit]] = []
     for group in alike.values():
         group.sort(key=lambda hit: hit.start)
@@ -52,13 +53,14 @@ def finding_of(run: list[Hit]) -> Finding:
         dso_assets=sorted({entry.asset for hit in run for entry in hit.among}),
         eso_transactions=[
             Quote(transaction_id=number, start=span.start, end=span.end)
-            for number, span in _spans(run, lambda hit: hit.eso_transaction)
+            for number, span in _spans(run, lambda hit: [hit.eso_transaction])
         ],
         evidence=max(studied, key=lambda each: each.with_both or 0, default=None),
         claims=[
             Claim(source=source, start=span.start, end=span.end)
-            for source, span in _spans(run, lambda hit: hit.dso.source if hit.dso else None)
+            for source, span in _spans(run, lambda hit: [each.source for each in hit.ours])
         ],
+        dispatched=any(each.is_dispatched for hit in run for each in hit.ours),
     )
 
 
@@ -74,9 +76,9 @@ def _party(entry: ServiceSlot | None) -> Party | None:
     )
 
 
-def _spans(run: list[Hit], of: Callable[[Hit], K | None]) -> list[tuple[K, Span]]:
+def _spans(run: list[Hit], of: Callable[[Hit], list[K | None]]) -> list[tuple[K, Span]]:
     halves: dict[K, list[Span]] = defaultdict(list)
     for hit in run:
-        if (key := of(hit)) is not None:
+        for key in (each for each in of(hit) if each is not None):
             halves[key].append(Span(hit.start, hit.start + HALF_HOUR))
     return [(key, span) for key, spans in halves.items() for span in merged(spans)]

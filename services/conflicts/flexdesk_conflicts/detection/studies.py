@@ -6,12 +6,13 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from flexdesk_conflicts.detection.models import Evidence, Kind
+from flexdesk_conflicts.detection.models import RATED, Evidence, Kind, Overload
 from flexdesk_conflicts.grid.flows import Demands, Flags, Floats, Grid, Injections, Study
 
-RATED = 100.0
 MATERIAL = 1.0
 """Points of loading. A smaller loss of headroom, or a smaller benefit, is not reported."""
+NOISE = 0.01
+"""Points of loading. An overload that grows by more is worse."""
 FELT = 0.05
 """A service bears on a branch if the branch feels this share of its power."""
 TIGHTEST = 20
@@ -37,6 +38,10 @@ class Bearing:
 class Verdict:
     bearings: list[Bearing]
     """Conflicts first, and the worst of each kind first."""
+    our_own: list[Bearing]
+    """The overloads that the DSO's services cause, or add to."""
+    standing: list[Evidence]
+    """The overloads that are no service's doing: any on the intact network first, worst first."""
     over_limit: dict[str, Evidence]
     """By GSP."""
     doubts: list[str]
@@ -51,6 +56,7 @@ class Studies:
         self.grid = grid
         self._study = lru_cache(maxsize=6)(grid.under_every_fault)
         self.verdict = lru_cache(maxsize=2048)(self._verdict)
+        self.overloads = lru_cache(maxsize=2048)(self._overloads)
 
     def _verdict(
         self, dso: Injections, eso: Injections, demands: Demands, limits: Limits
@@ -58,8 +64,11 @@ class Studies:
         studies = [self._study(each, demands) for each in ((), dso, eso, dso + eso)]
         alone, _, _, both = studies
         converged = np.all([study.converged for study in studies], axis=0)
+        bearings = list(self._bearings(studies, dso, eso, demands))
         return Verdict(
-            bearings=list(self._bearings(studies, dso, eso, demands)) if eso else [],
+            bearings=[each for each in bearings if each.kind != "conflict" or each.eso],
+            our_own=[each for each in bearings if each.kind == "conflict" and not each.eso],
+            standing=self._standing(studies),
             over_limit=dict(self._over_limit(studies, limits)),
             doubts=list(self._doubts(studies)),
             sound=bool(both.converged[0] and (converged == alone.converged).all()),
@@ -70,7 +79,7 @@ class Studies:
     ) -> Iterator[Bearing]:
         loadings = [study.loading for study in studies]
         alone, with_dso, with_eso, both = loadings
-        breached = (both > RATED) & (with_dso <= RATED)
+        breached = _overloaded_by(with_dso, both)
         relieved = (alone > RATED) & (np.maximum(with_dso, with_eso) < alone - MATERIAL)
         tighter = (both > with_dso + MATERIAL) & ~breached
         cases: list[tuple[Kind, list[tuple[int, int]]]] = [
@@ -85,23 +94,62 @@ class Studies:
             undone = tuple((bus, -watts) for bus, watts in services)
             return self.grid.with_each(undone, dso + eso, demands, self.grid.faults[fault])
 
-        for kind, places in cases:
-            for fault, branch in places:
-                flow_va = without_each(fault).apparent_va[:, branch]
-                # A service without which the case does not converge is holding the network up.
-                added = np.nan_to_num(flow_va[0] - flow_va[1:], nan=-np.inf).tolist()
-                share = {s: va / abs(s[1]) for s, va in zip(services, added, strict=True)}
-                figures = [each[fault, branch] for each in loadings]
-                evidence = self._evidence(self.grid.branches[branch], fault, figures)
-                yield Bearing(kind, evidence, *_bearing_on(kind, share, dso, eso))
+        def shares(fault: int, branch: int) -> dict[Injection, float]:
+            flow_va = without_each(fault).apparent_va[:, branch]
+            # A service without which the case does not converge is holding the network up.
+            added = np.nan_to_num(flow_va[0] - flow_va[1:], nan=-np.inf).tolist()
+            return {s: va / abs(s[1]) for s, va in zip(services, added, strict=True)}
+
+        for kind, places in cases if eso else ():
+            for place in places:
+                evidence = self._evidence_at(studies, *place)
+                yield Bearing(kind, evidence, *_bearing_on(kind, shares(*place), dso, eso))
+        our_own = _overloaded_by(alone, with_dso) & (both > RATED)
+        for place in _worst_fault_of_each_branch(our_own, both):
+            evidence = self._evidence_at(studies, *place)
+            yield Bearing("conflict", evidence, _adding(dso, shares(*place)), frozenset())
+
+    def _standing(self, studies: list[Study]) -> list[Evidence]:
+        alone, with_dso, _, both = (study.loading for study in studies)
+        blamed = _overloaded_by(with_dso, both) | _overloaded_by(alone, with_dso)
+        over = (both > RATED) & ~(blamed & (both > RATED)).any(axis=0)
+        over[1:, over[0]] = False
+        places = sorted(_worst_fault_of_each_branch(over, both), key=lambda place: place[0] > 0)
+        return [self._evidence_at(studies, *place) for place in places]
+
+    def _overloads(self, before: Injections, after: Injections, demands: Demands) -> list[Overload]:
+        """What is over its rating once the services have changed, with the most harmed first."""
+        old, new = self._study(before, demands), self._study(after, demands)
+        names = [fault.name for fault in self.grid.faults]
+        unsolved = np.flatnonzero(old.converged & ~new.converged)[:1]
+        found = [Overload(None, names[at], np.nan, np.nan, True, True) for at in unsolved]
+        over, added = new.loading > RATED, np.nan_to_num(new.loading - old.loading, nan=-RATED)
+        worse = over & ((added > NOISE) | (old.loading <= RATED))
+        moved = worse | (over & (added < -MATERIAL))
+        gravest = np.where(worse.any(axis=0), worse, np.where(moved.any(axis=0), moved, over))
+        found += [
+            Overload(
+                self.grid.branches[branch],
+                names[fault],
+                before=float(old.loading[fault, branch]),
+                after=float(new.loading[fault, branch]),
+                is_worse=bool(worse[fault, branch]),
+                is_moved=bool(moved[fault, branch]),
+            )
+            for fault, branch in _worst_fault_of_each_branch(gravest, new.loading)
+        ]
+        return sorted(found, key=lambda each: not each.is_worse)
+
+    def _evidence_at(self, studies: list[Study], fault: int, branch: int) -> Evidence:
+        figures = [study.loading[fault, branch] for study in studies]
+        return self._evidence(self.grid.branches[branch], fault, figures)
 
     def _over_limit(self, studies: list[Study], limits: Limits) -> Iterator[tuple[str, Evidence]]:
         for gsp, bus, limit_w in limits:
             # A limit of nothing is taken as a watt, so that a percentage can be given.
             loadings = [RATED * np.abs(each.infeed_w[:, bus]) / max(limit_w, 1) for each in studies]
             alone, with_dso, _, _ = loadings
-            over = (with_dso > RATED) & ((alone <= RATED) | (with_dso > alone + MATERIAL))
-            if over.any():
+            if (over := _overloaded_by(alone, with_dso)).any():
                 fault = int(np.where(over, with_dso.round(1), 0).argmax())
                 yield gsp, self._evidence(gsp, fault, [each[fault] for each in loadings])
 
@@ -125,8 +173,6 @@ class Studies:
             if failed.any() and not any((failed == earlier).all() for earlier in said):
                 said.append(failed)
                 yield f"the study of {name} did not converge {self._cases(failed)}"
-        if (islanded := np.any([study.islanded for study in studies], axis=0)).any():
-            yield f"load is islanded {self._cases(islanded)}"
 
     def _cases(self, chosen: Flags) -> str:
         if chosen[0]:
@@ -134,6 +180,11 @@ class Studies:
         names = [str(self.grid.faults[at].name) for at in np.flatnonzero(chosen)]
         more = f" and {len(names) - 5} more" if len(names) > 5 else ""
         return f"under a fault on {', '.join(names[:5])}{more}"
+
+
+def _overloaded_by(before: Floats, after: Floats) -> Flags:
+    """Where a change causes an overload, or adds more than a point to one."""
+    return (after > RATED) & ((before <= RATED) | (after > before + MATERIAL))
 
 
 def _shown(percent: float) -> float | None:
@@ -158,7 +209,11 @@ def _bearing_on(
 
     if kind == "synergy":
         return those(dso, -1), those(eso, -1)
-    theirs = those(eso, 1)
-    if kind == "conflict" and not theirs:
-        theirs = frozenset([max(eso, key=lambda each: share[each] * abs(each[1]))])
+    theirs = _adding(eso, share) if kind == "conflict" else those(eso, 1)
     return those(dso, -1) or those(dso, 1), theirs
+
+
+def _adding(services: Injections, share: dict[Injection, float]) -> frozenset[Injection]:
+    """Those that add to an overload or, if none is felt, the one that adds most."""
+    felt = frozenset(each for each in services if share[each] >= FELT)
+    return felt or frozenset([max(services, key=lambda each: share[each] * abs(each[1]))])

@@ -9,22 +9,19 @@ from flexdesk_conflicts.int009.models import TransactionId
 from flexdesk_conflicts.int009.writing import FileKind, Form, as_csv, from_json, schema_of
 from flexdesk_conflicts.schedule import store as schedule
 from flexdesk_conflicts.schedule.days import days_in
-from flexdesk_conflicts.transfers import FileOptions, StaffOrEso, download
+from flexdesk_conflicts.transfers import ControlRoomOrEso, FileOptions, StaffOrEso, download
 from flexdesk_shared import limits
-from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.errors import BadInput, NotFound
 from flexdesk_shared.messages.conflicts import Side
 from flexdesk_shared.messages.diary import HalfHours
 from flexdesk_shared.tables.writing import CSV_MEDIA_TYPE
 from flexdesk_shared.threads import run_file_reader
-from flexdesk_shared.web.access import PUBLIC, allow
+from flexdesk_shared.web.access import PUBLIC
 from flexdesk_shared.web.params import FILE_BODY, Number, Paged
 from flexdesk_shared.web.route import Handling, Transaction, begin, new_router
 
 router = new_router("files")
-
-ControlRoomOrEso = Annotated[Caller, allow("control_room", "eso")]
 
 
 @router.post("/files", openapi_extra=FILE_BODY)

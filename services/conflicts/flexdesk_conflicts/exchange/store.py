@@ -84,7 +84,8 @@ async def add_lines(tx: Tx, file: int, digests: dict[int, str], lines: Sequence[
 
 async def eso_lines(tx: Tx, during: Span) -> list[Line]:
     query = (
-        sa.select(_line.item, _line.transaction_id, _line.sent_at, _line.place)
+        sa.select(_line.item, _line.transaction_id, _line.sent_at, _line.place, _file.at)
+        .select_from(tables.eso_lines.join(eso_transactions).join(files))
         .where(_line.ends > during.start, _line.ends <= during.end)
         .order_by(_line.id)
     )

@@ -4,15 +4,18 @@ import asyncio
 from collections.abc import Collection
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from typing import get_args
+from uuid import UUID
 
 from prometheus_client import Counter, Histogram
 
-from flexdesk_conflicts.detection.models import Kind
+from flexdesk_conflicts.detection.models import Hit, Kind
 from flexdesk_conflicts.exchange import actions as exchange
 from flexdesk_conflicts.exchange import store as files
-from flexdesk_conflicts.findings import rules, store
+from flexdesk_conflicts.findings import alerts, planning, rules, store
 from flexdesk_conflicts.findings.checking import Day
+from flexdesk_conflicts.findings.known import news_of
 from flexdesk_conflicts.findings.models import FindingRecord
 from flexdesk_conflicts.int009.models import Amendment
 from flexdesk_conflicts.network import store as network
@@ -23,8 +26,7 @@ from flexdesk_conflicts.schedule.rules import changes, planned
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import NotAllowed
-from flexdesk_shared.messages.conflicts import Side
-from flexdesk_shared.messages.diary import HalfHours
+from flexdesk_shared.messages.conflicts import KnownConflicts, Side
 from flexdesk_shared.messages.market import Constraint
 from flexdesk_shared.messages.register import Unit
 from flexdesk_shared.messages.settlement import StatementIssued
@@ -63,6 +65,7 @@ async def _facts(
         constraints=await copies.find(tx, Constraint),
         eso_lines=eso_lines,
         planned=rows,
+        margin_notices=await schedule.under_margin_notice(tx, span_of(day)),
     )
 
 
@@ -102,15 +105,39 @@ async def check(tx: Tx, day: date) -> None:
     with CHECK_SECONDS.labels(tx.service).time():
         hits = await asyncio.to_thread(facts.hits)
     news = await asyncio.to_thread(changes, last_rows, rows, tx.now)
-    await store.lock_day(tx, day)
+    plan, known = await _plan_and_lock(tx, day, facts, hits)
     await exchange.send_services(tx, news)
-    known = {record.id: record for record in await store.of_day(tx, day)}
-    records = await asyncio.to_thread(rules.reconciled, list(known.values()), hits, tx.now)
-    records = [await _acted_on(tx, each, facts) for each in await _proposing(tx, records, facts)]
+    records = [*plan.records, *[await _told(tx, each) for each in plan.to_tell]]
     await store.save(tx, [each for each in records if each != known.get(each.id)])
     await store.remove(tx, [each.id for each in records if _is_spent(each)])
+    await _publish_known(tx, records, facts)
     for new in (each for each in records if each.id not in known):
         FOUND.labels(tx.service, new.kind).inc()
+
+
+async def _plan_and_lock(
+    tx: Tx, day: date, facts: Day, hits: list[Hit]
+) -> tuple[planning.Plan, dict[UUID, FindingRecord]]:
+    """A plan may need studies of its own, so with a model it is made before the day is locked."""
+    in_conflict = any(hit.kind == "conflict" for hit in hits)
+    issued = await copies.find(tx, StatementIssued, looking_back(tx.now)) if in_conflict else []
+    plan_for = partial(planning.plan_for, facts, hits, reliability=Reliability(issued))
+    plan, earlier = None, None
+    if in_conflict and facts.network.power_flow:
+        earlier = await store.of_day(tx, day)
+        plan = await asyncio.to_thread(plan_for, earlier)
+    await store.lock_day(tx, day)
+    known = await store.of_day(tx, day)
+    if plan is None or known != earlier:
+        plan = await asyncio.to_thread(plan_for, known)
+    return plan, {record.id: record for record in known}
+
+
+async def _publish_known(tx: Tx, records: list[FindingRecord], facts: Day) -> None:
+    published = await copies.find(tx, KnownConflicts, facts.diary.span)
+    if news := await asyncio.to_thread(news_of, records, facts, published):
+        await copies.keep_many(tx, news)
+        await tx.publish(*news)
 
 
 def _is_spent(record: FindingRecord) -> bool:
@@ -119,43 +146,23 @@ def _is_spent(record: FindingRecord) -> bool:
     return is_caution and record.state == "cleared" and not record.notes
 
 
-async def _proposing(tx: Tx, records: list[FindingRecord], facts: Day) -> list[FindingRecord]:
-    def wants_one(record: FindingRecord) -> bool:
-        step = rules.step_for(record, tx.now, confirm=False)
-        return step in ("ask", "resolve") and record.keeps != "dso"
-
-    if not any(map(wants_one, records)):
-        return records
-    proven = Reliability(await copies.find(tx, StatementIssued, looking_back(tx.now)))
-    return [
-        each.but(alternatives=facts.alternatives_to(each, proven)) if wants_one(each) else each
-        for each in records
-    ]
-
-
-async def _acted_on(tx: Tx, record: FindingRecord, facts: Day) -> FindingRecord:
-    match rules.step_for(record, tx.now, confirm=facts.rules.confirm):
-        case "notify":
-            return (await _told(tx, record)).but(alert=True)
-        case "ask" if record.state != "waiting":
-            return record.but(state="waiting", alert=True)
-        case "resolve":
-            return (await _resolved(tx, record, None)).but(alert=record.action == "dso-first")
-    return record
-
-
 async def _told(tx: Tx, record: FindingRecord) -> FindingRecord:
-    sent_in = await exchange.send_amendments(tx, rules.amendments_of(record, tx.now))
-    whole = HalfHours(start=record.start, end=record.end)
-    return record.but(amend_transaction_id=sent_in, outstanding=[whole])
-
-
-async def _resolved(tx: Tx, record: FindingRecord, by: str | None) -> FindingRecord:
-    if record.keeps == "eso" and (resolution := rules.resolution_of(record)).given_up:
+    if record.dso_gave_way and (resolution := rules.resolution_of(record)).given_up:
         await tx.publish(resolution)
-    RESOLVED.labels(tx.service, record.keeps, "control_room" if by else "policy").inc()
-    told = await _told(tx, record)
-    return told.but(state="resolved", alert=False, decided_at=tx.now, decided_by=by)
+    if record.state == "resolved":
+        decider = "control_room" if record.decided_by else "policy"
+        RESOLVED.labels(tx.service, record.keeps, decider).inc()
+    sent_in = await exchange.send_amendments(tx, rules.amendments_of(record, tx.now))
+    return record.but(amend_transaction_id=sent_in)
+
+
+async def chase(tx: Tx, day: date) -> None:
+    """Raises an alert for each side that was told to give way, and has not done so in time."""
+    await store.lock_day(tx, day)
+    late = [each.but(overdue=bool(each.outstanding)) for each in await store.to_chase(tx, day)]
+    await store.save(
+        tx, [alerts.alerted(e, alerts.has_not_given_way(e)) if e.overdue else e for e in late]
+    )
 
 
 async def decide(tx: Tx, record: FindingRecord, keeps: Side, by: str) -> FindingRecord:
@@ -167,4 +174,5 @@ async def decide(tx: Tx, record: FindingRecord, keeps: Side, by: str) -> Finding
     if record.end <= tx.now:
         raise NotAllowed("its time has passed")
     await schedule.mark_stale(tx, [day_of(record.start)])
-    return await _resolved(tx, record.but(keeps=keeps, because="the control room decided"), by)
+    decided = record.but(keeps=keeps, because="the control room decided")
+    return await _told(tx, planning.resolved(decided, tx.now, by))

@@ -15,3 +15,4 @@ async def set_gauges(tx: Tx) -> None:
 
 
 check_days = Job("check_days", schedule.days_due, actions.check)
+chase_findings = Job("chase_findings", store.days_to_chase, actions.chase, lane="chase")

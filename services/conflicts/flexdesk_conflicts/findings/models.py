@@ -9,7 +9,7 @@ from flexdesk_conflicts.detection.policy import Action
 from flexdesk_conflicts.schedule.models import Alternative
 from flexdesk_shared import limits
 from flexdesk_shared.fields import Capacity, Id, Model, Text
-from flexdesk_shared.messages.conflicts import Side
+from flexdesk_shared.messages.conflicts import GivenUp, Side
 from flexdesk_shared.messages.diary import HalfHours
 from flexdesk_shared.products import Direction, ServiceName
 
@@ -30,6 +30,8 @@ class FindingRecord(Finding):
     state: FindingState = "reported"
     alert: bool = False
     """The control room has yet to see it."""
+    alert_because: str | None = None
+    """Why it needs the control room. It stays when the alert is acknowledged."""
     found_at: datetime
     decided_at: datetime | None = None
     decided_by: str | None = None
@@ -38,9 +40,23 @@ class FindingRecord(Finding):
     """The amend file in which the ESO was told, or the first of them."""
     outstanding: list[HalfHours] = []
     """Once the ESO has been told: the time in which the schedules still clash."""
+    give_way_by: datetime | None = None
+    """When the side that was told to give way should have done so."""
+    overdue: bool = False
+    """That time has passed, and the schedules still clash."""
     alternatives: list[Alternative] = []
-    """Where the DSO is to give way: what it could use instead, in merit order."""
+    """Unless the DSO has kept its service: what it could use instead, in merit order."""
+    offered_back: list[GivenUp] = []
+    """What the DSO gave up to a service that has since gone away. It may be reinstated."""
     notes: list[Note] = []
+
+    @property
+    def is_told(self) -> bool:
+        return self.amend_transaction_id is not None
+
+    @property
+    def dso_gave_way(self) -> bool:
+        return self.state == "resolved" and self.keeps == "eso"
 
 
 class Decision(Model):

@@ -24,6 +24,7 @@ COLUMNS: dict[str, Callable[[FindingRecord], object]] = {
     **{f"{side}_{name}": _field(name, side) for side in ("dso", "eso") for name in _OF_A_SIDE},
     **{name: _field(name, "evidence") for name in _EVIDENCE},
     "notes": lambda record: "\n".join(f"{note.by}: {note.text}" for note in record.notes),
+    "alert_because": _field("alert_because"),
 }
 
 

@@ -1,22 +1,19 @@
-"""Brings a day's records into line with what was just found, and says what each calls for."""
+"""Brings a day's records into line with what was just found, and words what is sent of them."""
 
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import Literal
 from uuid import UUID, uuid4
 
-from flexdesk_conflicts.detection.models import Finding, Hit
+from flexdesk_conflicts.detection.models import Hit
 from flexdesk_conflicts.detection.runs import finding_of, runs_of
 from flexdesk_conflicts.findings.models import FindingRecord
 from flexdesk_conflicts.int009.models import Amendment, MustAct
-from flexdesk_conflicts.schedule.rules import RESTORATION
 from flexdesk_shared.gbtime import HALF_HOUR, Span, merged
 from flexdesk_shared.messages.conflicts import GivenUp, Resolution
 from flexdesk_shared.messages.diary import HalfHours
 
-Step = Literal["nothing", "notify", "ask", "resolve"]
 WITHDRAWAL_REASON = "It conflicts with a service of the national system operator."
 
 
@@ -24,22 +21,18 @@ def fingerprint(hit: Hit) -> str:
     return hashlib.sha256(hit.subject.encode()).hexdigest()[:24]
 
 
-def is_told(record: FindingRecord) -> bool:
-    return record.amend_transaction_id is not None
-
-
 def reconciled(
     records: Sequence[FindingRecord], hits: Iterable[Hit], now: datetime
 ) -> list[FindingRecord]:
     """Every record as it should now be, and a new one for each finding that had none."""
-    told = [record for record in records if is_told(record)]
+    told = [record for record in records if record.is_told]
     outstanding, fresh = _less_what_was_told(told, hits)
     result = [record.but(outstanding=outstanding[record.id]) for record in told]
     open_: dict[object, list[FindingRecord]] = defaultdict(list)
     for record in records:
-        if not is_told(record) and record.state != "cleared":
+        if not record.is_told and record.state != "cleared":
             open_[record.fingerprint, record.action, record.keeps].append(record)
-    for run in runs_of(fresh):
+    for run in runs_of(fresh, emn_apart=True):
         finding, mark = finding_of(run), fingerprint(run[0])
         alike = open_[mark, finding.action, finding.keeps]
         if same := next((each for each in alike if each.span.overlaps(finding.span)), None):
@@ -49,7 +42,7 @@ def reconciled(
             new = FindingRecord(**dict(finding), id=uuid4(), fingerprint=mark, found_at=now)
             result.append(new.but(alert=finding.kind == "unchecked"))
     gone = (record for alike in open_.values() for record in alike)
-    return result + [record.but(state="cleared", alert=False) for record in gone]
+    return result + [each.but(state="cleared", alert=False, alert_because=None) for each in gone]
 
 
 def _less_what_was_told(
@@ -79,29 +72,11 @@ def _covers(record: FindingRecord, hit: Hit) -> bool:
     return is_claimed and not overruled and any(hit.start in p.span for p in record.outstanding)
 
 
-def step_for(record: FindingRecord, now: datetime, *, confirm: bool) -> Step:
-    is_open = not is_told(record) and record.state != "cleared"
-    if record.kind != "conflict" or not is_open or record.end <= now:
-        return "nothing"
-    if record.type == 4 and record.basis != "amend_file":
-        return "notify"
-    if record.keeps is None:
-        return "ask" if record.action == "control-room" else "nothing"
-    if record.keeps == "eso" and (confirm or not _can_give_way_unasked(record)):
-        return "ask"
-    return "resolve"
-
-
-def _can_give_way_unasked(finding: Finding) -> bool:
-    """Only a person stops a restoration, or deals with a service that has no window to cut."""
-    restores = finding.dso is not None and finding.dso.service_type == RESTORATION
-    return not restores and all(claim.source.startswith("window:") for claim in finding.claims)
-
-
 def resolution_of(record: FindingRecord) -> Resolution:
     return Resolution(
         finding=record.id,
         reason=WITHDRAWAL_REASON,
+        spares_called=record.decided_by is None and not record.emn,
         given_up=[
             GivenUp(
                 window=UUID(claim.source.removeprefix("window:")), start=claim.start, end=claim.end
@@ -123,7 +98,7 @@ def amendments_of(record: FindingRecord, now: datetime) -> list[Amendment]:
             dso_assets=tuple(name for asset in ours for name in asset.split("|")),
             eso_assets=tuple(record.eso_asset.split("|") if record.eso_asset else ()),
             availability_window=half.end,
-            must_act=_must_act(record),
+            must_act=must_act(record),
             reason="; ".join(filter(None, (record.summary, record.because)))[:2000],
         )
         for half in record.span.half_hours()
@@ -137,7 +112,7 @@ def _quoted(record: FindingRecord, half: Span) -> Sequence[int | None]:
     return ids or [None]
 
 
-def _must_act(record: FindingRecord) -> MustAct:
+def must_act(record: FindingRecord) -> MustAct:
     """Where one side has no asset in it, that side cannot be told to give one up."""
     if record.keeps == "dso" and record.eso_asset:
         return "ESO"

@@ -1,5 +1,5 @@
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime
 from uuid import UUID
 
 import sqlalchemy as sa
@@ -15,6 +15,7 @@ from flexdesk_shared.gbtime import Span
 
 _row = findings.c
 _BODIES = sa.select(_row.body)
+_TO_CHASE = sa.select(_row.day).distinct().where(_row.chase_at <= sa.bindparam("now"))
 
 
 async def lock_day(tx: Tx, day: date) -> None:
@@ -22,7 +23,7 @@ async def lock_day(tx: Tx, day: date) -> None:
 
 
 async def of_day(tx: Tx, day: date) -> list[FindingRecord]:
-    return await tx.all(FindingRecord, _BODIES.where(_row.day == day))
+    return await tx.all(FindingRecord, _BODIES.where(_row.day == day).order_by(_row.id))
 
 
 async def finding(tx: Tx, finding_id: UUID) -> FindingRecord | None:
@@ -30,8 +31,22 @@ async def finding(tx: Tx, finding_id: UUID) -> FindingRecord | None:
 
 
 async def save(tx: Tx, records: Sequence[FindingRecord]) -> None:
-    rows = [row_of(findings, each, day=day_of(each.start)) for each in records]
-    await tx.add_rows(findings, rows, replacing=("start", "end", "body"))
+    rows = [
+        row_of(findings, each, day=day_of(each.start), chase_at=_chase_at(each)) for each in records
+    ]
+    await tx.add_rows(findings, rows, replacing=("start", "end", "body", "chase_at"))
+
+
+def _chase_at(record: FindingRecord) -> datetime | None:
+    return record.give_way_by if record.outstanding and not record.overdue else None
+
+
+async def days_to_chase(tx: Tx) -> list[date]:
+    return await tx.column(_TO_CHASE, now=tx.now)
+
+
+async def to_chase(tx: Tx, day: date) -> list[FindingRecord]:
+    return await tx.all(FindingRecord, _BODIES.where(_row.day == day, _row.chase_at <= tx.now))
 
 
 async def remove(tx: Tx, ids: Sequence[UUID]) -> None:

@@ -6,6 +6,7 @@ from sqlalchemy import (
     Index,
     Named,
     TypedColumns,
+    text,
 )
 
 from flexdesk_conflicts.detection.models import Kind
@@ -29,6 +30,7 @@ class Findings(TypedColumns):
     type: Named[int | None] = column(Computed("(body ->> 'type')::integer", persisted=True))
     state: Named[FindingState | None] = column(Computed("body ->> 'state'", persisted=True))
     alert: Named[bool | None] = column(Computed("(body ->> 'alert')::boolean", persisted=True))
+    chase_at: Named[datetime | None]
 
 
 findings = schema.table(
@@ -36,5 +38,6 @@ findings = schema.table(
     Findings,
     Index("findings_by_day", "day"),
     Index("findings_by_time", "end"),
+    Index("findings_to_chase", "chase_at", postgresql_where=text("chase_at is not null")),
     kept=FOR_GOOD,
 )

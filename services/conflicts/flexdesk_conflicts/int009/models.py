@@ -29,6 +29,7 @@ Impact = Literal["generator turn up", "generator turn down", "load turn up", "lo
 Scenario = Literal["BAU", "EMN"]
 MustAct = Literal["DSO", "ESO", "both"]
 
+TAKEN_OUT = ("cancelled", "rejected", "declined", "withdrawn")
 EXPORT_SIGN: dict[Impact, int] = {
     "generator turn up": 1,
     "load turn down": 1,
@@ -115,7 +116,8 @@ class Service(Model):
     network_location: Text
     """A node of the shared hierarchy."""
     service_status: Annotated[Name, AfterValidator(_status)] = "planned"
-    """Such as planned, accepted or dispatched. `cancelled` takes the service out."""
+    """Such as planned, accepted or dispatched. `cancelled`, `rejected`, `declined` or `withdrawn`
+    takes the service out."""
     availability_window: HalfHourEnd
     """The end of the half hour. UTC unless it has an offset."""
     power_required: Megawatts | None = None
@@ -130,12 +132,20 @@ class Service(Model):
     willingness_to_pay: PerMwh | None = None
     """£/MWh."""
 
+    @property
+    def power_mw(self) -> Decimal:
+        required = self.power_required
+        return required if required is not None else self.power_available or Decimal(0)
+
+    @property
+    def is_taken_out(self) -> bool:
+        return self.service_status in TAKEN_OUT
+
     @model_validator(mode="after")
     def _names_an_asset_and_a_power(self) -> Self:
         if not (self.mpans or self.asset_ids):
             raise ValueError("give an MPAN or an asset ID")
-        needs_power = self.service_status != "cancelled"
-        if needs_power and self.power_required is None and self.power_available is None:
+        if not self.is_taken_out and self.power_required is None and self.power_available is None:
             raise ValueError("give the power required or the power available")
         return self
 

@@ -59,6 +59,7 @@ class Line:
     transaction_id: int
     sent_at: datetime
     place: str
+    received_at: datetime | None = None
 
 
 def read_lines(

@@ -45,6 +45,5 @@ class Alternatives:
             service=declared.service,
             capacity_w=min(period.capacity_w for period in periods),
             cost_per_mwh=prices.price_per_mwh + fee,
-            open_to_acceptance=declared.state == "locked"
-            or not span.without(part.span for part in declared.late),
+            open_to_acceptance=True,
         )

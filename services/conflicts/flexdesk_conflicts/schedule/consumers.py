@@ -5,14 +5,15 @@ from itertools import chain
 from typing import TypeVar, cast
 
 from flexdesk_conflicts.schedule import store
-from flexdesk_conflicts.schedule.days import days_in, span_of
+from flexdesk_conflicts.schedule.days import day_of, days_in, span_of
 from flexdesk_shared.bus import copies
 from flexdesk_shared.bus.consumer import Subscription, in_bulk
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.gbtime import Span
+from flexdesk_shared.gbtime import HALF_HOUR, Span, floor_to
 from flexdesk_shared.messages.base import State
 from flexdesk_shared.messages.diary import UnitState
 from flexdesk_shared.messages.homes import Portfolio
+from flexdesk_shared.messages.market import Position
 from flexdesk_shared.messages.register import Unit, Zone
 
 S = TypeVar("S", bound=State)
@@ -65,3 +66,15 @@ def background(kind: type[S]) -> Subscription[S]:
         await store.mark_zones_stale(tx, parts, must_check=amended)
 
     return in_bulk(kind, handle)
+
+
+async def on_positions(tx: Tx, positions: Sequence[Position]) -> None:
+    """Keeps those that curtail, or that may have done. One that is long over changes nothing."""
+    since = floor_to(tx.now, HALF_HOUR) - HALF_HOUR
+    wanted = [e for e in positions if (e.curtailed_w or e.version > 1) and e.end > since]
+    if wanted and (news := await copies.keep_many(tx, wanted)):
+        units = await copies.get_many(tx, Unit, {each.unit for each in news})
+        await store.mark_zones_stale(
+            tx, ((day_of(e.start), units[e.unit].zone) for e in news if e.unit in units)
+        )
+        await store.mark_stale(tx, (day_of(e.start) for e in news if e.unit not in units))

@@ -1,4 +1,4 @@
-"""The DSO's INT-009 rows, from accepted windows, dispatches and Sustain-H's delivery periods."""
+"""The DSO's INT-009 rows, from windows, dispatches, Sustain-H and the market's curtailment."""
 
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Sequence
@@ -6,10 +6,11 @@ from datetime import datetime
 from decimal import Decimal
 from uuid import UUID
 
+from flexdesk_conflicts.detection.entries import MARKET
 from flexdesk_conflicts.int009.models import DsoType, Impact, Service
 from flexdesk_conflicts.schedule.alternatives import Alternatives
 from flexdesk_conflicts.schedule.models import Diary, Planned, Rules
-from flexdesk_shared.gbtime import HALF_HOUR, Span, ceil_to, floor_to
+from flexdesk_shared.gbtime import HALF_HOUR, Span, ceil_to, floor_to, merged
 from flexdesk_shared.messages.diary import Window, by_unit
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.products import PRODUCTS, Direction
@@ -63,6 +64,7 @@ def planned(
             *rows.of_windows(as_if_called),
             *rows.of_events(),
             *rows.of_portfolios(),
+            *rows.of_the_market(),
         )
     ]
 
@@ -106,7 +108,8 @@ class _Rows:
         for window in filter(self._is_known, self.diary.windows):
             events = [e for e in self.events[window.unit] if _legs_in(e, window, window.span)]
             is_a_plan = TYPE_OF[window.service] != RESTORATION or window.id in as_if_called
-            for half in self._halves(window.live_spans if is_a_plan or events else []):
+            spans = merged([*window.live_spans, *_run_all_the_same(window, events)])
+            for half in self._halves(spans if is_a_plan or events else []):
                 live = [e for e in events if e.state != "cancelled" and _legs_in(e, window, half)]
                 called = [w for e in live if e.is_called for w in _legs_in(e, window, half)]
                 called_off = bool(events and not live)
@@ -148,6 +151,27 @@ class _Rows:
                     )
                     yield f"portfolio:{portfolio.id}", portfolio.zone, service
 
+    def of_the_market(self) -> Iterator[_Row]:
+        """A resource's row has the deepest curtailment of the half hour."""
+        deepest: dict[tuple[str, Span], int] = defaultdict(int)
+        for each in self.diary.curtailments:
+            for half in self._halves([each.span]):
+                deepest[each.unit, half] = max(deepest[each.unit, half], each.power_w)
+        for (name, half), power_w in sorted(deepest.items()):
+            if (unit := self.diary.units.get(name)) and unit.zone in self.diary.zones:
+                service = Service(
+                    service_type=TYPE_OF["secure"],
+                    service_impact=IMPACT_OF[unit.kind == "demand", "demand_up"],
+                    mpans=tuple(unit.mpans),
+                    asset_ids=tuple(unit.asset_ids or [unit.id]),
+                    network_location=unit.location or self._place(unit.zone),
+                    service_status="dispatched",
+                    availability_window=half.end,
+                    power_required=_megawatts(power_w),
+                    power_available=_megawatts(power_w),
+                )
+                yield f"{MARKET}{name}", unit.zone, service
+
     def _is_known(self, state: Window | Event) -> bool:
         return state.unit in self.diary.units and state.zone in self.diary.zones
 
@@ -187,6 +211,14 @@ class _Rows:
             alternatives=len(others),
             willingness_to_pay=figures.willingness_to_pay,
         )
+
+
+def _run_all_the_same(window: Window, events: Sequence[Event]) -> Iterator[Span]:
+    """The withdrawn half hours of an event that was instructed before it could be withdrawn."""
+    for part in (each for each in window.withdrawn if each.spares_called):
+        for half in part.span.half_hours():
+            if any(event.is_called and _legs_in(event, window, half) for event in events):
+                yield half
 
 
 def _legs_in(event: Event, window: Window, span: Span) -> list[int]:

@@ -4,25 +4,28 @@ import asyncio
 from collections.abc import Collection, Iterable
 from datetime import date
 from typing import NamedTuple, TypeVar
+from uuid import UUID
 
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql as pg
 
 from flexdesk_conflicts.schedule import tables
 from flexdesk_conflicts.schedule.days import day_of, span_of
-from flexdesk_conflicts.schedule.models import Diary, Planned, Rules
+from flexdesk_conflicts.schedule.models import Curtailment, Diary, MarginNotice, Planned, Rules
 from flexdesk_conflicts.schedule.rules import READY_ONLY
-from flexdesk_conflicts.schedule.tables import stale_days
+from flexdesk_conflicts.schedule.tables import margin_notices, stale_days
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db import tables as shared
-from flexdesk_shared.db.clauses import any_of, json_text, overlapping
+from flexdesk_shared.db.clauses import Condition, any_of, json_text, overlapping
 from flexdesk_shared.db.inserts import insert_if_new, upsert
+from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.gbtime import DAY
+from flexdesk_shared.gbtime import DAY, Span
 from flexdesk_shared.messages.base import State
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.homes import Portfolio
+from flexdesk_shared.messages.market import Position
 from flexdesk_shared.messages.register import Unit, Zone
 
 S = TypeVar("S", bound=State)
@@ -30,6 +33,8 @@ S = TypeVar("S", bound=State)
 PORTFOLIO_DAYS_AHEAD = 14
 
 _day, _stale, _copy = tables.days.c, stale_days.c, shared.copies.c
+_unit, _notice = shared.copies.alias("unit").c, margin_notices.c
+_CURTAILED_W = _copy.body["curtailed_w"].astext.cast(sa.BigInteger)
 _ahead = sa.func.unnest(sa.bindparam("ahead", type_=pg.ARRAY(sa.Date))).column_valued("day")
 _DUE = sa.union(
     sa.select(_stale.day),
@@ -50,6 +55,27 @@ async def save_rules(tx: Tx, new: Rules) -> None:
     await tx.save(tables.rules, new)
 
 
+async def save_margin_notice(tx: Tx, notice: MarginNotice) -> None:
+    await tx.save(margin_notices, notice)
+
+
+async def margin_notice(tx: Tx, name: UUID) -> MarginNotice | None:
+    query = sa.select(margin_notices).where(_notice.id == name)
+    return await tx.first(MarginNotice, query.with_for_update())
+
+
+async def margin_notice_page(tx: Tx, paging: Paging, during: Span) -> Page[MarginNotice]:
+    query = sa.select(margin_notices).where(overlapping(margin_notices, during))
+    return await read_page(tx, MarginNotice, paging, query, by=("start", "id"))
+
+
+async def under_margin_notice(tx: Tx, during: Span) -> list[Span]:
+    query = sa.select(_notice.start, _notice.end).where(
+        overlapping(margin_notices, during), _notice.cancelled_at.is_(None)
+    )
+    return [Span(start, end) for start, end in await tx.rows(query)]
+
+
 async def zones_with_rows(tx: Tx, day: date, among: Collection[str] | None = None) -> list[str]:
     """The zones that have something on a day from which a row could come."""
     is_a_plan = (_copy.topic == Window.topic) & _copy.body["service"].astext.not_in(READY_ONLY)
@@ -61,7 +87,29 @@ async def zones_with_rows(tx: Tx, day: date, among: Collection[str] | None = Non
             overlapping(shared.copies, span_of(day)),
         )
     )
-    return await tx.column(query if among is None else query.where(any_of(_copy.zone, among)))
+    zones = await tx.column(query if among is None else query.where(any_of(_copy.zone, among)))
+    curtailed = sa.select(_unit.zone).distinct().where(*_curtailed(span_of(day), among))
+    return sorted({*zones, *await tx.column(curtailed)})
+
+
+def _curtailed(span: Span, zones: Collection[str] | None) -> list[Condition]:
+    """A position names no zone, so it is joined to its unit. What the ESO bought is left out."""
+    return [
+        _copy.topic == Position.topic,
+        overlapping(shared.copies, span),
+        _copy.end <= span.end + DAY,
+        _CURTAILED_W > 0,
+        _copy.body["buyer"].astext.is_distinct_from("eso"),
+        _unit.topic == Unit.topic,
+        _unit.id == _copy.key,
+        sa.true() if zones is None else any_of(_unit.zone, zones),
+    ]
+
+
+async def _curtailments(tx: Tx, span: Span, zones: Collection[str]) -> list[Curtailment]:
+    query = sa.select(_copy.key, _copy.start, _copy.end, _CURTAILED_W)
+    rows = await tx.rows(query.where(*_curtailed(span, zones))) if zones else []
+    return [Curtailment(unit, Span(start, end), power_w) for unit, start, end, power_w in rows]
 
 
 async def diary(tx: Tx, day: date, zones: Collection[str]) -> Diary:
@@ -79,6 +127,7 @@ async def diary(tx: Tx, day: date, zones: Collection[str]) -> Diary:
         declarations=await of_zones(Declaration),
         unavailability=await of_zones(Unavailability),
         portfolios=await of_zones(Portfolio),
+        curtailments=await _curtailments(tx, span, zones),
     )
 
 

@@ -1,4 +1,5 @@
-from datetime import date
+from datetime import date, datetime
+from uuid import UUID
 
 from sqlalchemy import CheckConstraint, Named, TypedColumns
 
@@ -15,6 +16,21 @@ class OperatorRules(TypedColumns):
 
 
 rules = schema.table("rules", OperatorRules, kept="Until it is replaced.")
+
+
+class MarginNotices(TypedColumns):
+    """An Electricity Margin Notice that was given by itself, and not in a file's rows."""
+
+    id: Named[UUID] = column(primary_key=True)
+    start: Named[datetime]
+    end: Named[datetime]
+    reference: Named[str | None]
+    given_by: Named[str]
+    given_at: Named[datetime]
+    cancelled_at: Named[datetime | None]
+
+
+margin_notices = schema.table("margin_notices", MarginNotices, kept=FOR_GOOD)
 
 
 class Days(TypedColumns):

@@ -1,5 +1,6 @@
-"""Accepting and withdrawing windows."""
+"""Accepting, withdrawing and reinstating windows."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from uuid import UUID
@@ -13,9 +14,11 @@ from flexdesk_declarations.register import store as register
 from flexdesk_declarations.windows import rules, store
 from flexdesk_declarations.windows.models import BulkAcceptance, Choice, WantedWindow
 from flexdesk_shared.auth.caller import Caller
+from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import BadInput, NotAllowed, NotFound, placed
 from flexdesk_shared.gbtime import Span, show, week_of, week_span
+from flexdesk_shared.messages.conflicts import KnownConflicts
 from flexdesk_shared.messages.diary import Declaration, Window
 from flexdesk_shared.messages.register import Unit
 from flexdesk_shared.products import PRODUCTS
@@ -63,6 +66,7 @@ async def _accept(
     }
     whole = Span(min(each.start for each in wanted), max(each.end for each in wanted))
     taken, earning = await store.spans(tx, units, whole), await store.earning(tx, units, whole)
+    reopened = await _reopened(tx, {unit.zone for unit in units.values()}, whole)
     accepted: list[Window] = []
     for index, each in enumerate(wanted):
         with placed(f"windows[{index}]" if by_index else f"unit {each.unit}"):
@@ -70,7 +74,8 @@ async def _accept(
                 raise NotFound("unit", each.unit)
             declaration = _declaration(each, declared[_locked_week(each.span, tx.now)])
             unit, own = units[each.unit], taken[each.unit, each.service]
-            parts = rules.parts_of(unit, each, declaration, prices[unit.id], own, tx.now)
+            late = reopened[unit.zone, each.service]
+            parts = rules.parts_of(unit, each, declaration, prices[unit.id], own, tx.now, late)
             windows = rules.windows_for(unit, each, parts, prices[unit.id])
             rules.check_one_fee(windows, earning[unit.id])
         own.extend(window.span for window in windows)
@@ -81,6 +86,15 @@ async def _accept(
         accepted = [bounds.warned(each, limited) for each in accepted]
     await store.save(tx, *accepted)
     return accepted
+
+
+async def _reopened(tx: Tx, zones: set[str], during: Span) -> dict[tuple[str, str], list[Span]]:
+    """By zone and service, the times in which a conflict calls for an alternative."""
+    spans: dict[tuple[str, str], list[Span]] = defaultdict(list)
+    for known in await copies.find_for(tx, KnownConflicts, during, "zone", zones):
+        for each in known.conflicts:
+            spans[known.zone, each.service] += [each.span] if each.replaceable else []
+    return spans
 
 
 async def declaration_for(tx: Tx, choice: Choice) -> Declaration:
@@ -105,10 +119,21 @@ def _declaration(choice: Choice, of_week: Mapping[tuple[str, str], Declaration])
     raise NotAllowed(f"{choice.unit} declared nothing for {choice.service} in the week of {week}")
 
 
-async def withdraw(tx: Tx, window_id: UUID, span: Span, reason: str) -> Window | None:
+async def withdraw(
+    tx: Tx, window_id: UUID, span: Span, reason: str, *, spares_called: bool = False
+) -> Window | None:
     """Takes that time out of a window, keeping its fee. None if nothing was left to take."""
     window = await store.window(tx, window_id, lock=True)
-    amended = window and rules.withdrawn(window, span, reason, tx.now)
+    amended = window and rules.withdrawn(window, span, reason, tx.now, spares_called=spares_called)
+    if amended:
+        await store.save(tx, amended)
+    return amended
+
+
+async def reinstate(tx: Tx, window_id: UUID, span: Span) -> Window | None:
+    """Takes withdrawn time back. None if there was none ahead."""
+    window = await store.window(tx, window_id, lock=True)
+    amended = window and rules.reinstated(window, span, tx.now)
     if amended:
         await store.save(tx, amended)
     return amended

@@ -10,9 +10,11 @@ from flexdesk_shared.messages.dispatch import Event
 
 
 async def on_resolution(tx: Tx, resolution: Resolution) -> None:
-    """Withdraws what the DSO gave up in a conflict. A repeat finds nothing left to withdraw."""
+    """Withdraws what the DSO gave up in a conflict. Only once, as it may be reinstated."""
     for part in sorted(resolution.given_up, key=lambda part: part.window):
-        await actions.withdraw(tx, part.window, part.span, resolution.reason)
+        await actions.withdraw(
+            tx, part.window, part.span, resolution.reason, spares_called=resolution.spares_called
+        )
 
 
 async def on_events(tx: Tx, events: Sequence[Event]) -> None:

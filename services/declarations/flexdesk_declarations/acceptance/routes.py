@@ -10,6 +10,7 @@ from flexdesk_declarations.windows.models import (
     Acceptance,
     BulkAcceptance,
     Choice,
+    ReinstatementRequest,
     WithdrawalRequest,
 )
 from flexdesk_shared.db.paging import Page
@@ -92,3 +93,15 @@ async def withdraw_window(
     if amended := await actions.withdraw(tx, window, span, asked.reason):
         return amended
     raise NotAllowed("none of the window is left in that time")
+
+
+@router.post("/windows/{window}/reinstatements")
+async def reinstate_window(
+    window: UUID, asked: ReinstatementRequest, caller: ControlRoom, tx: Transaction
+) -> Window:
+    """Takes back half hours that were withdrawn and have yet to start. The fee is paid once."""
+    found = caller.own(await store.window(tx, window), "window", window)
+    span = Span(asked.start or found.start, asked.end or found.end)
+    if amended := await actions.reinstate(tx, window, span):
+        return amended
+    raise NotAllowed("no half hour in that time is withdrawn and has yet to start")

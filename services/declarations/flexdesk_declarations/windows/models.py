@@ -38,3 +38,9 @@ class WithdrawalRequest(Model):
     start: HalfHour | None = None
     """Left out, it is all that is left of the window."""
     end: HalfHour | None = None
+
+
+class ReinstatementRequest(Model):
+    start: HalfHour | None = None
+    """Left out, it is all that was withdrawn and has yet to start."""
+    end: HalfHour | None = None

@@ -8,22 +8,33 @@ from flexdesk_declarations.register.prices import PriceList
 from flexdesk_declarations.windows.models import WantedWindow
 from flexdesk_declarations.windows.periods import as_contracted, joined, period_of
 from flexdesk_shared.errors import NotAllowed
-from flexdesk_shared.gbtime import HALF_HOUR, Span, floor_to, merged, show, week_span
-from flexdesk_shared.messages.diary import Declaration, HalfHours, OfferedPeriod, Window, Withdrawal
+from flexdesk_shared.gbtime import HALF_HOUR, Span, ceil_to, floor_to, merged, show, week_span
+from flexdesk_shared.messages.diary import (
+    Declaration,
+    HalfHours,
+    OfferedPeriod,
+    Reinstatement,
+    Window,
+    Withdrawal,
+)
 from flexdesk_shared.messages.register import Unit
 from flexdesk_shared.money import show_mw
 from flexdesk_shared.products import PRODUCTS, Direction
 
 
-def open_to_acceptance(declaration: Declaration, now: datetime) -> list[OfferedPeriod]:
+def open_to_acceptance(
+    declaration: Declaration, now: datetime, reopened: Sequence[Span] = ()
+) -> list[OfferedPeriod]:
     """All of it until the decision; after that, only new availability that has yet to start.
 
-    A service whose windows are requested has no such deadline.
+    A service whose windows are requested has no such deadline. Nor has the time in `reopened`, for
+    which a conflict in the zone calls for an alternative.
     """
     if declaration.state == "locked":
         return declaration.periods
     late = declaration.periods if PRODUCTS[declaration.service].on_request else declaration.late
-    ahead = [part.span.without([Span(part.start, now)]) for part in late]
+    open_ = [*(part.span for part in late), *reopened]
+    ahead = [span.without([Span(span.start, now)]) for span in open_]
     return joined(
         period_of(half, period.capacity_w)
         for period in declaration.periods
@@ -56,15 +67,16 @@ def parts_of(
     prices: PriceList,
     taken: Sequence[Span],
     now: datetime,
+    reopened: Sequence[Span] = (),
 ) -> list[OfferedPeriod]:
     """The wanted time, cut wherever its power changes."""
     if gaps := wanted.span.without(period.span for period in declaration.periods):
         raise NotAllowed(f"{gaps[0]} is outside what {wanted.unit} declared for {wanted.service}")
-    periods = open_to_acceptance(declaration, now)
+    periods = open_to_acceptance(declaration, now, reopened)
     if wanted.span.without(period.span for period in periods):
         raise NotAllowed(
             f"acceptance for the week of {declaration.week} has closed; only new availability "
-            "that lies ahead can still be accepted"
+            "that lies ahead, or an alternative to a window in a conflict, can still be accepted"
         )
     if clash := next((span for span in taken if span.overlaps(wanted.span)), None):
         raise NotAllowed(f"it overlaps the window accepted for {clash}")
@@ -166,12 +178,31 @@ def _priced(
     ]
 
 
-def withdrawn(window: Window, span: Span, reason: str, now: datetime) -> Window | None:
+def withdrawn(
+    window: Window, span: Span, reason: str, now: datetime, *, spares_called: bool = False
+) -> Window | None:
     """The window less that time, or None if none of it is left to withdraw. The past stays."""
     ahead = Span(max(span.start, floor_to(now, HALF_HOUR)), span.end)
     parts = [
-        Withdrawal(start=part.start, end=part.end, reason=reason)
+        Withdrawal(start=part.start, end=part.end, reason=reason, spares_called=spares_called)
         for live in window.live_spans
         if (part := live.shared_with(ahead))
     ]
     return window.revised(withdrawn=[*window.withdrawn, *parts]) if parts else None
+
+
+def reinstated(window: Window, span: Span, now: datetime) -> Window | None:
+    """The window with that time taken back, or None if none of it is withdrawn and still ahead."""
+    ahead = Span(max(span.start, ceil_to(now, HALF_HOUR)), span.end)
+    back = merged(part for each in window.withdrawn if (part := each.span.shared_with(ahead)))
+    if not back:
+        return None
+    parts = [Reinstatement(start=e.start, end=e.end, version=window.version + 1) for e in back]
+    return window.revised(
+        withdrawn=[
+            each.but(start=left.start, end=left.end)
+            for each in window.withdrawn
+            for left in each.span.without(back)
+        ],
+        reinstated=[*window.reinstated, *parts],
+    )

@@ -27,6 +27,7 @@ class Windows(TypedColumns):
     cut_from: Named[HalfHours | None]
     withdrawn: Named[Json]
     warnings: Named[Json] = column(default="'[]'")
+    reinstated: Named[Json] = column(default="'[]'")
 
 
 windows = schema.table(

@@ -20,7 +20,8 @@ async def on_windows(tx: Tx, windows: Sequence[Window]) -> None:
     if withdrawn or scheduled:
         await _lock(tx, [*withdrawn, *scheduled], [window for window, _ in news])
         await _end_in_withdrawn_time(tx, withdrawn)
-        await _replan(tx, scheduled, {window.id for window, is_new in news if is_new})
+        accepted = {each.id for each, is_new in news if is_new or each.is_newly_reinstated}
+        await _replan(tx, scheduled, accepted)
     await tell.on_windows(tx, news)
 
 

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from flexdesk_dispatch.events import rules
 from flexdesk_dispatch.events.models import Call, Candidate, EventRecord, Instruction, PassedOver
-from flexdesk_shared.errors import Refusal
+from flexdesk_shared.errors import NotAllowed, Refusal
 from flexdesk_shared.products import PRODUCTS
 from flexdesk_shared.reliability import Reliability
 
@@ -19,7 +19,10 @@ def ranked(
     for situation in situations:
         try:
             wanted = Instruction(**terms, unit=situation.unit.id)
-            possible.append(rules.instructed(situation, wanted, now))
+            event = rules.instructed(situation, wanted, now)
+            if held := situation.held_against(event.service, event.direction, event.span):
+                raise NotAllowed(f"{event.unit} is {held}")
+            possible.append(event)
         except Refusal as refusal:
             passed_over.append(PassedOver(unit=situation.unit.id, cause=refusal.cause))
 
@@ -65,4 +68,5 @@ def as_candidate(event: EventRecord, reliability: Reliability) -> Candidate:
         start=event.start,
         end=event.end,
         ends_because=event.ends_because,
+        warnings=event.warnings,
     )

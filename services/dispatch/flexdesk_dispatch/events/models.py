@@ -22,6 +22,8 @@ class EventRecord(Event):
     stop_sent: bool = False
     acknowledged_at: datetime | None = None
     participant_reason: Text | None = None
+    warnings: list[str] = []
+    """Any conflict or market set-point that was known of when it was instructed or extended."""
 
     @property
     def message(self) -> Event:
@@ -68,6 +70,8 @@ class Candidate(Model):
     start: datetime
     end: datetime
     ends_because: str
+    warnings: list[str] = []
+    """Of any known conflict, or a set-point from the curtailment market."""
 
 
 class Headroom(Model):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from uuid import UUID, uuid4
 
 from flexdesk_dispatch.events import limits
+from flexdesk_dispatch.events.cautions import Cautions
 from flexdesk_dispatch.events.models import EventRecord, Instruction, Stop
 from flexdesk_shared.allowances import allowances, greatest_run, has_limits, least_run
 from flexdesk_shared.errors import BadInput, NotAllowed
@@ -20,6 +21,7 @@ from flexdesk_shared.products import PRODUCTS, Direction
 from flexdesk_shared.tariff import Tariff
 
 AS_INSTRUCTED = "the end that was instructed"
+NO_CAUTIONS = Cautions()
 
 
 @dataclass(frozen=True)
@@ -33,10 +35,28 @@ class Situation:
     """Only those that set a limit."""
     unavailability: Sequence[Unavailability]
     events: Sequence[EventRecord]
+    cautions: Cautions = NO_CAUTIONS
 
     def response_minutes(self, service: str) -> int:
         own = self.unit.binding.response_minutes
         return self.tariff.services[service].notice_minutes if own is None else own
+
+    def warnings(self, service: str, direction: Direction, run: Span) -> list[str]:
+        if not self.cautions:
+            return []
+        return self.cautions.warnings(run, direction, self._answering_from(service, run))
+
+    def held_against(self, service: str, direction: Direction, run: Span) -> str | None:
+        """The set-point that holds it the other way, during a run or while it makes ready.
+
+        A market's period may end before the run starts, and the next is likely to be the same.
+        """
+        if direction != "demand_down" or not self.cautions:
+            return None
+        return self.cautions.held_by(Span(self._answering_from(service, run), run.end))
+
+    def _answering_from(self, service: str, run: Span) -> datetime:
+        return run.start - self.response_minutes(service) * MINUTE
 
     def declaration(self, service: str, moment: datetime) -> Declaration | None:
         wanted = (service, week_of(moment))
@@ -92,12 +112,13 @@ def called(
         min_run_minutes=least,
         recovery_waived=wanted.waive_recovery,
         claims=Period(start=start, end=end),
+        warnings=situation.warnings(wanted.service, direction, Span(start, end)),
     )
 
 
 def callable_w(situation: Situation, service: str, direction: Direction, now: datetime) -> int:
-    """The power that an instruction given now could count on throughout, or 0 if it would be
-    refused. It is asked of every unit at once, so it makes no event."""
+    """The power that a zone's instruction could count on throughout, or 0 if the unit would be
+    passed over. It is asked of every unit at once, so it makes no event."""
     if not (windows := situation.windows_of(service)):
         return 0
     start = ceil_to(now + situation.response_minutes(service) * MINUTE, MINUTE)
@@ -111,6 +132,8 @@ def callable_w(situation: Situation, service: str, direction: Direction, now: da
         end = _allowed(situation, service, direction, start, None, None, waived=False).end
     except NotAllowed:
         return 0
+    if situation.held_against(service, direction, Span(start, end)):
+        return 0
     return min(each.capacity_w for each in windows if each.end > start and each.start < end)
 
 
@@ -119,6 +142,7 @@ def _nothing_hinders(situation: Situation, windows: Sequence[Window], way: Direc
     contract = situation.unit.binding
     return (
         not (situation.unavailability or situation.events or situation.declarations)
+        and not situation.cautions.set_points
         and not (contract.end or has_limits(contract))
         and way in contract.directions
         and not any(each.withdrawn for each in windows)
@@ -253,6 +277,7 @@ def extended(situation: Situation, event: EventRecord, end: datetime, now: datet
         ends_because=AS_INSTRUCTED,
         recovered_at=end + (event.recovered_at - event.end),
         claims=Period(start=claimed.start, end=max(claimed.end, end)),
+        warnings=situation.warnings(event.service, event.direction, Span(event.start, end)),
     )
 
 
@@ -296,9 +321,12 @@ def ending_by(event: EventRecord, end: datetime, cause: str) -> EventRecord:
 
 
 def after_withdrawal(event: EventRecord, window: Window, now: datetime) -> EventRecord:
-    """No event runs in a withdrawn part, but what has run stands."""
+    """No event runs in a withdrawn part, but what has run stands. So does an event that was
+    instructed before a withdrawal on which no person decided."""
     ahead = Span(max(now, event.start), event.end)
-    parts = [part for part in window.withdrawn if part.span.overlaps(ahead)]
+    parts = [
+        part for part in window.withdrawn if part.span.overlaps(ahead) and not part.spares_called
+    ]
     if not parts or event.service != window.service:
         return event
     first = min(parts, key=lambda part: part.start)
@@ -306,8 +334,9 @@ def after_withdrawal(event: EventRecord, window: Window, now: datetime) -> Event
     cause = "the withdrawal of its window"
     changed = cancelled(event, cause) if end <= event.start else ending_by(event, end, cause)
     claimed = event.claims or event
-    # It gives up its claim on what follows, so that a later part of the window is planned again.
-    return changed.but(claims=Period(start=claimed.start, end=first.end))
+    # It gives up its claim on what follows, so that a later or reinstated part is planned again.
+    kept = Period(start=claimed.start, end=end) if claimed.start < end else None
+    return changed.but(claims=kept)
 
 
 def finished(situation: Situation, event: EventRecord) -> EventRecord:

@@ -1,15 +1,17 @@
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 from functools import cache
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 from uuid import UUID
 
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql as pg
 
 from flexdesk_dispatch.events import limits
+from flexdesk_dispatch.events.cautions import Cautions
 from flexdesk_dispatch.events.models import EventRecord
-from flexdesk_dispatch.events.rules import Situation
+from flexdesk_dispatch.events.rules import NO_CAUTIONS, Situation
 from flexdesk_dispatch.events.tables import events
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db import tables as shared
@@ -24,9 +26,13 @@ from flexdesk_shared.db.inserts import row_of
 from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import DAY, FOREVER, MINUTE, Month, Span
+from flexdesk_shared.messages.base import State
+from flexdesk_shared.messages.conflicts import KnownConflict, KnownConflicts
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window, by_unit
+from flexdesk_shared.messages.market import Position
 from flexdesk_shared.messages.register import Limits, Unit, Zone
 
+S = TypeVar("S", bound=State)
 By = Literal["unit", "zone"]
 
 LONGEST_RECOVERY = 32 * DAY
@@ -122,6 +128,52 @@ def _called_since(by: By) -> sa.Select[Any]:
     ).order_by(_row.start)
 
 
+@cache
+def _hindering(by: By) -> sa.CompoundSelect[str, str, datetime, str]:
+    """A set-point names no zone, so a zone's are found among those that have yet to end."""
+    states = sa.select(_copy.topic, json_text(_copy.body), _copy.start, _copy.id).where(
+        _copy.end > sa.bindparam("since")
+    )
+    named, unit = _copy[_COPIES_BY[by]] == sa.any_(_NAMES), shared.copies.alias("unit").c
+    in_zone = sa.exists().where(
+        unit.topic == constant(Unit.topic), unit.id == _copy.key, unit.zone == sa.any_(_NAMES)
+    )
+    return sa.union_all(
+        states.where(_copy.topic == constant(Unavailability.topic), named),
+        states.where(
+            _copy.topic == constant(KnownConflicts.topic),
+            named,
+            _copy.start < sa.bindparam("until"),
+        ),
+        states.where(
+            _copy.topic == constant(Position.topic),
+            named if by == "unit" else in_zone,
+            _copy.body["limit_w"].astext.is_not(None),
+        ),
+    ).order_by("start", "id")
+
+
+async def _hindrances(
+    tx: Tx, since: datetime, until: datetime, by: By, names: Collection[str]
+) -> tuple[dict[str, list[Unavailability]], dict[str, Cautions]]:
+    """Units' unavailability, conflicts and set-points. One query keeps an instruction quick."""
+    rows = await tx.rows(_hindering(by), since=since, until=until, names=list(names))
+
+    def of_kind(kind: type[S]) -> list[S]:
+        return [copies.parsed(kind, text) for topic, text, *_ in rows if topic == kind.topic]
+
+    conflicts: dict[str, list[KnownConflict]] = defaultdict(list)
+    set_points: dict[str, list[Position]] = defaultdict(list)
+    for known in of_kind(KnownConflicts):
+        conflicts[known.unit] += known.conflicts
+    for position in of_kind(Position):
+        set_points[position.unit].append(position)
+    cautions = {
+        name: Cautions(conflicts[name], set_points[name]) for name in {*conflicts, *set_points}
+    }
+    return by_unit(of_kind(Unavailability)), cautions
+
+
 async def situation(tx: Tx, since: datetime, unit: str) -> Situation:
     return (await situations(tx, since, "unit", [unit]))[unit]
 
@@ -137,7 +189,7 @@ async def situations(
     declarations = by_unit(
         await copies.find_for(tx, Declaration, Span(since, until), column, names, _LIMITS)
     )
-    unavailability = by_unit(await copies.find_for(tx, Unavailability, ahead, column, names))
+    unavailability, cautions = await _hindrances(tx, since, until, by, names)
     counted = max((limits.reach(e.binding, declarations[e.id]) for e in units), default=MINUTE)
     times = {
         "since": since,
@@ -153,6 +205,7 @@ async def situations(
             declarations[each.id],
             unavailability[each.id],
             called[each.id],
+            cautions.get(each.id, NO_CAUTIONS),
         )
         for each in units
     }

@@ -17,8 +17,10 @@ async def on_windows(tx: Tx, windows: Sequence[tuple[Window, bool]]) -> None:
     """Each comes with whether it is the first that is known of that window."""
     news = []
     for window, is_new in windows:
-        news += [_about("window.accepted", window)] if is_new else []
-        news += [_about("window.withdrawn", window)] if window.withdrawn else []
+        if is_new or window.is_newly_reinstated:
+            news.append(_about("window.accepted", window))
+        if window.withdrawn and (is_new or not window.is_newly_reinstated):
+            news.append(_about("window.withdrawn", window))
     await store.add(tx, news)
 
 
