@@ -17,6 +17,7 @@ from flexdesk.commands import (
     market,
     meter,
     settling,
+    trade,
     viability,
 )
 from flexdesk_shared.errors import Refusal
@@ -27,6 +28,7 @@ app.add_typer(bus.app, name="bus", rich_help_panel=hosting.PANEL)
 app.add_typer(settling.app)
 app.add_typer(meter.app, name="meter")
 app.add_typer(market.app, name="market")
+app.add_typer(trade.app, name="trade")
 app.add_typer(viability.app)
 app.add_typer(homes.app)
 app.add_typer(conflicts.app, name="conflicts", rich_help_panel="Work it out")

@@ -3,6 +3,7 @@
 from decimal import Decimal
 from pathlib import Path
 
+from flexdesk.calculators.tables import TableOptions
 from flexdesk.display import print_facts, print_json, print_table
 from flexdesk_lfm.clearing import rules
 from flexdesk_lfm.clearing.book import Access, Cap, PeriodMinutes, Rules
@@ -10,31 +11,15 @@ from flexdesk_lfm.clearing.models import ConstraintBook, Inputs, Result
 from flexdesk_lfm.clearing.table import Megawatts, read_book, watts_in
 from flexdesk_lfm.study.reading import read_study
 from flexdesk_lfm.study.rules import Study, study
-from flexdesk_shared.fields import Model
 from flexdesk_shared.money import WATTS_PER_MW, show_mw, show_pounds, total
-from flexdesk_shared.tables.dates import DateHints, DateOrder
-from flexdesk_shared.tables.numbers import DecimalMark
-from flexdesk_shared.tables.records import Conventions
-from flexdesk_shared.tables.zones import zone_named
 
 
-class _TableOptions(Model):
-    timezone: str = "Europe/London"
-    dates: DateOrder | None = None
-    decimal: DecimalMark | None = None
-
-    @property
-    def conventions(self) -> Conventions:
-        zone = zone_named(self.timezone, where="--timezone")
-        return Conventions(zone, DateHints(self.dates), self.decimal)
-
-
-class ClearOptions(Rules, _TableOptions):
+class ClearOptions(Rules, TableOptions):
     relief_mw: Megawatts
     minutes: PeriodMinutes
 
 
-class StudyOptions(_TableOptions):
+class StudyOptions(TableOptions):
     access: Access
     cap: Cap | None = None
 
