@@ -137,8 +137,11 @@ def files_of(trade: str, book: Book) -> dict[str, bytes]:
 
 def flags_for(terms: Terms) -> str:
     """What to give `flexdesk trade clear` for these terms."""
-    flags = (
-        f"--selection {terms.selection} --pricing {terms.pricing} "
-        f"--utilisation-weight {terms.utilisation_weight:f} --min-kw {in_kilowatts(terms.least_w):f}"
-    )
-    return f"{flags} --surplus-limit {terms.surplus_limit:f}" if terms.surplus_limit else flags
+    flags = {
+        "selection": terms.selection,
+        "pricing": terms.pricing,
+        "utilisation-weight": f"{terms.utilisation_weight:f}",
+        "min-kw": f"{in_kilowatts(terms.least_w):f}",
+        "surplus-limit": terms.surplus_limit and f"{terms.surplus_limit:f}",
+    }
+    return " ".join(f"--{name} {value}" for name, value in flags.items() if value)

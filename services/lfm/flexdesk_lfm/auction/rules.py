@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 
 from flexdesk_lfm.auction import least_cost, merit
 from flexdesk_lfm.auction.book import (
@@ -63,7 +64,7 @@ def by_half_hour(needs: Sequence[Need]) -> Needs:
 def check_needs(needs: Sequence[tuple[str, Need]]) -> None:
     """Takes one trade's needs, each with its place in the request or the file."""
     in_order = sorted(needs, key=lambda each: each[1].start)
-    for (_, earlier), (place, need) in zip(in_order, in_order[1:], strict=False):
+    for (_, earlier), (place, need) in pairwise(in_order):
         if need.start < earlier.end:
             raise BadInput(f"it overlaps the same trade's need from {earlier.span}", where=place)
     if sum(len(halves_of(need)) for _, need in needs) > limits.TRADE_HALF_HOURS:

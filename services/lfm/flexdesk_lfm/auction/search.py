@@ -73,12 +73,12 @@ class _Search:
         solver.changeColsIntegrality(count, self._switches, np.ones(count, np.uint8))
         starts = np.arange(0, 2 * count, 2, dtype=np.int32)
         columns = np.column_stack([self._lumpy, self._switches]).ravel().astype(np.int32)
-        for limit_w, bounds in (
+        for limit_w, (low, high) in (
             (self._sharing.least_w, (zeros, endless)),
             (self._sharing.most_w, (-endless, zeros)),
         ):
             pairs = np.column_stack([np.ones(count), -limit_w[self._lumpy] / self._unit_w])
-            solver.addRows(count, *bounds, 2 * count, starts, columns, pairs.ravel())
+            solver.addRows(count, low, high, 2 * count, starts, columns, pairs.ravel())
         return solver
 
     def consider(self, taken: Flags) -> bool:
@@ -111,7 +111,7 @@ class _Search:
             self._keep_to(aim)
 
     def _limit_of(self, aim: Floats) -> float:
-        reached = float(aim @ np.array(self.powers_w)) / self._unit_w
+        reached = float(aim @ np.array(self.powers_w) / self._unit_w)
         return reached + 10 * TOLERANCE * max(1, abs(reached))
 
     def _keep_to(self, aim: Floats) -> None:

@@ -40,7 +40,9 @@ class Sharing:
         solver.setOptionValue("threads", 1)
         solver.setOptionValue("presolve", "off")
         rows, count, none = len(self.targets_w), len(self.most_w), np.zeros(0, np.int32)
-        solver.addRows(rows, self.targets_w / unit_w, np.full(rows, np.inf), 0, none, none, none)
+        solver.addRows(
+            rows, self.targets_w / unit_w, np.full(rows, np.inf), 0, none, none, np.zeros(0)
+        )
         zeros, entries = np.zeros(count), len(self._rows)
         bounds = zeros, self.most_w / unit_w
         solver.addCols(count, zeros, *bounds, entries, self._starts, self._rows, np.ones(entries))
@@ -58,7 +60,9 @@ class Sharing:
         count, powers_w = len(low), low
         for aim in self._aims(low, high):
             solver.changeColsBounds(count, self._columns, low, high)
-            solver.changeRowsBounds(len(ceilings), self._row_numbers, self.targets_w, ceilings)
+            solver.changeRowsBounds(  # type: ignore[attr-defined]
+                len(ceilings), self._row_numbers, self.targets_w, ceilings
+            )
             solver.changeColsCost(count, self._columns, aim)
             solver.run()
             if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
