@@ -1,6 +1,7 @@
-"""Power flow under every single fault."""
+"""Power flow under every single fault, asked of the conflicts service."""
 
 import random
+import time
 import warnings
 from importlib.util import find_spec
 from typing import Any
@@ -9,17 +10,21 @@ import numpy as np
 import pandapower as pp
 
 from benchmarks.figures import Figures, check, seconds, times
-from flexdesk_conflicts.grid.flows import Floats, Grid
-from flexdesk_conflicts.network.model_file import read_model
+from benchmarks.rig import rig
+from flexdesk_conflicts.grid.flows import Floats
+
+API = "/conflicts/v1"
 
 
 def _lattice(rows: int, columns: int) -> Any:
-    """A 33 kV mesh with a load at every bus, fed at two corners."""
+    """A 33 kV mesh with a load at every bus, fed at two corners. A generator holds the voltage of
+    every thirteenth bus."""
     net, chance = pp.create_empty_network(), random.Random(9)
     buses = np.array(pp.create_buses(net, rows * columns, 33)).reshape(rows, columns)
     for corner in (buses[0, 0], buses[-1, -1]):
         pp.create_ext_grid(net, corner)
     pp.create_loads(net, buses.ravel(), [chance.uniform(0.1, 0.5) for _ in buses.flat], 0.05)
+    pp.create_gens(net, buses.ravel()[7:-1:13], 1.5, vm_pu=0.998)
     starts = np.concatenate([buses[:, :-1].ravel(), buses[:-1, ::3].ravel()])
     ends = np.concatenate([buses[:, 1:].ravel(), buses[1:, ::3].ravel()])
     lengths_km = [chance.uniform(1, 3) for _ in starts]
@@ -43,15 +48,29 @@ def _pandapower_loop(net: Any) -> Floats:
 async def contingency(scale: int) -> Figures:
     warnings.simplefilter("ignore")
     net, runs = _lattice(10 * scale, 10), []
-    grid = Grid(read_model(pp.to_json(net).encode(), "lattice.json"))
-    results: list[Floats] = []
-    for _ in range(3):
-        theirs = seconds(lambda: results.append(_pandapower_loop(net)))
-        runs.append((seconds(lambda: results.append(grid.under_every_fault().loading)), theirs))
-        check(np.abs(results.pop() - results.pop()).max() < 0.05, "the loadings")
+    loadings: list[Floats] = []
+    async with rig(["conflicts"]) as platform:
+        model = pp.to_json(net).encode()
+        summary = await platform.ask("admin", "PUT", f"{API}/network/model", model)
+        for _ in range(3):
+            theirs = seconds(lambda: loadings.append(_pandapower_loop(net)))
+            started = time.perf_counter()
+            study = await platform.ask("control_room", "GET", f"{API}/study")
+            runs.append((time.perf_counter() - started, theirs))
+            _check(study, loadings.pop())
     figures = times(runs)
     return figures | {
         "ratio": 1 / float(figures["ratio"]),
         "buses": len(net.bus),
-        "cases": len(grid.faults),
+        "generators": len(net.gen),
+        "cases": study["cases"],
+        "engine": summary["engine"],
     }
+
+
+def _check(study: Any, loadings: Floats) -> None:
+    by_name = {each["name"]: each for each in study["branches"]}
+    lines = [by_name[f"line {index}"] for index in range(loadings.shape[1])]
+    ours = np.array([(each["loading_percent"], each["highest"]["value"]) for each in lines]).T
+    check(study["cases"] == len(loadings) and not study["unsolved"], "the cases")
+    check(np.abs(ours - [loadings[0], loadings.max(axis=0)]).max() < 0.05, "the loadings")

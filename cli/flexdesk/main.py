@@ -16,6 +16,7 @@ from flexdesk.commands import (
     hosting,
     market,
     meter,
+    network,
     settling,
     trade,
     viability,
@@ -32,6 +33,7 @@ app.add_typer(trade.app, name="trade")
 app.add_typer(viability.app)
 app.add_typer(homes.app)
 app.add_typer(conflicts.app, name="conflicts", rich_help_panel="Work it out")
+app.add_typer(network.app, name="network", rich_help_panel="Work it out")
 app.add_typer(billing.app, name="billing", rich_help_panel="Use a running platform")
 app.add_typer(api.app)
 

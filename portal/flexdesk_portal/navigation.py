@@ -28,6 +28,7 @@ MENU = {
         MenuItem("availability", "Availability", (*OWNER, *ROOM)),
         MenuItem("events", "Events", (*OWNER, *STAFF)),
         MenuItem("conflicts", "Conflicts", (*ROOM, "eso")),
+        MenuItem("network", "Network", ROOM),
     ),
     "Trade": (
         MenuItem("market", "Market", (*OWNER, *STAFF)),

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[2]
 HEAVY = {"fastapi", "uvicorn", "asyncpg", "aiokafka", "sqlalchemy", "alembic", "power_grid_model"}
-HEAVY |= {"pandas", "matplotlib", "fpdf", "highspy"}
+HEAVY |= {"pandas", "matplotlib", "fpdf", "highspy", "pandapower", "scipy"}
 VIABILITY = "viability --cost 1e6 --due-years 1 --defer-years 4 --operating-cost 0 --mw 1 "
 COMMANDS = [
     "--help",

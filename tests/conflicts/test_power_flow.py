@@ -1,16 +1,13 @@
-"""The four studies, and their flows against pandapower's."""
+"""The four studies."""
 
-import copy
 import json
+from uuid import uuid4
 
-import numpy as np
-import pandapower as pp
-import pandapower.networks as shipped
 import pytest
 
 from flexdesk_conflicts.detection.by_power_flow import ByPowerFlow
 from flexdesk_conflicts.grid.flows import Grid
-from flexdesk_conflicts.grid.models import BaseLoad
+from flexdesk_conflicts.grid.models import BaseLoad, Outage
 from flexdesk_conflicts.grid.siting import Siting
 from flexdesk_conflicts.network.hierarchy_file import read_hierarchy
 from flexdesk_conflicts.network.model_file import read_model
@@ -95,6 +92,24 @@ def test_a_study_that_does_not_converge_says_so_and_is_no_pass():
     assert [(each.kind, each.basis) for each in findings] == [("conflict", "hierarchy")]
 
 
+def test_a_service_that_takes_a_voltage_outside_its_limits_is_reported():
+    weak = ring(3).replace(b'"r1": 0.1', b'"r1": 6')
+    assert studied([], theirs("b", mw=0.1), ring(3))[0] == []
+    (finding,), _ = studied([], theirs("b", mw=2), weak)
+    assert (finding.kind, finding.location) == ("headroom", "busbar Warwick")
+    assert "under a fault on west, outside its voltage limits of 0.94 to 1.06" in finding.summary
+
+
+def test_an_outage_is_studied_in_the_half_hours_that_it_touches():
+    grid, hierarchy = Grid(read_model(ring(4), "ring.json")), read_hierarchy(HIERARCHY, "tree")
+    tie = Outage(id=uuid4(), added_by="", element="tie", start=at("12 17:40"), end=at("12 17:45"))
+    by_flow = ByPowerFlow(Siting(grid, hierarchy, outages=[tie]))
+    eso = theirs("b", mw=7, ends=["17:30", "18:00"])
+    intact, radial = (found([], [row], power_flow=by_flow)[0].evidence for row in eso)
+    assert [round(each.with_both) for each in (intact, radial)] == [150, 110]
+    assert (radial.voltage.bus, radial.voltage.outside_limits) == ("Warwick", False)
+
+
 def test_type_4_by_power_flow_counts_the_load_that_is_already_there():
     dso = ours("a", impact="load turn up") + ours("b", impact="load turn up", at="Southam")
     model = ring(4.5).replace(b"Harbury", b"Berkswell")
@@ -102,57 +117,6 @@ def test_type_4_by_power_flow_counts_the_load_that_is_already_there():
     (finding,) = (each for each in studied(dso, [], model)[0] if each.type)
     assert (finding.type, finding.location, finding.dso_assets) == (4, "Berkswell", ["a", "b"])
     assert (finding.evidence.alone, finding.evidence.with_dso) == pytest.approx((90, 110), abs=0.5)
-
-
-def meshed(net):
-    net.switch["closed"] = True
-    return net
-
-
-NETWORKS = {
-    "radial": lambda: shipped.create_cigre_network_mv(with_der="all"),
-    "meshed": lambda: meshed(shipped.create_cigre_network_mv(with_der="pv_wind")),
-    "meshed, with voltage control": shipped.case30,
-}
-
-
-@pytest.mark.parametrize("name", NETWORKS)
-def test_loadings_agree_with_pandapower_intact_and_under_faults(name):
-    net = NETWORKS[name]()
-    grid = Grid(read_model(pp.to_json(net).encode(), "net.json"))
-    pp.runpp(net, numba=False)
-    for index, gen in net.gen.iterrows():  # As in our studies, each then keeps its reactive power.
-        pp.create_sgen(net, gen.bus, gen.p_mw, net.res_gen.q_mvar[index])
-    net.gen["in_service"] = False
-    pp.create_sgen(net, 5, 0.5)
-    study = grid.under_every_fault(((grid.bus("bus 5"), 0.5e6),))
-    lines = [grid.branch(f"line {index}") for index in net.line.index]
-    transformers = [grid.branch(f"transformer {index}") for index in net.trafo.index]
-    out = {None: ("line", [])}
-    out |= {grid.branches[place]: ("line", [index]) for index, place in enumerate(lines[:8])}
-    out |= {grid.branches[place]: ("trafo", [index]) for index, place in enumerate(transformers)}
-    out[f"busbar {grid.buses[grid.bus('bus 9')]}"] = ("bus", [9])
-    compared = 0
-    for row, fault in enumerate(grid.faults):
-        if fault.name in out and study.converged[row]:
-            faulted, (kind, index) = copy.deepcopy(net), out[fault.name]
-            if kind == "bus":
-                kind, index = "line", (net.line.from_bus == 9) | (net.line.to_bus == 9)
-            faulted[kind].loc[index, "in_service"] = False
-            pp.runpp(faulted, numba=False, trafo_loading="power", trafo_model="pi")
-            expected = [*faulted.res_line.loading_percent, *faulted.res_trafo.loading_percent]
-            ours_ = study.loading[row, lines + transformers]
-            assert ours_ == pytest.approx(np.nan_to_num(expected), abs=0.05), fault.name
-            compared += 1
-    assert compared >= 8
-
-
-def test_transformers_on_a_huge_nominal_rating_are_taken():
-    net = shipped.case14()
-    grid = Grid(read_model(pp.to_json(net).encode(), "net.json"))
-    pp.runpp(net, numba=False)
-    flows_w = grid.under_every_fault().active_w[0, : len(net.line)]
-    assert flows_w == pytest.approx(1e6 * net.res_line.p_from_mw.to_numpy(), rel=1e-4)
 
 
 @pytest.mark.parametrize(

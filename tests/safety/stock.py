@@ -18,6 +18,7 @@ from flexdesk_shared.gbtime import Month
 from flexdesk_shared.mpan import check_digit
 from flexdesk_shared.tables.writing import write_csv
 from tests.conflicts import files as int009
+from tests.conflicts.test_power_flow import ring
 from tests.lfm import market, tendering
 from tests.settlement.billing import API, BANK, DETAILS, call, open_books
 from tests.world import MW, World, at
@@ -249,7 +250,9 @@ def _today(world):
     sign = hours | {"zone": "warwick", "service": "dynamic", "power_w": MW}
     entry = world.owner(UNIT).post(f"{REGISTER}/units/{UNIT}/unavailability", hours)
     world.instruct(UNIT, "restore", minutes=60)
+    world.admin.put("/conflicts/v1/network/model", ring())
     return {
+        "outage": world.room.post("/conflicts/v1/outages", hours | {"element": "tie"})["id"],
         "signpost": world.room.post(f"{REGISTER}/signposts", sign)["id"],
         "entry": entry["id"],
         "number": 1,

@@ -28,6 +28,7 @@ def check(
     network: Annotated[Path | None, _file("A power-grid-model or pandapower JSON model.")] = None,
     buses: Annotated[Path | None, _file("location and bus, where their names differ.")] = None,
     base_load: Annotated[Path | None, _file("location, start or time, and load_mw.")] = None,
+    double_faults: Annotated[Path | None, _file("first and second, for each pair.")] = None,
     policy: Annotated[str | None, typer.Option(metavar="NAME", help=POLICY)] = None,
     exclusive: Annotated[
         list[str] | None,
@@ -56,6 +57,7 @@ def check(
         network=network,
         buses=buses,
         base_load=base_load,
+        double_faults=double_faults,
         policy=policy,
         exclusive=exclusive,
         product=product,

@@ -67,20 +67,10 @@ class Decision(Model):
     note: str | None = None
 
 
-class Evidence(Model):
-    """A branch under a fault. Loadings are percentages of its rating, or of a GSP's limit."""
-
-    branch: str
+class Extreme(Model):
+    value: float
     fault: str | None
-    """Null for the intact network."""
-    alone: float | None
-    with_dso: float | None
-    with_eso: float | None
-    with_both: float | None
-    """Each is null where that study did not converge."""
-    dso_benefit: float | None
-    """The points of loading that the DSO's services take off."""
-    eso_benefit: float | None
+    """Null if no fault makes it worse."""
 
 
 class Fault(Model):
@@ -142,7 +132,7 @@ class Health(Model):
 
 
 class Imported(Model):
-    part: Literal["hierarchy", "model", "buses", "base-load"] | str
+    part: Literal["hierarchy", "model", "buses", "base-load", "double-faults"] | str
     name: str
     imported_at: datetime
 
@@ -151,6 +141,11 @@ class JobProgress(Model):
     name: str
     waiting: int
     """Items that are due and not yet done. Some jobs look no further than their next thousand."""
+
+
+class LoadLost(Model):
+    fault: str | None
+    load_mw: float
 
 
 class Location(Model):
@@ -191,6 +186,9 @@ class NetworkSummary(Model):
     branches: int
     faults: int
     """How many single faults each study runs."""
+    double_faults: int = 0
+    engine: Literal["lightsim2grid", "pandapower", "power-grid-model"] | str | None = None
+    """What solves the model."""
     notes: list[str]
     """What the studies will leave out or approximate."""
 
@@ -208,10 +206,28 @@ class NewNote(Model):
     text: str
 
 
+class NewOutage(Model):
+    start: datetime
+    end: datetime
+    element: str
+    """A circuit, transformer or busbar, by its name in the model."""
+    reason: str | None = None
+
+
 class Note(Model):
     by: str
     at: datetime
     text: str
+
+
+class Outage(Model):
+    start: datetime
+    end: datetime
+    element: str
+    """A circuit, transformer or busbar, by its name in the model."""
+    reason: str | None = None
+    id: UUID
+    added_by: str
 
 
 class Party(Model):
@@ -434,6 +450,16 @@ class Tally(Model):
     """Within the period."""
 
 
+class Voltage(Model):
+    """A bus's, per unit, with both sides' services."""
+
+    bus: str
+    vm_pu: float
+    least_pu: float
+    most_pu: float
+    outside_limits: bool
+
+
 class AuditEntry(Model):
     id: int
     at: datetime
@@ -450,36 +476,49 @@ class AuditEntry(Model):
     """For a write that replaced something: what changed, from what and to what."""
 
 
-class Clash(Model):
-    start: datetime
-    end: datetime
-    kind: Literal["conflict", "synergy", "headroom", "inconclusive", "unchecked"] | str
-    type: int | None
-    dso_asset: str | None
-    """The constraint, where it is the curtailment market's doing. Null for a type 4."""
-    eso_asset: str | None
-    action: Literal["resolve", "report", "dso-first", "control-room"] | str
-    keeps: Literal["dso", "eso"] | str | None
-    because: str
-    """Why that is the action, or why that side keeps its service."""
-    location: str
-    summary: str
-    basis: (
-        Literal["asset", "hierarchy", "sum", "power_flow", "constraint", "amend_file", "file"] | str
-    )
-    emn: bool
-    dso: Party | None
-    eso: Party | None
-    dso_assets: list[str] = []
-    """Those that add up to a type 4, or that overload a branch by themselves."""
-    eso_transactions: list[Quote] = Field(default=[], validate_default=True)
-    evidence: Evidence | None = None
-    """From its most heavily loaded half hour."""
-    claims: list[Claim] = Field(default=[], validate_default=True)
-    dispatched: bool = False
-    """Whether any of the DSO's part in it has been instructed."""
-    windows: list[int]
-    """The proposed windows that it is about, counted from 0."""
+class BranchLoading(Model):
+    """By current, as percentages of its rating. They are null if it has none."""
+
+    name: str
+    loading_percent: float | None
+    highest: Extreme | None
+    overloaded: bool
+    """In any case that was studied."""
+
+
+class BusVoltage(Model):
+    """Per unit of its nominal voltage."""
+
+    name: str
+    nominal_kv: float
+    vm_pu: float
+    least_pu: float
+    most_pu: float
+    """Its limits."""
+    lowest: Extreme
+    highest: Extreme
+    outside_limits: bool
+    """In any case that was studied."""
+
+
+class Evidence(Model):
+    """A branch under a fault. Loadings are percentages of its rating, or of a GSP's limit."""
+
+    branch: str
+    fault: str | None
+    """Null for the intact network."""
+    alone: float | None
+    with_dso: float | None
+    with_eso: float | None
+    with_both: float | None
+    """Each is null where that study did not converge."""
+    dso_benefit: float | None
+    """The points of loading that the DSO's services take off."""
+    eso_benefit: float | None
+    voltage: Voltage | None = None
+    """In that case, of the bus that is nearest to a limit or farthest beyond one."""
+    load_lost_mw: float | None = None
+    """What that fault cuts off."""
 
 
 class FindingRecord(Model):
@@ -550,3 +589,53 @@ class Report(Model):
     synergies: int
     cautions: int
     tallies: list[Tally]
+
+
+class Survey(Model):
+    """What is out of service or cut off before any fault is left out."""
+
+    outages: str | None
+    """What was out before any fault."""
+    converged: bool
+    """Before any fault. If not, there are no branches or buses."""
+    cases: int
+    unsolved: list[str]
+    """The faults under which the power flow did not converge."""
+    branches: list[BranchLoading]
+    """The most heavily loaded first."""
+    buses: list[BusVoltage]
+    """The nearest to a limit, or the farthest beyond one, first."""
+    load_lost: list[LoadLost]
+    """The greatest first."""
+
+
+class Clash(Model):
+    start: datetime
+    end: datetime
+    kind: Literal["conflict", "synergy", "headroom", "inconclusive", "unchecked"] | str
+    type: int | None
+    dso_asset: str | None
+    """The constraint, where it is the curtailment market's doing. Null for a type 4."""
+    eso_asset: str | None
+    action: Literal["resolve", "report", "dso-first", "control-room"] | str
+    keeps: Literal["dso", "eso"] | str | None
+    because: str
+    """Why that is the action, or why that side keeps its service."""
+    location: str
+    summary: str
+    basis: (
+        Literal["asset", "hierarchy", "sum", "power_flow", "constraint", "amend_file", "file"] | str
+    )
+    emn: bool
+    dso: Party | None
+    eso: Party | None
+    dso_assets: list[str] = []
+    """Those that add up to a type 4, or that overload a branch by themselves."""
+    eso_transactions: list[Quote] = Field(default=[], validate_default=True)
+    evidence: Evidence | None = None
+    """From its most heavily loaded half hour."""
+    claims: list[Claim] = Field(default=[], validate_default=True)
+    dispatched: bool = False
+    """Whether any of the DSO's part in it has been instructed."""
+    windows: list[int]
+    """The proposed windows that it is about, counted from 0."""

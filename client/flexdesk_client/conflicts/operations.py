@@ -327,21 +327,26 @@ class Operations:
 
     def import_network_file(
         self,
-        part: Literal["hierarchy", "model", "buses", "base-load"] | str,
+        part: Literal["hierarchy", "model", "buses", "base-load", "double-faults"] | str,
         body: bytes,
         *,
         name: str | None = None,
         dates: Literal["dmy", "mdy", "ymd"] | str | None = None,
         decimal: Literal["point", "comma"] | str | None = None,
+        reactive_limits: bool | None = None,
         idempotency_key: str | None = None,
     ) -> models.NetworkSummary:
         """Import network file, for admin.
 
-        Replaces the hierarchy, the model, the map from locations to buses, or the base load.
+        Replaces the hierarchy, the model, the map from locations to buses, the base load, or
+        the double faults.
 
         `name`: What to call it in an error.
 
         `dates`: Where the file leaves the order of day and month open.
+
+        `reactive_limits`: For a model: whether generators are held within their reactive
+        limits.
         """
         return self._sender.call(
             Call(
@@ -349,14 +354,19 @@ class Operations:
                 "/conflicts/v1/network/{}",
                 models.NetworkSummary,
                 (part,),
-                query={"name": name, "dates": dates, "decimal": decimal},
+                query={
+                    "name": name,
+                    "dates": dates,
+                    "decimal": decimal,
+                    "reactive_limits": reactive_limits,
+                },
                 body=body,
                 idempotency_key=idempotency_key,
             )
         )
 
     def download_network_file(
-        self, part: Literal["hierarchy", "model", "buses", "base-load"] | str
+        self, part: Literal["hierarchy", "model", "buses", "base-load", "double-faults"] | str
     ) -> bytes:
         """Download network file, for control_room, settlement, admin.
 
@@ -366,7 +376,7 @@ class Operations:
 
     def remove_network_file(
         self,
-        part: Literal["hierarchy", "model", "buses", "base-load"] | str,
+        part: Literal["hierarchy", "model", "buses", "base-load", "double-faults"] | str,
         *,
         idempotency_key: str | None = None,
     ) -> models.NetworkSummary:
@@ -419,6 +429,95 @@ class Operations:
                 Page[models.Location],
                 query={"containing": containing, "reverse": reverse},
             ),
+        )
+
+    def study_network(
+        self, *, at: datetime | None = None, faults: bool | None = None
+    ) -> models.Survey:
+        """Study network, for control_room, settlement, admin.
+
+        Loadings and voltages against their limits, with the base load and outages of that
+        time and with no services. Left out, `at` is now. With `faults`, each fault is studied
+        too.
+        """
+        return self._sender.call(
+            Call("GET", "/conflicts/v1/study", models.Survey, query={"at": at, "faults": faults})
+        )
+
+    def add_outage(
+        self, body: Mapping[str, object] | models.NewOutage, *, idempotency_key: str | None = None
+    ) -> models.Outage:
+        """Add outage, for control_room.
+
+        Takes a circuit, transformer or busbar out of every study and sensitivity for that
+        time.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/conflicts/v1/outages",
+                models.Outage,
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def list_outages(
+        self,
+        *,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Page[models.Outage]:
+        """List outages, for control_room, settlement, admin."""
+        return self._sender.call(
+            Call(
+                "GET",
+                "/conflicts/v1/outages",
+                Page[models.Outage],
+                query={
+                    "limit": limit,
+                    "cursor": cursor,
+                    "reverse": reverse,
+                    "start": start,
+                    "end": end,
+                },
+            )
+        )
+
+    def iter_outages(
+        self,
+        *,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Iterator[models.Outage]:
+        """Every item of `list_outages`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/conflicts/v1/outages",
+                Page[models.Outage],
+                query={"reverse": reverse, "start": start, "end": end},
+            ),
+        )
+
+    def end_outage(self, outage: UUID, *, idempotency_key: str | None = None) -> None:
+        """End outage, for control_room.
+
+        One that has started ends now, and one that has not is removed.
+        """
+        self._sender.call(
+            Call(
+                "DELETE",
+                "/conflicts/v1/outages/{}",
+                None,
+                (outage,),
+                idempotency_key=idempotency_key,
+            )
         )
 
     def read_rules(self) -> models.Rules:

@@ -5,8 +5,9 @@ from flexdesk_conflicts.exchange.consumers import on_file, on_unreadable
 from flexdesk_conflicts.findings import jobs as finding_jobs
 from flexdesk_conflicts.findings import routes as findings
 from flexdesk_conflicts.network import routes as network
+from flexdesk_conflicts.network import study_routes
 from flexdesk_conflicts.network.consumers import on_constraint
-from flexdesk_conflicts.network.jobs import compute_sensitivities
+from flexdesk_conflicts.network.jobs import compute_sensitivities, read_model_again
 from flexdesk_conflicts.schedule import notice_routes
 from flexdesk_conflicts.schedule import routes as rules
 from flexdesk_conflicts.schedule.consumers import background, on_positions, scheduled
@@ -28,7 +29,14 @@ service = Service(
     summary="INT-009 files, and the conflicts and synergies with the ESO's services.",
     migrations=Path(__file__).with_name("migrations"),
     schema=schema,
-    routers=[files.router, findings.router, network.router, rules.router, notice_routes.router],
+    routers=[
+        files.router,
+        findings.router,
+        network.router,
+        study_routes.router,
+        rules.router,
+        notice_routes.router,
+    ],
     publishes=[ExchangedFile, KnownConflicts, Resolution, Sensitivities],
     sources=SOURCES,
     subscriptions=[
@@ -45,6 +53,11 @@ service = Service(
         keep(StatementIssued),
     ],
     expiring_copies=[Declaration, Position],
-    jobs=[finding_jobs.check_days, finding_jobs.chase_findings, compute_sensitivities],
+    jobs=[
+        finding_jobs.check_days,
+        finding_jobs.chase_findings,
+        read_model_again,
+        compute_sensitivities,
+    ],
     gauges=[finding_jobs.set_gauges],
 )

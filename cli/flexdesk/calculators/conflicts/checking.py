@@ -13,7 +13,7 @@ from flexdesk_conflicts.detection.policy import PolicyName, Terms
 from flexdesk_conflicts.detection.rules import PowerFlow, Setting, detect
 from flexdesk_conflicts.detection.runs import findings_of
 from flexdesk_conflicts.grid.hierarchy import Hierarchy
-from flexdesk_conflicts.grid.models import BaseLoad, BusOfLocation
+from flexdesk_conflicts.grid.models import BaseLoad, BusOfLocation, DoubleFault
 from flexdesk_conflicts.grid.siting import Siting
 from flexdesk_conflicts.int009.models import Service
 from flexdesk_conflicts.int009.reading import read_lines
@@ -38,6 +38,7 @@ class Inputs(Model):
     network: Path | None = None
     buses: Path | None = None
     base_load: Path | None = None
+    double_faults: Path | None = None
     policy: PolicyName | None = None
     exclusive: list[str] = []
     product: list[str] = []
@@ -113,16 +114,18 @@ def _terms(inputs: Inputs) -> Terms:
 
 def _model(inputs: Inputs, hierarchy: Hierarchy) -> PowerFlow | None:
     if inputs.network is None:
-        if inputs.buses or inputs.base_load:
-            raise BadInput("--buses and --base-load describe a model; give one", where="--network")
+        if inputs.buses or inputs.base_load or inputs.double_faults:
+            cause = "--buses, --base-load and --double-faults describe a model; give one"
+            raise BadInput(cause, where="--network")
         return None
     from flexdesk_conflicts.detection.by_power_flow import ByPowerFlow
     from flexdesk_conflicts.grid.flows import Grid
     from flexdesk_conflicts.network.model_file import read_model
 
-    logs.configure("error", sys.stderr)  # The converter would otherwise log to standard output.
+    logs.configure("error", sys.stderr)  # Nothing but the result may reach standard output.
     model = read_model(files.load(inputs.network), inputs.network.name)
-    grid = Grid(model)
+    pairs = read_file(inputs.double_faults, DoubleFault) if inputs.double_faults else []
+    grid = Grid(model, [row.value for row in pairs])
     bus_rows = read_file(inputs.buses, BusOfLocation) if inputs.buses else []
     buses = [row.value for row in bus_rows]
     load_rows = _assuming_day_first(
@@ -136,6 +139,7 @@ def _model(inputs: Inputs, hierarchy: Hierarchy) -> PowerFlow | None:
     siting = Siting(grid, hierarchy, buses, [row.value for row in load_rows])
     siting.check(bus_rows)
     siting.check(load_rows)
+    siting.check(pairs)
     for note in (*model.notes, *siting.notes):
         _warn(f"{inputs.network.name}: {note}")
     return ByPowerFlow(siting)

@@ -12,6 +12,7 @@ from flexdesk_conflicts.detection.rules import Located, Setting, between, under_
 from flexdesk_conflicts.detection.studies import Bearing, Injection, Limits, Studies, Verdict
 from flexdesk_conflicts.grid.flows import Injections
 from flexdesk_conflicts.grid.siting import Siting
+from flexdesk_shared.gbtime import HALF_HOUR, Span
 from flexdesk_shared.money import WATTS_PER_MW
 from flexdesk_shared.tables.grid import quoted
 
@@ -39,10 +40,11 @@ class ByPowerFlow:
         hits = list(self._off_the_model([*dso, *eso] if eso or limited else []))
         if not (ours or theirs):
             return [*hits, *by_hierarchy]
-        demands = self._siting.demands_at(start)
-        verdict = self._studies.verdict(_listed(ours), _listed(theirs), demands, limits)
+        demands, out = self._siting.during(Span(start, start + HALF_HOUR))
+        verdict = self._studies.verdict(_listed(ours), _listed(theirs), demands, limits, out)
         hits += _pairs(verdict, ours, theirs, setting)
         hits += _without_the_eso(verdict, ours, start)
+        hits += _of_voltage(verdict, start)
         for gsp, evidence in verdict.over_limit.items():
             summary = f"the DSO's services take the GSP over its limit {_case(evidence)}"
             hit = Hit("conflict", 4, "power_flow", start, gsp, summary, evidence=evidence)
@@ -59,7 +61,10 @@ class ByPowerFlow:
         after = _listed(self._sited([each for each in services if each[0] not in gone]))
         if not before:
             return []
-        return self._studies.overloads(before, after, self._siting.demands_at(services[0][0].start))
+        start = services[0][0].start
+        return self._studies.overloads(
+            before, after, *self._siting.during(Span(start, start + HALF_HOUR))
+        )
 
     def _sited(self, located: Located) -> Sited:
         sited: Sited = defaultdict(list)
@@ -107,6 +112,16 @@ def _without_the_eso(verdict: Verdict, ours: Sited, start: datetime) -> Iterator
             more = f" and {len(others) - 5} more" if len(others) > 5 else ""
             summary += f"; also over: {', '.join(each.branch for each in others[:5])}{more}"
         yield Hit("headroom", None, "power_flow", start, seen.branch, summary, evidence=seen)
+
+
+def _of_voltage(verdict: Verdict, start: datetime) -> Iterator[Hit]:
+    if verdict.voltage:
+        seen, fault = verdict.voltage
+        summary = (
+            f"the services take {seen.bus} to {seen.vm_pu:.3f} per unit {case_of(fault)}, "
+            f"outside its voltage limits of {seen.least_pu:g} to {seen.most_pu:g}"
+        )
+        yield Hit("headroom", None, "power_flow", start, f"busbar {seen.bus}", summary)
 
 
 def _pairs(verdict: Verdict, ours: Sited, theirs: Sited, setting: Setting) -> list[Hit]:

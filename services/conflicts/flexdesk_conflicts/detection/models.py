@@ -20,6 +20,16 @@ RATED = 100.0
 ONLY_REPORTED = Outcome("report", None, "")
 
 
+class Voltage(Model):
+    """A bus's, per unit, with both sides' services."""
+
+    bus: str
+    vm_pu: float
+    least_pu: float
+    most_pu: float
+    outside_limits: bool
+
+
 class Evidence(Model):
     """A branch under a fault. Loadings are percentages of its rating, or of a GSP's limit."""
 
@@ -34,6 +44,10 @@ class Evidence(Model):
     dso_benefit: float | None
     """The points of loading that the DSO's services take off."""
     eso_benefit: float | None
+    voltage: Voltage | None = None
+    """In that case, of the bus that is nearest to a limit or farthest beyond one."""
+    load_lost_mw: float | None = None
+    """What that fault cuts off."""
 
     @property
     def is_overloaded(self) -> bool:

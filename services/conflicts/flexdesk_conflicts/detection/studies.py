@@ -6,13 +6,18 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from flexdesk_conflicts.detection.models import RATED, Evidence, Kind, Overload
+from flexdesk_conflicts.detection.models import RATED, Evidence, Kind, Overload, Voltage
+from flexdesk_conflicts.grid.cases import INTACT, Fault
 from flexdesk_conflicts.grid.flows import Demands, Flags, Floats, Grid, Injections, Study
+from flexdesk_conflicts.grid.voltages import beyond_limits_pu
+from flexdesk_shared.money import WATTS_PER_MW
 
 MATERIAL = 1.0
 """Points of loading. A smaller loss of headroom, or a smaller benefit, is not reported."""
 NOISE = 0.01
 """Points of loading. An overload that grows by more is worse."""
+MATERIAL_PU = 0.005
+"""A service that takes a voltage less far than this further beyond its limit is not reported."""
 FELT = 0.05
 """A service bears on a branch if the branch feels this share of its power."""
 TIGHTEST = 20
@@ -47,6 +52,8 @@ class Verdict:
     doubts: list[str]
     sound: bool
     """False if the services' effect is unknown in some case, for want of convergence."""
+    voltage: tuple[Voltage, str | None] | None = None
+    """The worst that the services take outside its limits, and under which fault."""
 
 
 class Studies:
@@ -59,12 +66,17 @@ class Studies:
         self.overloads = lru_cache(maxsize=2048)(self._overloads)
 
     def _verdict(
-        self, dso: Injections, eso: Injections, demands: Demands, limits: Limits
+        self,
+        dso: Injections,
+        eso: Injections,
+        demands: Demands,
+        limits: Limits,
+        out: Fault = INTACT,
     ) -> Verdict:
-        studies = [self._study(each, demands) for each in ((), dso, eso, dso + eso)]
+        studies = [self._study(each, demands, out) for each in ((), dso, eso, dso + eso)]
         alone, _, _, both = studies
         converged = np.all([study.converged for study in studies], axis=0)
-        bearings = list(self._bearings(studies, dso, eso, demands))
+        bearings = list(self._bearings(studies, dso, eso, demands, out))
         return Verdict(
             bearings=[each for each in bearings if each.kind != "conflict" or each.eso],
             our_own=[each for each in bearings if each.kind == "conflict" and not each.eso],
@@ -72,10 +84,11 @@ class Studies:
             over_limit=dict(self._over_limit(studies, limits)),
             doubts=list(self._doubts(studies)),
             sound=bool(both.converged[0] and (converged == alone.converged).all()),
+            voltage=self._voltage_breach(alone, both),
         )
 
     def _bearings(
-        self, studies: list[Study], dso: Injections, eso: Injections, demands: Demands
+        self, studies: list[Study], dso: Injections, eso: Injections, demands: Demands, out: Fault
     ) -> Iterator[Bearing]:
         loadings = [study.loading for study in studies]
         alone, with_dso, with_eso, both = loadings
@@ -92,7 +105,9 @@ class Studies:
         @cache
         def without_each(fault: int) -> Study:
             undone = tuple((bus, -watts) for bus, watts in services)
-            return self.grid.with_each(undone, dso + eso, demands, self.grid.faults[fault])
+            return self.grid.with_each(
+                undone, dso + eso, demands, out.plus(self.grid.faults[fault])
+            )
 
         def shares(fault: int, branch: int) -> dict[Injection, float]:
             flow_va = without_each(fault).apparent_va[:, branch]
@@ -117,9 +132,11 @@ class Studies:
         places = sorted(_worst_fault_of_each_branch(over, both), key=lambda place: place[0] > 0)
         return [self._evidence_at(studies, *place) for place in places]
 
-    def _overloads(self, before: Injections, after: Injections, demands: Demands) -> list[Overload]:
+    def _overloads(
+        self, before: Injections, after: Injections, demands: Demands, out: Fault = INTACT
+    ) -> list[Overload]:
         """What is over its rating once the services have changed, with the most harmed first."""
-        old, new = self._study(before, demands), self._study(after, demands)
+        old, new = self._study(before, demands, out), self._study(after, demands, out)
         names = [fault.name for fault in self.grid.faults]
         unsolved = np.flatnonzero(old.converged & ~new.converged)[:1]
         found = [Overload(None, names[at], np.nan, np.nan, True, True) for at in unsolved]
@@ -142,7 +159,32 @@ class Studies:
 
     def _evidence_at(self, studies: list[Study], fault: int, branch: int) -> Evidence:
         figures = [study.loading[fault, branch] for study in studies]
-        return self._evidence(self.grid.branches[branch], fault, figures)
+        both = studies[-1]
+        beyond = beyond_limits_pu(both.voltage_pu[fault], self.grid.voltage_limits)
+        is_live = np.isfinite(beyond).any()
+        return self._evidence(self.grid.branches[branch], fault, figures).but(
+            voltage=self._voltage(both, fault, int(np.nanargmax(beyond))) if is_live else None,
+            load_lost_mw=_shown(both.lost_w[fault] / WATTS_PER_MW),
+        )
+
+    def _voltage_breach(self, alone: Study, both: Study) -> tuple[Voltage, str | None] | None:
+        limits = self.grid.voltage_limits
+        before, after = (beyond_limits_pu(each.voltage_pu, limits) for each in (alone, both))
+        caused = (after > 0) & ((before <= 0) | (after > before + MATERIAL_PU))
+        if not caused.any():
+            return None
+        fault, bus = divmod(int(np.where(caused, after.round(4), -1).argmax()), len(limits))
+        return self._voltage(both, fault, bus), self.grid.faults[fault].name
+
+    def _voltage(self, study: Study, fault: int, bus: int) -> Voltage:
+        voltage_pu, limits = study.voltage_pu[fault], self.grid.voltage_limits
+        return Voltage(
+            bus=self.grid.buses[bus],
+            vm_pu=round(voltage_pu[bus], 4),
+            least_pu=limits[bus, 0],
+            most_pu=limits[bus, 1],
+            outside_limits=bool(beyond_limits_pu(voltage_pu, limits)[bus] > 0),
+        )
 
     def _over_limit(self, studies: list[Study], limits: Limits) -> Iterator[tuple[str, Evidence]]:
         for gsp, bus, limit_w in limits:

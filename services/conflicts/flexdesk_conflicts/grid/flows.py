@@ -1,86 +1,98 @@
-"""AC power flow in power-grid-model: intact and under every single fault, as one batch."""
+"""AC power flow, intact and under every fault, by whichever engine suits the model."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from functools import reduce
+from importlib.util import find_spec
 
 import numpy as np
-from numpy.typing import NDArray
-from power_grid_model import PowerGridModel, initialize_array
-from power_grid_model.utils import json_deserialize
 
+from flexdesk_conflicts.grid import voltages
+from flexdesk_conflicts.grid.cases import (
+    INTACT,
+    Demands,
+    Element,
+    Engine,
+    Fault,
+    Flags,
+    Floats,
+    Flows,
+    Injections,
+    Study,
+    added_va,
+)
 from flexdesk_conflicts.grid.hierarchy import name_key
-from flexdesk_conflicts.grid.models import NetworkModel
+from flexdesk_conflicts.grid.models import DoubleFault, EngineName, NetworkModel
+from flexdesk_conflicts.grid.native import CIRCUITS, ENDS, LOADS, Dataset, NativeEngine
 
-Dataset = dict[Any, Any]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+__all__ = [
+    "CIRCUITS",
+    "ENDS",
+    "LOADS",
+    "Dataset",
+    "Demands",
+    "Fault",
+    "Flags",
+    "Floats",
+    "Grid",
+    "Injections",
+    "Study",
+]
 
-Injections = tuple[tuple[int, float], ...]
-"""Watts of export at buses, which are counted from 0 in the model's order."""
-Demands = tuple[tuple[int, float, float], ...]
-"""Watts and vars at buses, in place of the model's own loads there."""
-
-_TWO_ENDS = [("from_node", "from_status"), ("to_node", "to_status")]
-CIRCUITS = ("line", "asym_line", "generic_branch", "transformer", "three_winding_transformer")
-ENDS = dict.fromkeys((*CIRCUITS, "link"), _TWO_ENDS) | {
-    "three_winding_transformer": [(f"node_{side}", f"status_{side}") for side in (1, 2, 3)]
-}
-LOADS = ("sym_load", "asym_load")
-
-
-@dataclass(frozen=True)
-class Fault:
-    name: str | None
-    """None for the intact network."""
-    opens: tuple[tuple[str, int], ...] = ()
-    """Each branch by its kind and ID."""
-    bus: int | None = None
+BUSBAR = "busbar "
 
 
-@dataclass(frozen=True)
-class Study:
-    """Each array has a row for each case. Where a case did not converge, its figures are NaN."""
+def engine_name(model: NetworkModel) -> EngineName:
+    if model.compiled is None:
+        return "power-grid-model"
+    is_quick = model.compiled.quick and find_spec("lightsim2grid")
+    return "lightsim2grid" if is_quick else "pandapower"
 
-    loading: Floats
-    """Of each branch, as a percentage of its rating."""
-    apparent_va: Floats
-    active_w: Floats
-    """Into each branch at its first end."""
-    infeed_w: Floats
-    """Into each bus from sources and from transformers above it."""
-    converged: Flags
-    islanded: Flags
-    """Whether load or a service is cut off, other than at a busbar that is itself the fault."""
+
+def _engine(model: NetworkModel) -> Engine:
+    if model.compiled is None:
+        return NativeEngine(model)
+    if engine_name(model) == "lightsim2grid":
+        from flexdesk_conflicts.grid.quick import QuickEngine
+
+        return QuickEngine(model.compiled)
+    from flexdesk_conflicts.grid.exact import ExactEngine
+
+    return ExactEngine(model.compiled)
 
 
 class Grid:
     """A model made ready for studies. It never changes, so threads may share it."""
 
-    def __init__(self, model: NetworkModel) -> None:
-        data: Dataset = dict(json_deserialize(model.dataset))
-        self._data = data
-        self._circuits = [kind for kind in CIRCUITS if len(data.get(kind, ()))]
-        bus_ids = data["node"]["id"].tolist()
-        branch_ids = [each for kind in self._circuits for each in data[kind]["id"].tolist()]
-        self._place = {number: at for at, number in enumerate(bus_ids)}
-        self.buses = [model.names[number][0] for number in bus_ids]
-        self.branches = [model.names[number][0] for number in branch_ids]
-        self._bus_called = _by_name([model.names[number] for number in bus_ids])
-        self._branch_called = _by_name([model.names[number] for number in branch_ids])
-        self.faults = [Fault(None), *self._single_faults(model)]
-        self._every_fault = self._switching(self.faults)
-        self._stand_ins = _a_load_at_every_bus(data)
-        loads = np.concatenate([data.get("sym_load", self._stand_ins[:0]), self._stand_ins])
-        self._model = PowerGridModel(data | {"sym_load": loads}, model.frequency_hz)
-        self.fed_buses = {bus for kind, end, *_ in self._infeeds() for bus in self._at(kind, end)}
-        self.unrated = [
-            model.names[number][0]
-            for kind in self._circuits
-            for rating in {"i_n", "sn"} & set(data[kind].dtype.names)
-            for number in data[kind]["id"][~(data[kind][rating] > 0)].tolist()
-        ]
+    def __init__(self, model: NetworkModel, double_faults: Sequence[DoubleFault] = ()) -> None:
+        self.engine, self._engine = engine_name(model), _engine(model)
+        self.layout = layout = self._engine.layout
+        bus_names = [model.names[number] for number in layout.bus_ids]
+        branch_names = [model.names[number] for number in layout.branch_ids]
+        self.buses = [names[0] for names in bus_names]
+        self.branches = [names[0] for names in branch_names]
+        self._bus_called = _by_name(bus_names)
+        self._bus_called |= {f"{kind}:{n}": at for at, (kind, n) in enumerate(layout.buses)}
+        self._branch_called = _by_name(branch_names)
+        self._circuits: dict[str, list[int]] = defaultdict(list)
+        for at, (kind, number) in enumerate(layout.rows):
+            circuits = self._circuits[f"{kind}:{number}"]
+            circuits.append(at)
+            self._branch_called[f"{kind}:{number}/{len(circuits)}"] = at
+            self._branch_called[f"{kind}:{number}"] = circuits[0]
+        self.fed_buses = layout.fed_buses
+        self.unrated = [self.branches[at] for at in np.flatnonzero(np.isnan(layout.rating_va))]
+        self.voltage_limits = voltages.limits_of(layout)
+        """The least and the most for each bus, per unit."""
+        self._at_bus: dict[int, list[Element]] = defaultdict(list)
+        for element, buses in layout.ends.items():
+            for bus in buses:
+                self._at_bus[bus].append(element)
+        self.single_faults = list(self._single_faults())
+        pairs = ((self.fault_on(each.first), self.fault_on(each.second)) for each in double_faults)
+        self.double_faults = list(dict.fromkeys(a.plus(b) for a, b in pairs if a and b))
+        self.faults = [INTACT, *self.single_faults, *self.double_faults]
+        self._is_supplied: Flags | None = None
 
     def bus(self, name: str) -> int | None:
         return self._bus_called.get(name_key(name))
@@ -88,135 +100,86 @@ class Grid:
     def branch(self, name: str) -> int | None:
         return self._branch_called.get(name_key(name))
 
-    def under_every_fault(self, injections: Injections = (), demands: Demands = ()) -> Study:
-        """A row for each of `faults`."""
-        model, carrying = self._loaded(injections, demands)
-        cut_off = np.tile(carrying, (len(self.faults), 1))
-        for row, fault in enumerate(self.faults):
-            if fault.bus is not None:
-                cut_off[row, fault.bus] = False
-        return self._run(model, self._every_fault, cut_off)
+    def fault_on(self, name: str) -> Fault | None:
+        """A branch by any of its names, or else a bus, with or without "busbar" before it.
+
+        `line:3` is all the circuits of that row of the file, and `line:3/2` is the second of them.
+        """
+        if circuits := self._circuits.get(name_key(name)):
+            return reduce(Fault.plus, map(self._branch_fault, circuits))
+        if (branch := self.branch(name)) is not None:
+            return self._branch_fault(branch)
+        buses = (self.bus(name), self.bus(name_key(name).removeprefix(BUSBAR)))
+        return next((self._busbar_fault(bus) for bus in buses if bus is not None), None)
+
+    def under_every_fault(
+        self, injections: Injections = (), demands: Demands = (), out: Fault = INTACT
+    ) -> Study:
+        """A row for each of `faults`, each on top of what is `out` already."""
+        faults = self.faults if out == INTACT else [out.plus(each) for each in self.faults]
+        return self.under(faults, injections, demands)
+
+    def under(
+        self, faults: Sequence[Fault], injections: Injections = (), demands: Demands = ()
+    ) -> Study:
+        flows = self._engine.under(faults, injections, demands)
+        return self._study(flows, faults, injections, demands)
 
     def with_each(
         self, changes: Injections, injections: Injections, demands: Demands, fault: Fault
     ) -> Study:
-        """Under one fault: a row as things are, and then a row with each change alone."""
-        model, carrying = self._loaded(injections, demands)
-        if fault.opens:
-            opened = self._switching([fault])
-            model.update(update_data={kind: rows["data"] for kind, rows in opened.items()})
-        load_w, _ = self._stand_in_loads(injections, demands)
-        update = initialize_array("update", "sym_load", (len(changes) + 1, 1))
-        for row, (bus, watts) in enumerate([(0, 0.0), *changes]):
-            update["id"][row] = self._stand_ins["id"][bus]
-            update["p_specified"][row] = load_w[bus] - watts
-        return self._run(model, {"sym_load": update}, np.tile(carrying, (len(update), 1)))
+        """Under one fault: a row as things are, and then a row with each change alone.
 
-    def _at(self, kind: str, end: str) -> list[int]:
-        return [self._place[number] for number in self._data[kind][end].tolist()]
+        The taps stay as they are in the first row, so that a small change has a small effect.
+        """
+        flows = self._engine.with_each(changes, injections, demands, fault)
+        return self._study(flows, [fault] * (len(changes) + 1), injections, demands)
 
-    def _single_faults(self, model: NetworkModel) -> Iterable[Fault]:
-        at_bus: dict[int, list[tuple[str, int]]] = defaultdict(list)
-        for kind in (kind for kind in ENDS if kind in self._data):
-            for row in self._data[kind]:
-                closed = [self._place[row[node]] for node, status in ENDS[kind] if row[status]]
-                for bus in closed:
-                    at_bus[bus].append((kind, int(row["id"])))
-                if kind != "link" and len(closed) > 1:
-                    yield Fault(model.names[row["id"]][0], ((kind, int(row["id"])),))
-        for bus, opens in sorted(at_bus.items()):
-            yield Fault(f"busbar {self.buses[bus]}", tuple(opens), bus)
-
-    def _switching(self, faults: Sequence[Fault]) -> Dataset:
-        batch: Dataset = {}
-        for kind in {kind for fault in faults for kind, _ in fault.opens}:
-            ids = [[number for each, number in fault.opens if each == kind] for fault in faults]
-            rows = initialize_array("update", kind, sum(map(len, ids)))
-            rows["id"] = [number for some in ids for number in some]
-            for _, status in ENDS[kind]:
-                rows[status] = 0
-            batch[kind] = {"data": rows, "indptr": np.cumsum([0, *map(len, ids)])}
-        return batch
-
-    def _stand_in_loads(self, injections: Injections, demands: Demands) -> tuple[Floats, Floats]:
-        load_w, load_var = np.zeros((2, len(self.buses)))
-        for bus, watts, vars_ in demands:
-            load_w[bus] += watts
-            load_var[bus] += vars_
-        for bus, watts in injections:
-            load_w[bus] -= watts
-        return load_w, load_var
-
-    def _loaded(self, injections: Injections, demands: Demands) -> tuple[PowerGridModel, Flags]:
-        """A copy of the model with that power in it, and which buses then carry any."""
-        added = initialize_array("update", "sym_load", len(self.buses))
-        added["id"] = self._stand_ins["id"]
-        added["p_specified"], added["q_specified"] = self._stand_in_loads(injections, demands)
-        model, carrying = self._model.copy(), added["p_specified"] != 0
-        model.update(update_data={"sym_load": added})
-        for kind in (kind for kind in LOADS if len(self._data.get(kind, ()))):
-            rows, buses = self._data[kind], np.array(self._at(kind, "node"))
-            replaced = np.isin(buses, [bus for bus, _, _ in demands])
-            draws = (rows["p_specified"] != 0).reshape(len(rows), -1).any(axis=1)
-            carrying[buses[draws & ~replaced & (rows["status"] == 1)]] = True
-            if replaced.any():
-                off = initialize_array("update", kind, int(replaced.sum()))
-                off["id"], off["status"] = rows["id"][replaced], 0
-                model.update(update_data={kind: off})
-        return model, carrying
-
-    def _infeeds(self) -> list[tuple[str, str, str, int]]:
-        ways = [
-            ("source", "node", "p", 1),
-            ("transformer", "to_node", "p_to", -1),
-            ("three_winding_transformer", "node_2", "p_2", -1),
-            ("three_winding_transformer", "node_3", "p_3", -1),
+    def live_branches(self, fault: Fault, voltage_pu: Floats) -> list[int]:
+        """Those that are in service and supplied, in a case with those voltages."""
+        return [
+            at
+            for at, element in enumerate(self.layout.branches)
+            if element not in fault.opens
+            and np.isfinite(voltage_pu[self.layout.ends[element]]).any()
         ]
-        return [way for way in ways if len(self._data.get(way[0], ()))]
 
-    def _run(self, model: PowerGridModel, batch: Dataset, carrying: Flags) -> Study:
-        first_end = {k: "1" if k.startswith("three") else "from" for k in self._circuits}
-        wanted: Dataset = {k: ["loading", f"s_{end}", f"p_{end}"] for k, end in first_end.items()}
-        for kind, _, power, _ in self._infeeds():
-            wanted.setdefault(kind, []).append(power)
-        result: Any = model.calculate_power_flow(
-            update_data=batch or None,
-            output_component_types=wanted | {"node": ["energized"]},
-            continue_on_batch_error=True,
-        )
-        converged = np.ones(len(carrying), np.bool_)
-        if model.batch_error:
-            converged[model.batch_error.failed_scenarios] = False
+    def _branch_fault(self, branch: int) -> Fault:
+        return Fault(self.branches[branch], (self.layout.branches[branch],))
 
-        def of_branches(figure: str) -> Floats:
-            parts = (result[kind][figure.format(end)] for kind, end in first_end.items())
-            joined = np.hstack([np.atleast_2d(part) for part in parts])
-            return np.where(converged[:, None], joined, np.nan)
+    def _busbar_fault(self, bus: int) -> Fault:
+        return Fault(BUSBAR + self.buses[bus], tuple(self._at_bus.get(bus, ())), bus)
 
-        infeed_w = np.zeros(carrying.shape)
-        infeed_w[~converged] = np.nan
-        for kind, end, power, sign in self._infeeds():
-            flows = np.where(converged[:, None], np.atleast_2d(result[kind][power]), 0)
-            np.add.at(infeed_w.T, self._at(kind, end), sign * flows.T)
-        loading = of_branches("loading")
+    def _single_faults(self) -> Iterable[Fault]:
+        for at, element in enumerate(self.layout.branches):
+            if len(self.layout.ends[element]) > 1:
+                yield self._branch_fault(at)
+        yield from map(self._busbar_fault, sorted(self._at_bus))
+
+    def _supplied(self) -> Flags:
+        """The buses that the intact network supplies."""
+        if self._is_supplied is None:
+            intact = self._engine.under([INTACT], (), ())
+            self._is_supplied = np.isfinite(intact.voltage_pu[0]) | ~intact.converged[0]
+        return self._is_supplied
+
+    def _study(
+        self, flows: Flows, faults: Sequence[Fault], injections: Injections, demands: Demands
+    ) -> Study:
+        load_w = self.layout.load_w.copy()
+        load_w[[bus for bus, _, _ in demands]] = 0
+        load_w -= added_va(len(load_w), (), demands).real
+        carrying = (load_w != 0) | (added_va(len(load_w), injections, ()) != 0)
+        dead = np.isnan(flows.voltage_pu) & flows.converged[:, None]
+        lost_w = np.einsum("cb,b->c", dead, load_w.clip(min=0) * self._supplied())
+        for row, fault in enumerate(faults):
+            for bus in fault.buses:
+                dead[row, bus] = False
         return Study(
-            loading=np.where(np.isfinite(loading), 100 * loading, np.nan),
-            apparent_va=of_branches("s_{}"),
-            active_w=of_branches("p_{}"),
-            infeed_w=infeed_w,
-            converged=converged,
-            islanded=converged & (carrying & (result["node"]["energized"] == 0)).any(axis=1),
+            **vars(flows),
+            islanded=(dead & carrying).any(axis=1),
+            lost_w=np.where(flows.converged, lost_w, np.nan),
         )
-
-
-def _a_load_at_every_bus(data: Dataset) -> Any:
-    """Services and base loads are put into the model through these."""
-    loads = initialize_array("input", "sym_load", len(data["node"]))
-    last_id = max(int(rows["id"].max()) for rows in data.values() if len(rows))
-    loads["id"] = last_id + 1 + np.arange(len(loads))
-    loads["node"] = data["node"]["id"]
-    loads["status"], loads["type"], loads["p_specified"], loads["q_specified"] = 1, 0, 0, 0
-    return loads
 
 
 def _by_name(names: list[list[str]]) -> dict[str, int | None]:

@@ -2,13 +2,16 @@
 
 from datetime import datetime, time
 from typing import Annotated, Literal, Self
+from uuid import UUID
 
 from pydantic import Field, model_validator
 
+from flexdesk_conflicts.grid.compiled import Compiled
 from flexdesk_conflicts.grid.hierarchy import Node
-from flexdesk_shared.fields import HalfHour, Model, Text
+from flexdesk_shared.fields import HalfHour, Model, Name, Period, Text
 
-Part = Literal["hierarchy", "model", "buses", "base-load"]
+Part = Literal["hierarchy", "model", "buses", "base-load", "double-faults"]
+EngineName = Literal["lightsim2grid", "pandapower", "power-grid-model"]
 Load = Annotated[float, Field(ge=-100_000, le=100_000)]
 
 
@@ -20,6 +23,15 @@ class NetworkModel(Model):
     """What each bus and branch answers to, by its ID. The first is shown."""
     notes: list[str] = []
     """Where the model that is studied departs from the file."""
+    compiled: Compiled | None = None
+    """A pandapower network's. It is studied in place of `dataset`."""
+
+
+class DoubleFault(Model):
+    """Two circuits, transformers or busbars that are studied as lost together."""
+
+    first: Text
+    second: Text
 
 
 class BusOfLocation(Model):
@@ -47,11 +59,24 @@ class BaseLoad(Model):
         return self
 
 
+class NewOutage(Period):
+    element: Name
+    """A circuit, transformer or busbar, by its name in the model."""
+    reason: Text | None = None
+
+
+class Outage(NewOutage):
+    id: UUID
+    added_by: str
+
+
 class NetworkParts(Model):
     hierarchy: list[Node] = []
     model: NetworkModel | None = None
     buses: list[BusOfLocation] = []
     base_load: list[BaseLoad] = []
+    double_faults: list[DoubleFault] = []
+    outages: list[Outage] = []
 
 
 class Imported(Model):
@@ -68,6 +93,9 @@ class NetworkSummary(Model):
     branches: int
     faults: int
     """How many single faults each study runs."""
+    double_faults: int = 0
+    engine: EngineName | None = None
+    """What solves the model."""
     notes: list[str]
     """What the studies will leave out or approximate."""
 

@@ -23,7 +23,10 @@ def load(parts: NetworkParts) -> Network:
     from flexdesk_conflicts.detection.by_power_flow import ByPowerFlow
     from flexdesk_conflicts.grid.flows import Grid
 
-    siting = Siting(Grid(parts.model), hierarchy, parts.buses, parts.base_load)
+    grid = Grid(parts.model, parts.double_faults)
+    siting = Siting(
+        grid, hierarchy, parts.buses, parts.base_load, parts.outages, parts.double_faults
+    )
     return Network(parts, hierarchy, siting, ByPowerFlow(siting))
 
 
@@ -35,7 +38,9 @@ def summary_of(network: Network, files: list[Imported]) -> NetworkSummary:
         gsps=sum(len(node.path) == 1 for node in network.hierarchy.nodes),
         buses=len(siting.grid.buses) if siting else 0,
         branches=len(siting.grid.branches) if siting else 0,
-        faults=len(siting.grid.faults) - 1 if siting else 0,
+        faults=len(siting.grid.single_faults) if siting else 0,
+        double_faults=len(siting.grid.double_faults) if siting else 0,
+        engine=siting.grid.engine if siting else None,
         notes=[*model.notes, *siting.notes] if model and siting else [],
     )
 

@@ -1,43 +1,76 @@
 """Reads a network model, as power-grid-model or pandapower JSON."""
 
 import json
-from collections import Counter
 from typing import Any
 
-from power_grid_model import DatasetType
+from power_grid_model import ComponentType, DatasetType, initialize_array
 from power_grid_model.errors import PowerGridError
 from power_grid_model.utils import json_deserialize, json_serialize
 
-from flexdesk_conflicts.grid.flows import CIRCUITS, Dataset, Grid
-from flexdesk_conflicts.grid.hierarchy import name_key
+from flexdesk_conflicts.grid.cases import INTACT
+from flexdesk_conflicts.grid.flows import Grid
 from flexdesk_conflicts.grid.models import NetworkModel
+from flexdesk_conflicts.grid.native import CIRCUITS, Dataset
 from flexdesk_conflicts.int009.reading import json_text, parsed_json
-from flexdesk_conflicts.network.model_checks import Labels, check
+from flexdesk_conflicts.network.model_checks import UNSOLVED, Labels, check, names_of
 from flexdesk_shared.errors import BadInput
+from flexdesk_shared.tables.grid import quoted
+
+UNREADABLE = (
+    *(PowerGridError, LookupError, TypeError, ValueError, AttributeError, ArithmeticError),
+    *(UserWarning, NotImplementedError, RecursionError),
+)
+"""pandapower raises a warning for much that is wrong with a network."""
+UNBALANCED = ("asym_load", "asym_gen", "asym_line")
 
 
-def read_model(data: bytes, file: str) -> NetworkModel:
+def read_model(data: bytes, file: str, *, reactive_limits: bool = False) -> NetworkModel:
     document = parsed_json(json_text(data) or "null", file)
     if not isinstance(document, dict) or not {"_object", "data", "bus"} & set(document):
         raise BadInput("it is not power-grid-model JSON, nor pandapower JSON", where=file)
-    notes: list[str] = []
     try:
         if "data" in document:
-            dataset, labels, frequency_hz = *_native(document), 50.0
+            model = _read_native(document, file)
         else:
-            from flexdesk_conflicts.network.from_pandapower import convert
+            from flexdesk_conflicts.network.from_pandapower import read_pandapower
 
-            dataset, labels, frequency_hz = convert(document, file, notes)
-        check(dataset, labels, file)
-        written = json_serialize(dataset, DatasetType.input, use_compact_list=True, indent=-1)
-        model = NetworkModel(dataset=written, frequency_hz=frequency_hz, names=_names(labels))
-        unrated = Grid(model).unrated
-    except (PowerGridError, LookupError, TypeError, ValueError, AttributeError) as error:
+            model = read_pandapower(document, file, reactive_limits=reactive_limits)
+        grid = Grid(model)
+        is_solved = grid.under([INTACT]).converged[0]
+    except UNREADABLE as error:
         cause = " ".join(str(error).split())[:300]
+        cause = f"it has no {cause}" if isinstance(error, KeyError) else cause
         raise BadInput(f"the model cannot be read: {cause}", where=file) from error
-    if unrated:
-        notes.append(f"{len(unrated)} branches have no rating, such as {unrated[0]}")
-    return model.but(notes=notes)
+    if not is_solved:
+        raise BadInput(UNSOLVED, where=file)
+    if unrated := grid.unrated:
+        some = f"{unrated[0]} and {len(unrated) - 1} more" if unrated[1:] else unrated[0]
+        note = f"a branch with no rating is not checked for overload ({some})"
+        return model.but(notes=[*model.notes, note])
+    return model
+
+
+def _read_native(document: dict[str, Any], file: str) -> NetworkModel:
+    dataset, labels = _native(document)
+    check(dataset, labels, file)
+    written = json_serialize(dataset, DatasetType.input, use_compact_list=True, indent=-1)
+    return NetworkModel(dataset=written, names=names_of(labels), notes=_omissions(document))
+
+
+def _omissions(document: dict[str, Any]) -> list[str]:
+    """The library passes over an attribute that it does not know, such as a misspelt one."""
+    notes = []
+    for kind, rows in ((kind, rows) for kind, rows in document["data"].items() if rows):
+        if kind.endswith("_sensor") or kind in ("fault", "voltage_regulator"):
+            notes.append(f"{quoted(kind)} is not modelled")
+        elif kind in UNBALANCED:
+            notes.append(f"{quoted(kind)} is studied as balanced")
+        given = {name for row in rows if isinstance(row, dict) for name in row}
+        known = initialize_array("input", ComponentType(kind), 0).dtype.names or ()
+        if unknown := sorted(given.difference(known)):
+            names = ", ".join(map(quoted, unknown))
+            notes.append(f"these attributes of {quoted(kind)} are not modelled: {names}")
+    return notes
 
 
 def _native(document: dict[str, Any]) -> tuple[Dataset, Labels]:
@@ -57,13 +90,3 @@ def _native(document: dict[str, Any]) -> tuple[Dataset, Labels]:
         for number in dataset[kind]["id"].tolist()
     }
     return dataset, labels
-
-
-def _names(labels: Labels) -> dict[int, list[str]]:
-    """A name that two buses share, or two branches, names neither."""
-    uses = Counter((kind == "bus", name_key(name)) for name, kind, _ in labels.values())
-    return {
-        number: [name] * (bool(name) and uses[kind == "bus", name_key(name)] == 1)
-        + [f"{kind} {index}", str(index)]
-        for number, (name, kind, index) in labels.items()
-    }

@@ -6,6 +6,7 @@ from flexdesk_conflicts.grid.hierarchy import name_key
 from flexdesk_conflicts.grid.models import (
     BaseLoad,
     BusOfLocation,
+    DoubleFault,
     Imported,
     Location,
     NetworkSummary,
@@ -17,12 +18,10 @@ from flexdesk_conflicts.network.loaded import Network, location_of, summary_of
 from flexdesk_conflicts.schedule import store as schedule
 from flexdesk_conflicts.transfers import FileOptions, StaffOrEso, download
 from flexdesk_shared import limits
-from flexdesk_shared.bus import copies
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import NotAllowed, NotFound
-from flexdesk_shared.fields import Name
-from flexdesk_shared.messages.market import Constraint
+from flexdesk_shared.fields import Model, Name
 from flexdesk_shared.tables.dates import DateHints
 from flexdesk_shared.tables.records import Conventions, read_rows
 from flexdesk_shared.threads import run_file_reader
@@ -31,6 +30,16 @@ from flexdesk_shared.web.params import FILE_BODY, Paged
 from flexdesk_shared.web.route import Handling, Transaction, begin, new_router, runtime_of
 
 router = new_router("network")
+TABLES: dict[Part, type[Model]] = {
+    "buses": BusOfLocation,
+    "base-load": BaseLoad,
+    "double-faults": DoubleFault,
+}
+
+
+class NetworkFileOptions(FileOptions):
+    reactive_limits: bool = False
+    """For a model: whether generators are held within their reactive limits."""
 
 
 @router.get("/network")
@@ -41,9 +50,10 @@ async def read_network(caller: Staff, tx: Transaction) -> NetworkSummary:
 @router.put("/network/{part}", openapi_extra=FILE_BODY)
 @Handling(body_bytes=limits.FILE_BYTES)
 async def import_network_file(
-    part: Part, options: Annotated[FileOptions, Query()], caller: Admin, request: Request
+    part: Part, options: Annotated[NetworkFileOptions, Query()], caller: Admin, request: Request
 ) -> NetworkSummary:
-    """Replaces the hierarchy, the model, the map from locations to buses, or the base load."""
+    """Replaces the hierarchy, the model, the map from locations to buses, the base load, or the
+    double faults."""
     async with runtime_of(request).db.transaction() as look:
         network = await store.network(look)
     data = await request.body()
@@ -85,27 +95,23 @@ async def list_locations(
     return Page(items=items, next_cursor=items[-1].name if len(wanted) > len(items) else None)
 
 
-def _parsed(part: Part, data: bytes, options: FileOptions, network: Network) -> object:
+def _parsed(part: Part, data: bytes, options: NetworkFileOptions, network: Network) -> object:
     if part == "hierarchy":
         return read_hierarchy(data, options.name, options.decimal).nodes
     if part == "model":
         from flexdesk_conflicts.network.model_file import read_model
 
-        return read_model(data, options.name)
+        return read_model(data, options.name, reactive_limits=options.reactive_limits)
     if network.siting is None:
         raise NotAllowed("import the network model first")
     conventions = Conventions(dates=DateHints(options.dates), decimal=options.decimal)
-    rows = (
-        read_rows(data, options.name, BusOfLocation)
-        if part == "buses"
-        else read_rows(data, options.name, BaseLoad, conventions)
-    )
+    rows = read_rows(data, options.name, TABLES[part], conventions)
     network.siting.check(rows)
     return [row.value for row in rows]
 
 
 async def _changed(tx: Tx) -> NetworkSummary:
     summary = summary_of(await store.network(tx), await store.files(tx))
-    await store.mark_stale(tx, [each.id for each in await copies.find(tx, Constraint)])
+    await store.mark_constraints_stale(tx)
     await schedule.mark_days_in_use_stale(tx)
     return summary
