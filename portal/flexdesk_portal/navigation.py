@@ -32,6 +32,7 @@ MENU = {
     ),
     "Trade": (
         MenuItem("market", "Market", (*OWNER, *STAFF)),
+        MenuItem("purchases", "Purchases", (*STAFF, "eso")),
         MenuItem("tenders", "Tenders", (*OWNER, *STAFF)),
     ),
     "Settle": (
@@ -57,6 +58,7 @@ FIRST_PAGE: dict[Role, str] = {
     "settlement": "statements",
     "eso": "conflicts",
     "admin": "register",
+    "network_management": "account",
 }
 
 

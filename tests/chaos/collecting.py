@@ -110,10 +110,14 @@ def evidence(sandbox, cluster, folder, **known):
 
 
 def _records_with_no_list(database):
-    query = "select body from declarations.copies where topic = '{}'"
+    query = "select body from {}.copies where topic = '{}'"
     return {
-        kind: [json.loads(row["body"]) for row in servers.sql(database, query.format(topic))]
-        for kind, topic in (("price notices", "prices.notified"), ("terms", "unit.amended"))
+        kind: [json.loads(row["body"]) for row in servers.sql(database, query.format(*source))]
+        for kind, *source in (
+            ("price notices", "declarations", "prices.notified"),
+            ("terms", "declarations", "unit.amended"),
+            ("shares", "lfm", "reinforcement.shared"),
+        )
     }
 
 

@@ -17,6 +17,7 @@ SOURCES = {
     "hold": ("holds", ("kind", "subject")),
     "prices": ("price notices", ("id",)),
     "contract": ("terms", ("unit",)),
+    "reinforcement": ("shares", ("reinforcement", "unit")),
     "tender": ("awards", ("tender", "unit")),
 }
 """By the first word of a type: the records that it tells of, and the fields that name one."""
@@ -57,6 +58,7 @@ def _news(evidence):
         ("hold.changed", "holds"),
         ("prices.changed", "price notices"),
         ("contract.changed", "terms"),
+        ("reinforcement.changed", "shares"),
     ):
         yield from ((kind, e) for e in records.get(name, ()) for _ in range(e["version"]))
 

@@ -71,6 +71,7 @@ def plan(timeline, start, live, corrected_at):
     for period in TRADES:
         at(period + HALF_HOUR, follow_set_points, period)
 
+    at(on(12, "13:00"), estimate_a_reinforcement)
     at(on(12, "13:00"), change_a_price_and_a_contract)
     at(corrected_at, correct_homes)
     at(corrected_at + MINUTE, release_the_correction)
@@ -195,6 +196,12 @@ def register_market(sandbox):
         kind = "firm" if plant.is_firm else "constrained"
         connection = {"kind": kind, "sensitivity": plant.sensitivity}
         admin.put(f"{CONSTRAINT}/resources/{plant.unit}", connection)
+
+
+def estimate_a_reinforcement(sandbox):
+    """It is proposed at once, and its consultation outlasts the run."""
+    terms = {"cost": 1, "years": 1, "sharing": "capacity", "worth_per_mwh": 40}
+    sandbox.admin.put(f"{CONSTRAINT}/estimate", terms | {"consultation_days": 366})
 
 
 def place_orders(sandbox, start, end):

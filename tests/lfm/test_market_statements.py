@@ -138,3 +138,21 @@ def test_the_eso_sees_and_buys_what_was_left_uncalled(world):
         "Offer, as delivered, at grid": "33.00",
         "Offer to the ESO, as delivered, at grid": "0.99",
     }
+    (line,), (bidder,) = (world.statement(each)["lines"] for each in ("gas", "w1"))
+    assert (line["offer_periods"], line["bid_periods"], bidder["bid_periods"]) == (1, 0, 1)
+    assert {each["marginal_price"] for each in line["items"]} == {"45.000000", None}
+
+    def billed():
+        (bought,) = eso.items("/lfm/v1/purchases")
+        bills = [(each["net"], each["gross"]) for each in eso.items("/settlement/v1/eso-bills")]
+        return bought["delivered_mwh"], bought["charge"], bills
+
+    assert billed() == ("0.030000", "0.99", [("0.99", "1.19")])
+    world.send("gas", "12 12:00", [100_000] * 60, reason="The meter was misread")
+    world.advance("2026-02-04 02:00")
+    assert billed() == ("0.000000", "0.00", [("0.99", "1.19"), ("-0.99", "-1.19")])
+    for form, start in (("pdf", b"%PDF"), ("csv", b",-1.19")):
+        assert (
+            start
+            in eso.request("GET", "/settlement/v1/eso-bills/2", query={"format": form}).content
+        )

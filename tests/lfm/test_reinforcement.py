@@ -1,14 +1,27 @@
+from datetime import date, timedelta
 from decimal import Decimal
 from types import SimpleNamespace
+from uuid import uuid4
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from flexdesk_lfm.reinforcement import rules
-from flexdesk_lfm.reinforcement.models import Estimate, YearOfCurtailment
+from flexdesk_lfm.clearing.models import ConstraintBook, Entry
+from flexdesk_lfm.constraints.models import ReservedHeadroom
+from flexdesk_lfm.periods import opt_outs
+from flexdesk_lfm.reinforcement import billing, rules
+from flexdesk_lfm.reinforcement.models import (
+    Choice,
+    CostShare,
+    Estimate,
+    Reinforcement,
+    YearOfCurtailment,
+)
+from flexdesk_shared.gbtime import Month
 from tests.lfm.market import GRID, clear, open_example
-from tests.world import MW, refused
+from tests.settlement.billing import open_books, settled_offline
+from tests.world import MW, at, refused
 
 pytestmark = pytest.mark.services("metering", "lfm")
 MWH = 60 * MW
@@ -56,9 +69,68 @@ def test_the_shares_add_up_to_the_cost(cost, sizes):
     assert sum(each.amount for each in rules.shares_of(estimate(cost), units, {})) == cost
 
 
-def proposed(world):
+@given(
+    st.sampled_from(["at_once", "fund", "instalments"]),
+    st.decimals("0.01", 1000, places=2),
+    st.lists(st.tuples(st.integers(0, 500), st.integers(0, 300)), min_size=2, max_size=6),
+    st.booleans(),
+)
+def test_bills_and_direct_payments_come_to_the_share_and_no_past_bill_changes(
+    way, yearly, steps, built
+):
+    share = CostShare(unit="a", participant="a", weight=1, yearly_rate=yearly)
+    case, day = rules.case_for(estimate(), []), date(2026, 1, 31)
+    whole = {"id": uuid4(), "constraint": "c", "proposed_at": at("2 09:00"), "case": case}
+    plan = Reinforcement(**whole, estimate=estimate(), shares=[share])
+    plan = rules.advance(rules.choose(plan, share, Choice(way=way)), "committed", day)
+    for number, (days, pounds) in enumerate([*steps, (40_000, 0)]):
+        day, (before,) = day + timedelta(days), plan.shares
+        if 0 < pounds <= before.amount - before.paid:
+            plan = rules.receive(plan, before, Decimal(pounds), at("2 09:00"))
+        if number == len(steps) - 1:
+            plan = rules.advance(plan, "built" if built else "dropped", day)
+        plan = billing.billed(plan, day)
+        past = [each for each in before.bills if each.month != Month.of_day(day)]
+        assert plan.shares[0].bills[: len(past)] == past
+    (share,) = plan.shares
+    assert share.billed + share.paid_directly - share.refund == (1000 if built else 0)
+    assert (
+        billing.billed(plan.but(committed_on=None, shares=[share.but(bills=[])]), day)
+        .shares[0]
+        .bills
+        == []
+    )
+
+
+@pytest.mark.parametrize(
+    ("relief_w", "spare_w", "withheld_w", "left_w"),
+    [
+        (0, 900_000, 0, 0),
+        (0, 300_000, 200_000, 0),
+        (0, 0, 300_000, 0),
+        (600_000, 0, 500_000, 100_000),
+    ],
+)
+def test_an_opt_out_is_curtailed_as_on_the_old_network(relief_w, spare_w, withheld_w, left_w):
+    kinds = {"out": "constrained", "paid": "firm", "paying": "constrained", "gas": "firm"}
+    entries = [Entry(name=n, kind=k, output_w=MW, sensitivity=1) for n, k in kinds.items()]
+    terms = {"rules": {"approach": "fund"}, "relief_w": relief_w, "entries": entries}
+    book = ConstraintBook(constraint="c", **terms)
+    reserved = ReservedHeadroom(
+        reinforcement=uuid4(),
+        constraint="c",
+        headroom_w=900_000,
+        opted_out=["out"],
+        funders=["paid", "paying"],
+    )
+    withheld = opt_outs.withheld_w([book], {"c": spare_w}, [reserved])
+    assert withheld == {"out": withheld_w}
+    assert opt_outs.less_withheld(book, withheld).relief_w == left_w
+
+
+def proposed(world, **more):
     open_example(world)
-    terms = {"cost": 90, "years": 3, "rate": 0, "sharing": "capacity", "worth_per_mwh": 40}
+    terms = {"cost": 90, "years": 3, "rate": 0, "sharing": "capacity", "worth_per_mwh": 40, **more}
     world.admin.put(f"{GRID}/estimate", terms)
     clear(world)
     assert list(world.admin.items(f"{GRID}/reinforcements")) == []
@@ -114,3 +186,57 @@ def test_a_fund_is_returned_if_nothing_is_built(world):
     pay(world, path, "w1", 20)
     dropped = world.admin.put(f"{path}/state", {"state": "dropped"})
     assert [each["refund"] for each in dropped["shares"]] == ["20.00", "0.00", "0.00"]
+
+
+@pytest.mark.slow
+@pytest.mark.services("dispatch", "metering", "lfm", "settlement")
+def test_resources_are_consulted_and_billed_and_silence_earns_no_headroom(world, tmp_path):
+    open_books(world, "w1")
+    path = proposed(world, headroom_w=900_000, consultation_days=7)
+    for unit, watts in {"gas": 100_000, "w1": MW, "w2": MW, "w3": MW}.items():
+        world.send(unit, "12 12:00", [watts] * 60)
+    news = world.owner("w3").get("/dispatch/v1/notifications")["items"][-1]
+    assert (news["type"], news["data"]["amount"]) == ("reinforcement.changed", "30.00")
+    assert (news["data"]["expected_on"], news["data"]["consultation_ends"]) == (
+        "2027-01-21",
+        "2026-01-21T00:00:00Z",
+    )
+    with refused(422, "has passed"):
+        world.admin.put(f"{path}/outlook", {"expected_on": "2025-06-01"})
+    assert world.owner("gas").get(path)["shares"] == []
+    world.owner("w1").put(f"{path}/shares/w1", {"way": "at_once", "comment": "Soon, please"})
+    choose(world, path, "w2", "instalments")
+    world.advance("21 00:00")
+    shares = world.admin.put(f"{path}/state", {"state": "committed"})["shares"]
+    assert [(e["amount"], e["comment"], e["stayed_silent"]) for e in shares] == [
+        ("45.00", "Soon, please", False),
+        ("45.00", None, False),
+        ("0.00", None, True),
+    ]
+    world.admin.put(f"{path}/state", {"state": "built"})
+
+    world.advance("22 11:59")
+    for unit in ("w1", "w2", "w3"):
+        world.send(unit, "22 11:58", [MW])
+    hour = {"start": at("22 12:00"), "end": at("22 13:00"), "relief_w": 0}
+    world.room.post(f"{GRID}/relief", hour | {"spare_w": 300_000})
+    world.advance("22 12:00")
+    assert world.room.get(f"{GRID}/set-points") == {"w3": 800_000}
+
+    world.advance("2026-02-04 00:00")
+    for unit, amount in (("w1", "-45.00"), ("w2", "-11.00")):
+        lines = {e["service"]: e["utilisation"] for e in world.statement(unit)["lines"]}
+        assert lines == {"curtailment_market": "-11.00", "reinforcement": amount}
+    assert settled_offline(world.owner("w1"), tmp_path, "w1") == Decimal("-67.20")
+    world.owner("w1").post("/settlement/v1/statements/w1/2026-01/approval", {"revision": 1})
+    (invoice,) = world.owner("w1").items("/settlement/v1/invoices")
+    assert (invoice["gross"], firm(world)) == ("-67.20", ["gas"])
+    paid = {"amount": "67.20", "day": "2026-02-04", "reference": "BACS"}
+    world.settlement.post(f"/settlement/v1/invoices/{invoice['number']}/payments", paid)
+    world.rest()
+    assert firm(world) == ["gas", "w1"]
+
+    world.advance("2027-01-21 00:00")
+    world.advance("2027-02-04 00:00")
+    assert world.statement("w2", "2027-01")["net"] == "-11.00"
+    assert world.statement("w2")["revision"] == 1

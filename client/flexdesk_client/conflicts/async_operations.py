@@ -624,7 +624,7 @@ class AsyncOperations:
         )
 
     async def read_clock(self) -> models.ClockReading:
-        """Read clock, for participant, control_room, settlement, eso, admin."""
+        """Read clock, for participant, control_room, settlement, eso, admin, network_management."""
         return await self._sender.call(Call("GET", "/conflicts/v1/clock", models.ClockReading))
 
     async def move_clock(

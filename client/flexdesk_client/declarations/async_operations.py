@@ -18,7 +18,9 @@ class AsyncOperations:
         self._sender = sender
 
     async def read_identity(self) -> models.Identity:
-        """Read identity, for participant, control_room, settlement, eso, admin."""
+        """Read identity, for participant, control_room, settlement, eso, admin,
+        network_management.
+        """
         return await self._sender.call(Call("GET", "/declarations/v1/me", models.Identity))
 
     async def change_password(
@@ -27,7 +29,9 @@ class AsyncOperations:
         *,
         idempotency_key: str | None = None,
     ) -> None:
-        """Change password, for participant, control_room, settlement, eso, admin."""
+        """Change password, for participant, control_room, settlement, eso, admin,
+        network_management.
+        """
         await self._sender.call(
             Call(
                 "POST",
@@ -324,7 +328,7 @@ class AsyncOperations:
     async def list_zones(
         self, *, limit: int | None = None, cursor: str | None = None, reverse: bool | None = None
     ) -> Page[models.Zone]:
-        """List zones, for participant, control_room, settlement, eso, admin."""
+        """List zones, for participant, control_room, settlement, eso, admin, network_management."""
         return await self._sender.call(
             Call(
                 "GET",
@@ -342,7 +346,7 @@ class AsyncOperations:
         )
 
     async def read_zone(self, zone: str) -> models.Zone:
-        """Read zone, for participant, control_room, settlement, eso, admin."""
+        """Read zone, for participant, control_room, settlement, eso, admin, network_management."""
         return await self._sender.call(
             Call("GET", "/declarations/v1/zones/{}", models.Zone, (zone,))
         )
@@ -788,7 +792,7 @@ class AsyncOperations:
         )
 
     async def list_weeks(self) -> list[models.Deadlines]:
-        """List weeks, for participant, control_room, settlement, eso, admin.
+        """List weeks, for participant, control_room, settlement, eso, admin, network_management.
 
         This week and those after it, up to the first whose diary is not yet open.
         """
@@ -1191,7 +1195,9 @@ class AsyncOperations:
         start: datetime | None = None,
         end: datetime | None = None,
     ) -> Page[models.Signpost]:
-        """List signposts, for participant, control_room, settlement, eso, admin."""
+        """List signposts, for participant, control_room, settlement, eso, admin,
+        network_management.
+        """
         return await self._sender.call(
             Call(
                 "GET",
@@ -1440,7 +1446,9 @@ class AsyncOperations:
     async def list_seasons(
         self, *, limit: int | None = None, cursor: str | None = None, reverse: bool | None = None
     ) -> Page[models.Season]:
-        """List seasons, for participant, control_room, settlement, eso, admin."""
+        """List seasons, for participant, control_room, settlement, eso, admin,
+        network_management.
+        """
         return await self._sender.call(
             Call(
                 "GET",
@@ -1485,7 +1493,9 @@ class AsyncOperations:
         )
 
     async def read_postcodes(self, season: str, zone: str) -> models.PostcodeGroup:
-        """Read postcodes, for participant, control_room, settlement, eso, admin."""
+        """Read postcodes, for participant, control_room, settlement, eso, admin,
+        network_management.
+        """
         return await self._sender.call(
             Call(
                 "GET",
@@ -1519,7 +1529,9 @@ class AsyncOperations:
         )
 
     async def read_zone_limits(self, season: str, zone: str) -> models.ZoneLimits:
-        """Read zone limits, for participant, control_room, settlement, eso, admin."""
+        """Read zone limits, for participant, control_room, settlement, eso, admin,
+        network_management.
+        """
         return await self._sender.call(
             Call("GET", "/declarations/v1/seasons/{}/limits/{}", models.ZoneLimits, (season, zone))
         )
@@ -1549,7 +1561,9 @@ class AsyncOperations:
         )
 
     async def read_profiles(self, season: str) -> list[models.ProfilePoint]:
-        """Read profiles, for participant, control_room, settlement, eso, admin."""
+        """Read profiles, for participant, control_room, settlement, eso, admin,
+        network_management.
+        """
         return await self._sender.call(
             Call(
                 "GET", "/declarations/v1/seasons/{}/profiles", list[models.ProfilePoint], (season,)
@@ -1563,7 +1577,8 @@ class AsyncOperations:
         *,
         idempotency_key: str | None = None,
     ) -> models.Estimate:
-        """Estimate value, for participant, control_room, settlement, eso, admin.
+        """Estimate value, for participant, control_room, settlement, eso, admin,
+        network_management.
 
         The baseline, capacity and best-case revenue of a portfolio, before any home is
         enrolled.
@@ -1801,7 +1816,7 @@ class AsyncOperations:
         )
 
     async def read_clock(self) -> models.ClockReading:
-        """Read clock, for participant, control_room, settlement, eso, admin."""
+        """Read clock, for participant, control_room, settlement, eso, admin, network_management."""
         return await self._sender.call(Call("GET", "/declarations/v1/clock", models.ClockReading))
 
     async def move_clock(

@@ -209,7 +209,10 @@ class Coverage(Model):
 
 
 class Credential(Model):
-    role: Literal["participant", "control_room", "settlement", "eso", "admin"] | str = "participant"
+    role: (
+        Literal["participant", "control_room", "settlement", "eso", "admin", "network_management"]
+        | str
+    ) = "participant"
     participant: str | None = None
     """Only for the role `participant`. A participant may leave out its own."""
     name: str
@@ -371,12 +374,18 @@ class Home(Model):
 
 class Identity(Model):
     name: str
-    role: Literal["participant", "control_room", "settlement", "eso", "admin"] | str
+    role: (
+        Literal["participant", "control_room", "settlement", "eso", "admin", "network_management"]
+        | str
+    )
     participant: str | None
 
 
 class IssuedCredential(Model):
-    role: Literal["participant", "control_room", "settlement", "eso", "admin"] | str = "participant"
+    role: (
+        Literal["participant", "control_room", "settlement", "eso", "admin", "network_management"]
+        | str
+    ) = "participant"
     participant: str | None = None
     """Only for the role `participant`. A participant may leave out its own."""
     name: str
@@ -425,7 +434,10 @@ class NewBackdating(Model):
 
 
 class NewCredential(Model):
-    role: Literal["participant", "control_room", "settlement", "eso", "admin"] | str = "participant"
+    role: (
+        Literal["participant", "control_room", "settlement", "eso", "admin", "network_management"]
+        | str
+    ) = "participant"
     participant: str | None = None
     """Only for the role `participant`. A participant may leave out its own."""
     name: str
@@ -443,7 +455,10 @@ class NewParticipant(Model):
 
 
 class NewPerson(Model):
-    role: Literal["participant", "control_room", "settlement", "eso", "admin"] | str = "participant"
+    role: (
+        Literal["participant", "control_room", "settlement", "eso", "admin", "network_management"]
+        | str
+    ) = "participant"
     participant: str | None = None
     """Only for the role `participant`. A participant may leave out its own."""
     username: str
@@ -549,7 +564,10 @@ class PeriodContract(Model):
 
 
 class Person(Model):
-    role: Literal["participant", "control_room", "settlement", "eso", "admin"] | str = "participant"
+    role: (
+        Literal["participant", "control_room", "settlement", "eso", "admin", "network_management"]
+        | str
+    ) = "participant"
     participant: str | None = None
     """Only for the role `participant`. A participant may leave out its own."""
     username: str
@@ -558,7 +576,10 @@ class Person(Model):
 
 
 class PersonWithPassword(Model):
-    role: Literal["participant", "control_room", "settlement", "eso", "admin"] | str = "participant"
+    role: (
+        Literal["participant", "control_room", "settlement", "eso", "admin", "network_management"]
+        | str
+    ) = "participant"
     participant: str | None = None
     """Only for the role `participant`. A participant may leave out its own."""
     username: str

@@ -18,7 +18,9 @@ class Operations:
         self._sender = sender
 
     def read_identity(self) -> models.Identity:
-        """Read identity, for participant, control_room, settlement, eso, admin."""
+        """Read identity, for participant, control_room, settlement, eso, admin,
+        network_management.
+        """
         return self._sender.call(Call("GET", "/declarations/v1/me", models.Identity))
 
     def change_password(
@@ -27,7 +29,9 @@ class Operations:
         *,
         idempotency_key: str | None = None,
     ) -> None:
-        """Change password, for participant, control_room, settlement, eso, admin."""
+        """Change password, for participant, control_room, settlement, eso, admin,
+        network_management.
+        """
         self._sender.call(
             Call(
                 "POST",
@@ -320,7 +324,7 @@ class Operations:
     def list_zones(
         self, *, limit: int | None = None, cursor: str | None = None, reverse: bool | None = None
     ) -> Page[models.Zone]:
-        """List zones, for participant, control_room, settlement, eso, admin."""
+        """List zones, for participant, control_room, settlement, eso, admin, network_management."""
         return self._sender.call(
             Call(
                 "GET",
@@ -338,7 +342,7 @@ class Operations:
         )
 
     def read_zone(self, zone: str) -> models.Zone:
-        """Read zone, for participant, control_room, settlement, eso, admin."""
+        """Read zone, for participant, control_room, settlement, eso, admin, network_management."""
         return self._sender.call(Call("GET", "/declarations/v1/zones/{}", models.Zone, (zone,)))
 
     def amend_zone(
@@ -778,7 +782,7 @@ class Operations:
         )
 
     def list_weeks(self) -> list[models.Deadlines]:
-        """List weeks, for participant, control_room, settlement, eso, admin.
+        """List weeks, for participant, control_room, settlement, eso, admin, network_management.
 
         This week and those after it, up to the first whose diary is not yet open.
         """
@@ -1179,7 +1183,9 @@ class Operations:
         start: datetime | None = None,
         end: datetime | None = None,
     ) -> Page[models.Signpost]:
-        """List signposts, for participant, control_room, settlement, eso, admin."""
+        """List signposts, for participant, control_room, settlement, eso, admin,
+        network_management.
+        """
         return self._sender.call(
             Call(
                 "GET",
@@ -1428,7 +1434,9 @@ class Operations:
     def list_seasons(
         self, *, limit: int | None = None, cursor: str | None = None, reverse: bool | None = None
     ) -> Page[models.Season]:
-        """List seasons, for participant, control_room, settlement, eso, admin."""
+        """List seasons, for participant, control_room, settlement, eso, admin,
+        network_management.
+        """
         return self._sender.call(
             Call(
                 "GET",
@@ -1473,7 +1481,9 @@ class Operations:
         )
 
     def read_postcodes(self, season: str, zone: str) -> models.PostcodeGroup:
-        """Read postcodes, for participant, control_room, settlement, eso, admin."""
+        """Read postcodes, for participant, control_room, settlement, eso, admin,
+        network_management.
+        """
         return self._sender.call(
             Call(
                 "GET",
@@ -1507,7 +1517,9 @@ class Operations:
         )
 
     def read_zone_limits(self, season: str, zone: str) -> models.ZoneLimits:
-        """Read zone limits, for participant, control_room, settlement, eso, admin."""
+        """Read zone limits, for participant, control_room, settlement, eso, admin,
+        network_management.
+        """
         return self._sender.call(
             Call("GET", "/declarations/v1/seasons/{}/limits/{}", models.ZoneLimits, (season, zone))
         )
@@ -1537,7 +1549,9 @@ class Operations:
         )
 
     def read_profiles(self, season: str) -> list[models.ProfilePoint]:
-        """Read profiles, for participant, control_room, settlement, eso, admin."""
+        """Read profiles, for participant, control_room, settlement, eso, admin,
+        network_management.
+        """
         return self._sender.call(
             Call(
                 "GET", "/declarations/v1/seasons/{}/profiles", list[models.ProfilePoint], (season,)
@@ -1551,7 +1565,8 @@ class Operations:
         *,
         idempotency_key: str | None = None,
     ) -> models.Estimate:
-        """Estimate value, for participant, control_room, settlement, eso, admin.
+        """Estimate value, for participant, control_room, settlement, eso, admin,
+        network_management.
 
         The baseline, capacity and best-case revenue of a portfolio, before any home is
         enrolled.
@@ -1789,7 +1804,7 @@ class Operations:
         )
 
     def read_clock(self) -> models.ClockReading:
-        """Read clock, for participant, control_room, settlement, eso, admin."""
+        """Read clock, for participant, control_room, settlement, eso, admin, network_management."""
         return self._sender.call(Call("GET", "/declarations/v1/clock", models.ClockReading))
 
     def move_clock(

@@ -410,7 +410,7 @@ class AsyncOperations:
     async def poll(
         self, *, after: int | None = None, limit: int | None = None, participant: str | None = None
     ) -> models.Feed:
-        """Poll, for participant, control_room, settlement, admin.
+        """Poll, for participant, control_room, settlement, admin, network_management.
 
         All that a webhook would bring, in order, for a system that would rather ask.
         """
@@ -426,7 +426,7 @@ class AsyncOperations:
     async def add_webhook(
         self, body: Mapping[str, object] | models.NewWebhook, *, idempotency_key: str | None = None
     ) -> models.WebhookWithSecret:
-        """Add webhook, for participant, admin."""
+        """Add webhook, for participant, admin, network_management."""
         return await self._sender.call(
             Call(
                 "POST",
@@ -445,7 +445,7 @@ class AsyncOperations:
         cursor: str | None = None,
         reverse: bool | None = None,
     ) -> Page[models.Webhook]:
-        """List webhooks, for participant, control_room, settlement, admin."""
+        """List webhooks, for participant, control_room, settlement, admin, network_management."""
         return await self._sender.call(
             Call(
                 "GET",
@@ -475,7 +475,7 @@ class AsyncOperations:
         )
 
     async def remove_webhook(self, webhook: UUID, *, idempotency_key: str | None = None) -> None:
-        """Remove webhook, for participant, admin."""
+        """Remove webhook, for participant, admin, network_management."""
         await self._sender.call(
             Call(
                 "DELETE",
@@ -489,7 +489,7 @@ class AsyncOperations:
     async def replace_secret(
         self, webhook: UUID, *, idempotency_key: str | None = None
     ) -> models.WebhookWithSecret:
-        """Replace secret, for participant, admin."""
+        """Replace secret, for participant, admin, network_management."""
         return await self._sender.call(
             Call(
                 "POST",
@@ -507,7 +507,7 @@ class AsyncOperations:
         *,
         idempotency_key: str | None = None,
     ) -> models.Webhook:
-        """Set concurrency, for participant, admin."""
+        """Set concurrency, for participant, admin, network_management."""
         return await self._sender.call(
             Call(
                 "PUT",
@@ -550,7 +550,7 @@ class AsyncOperations:
         cursor: str | None = None,
         reverse: bool | None = None,
     ) -> Page[models.Delivery]:
-        """List deliveries, for participant, control_room, settlement, admin."""
+        """List deliveries, for participant, control_room, settlement, admin, network_management."""
         return await self._sender.call(
             Call(
                 "GET",
@@ -583,7 +583,7 @@ class AsyncOperations:
     async def redeliver(
         self, number: int, *, idempotency_key: str | None = None
     ) -> models.Delivery:
-        """Redeliver, for participant, admin.
+        """Redeliver, for participant, admin, network_management.
 
         Sends it again or, if it is still waiting, tries its endpoint at once.
         """
@@ -598,7 +598,7 @@ class AsyncOperations:
         )
 
     async def read_clock(self) -> models.ClockReading:
-        """Read clock, for participant, control_room, settlement, eso, admin."""
+        """Read clock, for participant, control_room, settlement, eso, admin, network_management."""
         return await self._sender.call(Call("GET", "/dispatch/v1/clock", models.ClockReading))
 
     async def move_clock(

@@ -188,7 +188,7 @@ class NewWebhook(Model):
     """
     url: str
     participant: str | None = None
-    """A participant may leave out its own."""
+    """A participant may leave out its own, and so may the network management scheme."""
     types: (
         list[
             Literal[
@@ -211,6 +211,7 @@ class NewWebhook(Model):
                 "hold.changed",
                 "prices.changed",
                 "contract.changed",
+                "reinforcement.changed",
             ]
             | str
         ]
@@ -346,6 +347,7 @@ class Webhook(Model):
                 "hold.changed",
                 "prices.changed",
                 "contract.changed",
+                "reinforcement.changed",
             ]
             | str
         ]
@@ -388,6 +390,7 @@ class WebhookWithSecret(Model):
                 "hold.changed",
                 "prices.changed",
                 "contract.changed",
+                "reinforcement.changed",
             ]
             | str
         ]

@@ -406,7 +406,7 @@ class Operations:
     def poll(
         self, *, after: int | None = None, limit: int | None = None, participant: str | None = None
     ) -> models.Feed:
-        """Poll, for participant, control_room, settlement, admin.
+        """Poll, for participant, control_room, settlement, admin, network_management.
 
         All that a webhook would bring, in order, for a system that would rather ask.
         """
@@ -422,7 +422,7 @@ class Operations:
     def add_webhook(
         self, body: Mapping[str, object] | models.NewWebhook, *, idempotency_key: str | None = None
     ) -> models.WebhookWithSecret:
-        """Add webhook, for participant, admin."""
+        """Add webhook, for participant, admin, network_management."""
         return self._sender.call(
             Call(
                 "POST",
@@ -441,7 +441,7 @@ class Operations:
         cursor: str | None = None,
         reverse: bool | None = None,
     ) -> Page[models.Webhook]:
-        """List webhooks, for participant, control_room, settlement, admin."""
+        """List webhooks, for participant, control_room, settlement, admin, network_management."""
         return self._sender.call(
             Call(
                 "GET",
@@ -471,7 +471,7 @@ class Operations:
         )
 
     def remove_webhook(self, webhook: UUID, *, idempotency_key: str | None = None) -> None:
-        """Remove webhook, for participant, admin."""
+        """Remove webhook, for participant, admin, network_management."""
         self._sender.call(
             Call(
                 "DELETE",
@@ -485,7 +485,7 @@ class Operations:
     def replace_secret(
         self, webhook: UUID, *, idempotency_key: str | None = None
     ) -> models.WebhookWithSecret:
-        """Replace secret, for participant, admin."""
+        """Replace secret, for participant, admin, network_management."""
         return self._sender.call(
             Call(
                 "POST",
@@ -503,7 +503,7 @@ class Operations:
         *,
         idempotency_key: str | None = None,
     ) -> models.Webhook:
-        """Set concurrency, for participant, admin."""
+        """Set concurrency, for participant, admin, network_management."""
         return self._sender.call(
             Call(
                 "PUT",
@@ -546,7 +546,7 @@ class Operations:
         cursor: str | None = None,
         reverse: bool | None = None,
     ) -> Page[models.Delivery]:
-        """List deliveries, for participant, control_room, settlement, admin."""
+        """List deliveries, for participant, control_room, settlement, admin, network_management."""
         return self._sender.call(
             Call(
                 "GET",
@@ -577,7 +577,7 @@ class Operations:
         )
 
     def redeliver(self, number: int, *, idempotency_key: str | None = None) -> models.Delivery:
-        """Redeliver, for participant, admin.
+        """Redeliver, for participant, admin, network_management.
 
         Sends it again or, if it is still waiting, tries its endpoint at once.
         """
@@ -592,7 +592,7 @@ class Operations:
         )
 
     def read_clock(self) -> models.ClockReading:
-        """Read clock, for participant, control_room, settlement, eso, admin."""
+        """Read clock, for participant, control_room, settlement, eso, admin, network_management."""
         return self._sender.call(Call("GET", "/dispatch/v1/clock", models.ClockReading))
 
     def move_clock(

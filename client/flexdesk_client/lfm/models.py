@@ -27,6 +27,15 @@ class Bid(Model):
     placed_at: datetime
 
 
+class Bill(Model):
+    """What one month's statement charges towards a share. Negative if it is given back."""
+
+    month: str
+    amount: Decimal
+    settled: bool = False
+    """Whether that statement has been paid."""
+
+
 class Case(Model):
     curtailment_cost: Decimal
     """Of the last year."""
@@ -42,6 +51,8 @@ class CaughtUp(Model):
 
 class Choice(Model):
     way: Literal["opt_out", "at_once", "fund", "instalments"] | str
+    comment: str | None = None
+    """Anything that the operator should weigh."""
 
 
 class ClockMove(Model):
@@ -262,6 +273,12 @@ class EstimateInput(Model):
     sharing: Literal["prices", "capacity", "curtailment"] | str
     worth_per_mwh: Decimal
     """What curtailment costs a resource that has named no price or cost."""
+    headroom_w: int | None = None
+    """What the work adds to the constraint's limit. Without it, none is kept from an opt-out."""
+    consultation_days: int = 28
+    """How long the resources have to answer a proposal."""
+    months_to_build: int = 12
+    """From the end of the consultation. It gives a proposal its first expected date."""
 
 
 class Estimate(Model):
@@ -271,6 +288,12 @@ class Estimate(Model):
     sharing: Literal["prices", "capacity", "curtailment"] | str
     worth_per_mwh: Decimal
     """What curtailment costs a resource that has named no price or cost."""
+    headroom_w: int | None = None
+    """What the work adds to the constraint's limit. Without it, none is kept from an opt-out."""
+    consultation_days: int = 28
+    """How long the resources have to answer a proposal."""
+    months_to_build: int = 12
+    """From the end of the consultation. It gives a proposal its first expected date."""
 
 
 class Evaluation(Model):
@@ -319,6 +342,26 @@ class JobProgress(Model):
     """Items that are due and not yet done. Some jobs look no further than their next thousand."""
 
 
+class MeasuredPurchase(Model):
+    """A purchase, with what came of it."""
+
+    start: datetime
+    end: datetime
+    clearing: UUID
+    unit: str
+    power_w: int
+    id: UUID
+    participant: str
+    buyer: Literal["market", "eso", "control_room"] | str
+    price: Decimal
+    cost: Decimal
+    """For full delivery."""
+    delivered_mwh: Decimal | None = None
+    """Null until it has been measured. A corrected reading changes it."""
+    charge: Decimal | None = None
+    """For what was delivered: what the seller is paid, and the buyer pays."""
+
+
 class MessageLoss(Model):
     topic: str
     messages: int
@@ -334,6 +377,11 @@ class Need(Model):
     end: datetime
     relief_w: int
     """At the constraint, counted from what its resources would export if none were curtailed."""
+    spare_w: int | None = None
+    """
+    Where no relief is needed: how much more the constraint could carry, counted the same way.
+    Give it once a reinforcement has been built from which a resource opted out.
+    """
     constraint: str
     state: Literal["waiting", "cleared", "missed"] | str = "waiting"
     """`missed`: the period passed while the service was down."""
@@ -433,6 +481,13 @@ class Order(Model):
     placed_at: datetime
 
 
+class Outlook(Model):
+    """What is left out stays as it is."""
+
+    expected_on: date | None = None
+    headroom_w: int | None = None
+
+
 class PivotalSupplier(Model):
     participant: str
     periods: int
@@ -486,6 +541,10 @@ class Position(Model):
     plant: Plant
     capacity_w: int
     observed: Observation | None
+    period_start: datetime | None = None
+    """The start of the market's period that it lies in, where that is known."""
+    marginal_bid_price: Decimal | None = None
+    """For a seller: the lowest effective bid that was accepted. Null in a fund."""
 
 
 class PriceRise(Model):
@@ -568,6 +627,11 @@ class ReliefReport(Model):
     end: datetime
     relief_w: int
     """At the constraint, counted from what its resources would export if none were curtailed."""
+    spare_w: int | None = None
+    """
+    Where no relief is needed: how much more the constraint could carry, counted the same way.
+    Give it once a reinforcement has been built from which a resource opted out.
+    """
 
 
 class Republished(Model):
@@ -642,6 +706,8 @@ class Site(Model):
     """What it would export if it ran free. Null if that is not known."""
     observed: Observation | None
     fresh: bool
+    withheld_w: int = 0
+    """Curtailed before the market clears, because it opted out of a reinforcement."""
 
 
 class Tender(Model):
@@ -812,8 +878,15 @@ class CostShare(Model):
     instalments: list[Decimal] = []
     """One a year."""
     received: list[Received] = Field(default=[], validate_default=True)
+    """What it has paid apart from its statements."""
     refund: Decimal = Decimal("0.00")
+    """What is to be paid back, of that."""
     firm: bool = False
+    comment: str | None = None
+    """Its answer to the consultation."""
+    stayed_silent: bool = False
+    """Whether it is opted out only because it made no choice in time."""
+    bills: list[Bill] = Field(default=[], validate_default=True)
 
 
 class GamingReport(Model):
@@ -886,6 +959,13 @@ class Reinforcement(Model):
     state: Literal["proposed", "committed", "built", "dropped"] | str = "proposed"
     shares: list[CostShare]
     """A participant sees its own."""
+    expected_on: date | None = None
+    """Null in one that release 0.1.0 proposed, until it is set."""
+    consultation_ends: datetime | None = None
+    """A resource that has made no choice by then is taken to opt out."""
+    committed_on: date | None = None
+    """Null in one that release 0.1.0 committed, whose contributions are not billed."""
+    built_on: date | None = None
 
 
 class Rerun(Model):
@@ -901,6 +981,8 @@ class Clearing(Model):
     constraints: list[ConstraintResult]
     fallback: Literal["stale_readings", "too_few_participants", "failed_clearing"] | str | None
     """Why it fell back to business as usual."""
+    period_start: datetime | None = None
+    """The start of the market's period. A clearing may start later."""
     notes: list[str]
     fees: Fees
     sites: dict[str, Site]

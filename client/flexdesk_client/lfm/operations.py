@@ -351,7 +351,9 @@ class Operations:
     def list_constraints(
         self, *, limit: int | None = None, cursor: str | None = None, reverse: bool | None = None
     ) -> Page[models.Market]:
-        """List constraints, for participant, control_room, settlement, eso, admin."""
+        """List constraints, for participant, control_room, settlement, eso, admin,
+        network_management.
+        """
         return self._sender.call(
             Call(
                 "GET",
@@ -369,7 +371,9 @@ class Operations:
         )
 
     def read_constraint(self, constraint: str) -> models.Market:
-        """Read constraint, for participant, control_room, settlement, eso, admin."""
+        """Read constraint, for participant, control_room, settlement, eso, admin,
+        network_management.
+        """
         return self._sender.call(
             Call("GET", "/lfm/v1/constraints/{}", models.Market, (constraint,))
         )
@@ -483,7 +487,8 @@ class Operations:
         cursor: str | None = None,
         reverse: bool | None = None,
     ) -> Page[models.ConnectionInUse]:
-        """List connections, for participant, control_room, settlement, eso, admin.
+        """List connections, for participant, control_room, settlement, eso, admin,
+        network_management.
 
         Who is behind it. Everyone in a market sees this, and it holds no prices.
         """
@@ -588,7 +593,7 @@ class Operations:
         *,
         idempotency_key: str | None = None,
     ) -> models.ReliefReport:
-        """Report relief, for control_room.
+        """Report relief, for network_management, control_room.
 
         The network management scheme says what it needs; 0 for nothing.
 
@@ -616,7 +621,7 @@ class Operations:
         start: datetime | None = None,
         end: datetime | None = None,
     ) -> Page[models.Need]:
-        """List needs, for control_room, settlement, admin."""
+        """List needs, for network_management, control_room, settlement, admin."""
         return self._sender.call(
             Call(
                 "GET",
@@ -663,7 +668,8 @@ class Operations:
         start: datetime | None = None,
         end: datetime | None = None,
     ) -> Page[models.ClearingSummary]:
-        """List clearings, for participant, control_room, settlement, eso, admin.
+        """List clearings, for participant, control_room, settlement, eso, admin,
+        network_management.
 
         Each period's price, what was left unrelieved, and any fall-back.
         """
@@ -770,7 +776,7 @@ class Operations:
         )
 
     def list_set_points(self, constraint: str) -> dict[str, int]:
-        """List set points, for control_room, settlement, admin.
+        """List set points, for network_management, control_room, settlement, admin.
 
         For the network management scheme: the export limit now on each resource that has one.
         """
@@ -817,16 +823,16 @@ class Operations:
         reverse: bool | None = None,
         start: datetime | None = None,
         end: datetime | None = None,
-    ) -> Page[models.Purchase]:
+    ) -> Page[models.MeasuredPurchase]:
         """List purchases, for participant, control_room, settlement, eso, admin.
 
-        The ESO sees what it bought, and a participant what it sold.
+        The ESO sees what it bought, and a participant what it sold, with what was delivered.
         """
         return self._sender.call(
             Call(
                 "GET",
                 "/lfm/v1/purchases",
-                Page[models.Purchase],
+                Page[models.MeasuredPurchase],
                 query={
                     "limit": limit,
                     "cursor": cursor,
@@ -843,14 +849,14 @@ class Operations:
         reverse: bool | None = None,
         start: datetime | None = None,
         end: datetime | None = None,
-    ) -> Iterator[models.Purchase]:
+    ) -> Iterator[models.MeasuredPurchase]:
         """Every item of `list_purchases`, page after page."""
         return every_item(
             self._sender,
             Call(
                 "GET",
                 "/lfm/v1/purchases",
-                Page[models.Purchase],
+                Page[models.MeasuredPurchase],
                 query={"reverse": reverse, "start": start, "end": end},
             ),
         )
@@ -940,6 +946,35 @@ class Operations:
             ),
         )
 
+    def read_reinforcement(self, reinforcement: UUID) -> models.Reinforcement:
+        """Read reinforcement, for participant, control_room, settlement, admin."""
+        return self._sender.call(
+            Call("GET", "/lfm/v1/reinforcements/{}", models.Reinforcement, (reinforcement,))
+        )
+
+    def set_reinforcement_outlook(
+        self,
+        reinforcement: UUID,
+        body: Mapping[str, object] | models.Outlook,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Reinforcement:
+        """Set reinforcement outlook, for admin.
+
+        Changes its expected date, of which its resources are told, or the headroom that it
+        adds.
+        """
+        return self._sender.call(
+            Call(
+                "PUT",
+                "/lfm/v1/reinforcements/{}/outlook",
+                models.Reinforcement,
+                (reinforcement,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
     def choose_how_to_pay(
         self,
         reinforcement: UUID,
@@ -950,7 +985,7 @@ class Operations:
     ) -> models.Reinforcement:
         """Choose how to pay, for participant, admin.
 
-        Or opt out, which shares the cost again among the rest.
+        Answers the consultation. To opt out shares the cost again among the rest.
         """
         return self._sender.call(
             Call(
@@ -973,7 +1008,9 @@ class Operations:
     ) -> models.Reinforcement:
         """Record contribution, for settlement.
 
-        Money that has come in. A resource is firm once it has paid and the work is built.
+        Money that has come in apart from a statement. That much less is billed.
+
+        A resource is firm once it has paid and the work is built.
         """
         return self._sender.call(
             Call(
@@ -1006,7 +1043,7 @@ class Operations:
         )
 
     def read_clock(self) -> models.ClockReading:
-        """Read clock, for participant, control_room, settlement, eso, admin."""
+        """Read clock, for participant, control_room, settlement, eso, admin, network_management."""
         return self._sender.call(Call("GET", "/lfm/v1/clock", models.ClockReading))
 
     def move_clock(

@@ -825,7 +825,7 @@ class Operations:
         )
 
     def read_clock(self) -> models.ClockReading:
-        """Read clock, for participant, control_room, settlement, eso, admin."""
+        """Read clock, for participant, control_room, settlement, eso, admin, network_management."""
         return self._sender.call(Call("GET", "/metering/v1/clock", models.ClockReading))
 
     def move_clock(

@@ -970,6 +970,53 @@ class AsyncOperations:
             ),
         )
 
+    async def list_eso_bills(
+        self,
+        *,
+        month: str | None = None,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+    ) -> Page[models.EsoBillHeading]:
+        """List eso bills, for eso, settlement, admin.
+
+        What the ESO has been billed for the curtailment that it bought, as it was delivered.
+        """
+        return await self._sender.call(
+            Call(
+                "GET",
+                "/settlement/v1/eso-bills",
+                Page[models.EsoBillHeading],
+                query={"month": month, "limit": limit, "cursor": cursor, "reverse": reverse},
+            )
+        )
+
+    def iter_eso_bills(
+        self, *, month: str | None = None, reverse: bool | None = None
+    ) -> AsyncIterator[models.EsoBillHeading]:
+        """Every item of `list_eso_bills`, page after page."""
+        return async_every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/settlement/v1/eso-bills",
+                Page[models.EsoBillHeading],
+                query={"month": month, "reverse": reverse},
+            ),
+        )
+
+    async def read_eso_bill_as_file(self, number: int, *, format: Literal["csv", "pdf"]) -> bytes:
+        """Read eso bill, for eso, settlement, admin."""
+        return await self._sender.call(
+            Call("GET", "/settlement/v1/eso-bills/{}", bytes, (number,), query={"format": format})
+        )
+
+    async def read_eso_bill(self, number: int) -> models.EsoBill:
+        """Read eso bill, for eso, settlement, admin."""
+        return await self._sender.call(
+            Call("GET", "/settlement/v1/eso-bills/{}", models.EsoBill, (number,))
+        )
+
     async def list_performance(
         self,
         *,
@@ -1526,7 +1573,7 @@ class AsyncOperations:
         )
 
     async def read_clock(self) -> models.ClockReading:
-        """Read clock, for participant, control_room, settlement, eso, admin."""
+        """Read clock, for participant, control_room, settlement, eso, admin, network_management."""
         return await self._sender.call(Call("GET", "/settlement/v1/clock", models.ClockReading))
 
     async def move_clock(

@@ -195,6 +195,22 @@ class Entry(Model):
     reversed_by: str | None = None
 
 
+class EsoBillHeading(Model):
+    """Amounts are positive where the ESO pays."""
+
+    net: Decimal
+    vat: Decimal
+    gross: Decimal
+    number: int
+    """Bills count from 1, with no gaps."""
+    reference: str
+    month: str
+    issued_at: datetime
+    due: date
+    corrects: list[str]
+    """The references of the month's earlier bills."""
+
+
 class EventLine(Model):
     start: datetime
     end: datetime
@@ -370,6 +386,8 @@ class Item(Model):
     price: Decimal | None = None
     amount: Decimal | None = None
     """In pounds. Negative where the participant pays."""
+    marginal_price: Decimal | None = None
+    """Beside an offer in the curtailment market: the lowest bid that was accepted."""
 
 
 class JobProgress(Model):
@@ -404,6 +422,10 @@ class Line(Model):
     items: list[Item] = Field(default=[], validate_default=True)
     workings: list[str] = []
     """Anything else that is needed to follow the sum."""
+    offer_periods: int | None = None
+    """In the curtailment market: in how many periods its offer was accepted."""
+    bid_periods: int | None = None
+    """And in how many it was spared curtailment."""
 
 
 class MessageLoss(Model):
@@ -596,6 +618,21 @@ class Progress(Model):
     jobs: list[JobProgress]
     messages_to_handle: int
     messages_to_send: int
+
+
+class PurchaseLine(Model):
+    start: datetime
+    end: datetime
+    purchase: UUID
+    unit: str
+    bought_mwh: Decimal
+    delivered_mwh: Decimal
+    price: Decimal | None
+    """In pounds for a MWh."""
+    charge: Decimal
+    """For what was delivered."""
+    amount: Decimal
+    """That, less what was billed before."""
 
 
 class Queue(Model):
@@ -975,6 +1012,26 @@ class EarningsReport(Model):
     changes: list[str] = []
     """Since the revision before."""
     minutes: list[MinutePay]
+
+
+class EsoBill(Model):
+    """A bill never changes. A corrected reading gives another, for the difference."""
+
+    net: Decimal
+    vat: Decimal
+    gross: Decimal
+    number: int
+    """Bills count from 1, with no gaps."""
+    reference: str
+    month: str
+    issued_at: datetime
+    due: date
+    corrects: list[str]
+    """The references of the month's earlier bills."""
+    operator_details: ParticipantDetails | None
+    """Null if they had not been entered."""
+    vat_rate: Decimal
+    lines: list[PurchaseLine]
 
 
 class Explanation(Model):

@@ -966,6 +966,53 @@ class Operations:
             ),
         )
 
+    def list_eso_bills(
+        self,
+        *,
+        month: str | None = None,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+    ) -> Page[models.EsoBillHeading]:
+        """List eso bills, for eso, settlement, admin.
+
+        What the ESO has been billed for the curtailment that it bought, as it was delivered.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/settlement/v1/eso-bills",
+                Page[models.EsoBillHeading],
+                query={"month": month, "limit": limit, "cursor": cursor, "reverse": reverse},
+            )
+        )
+
+    def iter_eso_bills(
+        self, *, month: str | None = None, reverse: bool | None = None
+    ) -> Iterator[models.EsoBillHeading]:
+        """Every item of `list_eso_bills`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/settlement/v1/eso-bills",
+                Page[models.EsoBillHeading],
+                query={"month": month, "reverse": reverse},
+            ),
+        )
+
+    def read_eso_bill_as_file(self, number: int, *, format: Literal["csv", "pdf"]) -> bytes:
+        """Read eso bill, for eso, settlement, admin."""
+        return self._sender.call(
+            Call("GET", "/settlement/v1/eso-bills/{}", bytes, (number,), query={"format": format})
+        )
+
+    def read_eso_bill(self, number: int) -> models.EsoBill:
+        """Read eso bill, for eso, settlement, admin."""
+        return self._sender.call(
+            Call("GET", "/settlement/v1/eso-bills/{}", models.EsoBill, (number,))
+        )
+
     def list_performance(
         self,
         *,
@@ -1522,7 +1569,7 @@ class Operations:
         )
 
     def read_clock(self) -> models.ClockReading:
-        """Read clock, for participant, control_room, settlement, eso, admin."""
+        """Read clock, for participant, control_room, settlement, eso, admin, network_management."""
         return self._sender.call(Call("GET", "/settlement/v1/clock", models.ClockReading))
 
     def move_clock(

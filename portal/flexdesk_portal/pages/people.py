@@ -20,7 +20,12 @@ BACK = url("people")
 PERSON = (
     Field("username", "Username", hint="An email address will do."),
     Field("name", "Name"),
-    Field("role", "Role", "choice", choices=formatting.named(*ROLES)),
+    Field(
+        "role",
+        "Role",
+        "choice",
+        choices=formatting.named(*(each for each in ROLES if each != "network_management")),
+    ),
 )
 PARTICIPANT = Field("participant", "Participant", "choice", optional=True, hint="For that role.")
 

@@ -24,6 +24,7 @@ from flexdesk_shared.messages.homes import HomeAudit
 from flexdesk_shared.messages.market import Position
 from flexdesk_shared.messages.metering import Baseline, ClosedEvent, LiveReadings
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit, Zone
+from flexdesk_shared.messages.reinforcement import ReinforcementShare
 from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
 from flexdesk_shared.messages.tenders import Award
 from flexdesk_shared.messages.terms import PriceNotice, TermsHistory
@@ -58,6 +59,7 @@ service = Service(
         in_bulk(LiveReadings, add_readings),
         keep(ClosedEvent, monitoring.on_closed_event),
         keep_in_bulk(Position, market.on_positions),
+        keep_in_bulk(ReinforcementShare, market.on_shares),
         keep(Award, market.on_award),
         keep(HomeAudit, tell.on_home_audit),
         keep(StatementIssued, tell.on_statement),

@@ -8,10 +8,12 @@ from flexdesk_lfm.periods import outputs
 from flexdesk_lfm.periods import routes as periods
 from flexdesk_lfm.periods.jobs import clear_periods
 from flexdesk_lfm.reinforcement import routes as reinforcement
-from flexdesk_lfm.reinforcement.jobs import propose_reinforcements
+from flexdesk_lfm.reinforcement.actions import on_statement
+from flexdesk_lfm.reinforcement.jobs import follow_up_reinforcements, propose_reinforcements
 from flexdesk_lfm.schema import schema
 from flexdesk_lfm.sources import SOURCES
 from flexdesk_lfm.tenders import routes as tenders
+from flexdesk_lfm.uncalled import actions as purchases
 from flexdesk_lfm.uncalled import routes as uncalled
 from flexdesk_lfm.viability import routes as viability
 from flexdesk_shared.bus.consumer import Subscription, keep, keep_in_bulk
@@ -20,6 +22,8 @@ from flexdesk_shared.messages.market_metering import MeasuredPosition
 from flexdesk_shared.messages.metering import LiveReadings
 from flexdesk_shared.messages.network import Sensitivities
 from flexdesk_shared.messages.register import Unit, Zone
+from flexdesk_shared.messages.reinforcement import ReinforcementShare
+from flexdesk_shared.messages.settlement import StatementIssued
 from flexdesk_shared.messages.tenders import Award
 from flexdesk_shared.messages.terms import TermsHistory
 from flexdesk_shared.service import Service
@@ -39,7 +43,7 @@ service = Service(
         gaming.router,
         reinforcement.router,
     ],
-    publishes=[Award, Constraint, Position],
+    publishes=[Award, Constraint, Position, ReinforcementShare],
     sources=SOURCES,
     subscriptions=[
         keep_in_bulk(Zone, constraint_actions.on_zones, publishes=True),
@@ -47,8 +51,9 @@ service = Service(
         keep_in_bulk(TermsHistory),
         keep(Sensitivities),
         Subscription(LiveReadings, outputs.on_readings),
-        keep(MeasuredPosition, outputs.on_measured),
+        keep(MeasuredPosition, outputs.on_measured, purchases.on_measured),
+        Subscription(StatementIssued, on_statement),
     ],
     expiring_copies=[MeasuredPosition],
-    jobs=[clear_periods, propose_reinforcements],
+    jobs=[clear_periods, propose_reinforcements, follow_up_reinforcements],
 )

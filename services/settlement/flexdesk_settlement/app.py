@@ -1,6 +1,9 @@
 from pathlib import Path
 
 from flexdesk_settlement.adjustments import routes as adjustments
+from flexdesk_settlement.eso_bills import consumers as eso
+from flexdesk_settlement.eso_bills import routes as eso_bills
+from flexdesk_settlement.eso_bills.jobs import bill_the_eso
 from flexdesk_settlement.export import routes as export
 from flexdesk_settlement.failures import gauges as failure_gauges
 from flexdesk_settlement.failures import routes as failures
@@ -12,6 +15,7 @@ from flexdesk_settlement.ledger import gauges as ledger_gauges
 from flexdesk_settlement.ledger import jobs as ledger_jobs
 from flexdesk_settlement.ledger import routes as ledger
 from flexdesk_settlement.market import consumers as market
+from flexdesk_settlement.market import contributions
 from flexdesk_settlement.queue import gauges as queue_gauges
 from flexdesk_settlement.queue import routes as queue
 from flexdesk_settlement.reports import routes as reports
@@ -34,6 +38,7 @@ from flexdesk_shared.messages.market import Position
 from flexdesk_shared.messages.market_metering import MeasuredPosition
 from flexdesk_shared.messages.metering import Baseline, ClosedEvent, MeasuredWindow
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit
+from flexdesk_shared.messages.reinforcement import ReinforcementShare
 from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
 from flexdesk_shared.messages.terms import Claim, TermsHistory
 from flexdesk_shared.service import Service
@@ -54,6 +59,7 @@ service = Service(
         own_invoices.router,
         parties.router,
         ledger.router,
+        eso_bills.router,
         failures.router,
         queue.router,
         signing.router,
@@ -78,8 +84,9 @@ service = Service(
         keep(PortfolioDemand, homes.on_demand),
         keep(HomeAudit, homes.on_audit),
         keep(MeasuredChange, valuing.on_change),
-        keep_in_bulk(Position, market.on_positions),
-        keep_in_bulk(MeasuredPosition, market.on_measured_positions),
+        keep_in_bulk(Position, market.on_positions, eso.on_positions),
+        keep_in_bulk(MeasuredPosition, market.on_measured_positions, eso.on_measured_positions),
+        keep_in_bulk(ReinforcementShare, contributions.on_shares),
         in_bulk(ClosedEvent, consumers.on_closed_events),
         keep_in_bulk(RegisterHold),
         keep_in_bulk(MeteringHold),
@@ -88,6 +95,7 @@ service = Service(
         statement_jobs.issue_statements,
         review_jobs.approve_and_invoice,
         ledger_jobs.make_batches,
+        bill_the_eso,
     ],
     gauges=[
         statement_jobs.set_gauges,

@@ -5,8 +5,10 @@ from typing import Literal, Protocol, TypeVar, get_args
 
 from flexdesk_shared.errors import BadInput, NotFound
 
-Role = Literal["participant", "control_room", "settlement", "eso", "admin"]
+Role = Literal["participant", "control_room", "settlement", "eso", "admin", "network_management"]
 ROLES: tuple[Role, ...] = get_args(Role)
+SCHEME_FEED = "flexdesk.network-management"
+"""The network management scheme's webhooks stand under this name, which no participant may have."""
 
 
 class Owned(Protocol):

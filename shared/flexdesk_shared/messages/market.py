@@ -125,6 +125,10 @@ class Position(Period, State):
     plant: Plant
     capacity_w: int
     observed: Observation | None
+    period_start: Minute | None = None
+    """The start of the market's period that it lies in, where that is known."""
+    marginal_bid_price: Exact | None = None
+    """For a seller: the lowest effective bid that was accepted. Null in a fund."""
 
     @property
     def key(self) -> str:

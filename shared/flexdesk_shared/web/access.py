@@ -37,3 +37,7 @@ OwnerOrSettlement = Annotated[Caller, allow("participant", "settlement")]
 Staff = Annotated[Caller, allow("control_room", "settlement", "admin")]
 OwnerOrStaff = Annotated[Caller, allow("participant", "control_room", "settlement", "admin")]
 Anyone = Annotated[Caller, allow(*ROLES)]
+SchemeOrControlRoom = Annotated[Caller, allow("network_management", "control_room")]
+SchemeOrStaff = Annotated[
+    Caller, allow("network_management", "control_room", "settlement", "admin")
+]

@@ -74,6 +74,8 @@ async def revoke_credential(client_id: Id, caller: OwnerOrAdmin, tx: Transaction
 @router.post("/people", status_code=201, dependencies=[HOLDS_A_SECRET])
 async def add_person(wanted: NewPerson, caller: Admin, tx: Transaction) -> PersonWithPassword:
     """Someone who signs in with a password."""
+    if wanted.role == "network_management":
+        raise BadInput("the scheme is a program, so give it a credential instead", where="role")
     person = Person.model_validate(dict(await _granted(tx, wanted, caller)))
     password = wanted.password or actions.made_up_password()
     if not await store.add_person(tx, person, await actions.hashed(password)):

@@ -1,9 +1,10 @@
 from datetime import datetime
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from flexdesk_shared import limits
+from flexdesk_shared.auth.caller import SCHEME_FEED
 from flexdesk_shared.fields import Capacity, Day, Id, Model, Text
 from flexdesk_shared.messages.register import ParticipantDetails, Side, UnitDetails, ZoneDetails
 from flexdesk_shared.products import ServiceName
@@ -12,8 +13,14 @@ from flexdesk_shared.tariff import Prices
 PriceName = Literal["fee_per_mw_h", "fee_per_mw_day", "price_per_mwh"]
 
 
+def _not_the_schemes(name: str) -> str:
+    if name == SCHEME_FEED:
+        raise ValueError("that ID is kept for the network management scheme; choose another")
+    return name
+
+
 class NewParticipant(ParticipantDetails):
-    id: Id
+    id: Annotated[Id, AfterValidator(_not_the_schemes)]
 
 
 class NewZone(ZoneDetails):

@@ -6,7 +6,8 @@ from uuid import UUID
 from pydantic import BaseModel, Field, JsonValue, StringConstraints
 
 from flexdesk_shared import limits
-from flexdesk_shared.fields import Id, Model
+from flexdesk_shared.fields import Id, Model, Period
+from flexdesk_shared.messages.market import Fallback
 
 NewsType = Literal[
     "window.accepted",
@@ -28,6 +29,7 @@ NewsType = Literal[
     "hold.changed",
     "prices.changed",
     "contract.changed",
+    "reinforcement.changed",
 ]
 URGENT: frozenset[NewsType] = frozenset(
     (
@@ -75,6 +77,17 @@ class Notification(Model):
     """After this, don't act on it."""
 
 
+class SetPoint(Period):
+    """A position as the network management scheme is told of it, with none of its money."""
+
+    clearing: UUID
+    version: int
+    unit: Id
+    constraints: list[Id]
+    limit_w: int | None
+    fallback: Fallback | None
+
+
 class Feed(Model):
     items: list[Notification]
     last: int
@@ -90,7 +103,7 @@ class Concurrency(Model):
 class NewWebhook(Concurrency):
     url: Annotated[str, StringConstraints(pattern=r"^[!-~]+$", max_length=2000)]
     participant: Id | None = None
-    """A participant may leave out its own."""
+    """A participant may leave out its own, and so may the network management scheme."""
     types: Annotated[list[NewsType], Field(min_length=1)] | None = None
     """Left out, it gets all."""
     units: Annotated[list[Id], Field(min_length=1, max_length=limits.BATCH_ITEMS)] | None = None

@@ -18,7 +18,7 @@ from flexdesk_dispatch.notifications.models import (
     WebhookWithSecret,
 )
 from flexdesk_shared import limits
-from flexdesk_shared.auth.caller import Caller
+from flexdesk_shared.auth.caller import SCHEME_FEED, Caller
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.db.transaction import Tx
@@ -27,7 +27,7 @@ from flexdesk_shared.fields import Id
 from flexdesk_shared.gbtime import MINUTE, ceil_to
 from flexdesk_shared.messages.dispatch import Event, Leg
 from flexdesk_shared.messages.register import Participant, Unit
-from flexdesk_shared.web.access import OwnerOrAdmin, OwnerOrStaff
+from flexdesk_shared.web.access import OwnerOrAdmin, allow
 from flexdesk_shared.web.params import HOLDS_A_SECRET, Number, Paged
 from flexdesk_shared.web.route import Transaction, new_router
 
@@ -35,27 +35,41 @@ MOST_WEBHOOKS = 2_000
 
 router = new_router("notifications")
 
+ReceiverOrAdmin = Annotated[Caller, allow("participant", "admin", "network_management")]
+ReceiverOrStaff = Annotated[
+    Caller, allow("participant", "control_room", "settlement", "admin", "network_management")
+]
+
+
+def _receiver(caller: Caller) -> Caller:
+    """The network management scheme is kept to its own feed, as a participant is."""
+    is_scheme = caller.role == "network_management"
+    return Caller(caller.name, "participant", SCHEME_FEED) if is_scheme else caller
+
 
 @router.get("/notifications")
 async def poll(
-    caller: OwnerOrStaff,
+    caller: ReceiverOrStaff,
     tx: Transaction,
     after: Annotated[int, Query(ge=0, lt=2**63)] = 0,
     limit: Annotated[int, Query(ge=1, le=limits.PAGE_ITEMS)] = 100,
     participant: Id | None = None,
 ) -> Feed:
     """All that a webhook would bring, in order, for a system that would rather ask."""
-    items = await store.feed(tx, caller.acting_for(participant), after, limit)
+    items = await store.feed(tx, _receiver(caller).acting_for(participant), after, limit)
     return Feed(items=items, last=items[-1].number if items else after)
 
 
 @router.post("/webhooks", status_code=201, dependencies=[HOLDS_A_SECRET])
-async def add_webhook(new: NewWebhook, caller: OwnerOrAdmin, tx: Transaction) -> WebhookWithSecret:
-    participant = caller.acting_for(new.participant)
-    if not (caller.scope or await copies.get(tx, Participant, participant)):
+async def add_webhook(
+    new: NewWebhook, caller: ReceiverOrAdmin, tx: Transaction
+) -> WebhookWithSecret:
+    participant = _receiver(caller).acting_for(new.participant)
+    is_scheme = participant == SCHEME_FEED
+    if not (is_scheme or caller.scope or await copies.get(tx, Participant, participant)):
         raise NotFound("participant", participant)
     checked_url(new.url, WebhookSettings.current())
-    await _units_of(tx, participant, new.units or [])
+    await _units_of(tx, None if is_scheme else participant, new.units or [])
     if await store.count_webhooks(tx, participant) >= MOST_WEBHOOKS:
         raise NotAllowed(f"a participant may have {MOST_WEBHOOKS:,} webhooks; remove one first")
     webhook = WebhookWithSecret(
@@ -70,19 +84,21 @@ async def add_webhook(new: NewWebhook, caller: OwnerOrAdmin, tx: Transaction) ->
 
 @router.get("/webhooks")
 async def list_webhooks(
-    caller: OwnerOrStaff, tx: Transaction, paging: Paged, participant: Id | None = None
+    caller: ReceiverOrStaff, tx: Transaction, paging: Paged, participant: Id | None = None
 ) -> Page[Webhook]:
-    return await store.webhooks(tx, paging, caller.narrowed(participant))
+    return await store.webhooks(tx, paging, _receiver(caller).narrowed(participant))
 
 
 @router.delete("/webhooks/{webhook}", status_code=204)
-async def remove_webhook(webhook: UUID, caller: OwnerOrAdmin, tx: Transaction) -> None:
+async def remove_webhook(webhook: UUID, caller: ReceiverOrAdmin, tx: Transaction) -> None:
     await _webhook(tx, webhook, caller)
     await store.remove_webhook(tx, webhook)
 
 
 @router.post("/webhooks/{webhook}/secret", dependencies=[HOLDS_A_SECRET])
-async def replace_secret(webhook: UUID, caller: OwnerOrAdmin, tx: Transaction) -> WebhookWithSecret:
+async def replace_secret(
+    webhook: UUID, caller: ReceiverOrAdmin, tx: Transaction
+) -> WebhookWithSecret:
     found, secret = await _webhook(tx, webhook, caller), rules.new_secret()
     await store.set_secret(tx, webhook, secret)
     return WebhookWithSecret(**dict(found), secret=secret)
@@ -90,7 +106,7 @@ async def replace_secret(webhook: UUID, caller: OwnerOrAdmin, tx: Transaction) -
 
 @router.put("/webhooks/{webhook}/concurrency")
 async def set_concurrency(
-    webhook: UUID, wanted: Concurrency, caller: OwnerOrAdmin, tx: Transaction
+    webhook: UUID, wanted: Concurrency, caller: ReceiverOrAdmin, tx: Transaction
 ) -> Webhook:
     found = await _webhook(tx, webhook, caller)
     await store.set_concurrency(tx, webhook, wanted.concurrency)
@@ -129,7 +145,7 @@ async def send_test_dispatch(
 @router.get("/webhooks/{webhook}/deliveries")
 async def list_deliveries(
     webhook: UUID,
-    caller: OwnerOrStaff,
+    caller: ReceiverOrStaff,
     tx: Transaction,
     paging: Paged,
     state: DeliveryState | None = None,
@@ -139,9 +155,9 @@ async def list_deliveries(
 
 
 @router.post("/deliveries/{number}/redeliver", status_code=202)
-async def redeliver(number: Number, caller: OwnerOrAdmin, tx: Transaction) -> Delivery:
+async def redeliver(number: Number, caller: ReceiverOrAdmin, tx: Transaction) -> Delivery:
     """Sends it again or, if it is still waiting, tries its endpoint at once."""
-    found = caller.own(await deliveries.delivery(tx, number), "delivery", number)
+    found = _receiver(caller).own(await deliveries.delivery(tx, number), "delivery", number)
     await _webhook(tx, found.webhook, caller)
     await deliveries.hurry(tx, found.webhook)
     again = found if found.state == "pending" else await deliveries.queue_again(tx, number)
@@ -151,12 +167,12 @@ async def redeliver(number: Number, caller: OwnerOrAdmin, tx: Transaction) -> De
 
 
 async def _webhook(tx: Tx, webhook: UUID, caller: Caller) -> Webhook:
-    return caller.own(await store.webhook(tx, webhook), "webhook", webhook)
+    return _receiver(caller).own(await store.webhook(tx, webhook), "webhook", webhook)
 
 
-async def _units_of(tx: Tx, participant: str, names: list[str]) -> list[Unit]:
+async def _units_of(tx: Tx, participant: str | None, names: list[str]) -> list[Unit]:
     known = await copies.get_many(tx, Unit, names)
     for name in names:
-        if name not in known or known[name].participant != participant:
+        if name not in known or participant not in (None, known[name].participant):
             raise NotFound("unit", name)
     return [known[name] for name in names]

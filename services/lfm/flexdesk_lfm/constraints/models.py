@@ -81,6 +81,15 @@ class ConnectionInUse(Connection):
 class ReliefReport(Period):
     relief_w: Volume
     """At the constraint, counted from what its resources would export if none were curtailed."""
+    spare_w: Volume | None = None
+    """Where no relief is needed: how much more the constraint could carry, counted the same way.
+    Give it once a reinforcement has been built from which a resource opted out."""
+
+    @model_validator(mode="after")
+    def _is_short_or_has_spare(self) -> Self:
+        if self.relief_w and self.spare_w:
+            raise ValueError("a constraint that needs relief has no spare capacity")
+        return self
 
 
 class Need(ReliefReport):
@@ -90,3 +99,13 @@ class Need(ReliefReport):
     state: NeedState = "waiting"
     """`missed`: the period passed while the service was down."""
     clearing: UUID | None = None
+
+
+class ReservedHeadroom(Model):
+    """What a reinforcement added, which is kept for those who pay for it."""
+
+    reinforcement: UUID
+    constraint: Id
+    headroom_w: Volume
+    opted_out: list[Id]
+    funders: list[Id]

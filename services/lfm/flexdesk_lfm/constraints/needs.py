@@ -19,13 +19,21 @@ _DUE = (
 )
 
 
-async def replace(tx: Tx, constraint: str, periods: Sequence[Span], relief_w: int) -> None:
+async def replace(
+    tx: Tx, constraint: str, periods: Sequence[Span], relief_w: int, spare_w: int | None = None
+) -> None:
     """Asks for this relief in each period, in place of any earlier need. Zero asks for none."""
     starts = any_of(needs.c.start, (each.start for each in periods))
     await tx.run(sa.delete(needs).where(needs.c.constraint == constraint, starts))
-    if relief_w:
+    if relief_w or spare_w is not None:
         wanted = (
-            Need(constraint=constraint, start=each.start, end=each.end, relief_w=relief_w)
+            Need(
+                constraint=constraint,
+                start=each.start,
+                end=each.end,
+                relief_w=relief_w,
+                spare_w=spare_w,
+            )
             for each in periods
         )
         await tx.add_all(needs, wanted)

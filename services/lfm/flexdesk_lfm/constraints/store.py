@@ -3,7 +3,7 @@ from collections.abc import Collection
 import sqlalchemy as sa
 
 from flexdesk_lfm.constraints import tables
-from flexdesk_lfm.constraints.models import Connection, Market, Resource
+from flexdesk_lfm.constraints.models import Connection, Market, ReservedHeadroom, Resource
 from flexdesk_lfm.constraints.tables import constraints
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.clauses import Condition, any_of, matching
@@ -118,6 +118,15 @@ async def make_firm(tx: Tx, name: str, units: Collection[str]) -> None:
         .where(_link.constraint == name, any_of(_link.unit, units))
         .values(kind="firm")
     )
+
+
+async def reserve_headroom(tx: Tx, reserved: ReservedHeadroom) -> None:
+    await tx.save(tables.reserved_headroom, reserved)
+
+
+async def reserved_headroom(tx: Tx, names: Collection[str]) -> list[ReservedHeadroom]:
+    table = tables.reserved_headroom
+    return await tx.all(ReservedHeadroom, sa.select(table).where(any_of(table.c.constraint, names)))
 
 
 async def is_constrained(tx: Tx, unit: str) -> bool:

@@ -66,6 +66,7 @@ class Needs(TypedColumns):
     relief_w: Named[BigInt]
     state: Named[NeedState]
     clearing: Named[UUID | None]
+    spare_w: Named[BigInt | None]
 
 
 needs = schema.table(
@@ -74,3 +75,16 @@ needs = schema.table(
     Index("needs_due", "start", postgresql_where=text("state = 'waiting'")),
     kept=FOR_GOOD,
 )
+
+
+class ReservedHeadrooms(TypedColumns):
+    """The headroom from a reinforcement that was built, and who opted out of it."""
+
+    reinforcement: Named[UUID] = column(primary_key=True)
+    constraint: Named[str] = column(ForeignKey("constraints.id"))
+    headroom_w: Named[BigInt]
+    opted_out: Named[list[str]]
+    funders: Named[list[str]]
+
+
+reserved_headroom = schema.table("reserved_headroom", ReservedHeadrooms, kept=WHILE_IT_EXISTS)

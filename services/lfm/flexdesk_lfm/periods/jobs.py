@@ -15,7 +15,7 @@ from flexdesk_lfm.constraints import needs
 from flexdesk_lfm.constraints import store as constraints
 from flexdesk_lfm.constraints.models import Market, Need
 from flexdesk_lfm.orders import store as orders
-from flexdesk_lfm.periods import outputs, rules, store
+from flexdesk_lfm.periods import opt_outs, outputs, rules, store
 from flexdesk_lfm.periods.models import Clearing, Site
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
@@ -74,6 +74,10 @@ async def _work_out(tx: Tx, wanted: Sequence[tuple[Market, Need]]) -> Clearing:
         rules.book_of(market, need.relief_w, connections, sites, quotes)
         for (market, need), connections in zip(wanted, behind, strict=True)
     ]
+    spare_w = {need.constraint: need.spare_w or 0 for _, need in wanted}
+    withheld = opt_outs.withheld_w(books, spare_w, await constraints.reserved_headroom(tx, spare_w))
+    books = [opt_outs.less_withheld(book, withheld) for book in books]
+    sites |= {name: sites[name].but(withheld_w=watts) for name, watts in withheld.items()}
     reasons = (rules.reason_to_fall_back(m, b, sites) for m, b in zip(markets, books, strict=True))
     fallback: Fallback | None = next((each for each in reasons if each), None)
     inputs = Inputs(minutes=span.minutes, books=books, trading=fallback is None)
@@ -88,6 +92,7 @@ async def _work_out(tx: Tx, wanted: Sequence[tuple[Market, Need]]) -> Clearing:
         start=span.start,
         end=span.end,
         cleared_at=tx.now,
+        period_start=period.start,
         constraints=result.constraints,
         fallback=fallback,
         notes=sorted({note for each in behind for note in rules.notes_on(each, sites)}),

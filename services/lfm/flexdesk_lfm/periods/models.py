@@ -25,6 +25,8 @@ class Site(Model):
     """What it would export if it ran free. Null if that is not known."""
     observed: Observation | None
     fresh: bool
+    withheld_w: int = 0
+    """Curtailed before the market clears, because it opted out of a reinforcement."""
 
 
 class ClearingSummary(Period):
@@ -36,6 +38,8 @@ class ClearingSummary(Period):
 
 
 class Clearing(ClearingSummary):
+    period_start: datetime | None = None
+    """The start of the market's period. A clearing may start later."""
     notes: list[str]
     fees: Fees
     sites: dict[str, Site]

@@ -11,7 +11,13 @@ from flexdesk_lfm.periods.models import Clearing, ClearingSummary, Rerun
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.fields import Id
 from flexdesk_shared.messages.market import Position
-from flexdesk_shared.web.access import Anyone, ControlRoom, OwnerOrStaff, Staff
+from flexdesk_shared.web.access import (
+    Anyone,
+    OwnerOrStaff,
+    SchemeOrControlRoom,
+    SchemeOrStaff,
+    Staff,
+)
 from flexdesk_shared.web.params import During, Paged
 from flexdesk_shared.web.route import Transaction, new_router
 
@@ -20,7 +26,7 @@ router = new_router("clearing")
 
 @router.post("/constraints/{constraint}/relief", status_code=201)
 async def report_relief(
-    constraint: Id, report: ReliefReport, caller: ControlRoom, tx: Transaction
+    constraint: Id, report: ReliefReport, caller: SchemeOrControlRoom, tx: Transaction
 ) -> ReliefReport:
     """The network management scheme says what it needs; 0 for nothing.
 
@@ -30,14 +36,17 @@ async def report_relief(
     linked = [each.id for each in await constraints.lock_linked(tx, constraint)]
     market = await constraints.market(tx, constraint)
     periods = rules.periods_of(report, market, await needs.cleared_until(tx, linked) or tx.now)
-    await needs.replace(tx, constraint, periods, report.relief_w)
+    # Spare capacity matters only where it is less than the headroom that someone opted out of.
+    most_w = sum(each.headroom_w for each in await constraints.reserved_headroom(tx, [constraint]))
+    spare_w = report.spare_w if report.spare_w is not None and report.spare_w < most_w else None
+    await needs.replace(tx, constraint, periods, report.relief_w, spare_w)
     await constraint_actions.announce(tx, market)
     return report.but(start=periods[0].start, end=periods[-1].end)
 
 
 @router.get("/constraints/{constraint}/relief")
 async def list_needs(
-    constraint: Id, caller: Staff, tx: Transaction, paging: Paged, during: During
+    constraint: Id, caller: SchemeOrStaff, tx: Transaction, paging: Paged, during: During
 ) -> Page[Need]:
     await constraints.market(tx, constraint)
     return await needs.page(tx, paging, constraint, during)
@@ -76,7 +85,7 @@ async def list_positions(
 
 
 @router.get("/constraints/{constraint}/set-points")
-async def list_set_points(constraint: Id, caller: Staff, tx: Transaction) -> dict[Id, int]:
+async def list_set_points(constraint: Id, caller: SchemeOrStaff, tx: Transaction) -> dict[Id, int]:
     """For the network management scheme: the export limit now on each resource that has one."""
     await constraints.market(tx, constraint)
     return await store.limits_in_force(tx, constraint)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from fractions import Fraction
 
 from flexdesk_lfm.clearing.models import ConstraintBook, Entry, Quote
 from flexdesk_lfm.constraints.models import ConnectionInUse, Market, ReliefReport, Resource
@@ -12,6 +13,7 @@ from flexdesk_shared import limits
 from flexdesk_shared.errors import BadInput, NotAllowed
 from flexdesk_shared.gbtime import DAY, HOUR, MINUTE, Span, ceil_to, floor_to, london, show
 from flexdesk_shared.messages.market import Fallback, Observation, Plant, Position
+from flexdesk_shared.money import show_mw, to_places
 
 FORGOTTEN_AFTER = HOUR
 SETTLING = 2 * MINUTE
@@ -97,6 +99,8 @@ def reason_to_fall_back(
     """A firm resource with a stale reading only loses its offer, since nobody relies on it."""
     if any(e.kind == "constrained" and not sites[e.name].fresh for e in book.entries):
         return "stale_readings"
+    if not book.relief_w:
+        return None
     bids_count = market.rules.approach == "bid-offer"
     taking_part = {
         sites[e.name].participant
@@ -115,7 +119,24 @@ def notes_on(connections: Sequence[ConnectionInUse], sites: Mapping[str, Site]) 
             notes.append(f"{each.unit} has had no reading for an hour, and counts for no relief")
         elif not sites[each.unit].fresh:
             notes.append(f"{each.unit} has a stale reading")
+        if withheld_w := sites[each.unit].withheld_w:
+            cause = "opted out of a reinforcement, and was first curtailed by"
+            notes.append(f"{each.unit} {cause} {show_mw(withheld_w)}")
     return notes
+
+
+def _marginal_bid_price(clearing: Clearing) -> Decimal | None:
+    """The lowest effective bid that was accepted. Only a constraint that clears alone has bids."""
+    book = clearing.inputs.books[0]
+    spared = {
+        row.name for row in clearing.result.resources if row.curtailed_w < row.bau_w or row.charge
+    }
+    bids = [
+        Fraction(each.bid_price) / Fraction(each.sensitivity)
+        for each in book.entries
+        if each.bid_price is not None and each.name in spared
+    ]
+    return to_places(min(bids), 6) if bids and book.rules.approach == "bid-offer" else None
 
 
 def positions_of(clearing: Clearing) -> list[Position]:
@@ -126,11 +147,12 @@ def positions_of(clearing: Clearing) -> list[Position]:
             places.setdefault(entry.name, []).append((book.constraint, entry, found.price))
     constrained = {name for name, own in places.items() if any(e.kind != "firm" for _, e, _ in own)}
     rows = [r for r in clearing.result.resources if r.name in constrained or r.sold_w]
-    positions = []
+    positions, marginal_bid = [], _marginal_bid_price(clearing)
     for row in rows:
         site, own = clearing.sites[row.name], places[row.name]
         priced = [(price, entry.sensitivity) for _, entry, price in own if price is not None]
-        free = site.power_w is not None and not row.curtailed_w
+        curtailed_w = row.curtailed_w + site.withheld_w
+        free = site.power_w is not None and not curtailed_w
         positions.append(
             Position(
                 start=clearing.start,
@@ -141,10 +163,10 @@ def positions_of(clearing: Clearing) -> list[Position]:
                 participant=site.participant,
                 constraints=[name for name, _, _ in own],
                 fallback=clearing.fallback,
-                limit_w=None if free else (site.power_w or 0) - row.curtailed_w,
+                limit_w=None if free else (site.power_w or 0) - curtailed_w,
                 constrained=row.name in constrained,
-                bau_w=row.bau_w,
-                curtailed_w=row.curtailed_w,
+                bau_w=row.bau_w + site.withheld_w,
+                curtailed_w=curtailed_w,
                 sold_w=row.sold_w,
                 payment=row.payment,
                 charge=row.charge,
@@ -154,6 +176,8 @@ def positions_of(clearing: Clearing) -> list[Position]:
                 plant=site.plant,
                 capacity_w=site.capacity_w,
                 observed=site.observed,
+                period_start=clearing.period_start,
+                marginal_bid_price=marginal_bid if row.sold_w else None,
             )
         )
     return positions

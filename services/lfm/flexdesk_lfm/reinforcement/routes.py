@@ -1,20 +1,23 @@
 from uuid import UUID
 
 from flexdesk_lfm.constraints import store as constraints
-from flexdesk_lfm.reinforcement import rules, store
+from flexdesk_lfm.reinforcement import actions, rules, store
 from flexdesk_lfm.reinforcement.models import (
     Case,
     Choice,
     Contribution,
     CostShare,
     Estimate,
+    Outlook,
     Progress,
     Reinforcement,
 )
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.db.transaction import Tx
+from flexdesk_shared.errors import NotFound
 from flexdesk_shared.fields import Id
+from flexdesk_shared.gbtime import local_date
 from flexdesk_shared.web.access import Admin, OwnerOrAdmin, OwnerOrStaff, SettlementTeam, Staff
 from flexdesk_shared.web.params import Paged
 from flexdesk_shared.web.route import Transaction, new_router
@@ -53,20 +56,42 @@ async def list_reinforcements(
     return page
 
 
+@router.get("/reinforcements/{reinforcement}")
+async def read_reinforcement(
+    reinforcement: UUID, caller: OwnerOrStaff, tx: Transaction
+) -> Reinforcement:
+    if (plan := await store.plan(tx, reinforcement)) is None:
+        raise NotFound("reinforcement", reinforcement)
+    await constraints.market(tx, plan.constraint, caller.scope)
+    return _seen_by(caller, plan)
+
+
+@router.put("/reinforcements/{reinforcement}/outlook")
+async def set_reinforcement_outlook(
+    reinforcement: UUID, outlook: Outlook, caller: Admin, tx: Transaction
+) -> Reinforcement:
+    """Changes its expected date, of which its resources are told, or the headroom that it adds."""
+    plan = await store.locked(tx, reinforcement)
+    return await _saved(tx, caller, rules.with_outlook(plan, outlook, local_date(tx.now)))
+
+
 @router.put("/reinforcements/{reinforcement}/shares/{unit}")
 async def choose_how_to_pay(
     reinforcement: UUID, unit: Id, choice: Choice, caller: OwnerOrAdmin, tx: Transaction
 ) -> Reinforcement:
-    """Or opt out, which shares the cost again among the rest."""
+    """Answers the consultation. To opt out shares the cost again among the rest."""
     plan = await store.locked(tx, reinforcement)
-    return await _saved(tx, caller, rules.choose(plan, _share(caller, plan, unit), choice.way))
+    return await _saved(tx, caller, rules.choose(plan, _share(caller, plan, unit), choice))
 
 
 @router.post("/reinforcements/{reinforcement}/shares/{unit}/contributions", status_code=201)
 async def record_contribution(
     reinforcement: UUID, unit: Id, paid: Contribution, caller: SettlementTeam, tx: Transaction
 ) -> Reinforcement:
-    """Money that has come in. A resource is firm once it has paid and the work is built."""
+    """Money that has come in apart from a statement. That much less is billed.
+
+    A resource is firm once it has paid and the work is built.
+    """
     plan = await store.locked(tx, reinforcement)
     share = _share(caller, plan, unit)
     return await _saved(tx, caller, rules.receive(plan, share, paid.amount, tx.now))
@@ -77,7 +102,7 @@ async def advance_reinforcement(
     reinforcement: UUID, progress: Progress, caller: Admin, tx: Transaction
 ) -> Reinforcement:
     plan = await store.locked(tx, reinforcement)
-    return await _saved(tx, caller, rules.advance(plan, progress.state))
+    return await _saved(tx, caller, rules.advance(plan, progress.state, local_date(tx.now)))
 
 
 def _share(caller: Caller, plan: Reinforcement, unit: str) -> CostShare:
@@ -90,6 +115,4 @@ def _seen_by(caller: Caller, plan: Reinforcement) -> Reinforcement:
 
 
 async def _saved(tx: Tx, caller: Caller, plan: Reinforcement) -> Reinforcement:
-    await store.save(tx, plan)
-    await constraints.make_firm(tx, plan.constraint, [s.unit for s in plan.shares if s.firm])
-    return _seen_by(caller, plan)
+    return _seen_by(caller, await actions.commit(tx, plan))

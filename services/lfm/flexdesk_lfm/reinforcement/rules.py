@@ -1,22 +1,23 @@
 """The trigger for reinforcing, the sharing of its cost, and the ways to pay."""
 
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 
 from flexdesk_lfm.reinforcement.models import (
     Case,
+    Choice,
     CostShare,
     Estimate,
+    Outlook,
     Received,
     Reinforcement,
-    Stage,
-    Way,
     YearOfCurtailment,
 )
-from flexdesk_shared.errors import NotAllowed
+from flexdesk_shared.errors import BadInput, NotAllowed
 from flexdesk_shared.messages.register import Unit
+from flexdesk_shared.messages.reinforcement import Stage
 from flexdesk_shared.money import NOTHING, WATTS_PER_MW, share_out, show_pounds, to_penny, to_places
 
 WATT_MINUTES_PER_MWH = 60 * WATTS_PER_MW
@@ -84,7 +85,7 @@ def _priced(share: CostShare, amount: Decimal) -> CostShare:
         last = amount - count * share.yearly_rate
         instalments = [share.yearly_rate] * count + ([last] if last else [])
     return share.but(
-        amount=amount, instalments=instalments, refund=max(share.paid - amount, NOTHING)
+        amount=amount, instalments=instalments, refund=max(share.paid_directly - amount, NOTHING)
     )
 
 
@@ -92,12 +93,36 @@ def _with(plan: Reinforcement, changed: CostShare) -> list[CostShare]:
     return [changed if each.unit == changed.unit else each for each in plan.shares]
 
 
-def choose(plan: Reinforcement, share: CostShare, way: Way) -> Reinforcement:
+def choose(plan: Reinforcement, share: CostShare, choice: Choice) -> Reinforcement:
     if plan.state != "proposed":
         raise NotAllowed(f"the reinforcement is {plan.state}, so choices can no longer change")
-    if way == "instalments" and share.yearly_rate <= 0:
+    if choice.way == "instalments" and share.yearly_rate <= 0:
         raise NotAllowed("curtailment has cost it nothing, so it has no yearly rate", where="way")
-    return plan.but(shares=_shared(plan.estimate.cost, _with(plan, share.but(way=way))))
+    chosen = share.but(way=choice.way, comment=choice.comment or share.comment, stayed_silent=False)
+    return plan.but(shares=_shared(plan.estimate.cost, _with(plan, chosen)))
+
+
+def after_consultation(plan: Reinforcement, now: datetime) -> Reinforcement:
+    """Nobody is billed for what it never agreed to, so silence is an opt-out."""
+    is_over = plan.consultation_ends is not None and plan.consultation_ends <= now
+    if plan.state != "proposed" or not is_over or all(each.way for each in plan.shares):
+        return plan
+    shares = [e if e.way else e.but(way="opt_out", stayed_silent=True) for e in plan.shares]
+    return plan.but(shares=_shared(plan.estimate.cost, shares))
+
+
+def with_outlook(plan: Reinforcement, outlook: Outlook, today: date) -> Reinforcement:
+    if plan.state == "dropped":
+        raise NotAllowed("the reinforcement has been dropped")
+    if outlook.expected_on not in (None, plan.expected_on):
+        if plan.state == "built":
+            raise NotAllowed("the reinforcement has been built", where="expected_on")
+        if outlook.expected_on and outlook.expected_on < today:
+            raise BadInput("that day has passed", where="expected_on")
+    return plan.but(
+        expected_on=outlook.expected_on or plan.expected_on,
+        estimate=plan.estimate.but(headroom_w=outlook.headroom_w or plan.estimate.headroom_w),
+    )
 
 
 def receive(plan: Reinforcement, share: CostShare, amount: Decimal, now: datetime) -> Reinforcement:
@@ -107,24 +132,31 @@ def receive(plan: Reinforcement, share: CostShare, amount: Decimal, now: datetim
         owed = show_pounds(max(share.amount - share.paid, NOTHING))
         raise NotAllowed(f"it owes only {owed}", where="amount")
     received = [*share.received, Received(amount=amount, at=now)]
-    return _with_firm(plan.but(shares=_with(plan, share.but(received=received))))
+    return plan.but(shares=_with(plan, share.but(received=received)))
 
 
-def advance(plan: Reinforcement, state: Stage) -> Reinforcement:
+def advance(plan: Reinforcement, state: Stage, today: date) -> Reinforcement:
     if state not in NEXT.get(plan.state, ()):
         raise NotAllowed(
             f"a reinforcement that is {plan.state} cannot become {state}", where="state"
         )
     if state == "dropped":
-        return plan.but(state=state, shares=[each.but(refund=each.paid) for each in plan.shares])
+        return plan.but(
+            state=state, shares=[each.but(refund=each.paid_directly) for each in plan.shares]
+        )
     if silent := [each.unit for each in plan.shares if each.way is None]:
         raise NotAllowed(f"{', '.join(silent)} must first choose how to pay, or opt out")
     if all(each.way == "opt_out" for each in plan.shares):
         raise NotAllowed("everyone has opted out, so nobody would pay for it")
-    return _with_firm(plan.but(state=state))
+    if state == "committed":
+        return plan.but(state=state, committed_on=today)
+    return plan.but(state=state, built_on=today)
 
 
-def _with_firm(plan: Reinforcement) -> Reinforcement:
+def with_firm(plan: Reinforcement) -> Reinforcement:
     built = plan.state == "built"
-    shares = [s.but(firm=built and s.way != "opt_out" and s.paid >= s.amount) for s in plan.shares]
+    shares = [
+        each.but(firm=each.firm or (built and each.way != "opt_out" and each.paid >= each.amount))
+        for each in plan.shares
+    ]
     return plan.but(shares=shares)

@@ -70,8 +70,18 @@ async def last_year(tx: Tx, constraint: str) -> list[YearOfCurtailment]:
     return await tx.all(YearOfCurtailment, query)
 
 
-async def save(tx: Tx, plan: Reinforcement) -> None:
-    await tx.save(reinforcements, plan)
+async def save(tx: Tx, plan: Reinforcement, look_at: datetime | None) -> None:
+    await tx.save(reinforcements, plan, look_at=look_at)
+
+
+_TO_FOLLOW_UP = sa.select(reinforcements.c.id).where(
+    reinforcements.c.look_at <= sa.bindparam("now")
+)
+
+
+async def to_follow_up(tx: Tx) -> list[UUID]:
+    """Those whose consultation has ended, or of which a part has fallen due."""
+    return await tx.column(_TO_FOLLOW_UP, now=tx.now)
 
 
 async def locked(tx: Tx, name: UUID) -> Reinforcement:
@@ -79,6 +89,12 @@ async def locked(tx: Tx, name: UUID) -> Reinforcement:
     if found := await tx.first(Reinforcement, query):
         return found
     raise NotFound("reinforcement", name)
+
+
+async def plan(tx: Tx, name: UUID) -> Reinforcement | None:
+    return await tx.first(
+        Reinforcement, sa.select(reinforcements).where(reinforcements.c.id == name)
+    )
 
 
 async def page(tx: Tx, paging: Paging, constraint: str) -> Page[Reinforcement]:

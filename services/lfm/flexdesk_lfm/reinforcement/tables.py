@@ -3,9 +3,10 @@ from uuid import UUID
 
 from sqlalchemy import ForeignKey, Named, TypedColumns
 
-from flexdesk_lfm.reinforcement.models import Estimate, Reinforcement, Stage
+from flexdesk_lfm.reinforcement.models import Estimate, Reinforcement
 from flexdesk_lfm.schema import schema
 from flexdesk_shared.db.schema import FOR_GOOD, WHILE_IT_EXISTS, column
+from flexdesk_shared.messages.reinforcement import Stage
 
 
 class Estimates(TypedColumns):
@@ -27,6 +28,7 @@ class Reinforcements(TypedColumns):
     proposed_at: Named[datetime]
     state: Named[Stage]
     body: Named[Reinforcement]
+    look_at: Named[datetime | None]
 
 
 reinforcements = schema.table("reinforcements", Reinforcements, kept=FOR_GOOD)

@@ -27,3 +27,14 @@ class Purchase(NewPurchase, Period):
     price: Exact
     cost: Pounds
     """For full delivery."""
+
+
+class Delivery(Model):
+    delivered_mwh: Exact | None = None
+    """Null until it has been measured. A corrected reading changes it."""
+    charge: Pounds | None = None
+    """For what was delivered: what the seller is paid, and the buyer pays."""
+
+
+class MeasuredPurchase(Delivery, Purchase):
+    """A purchase, with what came of it."""

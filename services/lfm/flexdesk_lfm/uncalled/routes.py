@@ -3,18 +3,21 @@ from uuid import uuid4
 
 from flexdesk_lfm.constraints import store as constraints
 from flexdesk_lfm.periods import store as clearings
-from flexdesk_lfm.uncalled import rules, store
-from flexdesk_lfm.uncalled.models import NewPurchase, Purchase, UncalledOffer
+from flexdesk_lfm.uncalled import actions, rules, store
+from flexdesk_lfm.uncalled.models import MeasuredPurchase, NewPurchase, Purchase, UncalledOffer
 from flexdesk_shared.auth.caller import Caller
 from flexdesk_shared.db.paging import Page
 from flexdesk_shared.fields import Id
 from flexdesk_shared.messages.market import Buyer
-from flexdesk_shared.web.access import Anyone, allow
+from flexdesk_shared.web.access import allow
 from flexdesk_shared.web.params import During, Paged
 from flexdesk_shared.web.route import Transaction, new_router
 
 router = new_router("uncalled offers")
 EsoOrControlRoom = Annotated[Caller, allow("eso", "control_room")]
+BuyerSellerOrStaff = Annotated[
+    Caller, allow("participant", "control_room", "settlement", "eso", "admin")
+]
 
 
 @router.get("/constraints/{constraint}/uncalled-offers")
@@ -48,8 +51,9 @@ async def buy_offer(new: NewPurchase, caller: EsoOrControlRoom, tx: Transaction)
 
 @router.get("/purchases")
 async def list_purchases(
-    caller: Anyone, tx: Transaction, paging: Paged, during: During
-) -> Page[Purchase]:
-    """The ESO sees what it bought, and a participant what it sold."""
+    caller: BuyerSellerOrStaff, tx: Transaction, paging: Paged, during: During
+) -> Page[MeasuredPurchase]:
+    """The ESO sees what it bought, and a participant what it sold, with what was delivered."""
     buyer = "eso" if caller.role == "eso" else None
-    return await store.page(tx, paging, during, buyer=buyer, participant=caller.scope)
+    page = await store.page(tx, paging, during, buyer=buyer, participant=caller.scope)
+    return Page(items=await actions.with_deliveries(tx, page.items), next_cursor=page.next_cursor)

@@ -6,11 +6,13 @@ from fractions import Fraction
 from uuid import UUID
 
 from flexdesk_lfm.periods.models import Clearing
-from flexdesk_lfm.uncalled.models import NewPurchase, Purchase, UncalledOffer
+from flexdesk_lfm.uncalled.models import Delivery, NewPurchase, Purchase, UncalledOffer
 from flexdesk_shared.errors import NotAllowed
 from flexdesk_shared.gbtime import MINUTE, ceil_to
+from flexdesk_shared.market_delivery import delivered_mwh, payment_for
 from flexdesk_shared.messages.market import Buyer, Position
-from flexdesk_shared.money import NOTHING, megawatts, show_mw, to_penny
+from flexdesk_shared.messages.market_metering import MeasuredPosition
+from flexdesk_shared.money import NOTHING, megawatts, show_mw, to_penny, to_places
 
 
 def uncalled(clearing: Clearing, bought_w: Mapping[str, int], now: datetime) -> list[UncalledOffer]:
@@ -53,7 +55,7 @@ def buy(
         raise NotAllowed(f"only {show_mw(offer.power_w)} is left", where="power_w")
     site = clearing.sites[new.unit]
     (row,) = (each for each in clearing.result.resources if each.name == new.unit)
-    curtailed_w = row.curtailed_w + bought_w.get(new.unit, 0) + new.power_w
+    curtailed_w = row.curtailed_w + site.withheld_w + bought_w.get(new.unit, 0) + new.power_w
     cost = to_penny(megawatts(new.power_w) * Fraction(offer.price) * offer.span.minutes / 60)
     purchase = Purchase(
         **dict(new),
@@ -87,4 +89,12 @@ def buy(
         plant=site.plant,
         capacity_w=site.capacity_w,
         observed=site.observed,
+        period_start=clearing.period_start,
     )
+
+
+def delivery_of(position: Position, measured: MeasuredPosition | None) -> Delivery:
+    if measured is None or measured.baseline_w is None:
+        return Delivery()
+    mwh = delivered_mwh(position, measured)
+    return Delivery(delivered_mwh=to_places(mwh, 6), charge=payment_for(position, mwh))

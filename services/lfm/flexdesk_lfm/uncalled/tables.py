@@ -27,3 +27,14 @@ class Purchases(TypedColumns):
 purchases = schema.table(
     "purchases", Purchases, Index("purchases_by_clearing", "clearing"), kept=FOR_GOOD
 )
+
+
+class PurchaseDeliveries(TypedColumns):
+    """What was delivered of a purchase, by its latest measurement."""
+
+    purchase: Named[UUID] = column(ForeignKey("purchases.id"), primary_key=True)
+    delivered_mwh: Named[Decimal | None]
+    charge: Named[Decimal | None]
+
+
+deliveries = schema.table("purchase_deliveries", PurchaseDeliveries, kept=FOR_GOOD)

@@ -7,6 +7,7 @@ from flexdesk_settlement.adjustments import source as adjustments
 from flexdesk_settlement.closed_events import store as closed_events
 from flexdesk_settlement.homes import source as homes
 from flexdesk_settlement.issuing import exclusions, store
+from flexdesk_settlement.market import contributions
 from flexdesk_settlement.market import source as market
 from flexdesk_settlement.payments import rules
 from flexdesk_settlement.payments.facts import FIRST_RULES, Blocked, UnitMonth
@@ -86,6 +87,7 @@ async def unit_months(
 SOURCES: Sequence[Source] = (
     homes.lines,
     market.lines,
+    contributions.lines,
     adjustments.lines,
 )
 

@@ -1,11 +1,12 @@
 """From a clearing and what was delivered in it to each resource's money."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
 from flexdesk_settlement.payments.models import Item, Line
+from flexdesk_shared import market_delivery
 from flexdesk_shared.messages.market import Position
 from flexdesk_shared.messages.market_metering import MeasuredPosition
 from flexdesk_shared.money import (
@@ -50,8 +51,7 @@ class Trade:
 
     @property
     def payment(self) -> Decimal:
-        share = self.delivered_mwh / self.called_mwh if self.called_mwh else 0
-        return to_penny(Fraction(self.position.payment) * share)
+        return market_delivery.payment_for(self.position, self.delivered_mwh)
 
     @property
     def penalty(self) -> Decimal:
@@ -70,14 +70,11 @@ def trade_of(position: Position, measured: MeasuredPosition) -> Trade:
         return Trade(position, megawatts(position.sold_w) * position.span.minutes / 60, Fraction(0))
     pairs = zip(measured.baseline_w, measured.readings_w, strict=True)
     read = [(baseline_w, reading_w) for baseline_w, reading_w in pairs if reading_w is not None]
-    unpaid_w = position.curtailed_w - position.sold_w
-    delivered_watt_minutes = excess_watt_minutes = 0
+    excess_watt_minutes = 0
     for baseline_w, reading_w in read:
-        beyond_unpaid_w = baseline_w - reading_w - unpaid_w
-        delivered_watt_minutes += min(max(beyond_unpaid_w, 0), position.sold_w)
         export_w, baseline_export_w = max(reading_w, 0), max(baseline_w, 0)
         excess_watt_minutes += export_w - baseline_export_w
-    delivered_mwh = megawatts(delivered_watt_minutes) / 60
+    delivered_mwh = market_delivery.delivered_mwh(position, measured)
     excess_mwh = megawatts(max(excess_watt_minutes, 0) if position.constrained else 0) / 60
     return Trade(position, delivered_mwh, excess_mwh)
 
@@ -103,18 +100,29 @@ def line_of(unit: str, trades: Sequence[Trade]) -> Line | None:
     called_mwh = sum(trade.called_mwh for trade in trades)
     delivery = sum(trade.delivered_mwh for trade in trades) / called_mwh if called_mwh else None
     revenue, bids = total(t.payment for t in trades), total(t.position.charge for t in trades)
+    offered, spared = (
+        _periods(t for t in trades if t.called_mwh),
+        _periods(t for t in trades if t.spared_mwh),
+    )
     return Line(
         unit=unit,
         service=SERVICE,
         delivery=None if delivery is None else round(float(delivery), 6),
         utilisation=total(item.amount or NOTHING for item in items),
         items=items,
+        offer_periods=offered,
+        bid_periods=spared,
         workings=[
             f"Gross offer revenue: {show_pounds(revenue)}.",
             f"Gross bid payment: {show_pounds(bids)}.",
             "A price beside an offer or a bid is the clearing price, for a MWh at the constraint.",
         ],
     )
+
+
+def _periods(trades: Iterable[Trade]) -> int:
+    """A period counts once, though it was cleared again or an offer was bought in it."""
+    return len({each.position.period_start or each.position.end for each in trades})
 
 
 def _items(trade: Trade) -> list[Item]:
@@ -134,6 +142,7 @@ def _items(trade: Trade) -> list[Item]:
 
     if own.sold_w:
         add(f"{SELLING[own.buyer]}, as delivered,", trade.payment, trade.delivered_mwh, own.price)
+        items[-1] = items[-1].but(marginal_price=own.marginal_bid_price)
     if own.charge or trade.spared_mwh:
         add("Bid or share of the fund", -own.charge, trade.spared_mwh, own.price)
     if trade.penalty:

@@ -40,6 +40,8 @@ class Item(Period):
     price: Exact | None = None
     amount: Exact | None = None
     """In pounds. Negative where the participant pays."""
+    marginal_price: Exact | None = None
+    """Beside an offer in the curtailment market: the lowest bid that was accepted."""
 
 
 class Line(Model):
@@ -58,6 +60,19 @@ class Line(Model):
     items: list[Item] = []
     workings: list[str] = []
     """Anything else that is needed to follow the sum."""
+    offer_periods: int | None = None
+    """In the curtailment market: in how many periods its offer was accepted."""
+    bid_periods: int | None = None
+    """And in how many it was spared curtailment."""
+
+    @property
+    def counts(self) -> list[str]:
+        if self.offer_periods is None:
+            return []
+        return [
+            f"Periods in which its offer was accepted: {self.offer_periods:,}.",
+            f"Periods in which it was spared curtailment: {self.bid_periods or 0:,}.",
+        ]
 
     @property
     def net(self) -> Decimal:

@@ -34,7 +34,15 @@ MINUTES = ("reading_w", "baseline_w", "called_w", "delivered_percent", "paid_per
 
 def statement_csv(statement: Statement) -> bytes:
     """A row for each line and each of its parts. Only lines have a `total`, so it sums to net."""
-    header = (*STATEMENT, "delivery", "availability", "utilisation", "total", "report")
+    header = (
+        *STATEMENT,
+        "delivery",
+        "availability",
+        "utilisation",
+        "total",
+        "report",
+        "marginal_price",
+    )
     links = {each.event: each.earnings for each in statement.reports}
     rows: list[Cells] = []
     for number, line in enumerate(statement.lines, 1):
@@ -44,7 +52,8 @@ def statement_csv(statement: Statement) -> bytes:
         for event in line.events:
             cells = {"part": "event", "amount": event.payment, "report": links.get(event.id)}
             rows.append(whose | dict(event) | cells | {"revision": statement.revision})
-        rows += [whose | each for each in _other_parts(line.periods, line.items, line.workings)]
+        words = [*line.counts, *line.workings]
+        rows += [whose | each for each in _other_parts(line.periods, line.items, words)]
     rows += [{"part": name, "total": getattr(statement, name)} for name in ("net", "vat", "gross")]
     shared = statement.model_dump(include={"participant", "month", "revision"})
     return write_csv(header, ([(shared | row).get(name) for name in header] for row in rows))
@@ -59,9 +68,11 @@ def line_csv(explained: Explanation) -> bytes:
         ]
         cells = {"part": "event", "start": report.start, "end": report.end}
         rows.append(cells | {"total": report.payment, "description": " ".join(report.workings)})
-    rows += _other_parts(explained.fees, explained.line.items, explained.sums)
+    rows += _other_parts(
+        explained.fees, explained.line.items, [*explained.line.counts, *explained.sums]
+    )
     rows.append({"part": "line", "total": explained.net})
-    header = (*PART, *MINUTES, "total")
+    header = (*PART, *MINUTES, "total", "marginal_price")
     return write_csv(header, ([row.get(name) for name in header] for row in rows))
 
 
@@ -109,7 +120,9 @@ def statement_document(statement: Statement) -> Document:
     for number, line in lines:
         blocks.append(Heading(f"Line {number}: {line.unit}, {service_title(line.service)}"))
         blocks += _events(line)
-        blocks += _other_blocks(line.periods, line.items, [*_scaling(line), *line.workings])
+        blocks += _other_blocks(
+            line.periods, line.items, [*_scaling(line), *line.counts, *line.workings]
+        )
     title = f"Statement for {statement.month.first_day:%B %Y}"
     return Document(title, statement.participant_name, statement.issued_at, blocks)
 
@@ -123,7 +136,7 @@ def line_document(explained: Explanation) -> Document:
         ("Total", show_pounds(line.net)),
     ]
     blocks: list[Block] = [Facts(facts), *_events(line)]
-    blocks += _other_blocks(explained.fees, line.items, explained.sums)
+    blocks += _other_blocks(explained.fees, line.items, [*explained.line.counts, *explained.sums])
     for report in explained.events:
         blocks += [Heading(f"Event from {report.span}"), *earnings_blocks(report)]
     whose = f"{line.unit}, {service_title(line.service)}"
@@ -174,6 +187,11 @@ def _scaling(line: Line) -> Iterator[str]:
         )
 
 
+def _marginal(item: Item) -> str:
+    price = item.marginal_price
+    return "" if price is None else f"\nMarginal bid: {exact_pounds(price)}"
+
+
 def _other_blocks(fees: list[FeePeriod], items: list[Item], words: list[str]) -> Iterator[Block]:
     if fees:
         rows = [
@@ -192,7 +210,7 @@ def _other_blocks(fees: list[FeePeriod], items: list[Item], words: list[str]) ->
         rows = [
             (
                 when(each.span),
-                each.description,
+                each.description + _marginal(each),
                 "" if each.quantity is None else f"{each.quantity:f} {each.measure or ''}",
                 exact_pounds(each.price),
                 exact_pounds(each.amount),

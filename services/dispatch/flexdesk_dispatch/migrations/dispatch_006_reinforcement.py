@@ -1,0 +1,17 @@
+"""A participant is told of its share in a reinforcement."""
+
+from flexdesk_shared.db.alembic_runner import run_script
+
+revision = "dispatch_006_reinforcement"
+down_revision = "dispatch_005_terms"
+
+
+def upgrade() -> None:
+    run_script("""
+        alter table notifications drop constraint notifications_type_check, add check (type in (
+            'window.accepted', 'window.withdrawn', 'week.decided', 'event.reminder', 'event.start',
+            'event.changed', 'event.stop', 'event.cancelled', 'event.reason_requested',
+            'unit.unavailable', 'unit.available', 'statement.changed', 'service_failure.changed',
+            'portfolio.audit_changed', 'market.set_point', 'tender.awarded', 'hold.changed',
+            'prices.changed', 'contract.changed', 'reinforcement.changed'));
+    """)

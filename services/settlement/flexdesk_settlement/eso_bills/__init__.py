@@ -1,0 +1,1 @@
+"""What the ESO is billed for the offers that it bought."""
