@@ -34,6 +34,7 @@ def stock(cluster, template, key_files):
     ):
         world = platform.world
         world.admin.put("/conflicts/v1/rules", {"marginal_price": 100})
+        world.admin.delete("/conflicts/v1/network/model")  # It would not let the DSO give way.
         world.admin.post("/declarations/v1/tariffs", {"month": "2026-06"})
         change = {"zone": "warwick", "service": "secure", "effective": "2026-06-01"}
         world.admin.post("/declarations/v1/prices", change | {"price_per_mwh": 160})
