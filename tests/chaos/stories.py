@@ -189,7 +189,7 @@ def register_market(sandbox):
         terms = "generator", plant.output_w, {"start": "2026-01-01"}
         _add_unit(sandbox, plant.unit, plant.participant, "march", *terms)
     sandbox.rest()
-    market = {"id": "march-grid", "name": "March grid", "location": "March", "period_minutes": 30}
+    market = {"id": "march-grid", "name": "March grid", "location": "March", "period_minutes": 15}
     admin.post("/lfm/v1/constraints", market | {"rules": {"approach": "bid-offer"}})
     for plant in PLANTS:
         admin.put(f"/lfm/v1/resources/{plant.unit}", {"technology": plant.technology})
@@ -217,7 +217,8 @@ def ask_for_relief(sandbox, start):
     for plant in PLANTS:
         reading = plant.unit, start - 2 * MINUTE, plant.output_w
         sandbox.participant(plant.participant).send_readings([reading])
-    period = {"start": start, "end": start + HALF_HOUR}
+    # The period is over before the clock next stops, so no meter is found silent inside it.
+    period = {"start": start, "end": start + 15 * MINUTE}
     sandbox.control_room.post(f"{CONSTRAINT}/relief", period | {"relief_w": 5 * MW})
 
 

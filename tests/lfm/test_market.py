@@ -143,7 +143,7 @@ def test_a_curtailed_resource_clears_again_on_what_it_would_have_exported(world)
     open_example(world)
     clear(world)
     with refused(409, "too late"):
-        ask(world, 2 * MW)
+        ask(world, MW // 2)
     ask(world, start="12 13:00", end="12 14:00")
     world.advance("12 12:59")
     for unit, watts in {"gas": 100_000, "w1": MW, "w2": MW, "w3": MW}.items():

@@ -13,6 +13,26 @@ from pydantic import Field
 from flexdesk_client.base import Model
 
 
+class Bar(Model):
+    """A resource that did not follow its set-point. It is not bought from, or relied on."""
+
+    version: int = 1
+    unit: str
+    participant: str
+    constraints: list[str]
+    cause: Literal["under_delivering", "silent"] | str
+    detail: str
+    barred_at: datetime
+    heard_until: datetime | None
+    """The end of its last reading at that time. Only later ones can lift the bar."""
+    most_w: int
+    until: datetime
+    """The reading that would have passed, and the end of the set-point that it failed."""
+    lifted_at: datetime | None = None
+    lifted_by: str | None = None
+    """Null where it followed a set-point again."""
+
+
 class Bid(Model):
     capacity_w: int
     price: Decimal
@@ -342,6 +362,17 @@ class JobProgress(Model):
     """Items that are due and not yet done. Some jobs look no further than their next thousand."""
 
 
+class LeftOut(Model):
+    """A resource that is told where it stands, though the clearing counts on nothing from it."""
+
+    unit: str
+    constraints: list[str]
+    barred: bool
+    constrained: bool
+    bau_w: int
+    """A constrained one is still curtailed as usual."""
+
+
 class MeasuredPurchase(Model):
     """A purchase, with what came of it."""
 
@@ -506,7 +537,11 @@ class Plant(Model):
 
 
 class Position(Model):
-    """One resource's set-point for one period, and its part in the trade."""
+    """
+    One resource's set-point for one period, and its part in the trade.
+
+    If the rest of the period clears again, it gets a new version with an earlier end.
+    """
 
     version: int = 1
     start: datetime
@@ -545,6 +580,13 @@ class Position(Model):
     """The start of the market's period that it lies in, where that is known."""
     marginal_bid_price: Decimal | None = None
     """For a seller: the lowest effective bid that was accepted. Null in a fund."""
+    barred: bool = False
+    """Whether the period was cleared without it, since it had not followed a set-point."""
+    watched: bool = False
+    """
+    Whether its meter is held against its set-point. Those of release 0.1.0 were not, and are
+    settled as they were then.
+    """
 
 
 class PriceRise(Model):
@@ -838,6 +880,11 @@ class ClearingSummary(Model):
     constraints: list[ConstraintResult]
     fallback: Literal["stale_readings", "too_few_participants", "failed_clearing"] | str | None
     """Why it fell back to business as usual."""
+    ended_by: Literal["not_delivered", "more_relief", "let_back"] | str | None = None
+    """
+    Why the rest of its period was cleared again. Its result is for the whole time that it was
+    to run, and its positions are for the time that it did.
+    """
 
 
 class ConstraintBook(Model):
@@ -981,6 +1028,11 @@ class Clearing(Model):
     constraints: list[ConstraintResult]
     fallback: Literal["stale_readings", "too_few_participants", "failed_clearing"] | str | None
     """Why it fell back to business as usual."""
+    ended_by: Literal["not_delivered", "more_relief", "let_back"] | str | None = None
+    """
+    Why the rest of its period was cleared again. Its result is for the whole time that it was
+    to run, and its positions are for the time that it did.
+    """
     period_start: datetime | None = None
     """The start of the market's period. A clearing may start later."""
     notes: list[str]
@@ -988,3 +1040,4 @@ class Clearing(Model):
     sites: dict[str, Site]
     inputs: Inputs
     result: Result
+    left_out: list[LeftOut] = Field(default=[], validate_default=True)

@@ -598,7 +598,8 @@ class Operations:
         The network management scheme says what it needs; 0 for nothing.
 
         It replaces earlier reports for the periods that it touches and that have not been
-        cleared. The answer gives those periods.
+        cleared. If it asks for more in the running period, the rest of that is cleared again.
+        The answer gives the periods that it changed.
         """
         return self._sender.call(
             Call(
@@ -709,6 +710,13 @@ class Operations:
             ),
         )
 
+    def list_unrelieved(self) -> list[models.ClearingSummary]:
+        """List unrelieved, for control_room, settlement, admin.
+
+        The running periods whose relief is not all met.
+        """
+        return self._sender.call(Call("GET", "/lfm/v1/unrelieved", list[models.ClearingSummary]))
+
     def read_clearing(self, clearing: UUID) -> models.Clearing:
         """Read clearing, for control_room, settlement, admin.
 
@@ -782,6 +790,43 @@ class Operations:
         """
         return self._sender.call(
             Call("GET", "/lfm/v1/constraints/{}/set-points", dict[str, int], (constraint,))
+        )
+
+    def list_bars(
+        self, *, limit: int | None = None, cursor: str | None = None, reverse: bool | None = None
+    ) -> Page[models.Bar]:
+        """List bars, for participant, control_room, settlement, admin.
+
+        The resources that are not bought from, since they did not follow a set-point.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/bars",
+                Page[models.Bar],
+                query={"limit": limit, "cursor": cursor, "reverse": reverse},
+            )
+        )
+
+    def iter_bars(self, *, reverse: bool | None = None) -> Iterator[models.Bar]:
+        """Every item of `list_bars`, page after page."""
+        return every_item(
+            self._sender, Call("GET", "/lfm/v1/bars", Page[models.Bar], query={"reverse": reverse})
+        )
+
+    def reinstate_resource(self, unit: str, *, idempotency_key: str | None = None) -> models.Bar:
+        """Reinstate resource, for control_room.
+
+        Lets a barred resource back, from the next clearing.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/resources/{}/reinstatement",
+                models.Bar,
+                (unit,),
+                idempotency_key=idempotency_key,
+            )
         )
 
     def list_uncalled_offers(self, constraint: str) -> list[models.UncalledOffer]:

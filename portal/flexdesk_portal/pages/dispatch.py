@@ -37,12 +37,12 @@ STOP = (Field("reason", "Reason", "lines", optional=True),)
 
 @router.get("")
 async def desk(visit: SignedIn) -> Response:
-    return visit.render("desk", **await _parts(visit, "live", "alerts", "zones"))
+    return visit.render("desk", **await _parts(visit, "live", "alerts", "unrelieved", "zones"))
 
 
 @router.get("/live")
 async def desk_live(visit: SignedIn) -> Response:
-    return visit.render("desk_live", **await _parts(visit, "live", "alerts"))
+    return visit.render("desk_live", **await _parts(visit, "live", "alerts", "unrelieved"))
 
 
 @router.get("/zones")
@@ -56,6 +56,7 @@ async def _parts(visit: Visit, *names: str) -> dict[str, object]:
     parts: dict[str, Callable[[], Awaitable[object]]] = {
         "live": api.list_live,
         "alerts": lambda: collect(api.iter_alerts(reverse=True)),
+        "unrelieved": visit.api.lfm.list_unrelieved,
         "zones": lambda: collect(api.iter_zone_states()),
     }
     return await panels(**{name: parts[name]() for name in names})

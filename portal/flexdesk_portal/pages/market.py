@@ -33,6 +33,11 @@ ORDER = (
     Field("bid_w", "Bid for up to", "mw", optional=True, hint="Left empty, all its curtailment."),
     _price("opportunity_cost", "Opportunity cost", "For your net benefit. It changes no payment."),
 )
+RELIEF = (
+    Field("start", "From", "moment"),
+    Field("end", "Until", "moment"),
+    Field("relief_w", "Relief in all", "mw", hint="Counted as if no resource were curtailed."),
+)
 
 
 @router.get("")
@@ -55,8 +60,9 @@ async def _own_market(visit: Visit, unit: str | None, cursor: str) -> Response:
         orders=collect(api.iter_orders(resource.unit, start=visit.now, reverse=True)),
         positions=api.list_positions(resource.unit, limit=PAGE_ROWS, reverse=True, cursor=cursor),
     )
+    bars = [each for each in await collect(api.iter_bars()) if each.unit == resource.unit]
     units = {each.unit: each.unit for each in resources}
-    return visit.render("orders", resource=resource, units=units, **found)
+    return visit.render("orders", resource=resource, units=units, bars=bars, **found)
 
 
 async def _operators_market(visit: Visit, at: str | None, cursor: str) -> Response:
@@ -74,6 +80,7 @@ async def _operators_market(visit: Visit, at: str | None, cursor: str) -> Respon
         constraint=constraint,
         clearings=clearings,
         latest=latest,
+        bars=[e for e in await collect(api.iter_bars()) if constraint.id in e.constraints],
     )
 
 
@@ -95,3 +102,28 @@ async def place_order(visit: SignedIn, unit: Id) -> Response:
     return visit.render_form(
         f"Bid or offer for {unit}", ORDER, "Place the order", back, about=about
     )
+
+
+@router.api_route("/constraints/{constraint}/relief", methods=GET_AND_POST)
+async def ask_for_relief(visit: SignedIn, constraint: Id) -> Response:
+    back = url("market", at=constraint)
+    if visit.is_post:
+        with visit.form as form:
+            asked = await visit.api.lfm.report_relief(constraint, form.read(RELIEF))
+            return visit.redirect(back, f"Asked for {formatting.span(asked.start, asked.end)}.")
+    about = (
+        "If you ask for more in the period that is running, the rest of it clears again at once."
+    )
+    return visit.render_form(
+        f"Ask for relief at {constraint}", RELIEF, "Ask for it", back, about=about
+    )
+
+
+@router.post("/resources/{unit}/reinstate")
+async def reinstate_resource(visit: SignedIn, unit: Id) -> Response:
+    with visit.form:
+        bar = await visit.api.lfm.reinstate_resource(unit)
+        return visit.redirect(
+            url("market", at=bar.constraints[0]), f"{unit} is back in the market."
+        )
+    return await market(visit)

@@ -7,6 +7,7 @@ from flexdesk_dispatch.events.jobs import advance_events
 from flexdesk_dispatch.monitoring import consumers as monitoring
 from flexdesk_dispatch.monitoring import jobs as monitoring_jobs
 from flexdesk_dispatch.monitoring import routes as monitoring_routes
+from flexdesk_dispatch.monitoring.market import on_bars
 from flexdesk_dispatch.monitoring.models import AlertSettings
 from flexdesk_dispatch.monitoring.store import add_readings
 from flexdesk_dispatch.notifications import consumers as tell
@@ -21,7 +22,7 @@ from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.holds import BillingHold, MeteringHold, RegisterHold
 from flexdesk_shared.messages.homes import HomeAudit
-from flexdesk_shared.messages.market import Position
+from flexdesk_shared.messages.market import Bar, Position
 from flexdesk_shared.messages.metering import Baseline, ClosedEvent, LiveReadings
 from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit, Zone
 from flexdesk_shared.messages.reinforcement import ReinforcementShare
@@ -60,6 +61,7 @@ service = Service(
         keep(ClosedEvent, monitoring.on_closed_event),
         keep_in_bulk(Position, market.on_positions),
         keep_in_bulk(ReinforcementShare, market.on_shares),
+        keep_in_bulk(Bar, on_bars),
         keep(Award, market.on_award),
         keep(HomeAudit, tell.on_home_audit),
         keep(StatementIssued, tell.on_statement),

@@ -16,8 +16,10 @@ from flexdesk_lfm.tenders import routes as tenders
 from flexdesk_lfm.uncalled import actions as purchases
 from flexdesk_lfm.uncalled import routes as uncalled
 from flexdesk_lfm.viability import routes as viability
+from flexdesk_lfm.watch import routes as watch
+from flexdesk_lfm.watch.jobs import watch_periods
 from flexdesk_shared.bus.consumer import Subscription, keep, keep_in_bulk
-from flexdesk_shared.messages.market import Constraint, Position
+from flexdesk_shared.messages.market import Bar, Constraint, Position
 from flexdesk_shared.messages.market_metering import MeasuredPosition
 from flexdesk_shared.messages.metering import LiveReadings
 from flexdesk_shared.messages.network import Sensitivities
@@ -39,11 +41,12 @@ service = Service(
         constraints.router,
         orders.router,
         periods.router,
+        watch.router,
         uncalled.router,
         gaming.router,
         reinforcement.router,
     ],
-    publishes=[Award, Constraint, Position, ReinforcementShare],
+    publishes=[Award, Bar, Constraint, Position, ReinforcementShare],
     sources=SOURCES,
     subscriptions=[
         keep_in_bulk(Zone, constraint_actions.on_zones, publishes=True),
@@ -55,5 +58,5 @@ service = Service(
         Subscription(StatementIssued, on_statement),
     ],
     expiring_copies=[MeasuredPosition],
-    jobs=[clear_periods, propose_reinforcements, follow_up_reinforcements],
+    jobs=[clear_periods, watch_periods, propose_reinforcements, follow_up_reinforcements],
 )

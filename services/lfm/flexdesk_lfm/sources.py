@@ -2,12 +2,13 @@
 
 from flexdesk_lfm.periods.tables import positions
 from flexdesk_shared.bus.sources import in_copies, in_table
-from flexdesk_shared.messages.market import Constraint, Position
+from flexdesk_shared.messages.market import Bar, Constraint, Position
 from flexdesk_shared.messages.reinforcement import ReinforcementShare
 from flexdesk_shared.messages.tenders import Award
 
 SOURCES = [
     in_copies(Award),
+    in_copies(Bar),
     in_copies(Constraint),
     in_copies(ReinforcementShare),
     in_table(Position, positions),

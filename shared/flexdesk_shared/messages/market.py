@@ -10,12 +10,14 @@ from flexdesk_shared.fields import (
     Capacity,
     Exact,
     Id,
+    Instant,
     Minute,
     Model,
     Name,
     Period,
     Pounds,
     Price,
+    Text,
     Watts,
 )
 from flexdesk_shared.messages.base import CopyIndex, State
@@ -92,7 +94,10 @@ class Fees(Model):
 
 
 class Position(Period, State):
-    """One resource's set-point for one period, and its part in the trade."""
+    """One resource's set-point for one period, and its part in the trade.
+
+    If the rest of the period clears again, it gets a new version with an earlier end.
+    """
 
     topic = "market.cleared"
     writer = "lfm"
@@ -129,6 +134,11 @@ class Position(Period, State):
     """The start of the market's period that it lies in, where that is known."""
     marginal_bid_price: Exact | None = None
     """For a seller: the lowest effective bid that was accepted. Null in a fund."""
+    barred: bool = False
+    """Whether the period was cleared without it, since it had not followed a set-point."""
+    watched: bool = False
+    """Whether its meter is held against its set-point. Those of release 0.1.0 were not, and are
+    settled as they were then."""
 
     @property
     def key(self) -> str:
@@ -137,3 +147,36 @@ class Position(Period, State):
     @property
     def copy_index(self) -> CopyIndex:
         return CopyIndex(f"{self.clearing}/{self.unit}", self.participant, self.span)
+
+
+BarCause = Literal["under_delivering", "silent"]
+
+
+class Bar(State):
+    """A resource that did not follow its set-point. It is not bought from, or relied on."""
+
+    topic = "resource.barred"
+    writer = "lfm"
+
+    unit: Id
+    participant: Id
+    constraints: list[Id]
+    cause: BarCause
+    detail: Text
+    barred_at: Instant
+    heard_until: Minute | None
+    """The end of its last reading at that time. Only later ones can lift the bar."""
+    most_w: int
+    until: Minute
+    """The reading that would have passed, and the end of the set-point that it failed."""
+    lifted_at: Instant | None = None
+    lifted_by: str | None = None
+    """Null where it followed a set-point again."""
+
+    @property
+    def key(self) -> str:
+        return self.unit
+
+    @property
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(self.unit, self.participant)

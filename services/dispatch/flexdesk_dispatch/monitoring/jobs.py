@@ -5,13 +5,14 @@ from typing import get_args
 from prometheus_client import Gauge
 
 from flexdesk_dispatch.events import store as events
-from flexdesk_dispatch.monitoring import rules, store
+from flexdesk_dispatch.monitoring import market, rules, store
 from flexdesk_dispatch.monitoring.models import AlertKind, AlertSettings, Trouble
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import FOREVER, HOUR, Month, Span, at_minute, show
 from flexdesk_shared.jobs import Job
 from flexdesk_shared.messages.diary import Unavailability
+from flexdesk_shared.messages.market import Bar
 
 OPEN_ALERTS = Gauge("flexdesk_open_alerts", "Alerts for the control room", ["service", "kind"])
 RUNNING_EVENTS = Gauge("flexdesk_running_events", "Events that are running", ["service"])
@@ -31,6 +32,7 @@ async def _watch(tx: Tx, minute: int) -> None:
         if window.unit not in excused and any(tx.now in span for span in window.live_spans):
             detail = f"no reading since {show(at_minute(last))}" if last else "no reading yet"
             found.append(Trouble(**window.belonging, kind="silent", detail=detail))
+    found += await market.troubles(tx, await copies.find(tx, Bar))
     await store.set_open(tx, found)
     await store.mark_watched(tx)
 

@@ -9,7 +9,7 @@ from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.fields import Period
 from flexdesk_shared.gbtime import ALL_TIME, WEEK, merged
 from flexdesk_shared.messages.market import Constraint, Member
-from flexdesk_shared.messages.network import Sensitivities
+from flexdesk_shared.messages.network import Bearings, Sensitivities
 from flexdesk_shared.messages.register import Unit, Zone
 
 
@@ -22,8 +22,13 @@ async def check(tx: Tx, market: Market) -> None:
 
 
 async def in_use(tx: Tx, market: Market, some: Sequence[Connection]) -> list[ConnectionInUse]:
+    return rules.in_use(some, await bearings(tx, market))
+
+
+async def bearings(tx: Tx, market: Market) -> Bearings | None:
+    """What the network model says of its resources, with the present loads and outages."""
     model = await copies.get(tx, Sensitivities, market.id) if market.branch else None
-    return rules.in_use(some, model)
+    return model.at(tx.now) if model else None
 
 
 async def announce(tx: Tx, market: Market) -> None:

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from flexdesk_lfm.constraints.models import Connection, ConnectionInUse, Market, Resource
 from flexdesk_shared.errors import NotAllowed
-from flexdesk_shared.messages.network import Sensitivities
+from flexdesk_shared.messages.network import Bearings
 
 
 def check_connection(market: Market, connection: Connection, resource: Resource) -> None:
@@ -34,7 +34,7 @@ def check_sharing(markets: Sequence[Market]) -> None:
             )
 
 
-def in_use(connections: Sequence[Connection], model: Sensitivities | None) -> list[ConnectionInUse]:
+def in_use(connections: Sequence[Connection], model: Bearings | None) -> list[ConnectionInUse]:
     """An entered sensitivity wins. Losses can put the model's a little over 1."""
     computed = {
         each.resource: min(round(each.sensitivity, 6), Decimal(1))

@@ -67,12 +67,15 @@ class Needs(TypedColumns):
     state: Named[NeedState]
     clearing: Named[UUID | None]
     spare_w: Named[BigInt | None]
+    watched_at: Named[datetime | None]
+    asked_again: Named[bool] = column(default="false")
 
 
 needs = schema.table(
     "needs",
     Needs,
     Index("needs_due", "start", postgresql_where=text("state = 'waiting'")),
+    Index("needs_running", "end", postgresql_where=text("state = 'cleared'")),
     kept=FOR_GOOD,
 )
 

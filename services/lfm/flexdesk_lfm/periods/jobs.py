@@ -1,7 +1,7 @@
 """Clears each period as it starts."""
 
 import asyncio
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from typing import get_args
 from uuid import uuid4
@@ -14,9 +14,11 @@ from flexdesk_lfm.constraints import actions as constraint_actions
 from flexdesk_lfm.constraints import needs
 from flexdesk_lfm.constraints import store as constraints
 from flexdesk_lfm.constraints.models import Market, Need
+from flexdesk_lfm.constraints.rules import in_use
 from flexdesk_lfm.orders import store as orders
-from flexdesk_lfm.periods import opt_outs, outputs, rules, store
+from flexdesk_lfm.periods import bars, opt_outs, outputs, rules, store
 from flexdesk_lfm.periods.models import Clearing, Site
+from flexdesk_lfm.periods.watching import Metered
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import MINUTE, Span, floor_to
@@ -48,24 +50,37 @@ async def _clear(tx: Tx, item: tuple[datetime, str]) -> None:
             await needs.save(tx, need.but(state="missed"))
             CLEARINGS.labels(tx.service, "missed").inc()
         return
-    clearing = await _work_out(tx, [(linked[need.constraint], need) for need in wanted])
+    start = max(start, floor_to(tx.now, MINUTE))
+    await clear_needs(tx, [(linked[need.constraint], need) for need in wanted], start)
+
+
+async def clear_needs(
+    tx: Tx, wanted: Sequence[tuple[Market, Need]], start: datetime, told: Collection[str] = ()
+) -> None:
+    """From `start` to the end of their period. Those `told` of it before are all told again."""
+    clearing = await _work_out(tx, wanted, start, told)
     entries = {entry.name: entry for book in clearing.inputs.books for entry in book.entries}
     await store.add(tx, clearing)
     await store.add_positions(tx, rules.positions_of(clearing), entries)
-    for need in wanted:
+    for _, need in wanted:
         await needs.save(tx, need.but(state="cleared", clearing=clearing.id))
     _count(tx.service, clearing)
 
 
-async def _work_out(tx: Tx, wanted: Sequence[tuple[Market, Need]]) -> Clearing:
+async def _work_out(
+    tx: Tx, wanted: Sequence[tuple[Market, Need]], start: datetime, told: Collection[str]
+) -> Clearing:
     markets, period = [market for market, _ in wanted], wanted[0][1]
-    span = Span(max(period.start, floor_to(tx.now, MINUTE)), period.end)
+    span = Span(start, period.end)
+    members = [await constraints.connections(tx, market.id) for market in markets]
+    units = {each.unit for connections in members for each in connections}
+    metered = await bars.meters(tx, units.union(told))
+    barred = await bars.review(tx, {unit: metered[unit] for unit in units})
+    sites = await _sites(tx, metered, min(market.stale_after_minutes for market in markets))
     behind = [
-        await constraint_actions.in_use(tx, market, await constraints.connections(tx, market.id))
-        for market in markets
+        in_use(connections, rules.oriented(await constraint_actions.bearings(tx, market), sites))
+        for market, connections in zip(markets, members, strict=True)
     ]
-    units = {each.unit for connections in behind for each in connections}
-    sites = await _sites(tx, units, min(market.stale_after_minutes for market in markets))
     histories = await copies.get_many(tx, TermsHistory, units)
     ended = {unit for unit, history in histories.items() if history.ended_for_cause_at}
     # Nothing would be paid for the offer of a unit whose contract was ended for cause.
@@ -76,8 +91,11 @@ async def _work_out(tx: Tx, wanted: Sequence[tuple[Market, Need]]) -> Clearing:
     ]
     spare_w = {need.constraint: need.spare_w or 0 for _, need in wanted}
     withheld = opt_outs.withheld_w(books, spare_w, await constraints.reserved_headroom(tx, spare_w))
-    books = [opt_outs.less_withheld(book, withheld) for book in books]
     sites |= {name: sites[name].but(withheld_w=watts) for name, watts in withheld.items()}
+    everyone = [opt_outs.less_withheld(book, withheld) for book in books]
+    as_usual = Inputs(minutes=span.minutes, books=everyone, trading=False)
+    usual = await _run(tx, as_usual) if barred else None
+    books = [opt_outs.less_withheld(book, withheld) for book in rules.without(books, barred)]
     reasons = (rules.reason_to_fall_back(m, b, sites) for m, b in zip(markets, books, strict=True))
     fallback: Fallback | None = next((each for each in reasons if each), None)
     inputs = Inputs(minutes=span.minutes, books=books, trading=fallback is None)
@@ -95,11 +113,12 @@ async def _work_out(tx: Tx, wanted: Sequence[tuple[Market, Need]]) -> Clearing:
         period_start=period.start,
         constraints=result.constraints,
         fallback=fallback,
-        notes=sorted({note for each in behind for note in rules.notes_on(each, sites)}),
+        notes=sorted({note for each in behind for note in rules.notes_on(each, sites, barred)}),
         fees=markets[0].fees,
         sites=sites,
         inputs=inputs,
         result=result,
+        left_out=rules.left_out_of(everyone, barred, usual, result, told),
     )
 
 
@@ -108,7 +127,10 @@ async def _run(tx: Tx, inputs: Inputs) -> Result:
         return await asyncio.to_thread(clearing_rules.run, inputs)
 
 
-async def _sites(tx: Tx, names: Collection[str], stale_after_minutes: int) -> dict[str, Site]:
+async def _sites(
+    tx: Tx, metered: Mapping[str, Metered], stale_after_minutes: int
+) -> dict[str, Site]:
+    names = list(metered)
     units, readings = await copies.get_many(tx, Unit, names), await outputs.readings(tx, names)
     baselines = await outputs.baselines(tx, names)
     curtailments = await store.curtailments(tx, names, tx.now - 2 * rules.FORGOTTEN_AFTER)
@@ -116,7 +138,12 @@ async def _sites(tx: Tx, names: Collection[str], stale_after_minutes: int) -> di
         name: rules.site_of(
             resource,
             units[name].capacity_w,
-            rules.History(readings.get(name), curtailments[name], baselines.get(name)),
+            rules.History(
+                readings.get(name),
+                curtailments[name],
+                baselines.get(name),
+                metered[name].stays_well_under(),
+            ),
             tx.now,
             stale_after_minutes,
         )

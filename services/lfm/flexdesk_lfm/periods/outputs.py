@@ -7,12 +7,15 @@ from sqlalchemy.dialects import postgresql as pg
 
 from flexdesk_lfm.constraints.tables import resources
 from flexdesk_lfm.periods.models import CarriedBaseline
+from flexdesk_lfm.periods.tables import recent_readings
 from flexdesk_shared.db.clauses import any_of, unnest
 from flexdesk_shared.db.transaction import Tx
-from flexdesk_shared.gbtime import at_minute
+from flexdesk_shared.gbtime import at_minute, minute_number
 from flexdesk_shared.messages.market import Observation
 from flexdesk_shared.messages.market_metering import MeasuredPosition
 from flexdesk_shared.messages.metering import LiveReadings
+
+RECENT_MINUTES = 16
 
 
 async def on_readings(tx: Tx, live: LiveReadings) -> None:
@@ -30,10 +33,35 @@ async def on_readings(tx: Tx, live: LiveReadings) -> None:
     is_news = sa.tuple_(latest.c.read_minute, revision) > sa.tuple_(
         row.read_minute, row.read_revision
     )
-    await tx.run(
+    update = (
         sa.update(resources)
         .where(row.unit == latest.c.unit, row.read_minute.is_(None) | is_news)
         .values(read_minute=latest.c.read_minute, read_w=latest.c.read_w, read_revision=revision)
+    )
+    if heard := set(await tx.column(update.returning(row.unit))):
+        await _keep_recent(tx, live, heard)
+
+
+async def _keep_recent(tx: Tx, live: LiveReadings, units: set[str]) -> None:
+    row, given = recent_readings.c, sorted(zip(live.unit, live.minute, live.power_w, strict=True))
+    kept = {(unit, at % RECENT_MINUTES): (at, watts) for unit, at, watts in given if unit in units}
+    columns = unnest(
+        {
+            row.unit: [unit for unit, _ in kept],
+            row.slot: [slot for _, slot in kept],
+            row.minute: [minute for minute, _ in kept.values()],
+            row.revision: [live.revision] * len(kept),
+            row.power_w: [watts for _, watts in kept.values()],
+        }
+    )
+    insert = pg.insert(recent_readings).from_select(list(columns.c.keys()), sa.select(columns))
+    new = insert.excluded
+    await tx.run(
+        insert.on_conflict_do_update(
+            index_elements=[row.unit, row.slot],
+            set_={name: new[name] for name in ("minute", "revision", "power_w")},
+            where=sa.tuple_(new.minute, new.revision) > sa.tuple_(row.minute, row.revision),
+        )
     )
 
 
@@ -58,6 +86,21 @@ async def readings(tx: Tx, units: Collection[str]) -> dict[str, Observation]:
     )
     rows = await tx.rows(query)
     return {unit: Observation(minute=at_minute(at), power_w=watts) for unit, at, watts in rows}
+
+
+async def recent(tx: Tx, units: Collection[str]) -> dict[str, list[Observation]]:
+    """Earliest first. The latest is there however old, and even if release 0.1.0 stored it."""
+    row, latest = recent_readings.c, await readings(tx, units)
+    query = sa.select(row.unit, row.minute, row.power_w).where(
+        any_of(row.unit, units), row.minute >= minute_number(tx.now) - RECENT_MINUTES
+    )
+    found: dict[str, list[Observation]] = {unit: [] for unit in units}
+    for unit, at, watts in await tx.rows(query.order_by(row.minute)):
+        if unit in latest and at_minute(at) < latest[unit].minute:
+            found[unit].append(Observation(minute=at_minute(at), power_w=watts))
+    for unit, reading in latest.items():
+        found[unit].append(reading)
+    return found
 
 
 async def baselines(tx: Tx, units: Collection[str]) -> dict[str, CarriedBaseline]:

@@ -31,15 +31,22 @@ async def report_relief(
     """The network management scheme says what it needs; 0 for nothing.
 
     It replaces earlier reports for the periods that it touches and that have not been cleared.
-    The answer gives those periods.
+    If it asks for more in the running period, the rest of that is cleared again. The answer gives
+    the periods that it changed.
     """
     linked = [each.id for each in await constraints.lock_linked(tx, constraint)]
     market = await constraints.market(tx, constraint)
-    periods = rules.periods_of(report, market, await needs.cleared_until(tx, linked) or tx.now)
     # Spare capacity matters only where it is less than the headroom that someone opted out of.
     most_w = sum(each.headroom_w for each in await constraints.reserved_headroom(tx, [constraint]))
     spare_w = report.spare_w if report.spare_w is not None and report.spare_w < most_w else None
-    await needs.replace(tx, constraint, periods, report.relief_w, spare_w)
+    running, periods = await needs.running(tx, linked), []
+    until = await needs.cleared_until(tx, linked) or tx.now
+    if raised := rules.raised(report, constraint, running, tx.now):
+        await needs.ask_again(tx, raised.but(spare_w=spare_w))
+    if not raised or report.end > until:
+        periods = rules.periods_of(report, market, until)
+        await needs.replace(tx, constraint, periods, report.relief_w, spare_w)
+    periods = [raised.span, *periods] if raised else periods
     await constraint_actions.announce(tx, market)
     return report.but(start=periods[0].start, end=periods[-1].end)
 
@@ -59,6 +66,12 @@ async def list_clearings(
     """Each period's price, what was left unrelieved, and any fall-back."""
     await constraints.market(tx, constraint, caller.scope)
     return await store.page(tx, paging, constraint, during)
+
+
+@router.get("/unrelieved")
+async def list_unrelieved(caller: Staff, tx: Transaction) -> list[ClearingSummary]:
+    """The running periods whose relief is not all met."""
+    return await store.unrelieved(tx)
 
 
 @router.get("/clearings/{clearing}")

@@ -1,19 +1,20 @@
 """From what is known at the start of a period to a clearing's inputs, and on to set-points."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 
-from flexdesk_lfm.clearing.models import ConstraintBook, Entry, Quote
-from flexdesk_lfm.constraints.models import ConnectionInUse, Market, ReliefReport, Resource
-from flexdesk_lfm.periods.models import CarriedBaseline, Clearing, Site
+from flexdesk_lfm.clearing.models import ConstraintBook, Entry, Quote, Result
+from flexdesk_lfm.constraints.models import ConnectionInUse, Market, Need, ReliefReport, Resource
+from flexdesk_lfm.periods.models import CarriedBaseline, Clearing, LeftOut, Site
 from flexdesk_shared import limits
 from flexdesk_shared.errors import BadInput, NotAllowed
 from flexdesk_shared.gbtime import DAY, HOUR, MINUTE, Span, ceil_to, floor_to, london, show
 from flexdesk_shared.messages.market import Fallback, Observation, Plant, Position
-from flexdesk_shared.money import show_mw, to_places
+from flexdesk_shared.messages.network import Bearings
+from flexdesk_shared.money import NOTHING, show_mw, to_places
 
 FORGOTTEN_AFTER = HOUR
 SETTLING = 2 * MINUTE
@@ -38,6 +39,8 @@ class History:
     curtailments: Sequence[Position]
     """Its recent ones, earliest first."""
     baseline: CarriedBaseline | None
+    stays_under: bool = False
+    """Whether its meter stays well under its set-point, and so shows all that it could give."""
 
 
 def site_of(resource: Resource, capacity_w: int, past: History, now: datetime, limit: int) -> Site:
@@ -45,7 +48,7 @@ def site_of(resource: Resource, capacity_w: int, past: History, now: datetime, l
     observed, fresh = None, False
     if past.reading and (age := now - past.reading.minute - MINUTE) <= FORGOTTEN_AFTER:
         observed, fresh = past.reading, age <= limit * MINUTE
-        for each in past.curtailments:
+        for each in () if past.stays_under else past.curtailments:
             if each.observed and each.start <= past.reading.minute < each.end + SETTLING:
                 observed = each.observed
     power_w = observed.power_w if observed else None
@@ -110,11 +113,15 @@ def reason_to_fall_back(
     return "too_few_participants" if len(taking_part) < market.least_participants else None
 
 
-def notes_on(connections: Sequence[ConnectionInUse], sites: Mapping[str, Site]) -> list[str]:
+def notes_on(
+    connections: Sequence[ConnectionInUse], sites: Mapping[str, Site], barred: Collection[str] = ()
+) -> list[str]:
     notes = []
     for each in connections:
         if not each.sensitivity_in_use:
             notes.append(f"{each.unit} has no sensitivity at {each.constraint}, and was left out")
+        elif each.unit in barred:
+            notes.append(f"{each.unit} is barred, and counts for no relief")
         elif sites[each.unit].power_w is None:
             notes.append(f"{each.unit} has had no reading for an hour, and counts for no relief")
         elif not sites[each.unit].fresh:
@@ -178,6 +185,87 @@ def positions_of(clearing: Clearing) -> list[Position]:
                 observed=site.observed,
                 period_start=clearing.period_start,
                 marginal_bid_price=marginal_bid if row.sold_w else None,
+                watched=True,
             )
         )
-    return positions
+    positions += [_told(each, clearing) for each in clearing.left_out]
+    return [each.but(positions=len(positions)) for each in positions]
+
+
+def _told(left_out: LeftOut, clearing: Clearing) -> Position:
+    site = clearing.sites[left_out.unit]
+    curtailed_w = left_out.bau_w + site.withheld_w
+    is_held = left_out.constrained and (curtailed_w or site.power_w is None)
+    return Position(
+        **dict(left_out.but(bau_w=curtailed_w)),
+        period_start=clearing.period_start,
+        start=clearing.start,
+        end=clearing.end,
+        clearing=clearing.id,
+        positions=1,
+        participant=site.participant,
+        fallback=clearing.fallback,
+        limit_w=(site.power_w or 0) - curtailed_w if is_held else None,
+        curtailed_w=curtailed_w,
+        sold_w=0,
+        payment=NOTHING,
+        charge=NOTHING,
+        price=None,
+        price_at_resource=None,
+        fees=clearing.fees,
+        plant=site.plant,
+        capacity_w=site.capacity_w,
+        observed=site.observed,
+        watched=True,
+    )
+
+
+def without(books: Sequence[ConstraintBook], barred: Collection[str]) -> list[ConstraintBook]:
+    return [b.but(entries=[e for e in b.entries if e.name not in barred]) for b in books]
+
+
+def left_out_of(
+    books: Sequence[ConstraintBook],
+    barred: Collection[str],
+    usual: Result | None,
+    result: Result,
+    told: Collection[str],
+) -> list[LeftOut]:
+    """The barred that are constrained, and any that were `told` something and would now not be.
+
+    `usual` is business as usual with the barred in it, and `result` is the clearing without them.
+    """
+    entries = [(book.constraint, entry) for book in books for entry in book.entries]
+    constrained = {entry.name for _, entry in entries if entry.kind == "constrained"}
+    placed = {row.name for row in result.resources if row.sold_w or row.name in constrained}
+    usual_w = {row.name: row.bau_w for row in usual.resources} if usual else {}
+    return [
+        LeftOut(
+            unit=unit,
+            constraints=[name for name, entry in entries if entry.name == unit]
+            or [book.constraint for book in books],
+            barred=unit in barred,
+            constrained=unit in constrained,
+            bau_w=usual_w.get(unit, 0),
+        )
+        for unit in sorted(constrained.union(told) - placed)
+    ]
+
+
+def oriented(bearings: Bearings | None, sites: Mapping[str, Site]) -> Bearings | None:
+    """Against the flow that there would be if no resource were curtailed."""
+    outputs_w = {name: site.power_w for name, site in sites.items() if site.power_w is not None}
+    capacities_w = {name: site.capacity_w for name, site in sites.items()}
+    return bearings.with_outputs(outputs_w, capacities_w).relieving() if bearings else None
+
+
+def raised(
+    report: ReliefReport, constraint: str, running: Sequence[Need], now: datetime
+) -> Need | None:
+    """The running period's need, if the report asks for more in what is left of it."""
+    if not running or report.start >= running[0].end or report.end <= now:
+        return None
+    own = next((each for each in running if each.constraint == constraint), None)
+    if report.relief_w <= (own.relief_w if own else 0):
+        return None
+    return (own or running[0]).but(constraint=constraint, relief_w=report.relief_w)

@@ -5,7 +5,7 @@ from uuid import UUID
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql as pg
 
-from flexdesk_lfm.clearing.models import Entry
+from flexdesk_lfm.clearing.models import Entry, Quote
 from flexdesk_lfm.constraints.tables import connections
 from flexdesk_lfm.periods import tables
 from flexdesk_lfm.periods.models import Clearing, ClearingSummary
@@ -18,11 +18,18 @@ from flexdesk_shared.errors import NotFound
 from flexdesk_shared.gbtime import FOREVER, Span
 from flexdesk_shared.messages.market import Position
 
+_SUMMARY = tables.clearings.c.body.op("-")(pg.array(["inputs", "result", "sites"])).label("body")
+
 
 async def add(tx: Tx, each: Clearing) -> None:
     await tx.add(
         tables.clearings, each, constraints=[found.constraint for found in each.constraints]
     )
+
+
+async def end_early(tx: Tx, each: Clearing) -> None:
+    update = sa.update(tables.clearings).where(tables.clearings.c.id == each.id)
+    await tx.run(update.values(end=each.end, body=each))
 
 
 async def clearing(tx: Tx, name: UUID) -> Clearing:
@@ -45,8 +52,7 @@ async def clearings(tx: Tx, constraint: str, span: Span) -> list[Clearing]:
 
 async def page(tx: Tx, paging: Paging, constraint: str, span: Span) -> Page[ClearingSummary]:
     each = tables.clearings.c
-    summary = each.body.op("-")(pg.array(["inputs", "result", "sites"])).label("body")
-    query = sa.select(each.start, summary).where(_behind(constraint, span))
+    query = sa.select(each.start, _SUMMARY).where(_behind(constraint, span))
     return await read_page(tx, ClearingSummary, paging, query, by=("start",))
 
 
@@ -58,7 +64,7 @@ def _behind(constraint: str, span: Span) -> Condition:
 async def add_positions(tx: Tx, new: Sequence[Position], entries: Mapping[str, Entry]) -> None:
     rows = []
     for each in new:
-        entry = entries[each.unit]
+        entry = entries.get(each.unit) or Quote()
         quoted = entry.offer_price if entry.bid_price is None else entry.bid_price
         worth = quoted if entry.opportunity_cost is None else entry.opportunity_cost
         rows.append(row_of(positions, each, quoted_price=quoted, worth_per_mwh=worth))
@@ -79,6 +85,24 @@ async def curtailments(
     for each in await tx.all(Position, query):
         found[each.unit].append(each)
     return found
+
+
+async def set_points(tx: Tx, units: Collection[str], since: datetime) -> dict[str, list[Position]]:
+    row = positions.c
+    query = sa.select(row.body).where(
+        any_of(row.unit, units), row.end > since, row.body["limit_w"].astext.is_not(None)
+    )
+    found: dict[str, list[Position]] = {unit: [] for unit in units}
+    for each in await tx.all(Position, query.order_by(row.start, row.clearing)):
+        found[each.unit].append(each)
+    return found
+
+
+async def unrelieved(tx: Tx) -> list[ClearingSummary]:
+    each = tables.clearings.c
+    query = sa.select(_SUMMARY).where(each.end > tx.now).order_by(each.start, each.id)
+    found = await tx.all(ClearingSummary, query)
+    return [c for c in found if not c.ended_by and any(own.unrelieved_w for own in c.constraints)]
 
 
 async def position_page(tx: Tx, paging: Paging, unit: str, span: Span) -> Page[Position]:

@@ -49,3 +49,18 @@ positions = schema.table(
     Index("positions_by_time", "end"),
     kept=FOR_GOOD,
 )
+
+
+class RecentReadings(TypedColumns):
+    """A resource's last few readings, each in the slot of its minute."""
+
+    unit: Named[str] = column(primary_key=True)
+    slot: Named[int] = column(primary_key=True)
+    minute: Named[int]
+    revision: Named[BigInt]
+    power_w: Named[BigInt]
+
+
+recent_readings = schema.table(
+    "recent_readings", RecentReadings, kept="Until a later reading takes its slot."
+)

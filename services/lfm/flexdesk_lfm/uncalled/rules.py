@@ -90,6 +90,7 @@ def buy(
         capacity_w=site.capacity_w,
         observed=site.observed,
         period_start=clearing.period_start,
+        watched=True,
     )
 
 

@@ -45,6 +45,10 @@ async def measured(
         baseline_w, held_because = await _baseline(tx, counting, meter, position), None
     except rules.NoBaseline as refusal:
         baseline_w, held_because = None, refusal.cause
+    readings_w = with_nulls(await counting.read(tx, meter.unit, meter.number, position.span))
+    if baseline_w and position.watched and (position.limit_w or 0) > 0:
+        others = await copies.find(tx, Position, position.span, key=meter.unit)
+        baseline_w = rules.as_metered(position, others, baseline_w, readings_w)
     return MeasuredPosition(
         start=position.start,
         end=position.end,
@@ -52,7 +56,7 @@ async def measured(
         unit=position.unit,
         participant=position.participant,
         observed=position.observed,
-        readings_w=with_nulls(await counting.read(tx, meter.unit, meter.number, position.span)),
+        readings_w=readings_w,
         baseline_w=baseline_w,
         held_because=held_because,
     )

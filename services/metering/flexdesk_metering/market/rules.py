@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from datetime import datetime
 from fractions import Fraction
+from itertools import groupby
 
 from flexdesk_metering.market.models import Condition
 from flexdesk_metering.readings.series import MISSING
@@ -12,6 +13,7 @@ from flexdesk_shared.errors import NotAllowed
 from flexdesk_shared.gbtime import HOUR, LONDON, MINUTE, WEEK, Span, london, show
 from flexdesk_shared.messages.market import CurvePoint, Observation, Position
 from flexdesk_shared.money import round_half_away
+from flexdesk_shared.set_points import MINUTES_UNDER, is_well_under
 
 WEEKS_AVERAGED = 4
 WEEKS_SEARCHED = 12
@@ -61,6 +63,31 @@ def carried_baseline(
     if position.plant.technology == "battery":
         return _until_empty_or_full(position, observed, conditions, minutes)
     return _following_the_weather(position, observed, conditions, minutes)
+
+
+def as_metered(
+    position: Position,
+    others: Sequence[Position],
+    baseline_w: Sequence[int],
+    readings_w: Sequence[int | None],
+) -> list[int]:
+    """While the meter stays well under the lowest set-point, it is the baseline.
+
+    A missing minute does not end such a run.
+    """
+
+    def is_under(read: tuple[int, int]) -> bool:
+        minute = position.start + read[0] * MINUTE
+        limits_w = (each.limit_w for each in (position, *others) if minute in each.span)
+        lowest_w = min((each for each in limits_w if each is not None), default=None)
+        return is_well_under(read[1], lowest_w, position.capacity_w)
+
+    lowered = list(baseline_w)
+    read = [(at, watts) for at, watts in enumerate(readings_w) if watts is not None]
+    for run in (list(each) for under, each in groupby(read, is_under) if under):
+        for at, watts in run if len(run) >= min(MINUTES_UNDER, len(read)) else ():
+            lowered[at] = min(lowered[at], watts)
+    return lowered
 
 
 def _holding(conditions: Sequence[Condition], measure: str, moment: datetime) -> Condition | None:

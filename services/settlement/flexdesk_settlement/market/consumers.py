@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 from itertools import product
 
+from flexdesk_settlement.market.rules import bears_on_a_statement
 from flexdesk_settlement.statements import pending
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.fields import Period
@@ -10,7 +11,7 @@ from flexdesk_shared.messages.market_metering import MeasuredPosition
 
 
 async def on_positions(tx: Tx, positions: Sequence[Position]) -> None:
-    traded = [each for each in positions if each.price is not None]
+    traded = [each for each in positions if bears_on_a_statement(each)]
     own = [(each.participant, each.span) for each in traded]
     await pending.mark_many_stale(tx, [*own, *await _everyone(tx, traded)], earning=own)
 

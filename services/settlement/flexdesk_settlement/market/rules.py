@@ -33,6 +33,8 @@ class Trade:
     returned: Decimal = NOTHING
     """Its share of what others were not paid, or were charged, for falling short."""
     unpaid_because: str | None = None
+    ignored_mwh: Fraction = Fraction(0)
+    """The unpaid curtailment that it did not carry out."""
 
     def mwh(self, watts: int) -> Fraction:
         return megawatts(watts) * self.position.span.minutes / 60
@@ -58,14 +60,52 @@ class Trade:
         return to_penny(self.shortfall_mwh * Fraction(self.position.fees.penalty_per_mwh))
 
     @property
+    def penalty_for_ignoring(self) -> Decimal:
+        return to_penny(self.ignored_mwh * Fraction(self.position.fees.penalty_per_mwh))
+
+    @property
     def over_generation(self) -> Decimal:
         return to_penny(
             self.excess_mwh * Fraction(max(self.position.price_at_resource or NOTHING, NOTHING))
         )
 
 
+def bears_on_a_statement(position: Position) -> bool:
+    """With no trade, only the penalty for ignoring curtailment can."""
+    return position.price is not None or bool(_owes(position) and position.fees.penalty_per_mwh)
+
+
+def _owes(position: Position) -> bool:
+    """Whether it has a set-point that it is bound to follow unpaid."""
+    return position.watched and position.constrained and position.limit_w is not None
+
+
+def _ignored_mwh(position: Position, readings_w: Sequence[int | None]) -> Fraction:
+    """What it exported over the set-point that it would have had unpaid, up to that curtailment.
+
+    A missing minute is not delivered, as a seller's is not. One that was held at zero, since its
+    output was unknown, answers for all that it exported.
+    """
+    if not _owes(position):
+        return Fraction(0)
+    unpaid_w = position.curtailed_w - position.sold_w
+    allowed_w = (position.limit_w or 0) + position.sold_w
+    over_w = [unpaid_w if each is None else max(each - allowed_w, 0) for each in readings_w]
+    watt_minutes = sum(min(each, unpaid_w) if position.curtailed_w else each for each in over_w)
+    return megawatts(watt_minutes) / 60
+
+
 def trade_of(position: Position, measured: MeasuredPosition) -> Trade:
-    """A position's trade. With no baseline it counts as delivered, while its own line waits."""
+    """A position's trade. If it was cut short after it was measured, the rest does not count."""
+    minutes = position.span.minutes
+    baseline_w = measured.baseline_w and measured.baseline_w[:minutes]
+    measured = measured.but(readings_w=measured.readings_w[:minutes], baseline_w=baseline_w)
+    ignored_mwh = _ignored_mwh(position, measured.readings_w)
+    return replace(_against_baseline(position, measured), ignored_mwh=ignored_mwh)
+
+
+def _against_baseline(position: Position, measured: MeasuredPosition) -> Trade:
+    """With no baseline it counts as delivered, while its own line waits."""
     if measured.baseline_w is None:
         return Trade(position, megawatts(position.sold_w) * position.span.minutes / 60, Fraction(0))
     pairs = zip(measured.baseline_w, measured.readings_w, strict=True)
@@ -85,7 +125,35 @@ def settle(clearing: Sequence[tuple[Position, MeasuredPosition]]) -> list[Trade]
     saved = total(t.position.payment - t.payment + t.penalty + t.over_generation for t in trades)
     charged = {t.position.unit: abs(Fraction(t.position.charge)) for t in trades}
     shares = share_out(saved, charged) if any(charged.values()) else {}
-    return [replace(t, returned=shares.get(t.position.unit, NOTHING)) for t in trades]
+    made_good = _to_the_others(trades)
+    return [
+        replace(
+            t, returned=total(each.get(t.position.unit, NOTHING) for each in (shares, made_good))
+        )
+        for t in trades
+    ]
+
+
+def _to_the_others(trades: Sequence[Trade]) -> dict[str, Decimal]:
+    """Each penalty for ignoring curtailment goes to the other resources, by the usual curtailment
+    that they bore or paid for. Where there are none, the operator keeps it."""
+    if not any(each.penalty_for_ignoring for each in trades):
+        return {}
+    borne = {
+        t.position.unit: max(t.mwh(t.position.bau_w) - t.ignored_mwh, Fraction(0)) for t in trades
+    }
+    whole = sum(borne.values())
+    paying = {
+        t.position.unit: t.penalty_for_ignoring for t in trades if whole > borne[t.position.unit]
+    }
+    # Rounded, since exact rates would give a sum whose denominator grows with every resource.
+    rates = {
+        unit: Fraction(to_places(Fraction(paid) / (whole - borne[unit]), 12))
+        for unit, paid in paying.items()
+    }
+    all_rates = sum(rates.values(), Fraction(0))
+    due = {unit: mwh * (all_rates - rates.get(unit, 0)) for unit, mwh in borne.items()}
+    return share_out(total(paying.values()), due) if any(due.values()) else {}
 
 
 def has_traded(position: Position) -> bool:
@@ -147,6 +215,8 @@ def _items(trade: Trade) -> list[Item]:
         add("Bid or share of the fund", -own.charge, trade.spared_mwh, own.price)
     if trade.penalty:
         add("Shortfall", -trade.penalty, trade.shortfall_mwh, own.fees.penalty_per_mwh)
+    if paid := trade.penalty_for_ignoring:
+        add("Curtailment not carried out", -paid, trade.ignored_mwh, own.fees.penalty_per_mwh)
     if trade.over_generation:
         add(
             "Export above baseline", -trade.over_generation, trade.excess_mwh, own.price_at_resource

@@ -25,7 +25,7 @@ async def lines(
     tx: Tx, participant: str, month: Month, tariff: Tariff
 ) -> tuple[list[Line], list[Blocked]]:
     found = await copies.find(tx, Position, month.span, participant=participant)
-    own = [each for each in found if each.price is not None]
+    own = [each for each in found if rules.bears_on_a_statement(each)]
     if not own:
         return [], []
     trades, blockers = await _trades(tx, month, own)
@@ -62,7 +62,7 @@ async def _trades(
         if each.clearing not in returned:
             unmeasured = Blocked(each.unit, f"{period} has not been measured", passing=True)
             blockers.setdefault(each.unit, unmeasured)
-        elif cause := measured[each.copy_index.id].held_because:
+        elif each.price is not None and (cause := measured[each.copy_index.id].held_because):
             blockers.setdefault(each.unit, Blocked(each.unit, f"for {period}, {cause}"))
         else:
             trade = rules.trade_of(each, measured[each.copy_index.id])
