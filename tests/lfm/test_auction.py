@@ -142,7 +142,7 @@ def small_book(chance):
 
 
 def test_least_cost_agrees_with_brute_force_down_to_its_ties():
-    for seed in range(200):
+    for seed in (*range(200), 413, 1135, 1314, 1684):  # The last have ties that nearly hide.
         book = small_book(random.Random(seed))
 
         result = rules.clear(book)

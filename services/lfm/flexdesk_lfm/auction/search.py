@@ -56,6 +56,7 @@ class _Search:
     def __init__(self, cover: Cover, sharing: Sharing, give_up_at: float) -> None:
         self._cover, self._sharing, self._give_up_at = cover, sharing, give_up_at
         self.powers_w: Sequence[int] = [lot.power_w for lot in cover.lots]
+        self._promised = np.inf
         self._unit_w = sharing.most_w.max() / LARGEST_POWER
         self._costs = sharing.costs * (LARGEST_COST / max(1, sharing.costs.max()))
         self._lumpy = np.flatnonzero(sharing.least_w)
@@ -81,23 +82,21 @@ class _Search:
             solver.addRows(count, low, high, 2 * count, starts, columns, pairs.ravel())
         return solver
 
-    def consider(self, taken: Flags) -> bool:
-        """Keeps the best use of these lots, if it is better. False if they are too few."""
+    def consider(self, taken: Flags) -> None:
+        """Keeps the best use of these lots, if they are enough and it is better."""
         powers_w = self._sharing.among(taken | (self._sharing.least_w == 0))
         if powers_w and self._cover.rank(powers_w) < self._cover.rank(self.powers_w):
             self.powers_w = powers_w
-        return powers_w is not None
 
     def least_cost(self) -> None:
         self._minimise(self._costs)
 
     def has_a_tie(self) -> bool:
         """Whether another choice of lots costs as little. Most often none does."""
-        self._rule_out(np.array(self.powers_w) > 0)
         self._solver.setOptionValue("objective_bound", self._limit_of(self._costs))
         found = self._minimise(self._costs)
         self._solver.setOptionValue("objective_bound", np.inf)
-        return found and self._solver.getObjectiveValue() <= self._limit_of(self._costs)
+        return found and self._promised <= self._limit_of(self._costs)
 
     def break_ties(self) -> None:
         self._keep_to(self._costs)
@@ -107,12 +106,13 @@ class _Search:
         for at, lot in enumerate(self._cover.lots):
             aim = -(self._lots == at).astype(float)
             if self.powers_w[at] < lot.power_w and not self._minimise(aim):
-                return  # Only the choice that was ruled out is left, and it is the best.
+                return  # Every choice that is as good has been considered.
             self._keep_to(aim)
 
-    def _limit_of(self, aim: Floats) -> float:
+    def _limit_of(self, aim: Floats, side: int = 1) -> float:
+        """Just over, or with a `side` of -1 just under, what the best so far reaches."""
         reached = float(aim @ np.array(self.powers_w) / self._unit_w)
-        return reached + 10 * TOLERANCE * max(1, abs(reached))
+        return reached + side * 10 * TOLERANCE * max(1, abs(reached))
 
     def _keep_to(self, aim: Floats) -> None:
         """Allows only what is as good for this aim as the best so far."""
@@ -125,7 +125,8 @@ class _Search:
         self._solver.addRow(1 - on.sum(), np.inf, len(signs), self._switches, signs)
 
     def _minimise(self, aim: Floats) -> bool:
-        """Considers the solver's best for an aim. False if nothing meets the constraints."""
+        """Considers the solver's best choices for an aim, until one promises nothing better than
+        has been found. No choice is proposed twice. False if none is left."""
         self._solver.changeColsCost(len(aim), self._lots, aim)
         while True:
             if (left_s := self._give_up_at - time.monotonic()) <= 0:
@@ -138,9 +139,10 @@ class _Search:
             taken = np.zeros(len(aim), bool)
             if solution.value_valid:
                 taken[self._lumpy] = np.array(solution.col_value)[self._switches] > 0.5
-            is_enough = self.consider(taken)
+            self.consider(taken)
             if status != highspy.HighsModelStatus.kOptimal:
                 raise _OutOfTime
-            if is_enough:
+            self._promised = self._solver.getObjectiveValue()
+            self._rule_out(taken)
+            if self._promised >= self._limit_of(aim, -1):
                 return True
-            self._rule_out(taken)  # It was short by less than the solver's tolerance.
