@@ -1,14 +1,16 @@
 """The numbers of the contract. The defaults hold until the operator publishes a dated tariff."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime, time
 from decimal import Decimal
+from fractions import Fraction
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from flexdesk_shared.fields import Capacity, Exact, Model, Price, Share
 from flexdesk_shared.gbtime import DAY, Month, london
+from flexdesk_shared.money import to_places
 from flexdesk_shared.products import ServiceName
 
 Percent = Annotated[int, Field(ge=0, le=1000)]
@@ -22,6 +24,19 @@ class Prices(Model):
     """In its place, for a service that pays by the day."""
     price_per_mwh: Price = Decimal(0)
     """The utilisation price, in pounds."""
+
+
+def mean_prices(parts: Sequence[tuple[int, Prices]]) -> Prices:
+    """A window has one set of prices, so awards that overlap are weighed by their watts."""
+    if len(parts) == 1:
+        return parts[0][1]
+    total_w = sum(watts for watts, _ in parts)
+
+    def mean(name: str) -> Decimal:
+        pounds = sum((Fraction(getattr(each, name)) * watts for watts, each in parts), Fraction(0))
+        return to_places(pounds / total_w, 6)
+
+    return Prices(**{name: mean(name) for name in Prices.model_fields})
 
 
 class Curve(Model):

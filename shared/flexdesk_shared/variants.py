@@ -63,7 +63,7 @@ def _on_the_london_clock(clock: time) -> time:
 ClockTime = Annotated[time, AfterValidator(_on_the_london_clock)]
 
 
-class Deadlines(Model):
+class VariantDeadlines(Model):
     """What a day, a week and a month ahead mean in a market. Times are London's."""
 
     day_ahead_at: ClockTime = time(12)
@@ -91,7 +91,7 @@ class Timing(Model):
     """The terms that a market adds to the windows that it buys."""
 
     variant: VariantName
-    deadlines: Deadlines = Deadlines()
+    deadlines: VariantDeadlines = VariantDeadlines()
     min_run_minutes: Annotated[int, Field(ge=0, le=24 * 60)] = 30
 
     @property

@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 from flexdesk_lfm.auction import rules
-from flexdesk_lfm.auction.book import Book, NamedOffer, Need, Terms, half_number, halves_of
+from flexdesk_lfm.auction.book import Book, NamedOffer, Terms, TradeNeed, half_number, halves_of
 from flexdesk_shared.errors import BadInput
 from flexdesk_shared.gbtime import HALF_HOUR
 from tests.world import at
@@ -24,7 +24,7 @@ def halves(first, end):
 
 def need(need_w, first=0, end=1, ceilings=(None, None)):
     named = dict(zip(("availability_ceiling", "utilisation_ceiling"), ceilings, strict=True))
-    return Need(**halves(first, end), need_w=need_w, **named)
+    return TradeNeed(**halves(first, end), need_w=need_w, **named)
 
 
 def offer(power_w, price, first=0, end=1, **more):

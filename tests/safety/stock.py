@@ -19,7 +19,7 @@ from flexdesk_shared.mpan import check_digit
 from flexdesk_shared.tables.writing import write_csv
 from tests.conflicts import files as int009
 from tests.conflicts.test_power_flow import ring
-from tests.lfm import market, tendering
+from tests.lfm import market, tendering, trading
 from tests.settlement.billing import API, BANK, DETAILS, call, open_books
 from tests.world import MW, World, at
 
@@ -97,7 +97,7 @@ def stocked(settings):
     with running(settings) as platform, sandbox_on(platform.serving) as sandbox:
         platform.world = world = World(sandbox, platform.serving)
         names = platform.names
-        for step in (_register, _homes, _tender, _week, _market, _billing, _today):
+        for step in (_register, _homes, _tender, _week, _trade, _market, _billing, _today):
             names |= step(world)
         world.assert_nothing_failed()
         yield platform
@@ -181,6 +181,17 @@ def _week(world):
         "finding": finding,
         "notice": notice,
     }
+
+
+def _trade(world):
+    trading.add_market(world, "evenings", "saou-15")
+    hour = "11 16:00", "11 17:00"
+    trade = trading.add_trade(world, "evenings", "Sunday", *hour, 100)
+    world.advance("9 09:00")
+    for unit in (UNIT, "rival-gen"):
+        trading.place(world, trade, unit, trading.offer(*hour, 60, 100))
+    world.advance("10 11:00")
+    return {"market": "evenings", "trade": trade}
 
 
 def _market(world):

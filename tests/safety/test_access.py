@@ -4,6 +4,7 @@ A new path parameter needs a value in `stock.py` and a place in `OWNED` or `SHAR
 a participant may send needs an example in `BODIES`.
 """
 
+import json
 import re
 from datetime import timedelta
 
@@ -17,7 +18,7 @@ OWNED = {
 }
 SHARED = {
     *("zone", "service", "month", "week", "season", "period", "line"),
-    *("tender", "constraint", "reinforcement"),
+    *("tender", "market", "trade", "constraint", "reinforcement"),
 }
 SHOWS_WHO_IS_IN_THE_MARKET = "list_connections"
 
@@ -51,6 +52,8 @@ BODIES = {
     "nominate_baseline": {"start": HOURS["start"], "power_w": [1]},
     "send_conditions": {"conditions": [{"measure": "weather", "at": READING["start"], "value": 1}]},
     "place_bid": {"capacity_w": 1, "price": 1},
+    "place_offers": {"offers": []},
+    "place_fleet_offers": {"units": [{"trade": "{trade}", "unit": UNIT, "offers": []}]},
     "place_orders": {"orders": [HOURS]},
     "choose_how_to_pay": {"way": "fund"},
     "approve_statement": {"revision": 1},
@@ -68,7 +71,8 @@ def send(platform, method, path, spec, headers, **query):
             HOMES if path.endswith("/homes") else AUDITED if "/audits/" in path else DEMAND
         )
     elif body.get("required") and "participant" in spec["x-roles"]:
-        given["json"] = BODIES[spec["operationId"]]
+        text = json.dumps(BODIES[spec["operationId"]])
+        given["json"] = json.loads(text.replace("{trade}", platform.names["trade"]))
     query |= platform.query(path, spec)
     return platform.http.request(
         method, platform.filled(path), params=query, headers=headers, **given

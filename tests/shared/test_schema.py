@@ -1,6 +1,7 @@
 """The tables that each service declares are the ones that its migrations make."""
 
 import asyncio
+import runpy
 
 import asyncpg
 import pytest
@@ -68,3 +69,13 @@ def test_a_column_that_only_one_side_has_is_found(database):
     only_migrated, only_declared = differences(database, "lfm", altered)
     assert only_declared == ["outbox undeclared text"]
     assert "needs relief_w bigint not null" in only_migrated
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_services_migrations_are_one_chain_in_the_order_of_their_numbers(name):
+    paths = sorted(service_called(name).migrations.glob("*_[0-9][0-9][0-9]_*.py"))
+    named = [runpy.run_path(str(path)) for path in paths]
+
+    assert [int(path.stem.split("_")[1]) for path in paths] == list(range(1, len(paths) + 1))
+    assert [each["revision"] for each in named] == [path.stem for path in paths]
+    assert [each["down_revision"] for each in named] == [None, *(p.stem for p in paths[:-1])]

@@ -8,7 +8,7 @@ from flexdesk.display import print_facts, print_json, print_table
 from flexdesk_lfm.auction import rows, rules
 from flexdesk_lfm.auction.book import Book, Cleared, Outcome, Terms
 from flexdesk_shared.errors import BadInput
-from flexdesk_shared.messages.trades import LOST_BECAUSE
+from flexdesk_shared.lost_offers import LOST_BECAUSE
 from flexdesk_shared.money import show_pounds, to_penny
 from flexdesk_shared.tables.records import read_file
 

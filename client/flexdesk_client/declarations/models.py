@@ -706,6 +706,15 @@ class Reason(Model):
     reason: str
 
 
+class Refinement(Model):
+    reason: str
+    capacity_w: int = 0
+    """The power that is kept. At 0, the time is dropped."""
+    start: datetime | None = None
+    """Left out, it is the whole window."""
+    end: datetime | None = None
+
+
 class RefusedHome(Model):
     row: int
     reason: str
@@ -949,6 +958,19 @@ class Unavailability(Model):
     participant_reason: str | None = None
     counts_until: datetime | None = None
     """If it was taken back too late for a call, no fee is earned from `start` until this."""
+
+
+class VariantDeadlines(Model):
+    """What a day, a week and a month ahead mean in a market. Times are London's."""
+
+    day_ahead_at: time_aliased = time_aliased.fromisoformat("12:00:00")
+    """On the day before delivery."""
+    week_ahead_on: int = 4
+    """The day of the week before that of delivery. 1 is Monday."""
+    week_ahead_at: time_aliased = time_aliased.fromisoformat("12:00:00")
+    month_ahead_on: int = 15
+    """The day of the month before that of delivery."""
+    month_ahead_at: time_aliased = time_aliased.fromisoformat("12:00:00")
 
 
 class Verdict(Model):
@@ -1743,6 +1765,39 @@ class TermsHistory(Model):
     """Null if this only records what an earlier release did."""
 
 
+class Timing(Model):
+    """The terms that a market adds to the windows that it buys."""
+
+    variant: (
+        Literal[
+            "su",
+            "pr",
+            "ou-2",
+            "ou-15",
+            "saou-2",
+            "saou-15",
+            "saou-da",
+            "saou-wa",
+            "vaou-2",
+            "vaou-15",
+            "vaou-da",
+            "vaou-wa",
+        ]
+        | str
+    )
+    deadlines: VariantDeadlines = Field(
+        default={
+            "day_ahead_at": "12:00:00",
+            "week_ahead_on": 4,
+            "week_ahead_at": "12:00:00",
+            "month_ahead_on": 15,
+            "month_ahead_at": "12:00:00",
+        },
+        validate_default=True,
+    )
+    min_run_minutes: int = 30
+
+
 class Unit(Model):
     """A site, or a group of sites settled as one, with its contract."""
 
@@ -1819,6 +1874,12 @@ class Window(Model):
     """The parts in which, when it was accepted, the unit's own limits ruled out a call."""
     reinstated: list[Reinstatement] = Field(default=[], validate_default=True)
     """The parts that were withdrawn and then taken back."""
+    timing: Timing | None = None
+    """Its product variant and deadlines, if a market bought it."""
+    trades: list[UUID] = []
+    """Those that it was won in."""
+    refined_away: bool = False
+    """Whether it was dropped before its deadline. It is then all withdrawn, and has no prices."""
 
 
 class DiaryWeek(Model):

@@ -1107,6 +1107,31 @@ class Operations:
             )
         )
 
+    def refine_window(
+        self,
+        window: UUID,
+        body: Mapping[str, object] | models.Refinement,
+        *,
+        idempotency_key: str | None = None,
+    ) -> list[models.Window]:
+        """Refine window, for control_room.
+
+        Lowers or drops variable availability before its deadline. What is taken away is not
+        paid.
+
+        It answers with the window's pieces, of which the first keeps its ID.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/declarations/v1/windows/{}/refinements",
+                list[models.Window],
+                (window,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
     def propose_cover(
         self,
         zone: str,

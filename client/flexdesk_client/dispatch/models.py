@@ -100,6 +100,8 @@ class Delivery(Model):
 
 class Extension(Model):
     end: datetime
+    late_agreed: str | None = None
+    """As for an instruction."""
 
 
 class Fault(Model):
@@ -144,6 +146,8 @@ class Instruction(Model):
     """Left out, it is the window's capacity. Only some services allow less."""
     waive_recovery: str | None = None
     """Records that the participant agreed to be called inside a recovery period."""
+    late_agreed: str | None = None
+    """Records that the participant agreed to be instructed after its variant's deadline."""
 
 
 class JobProgress(Model):
@@ -212,6 +216,8 @@ class NewWebhook(Model):
                 "prices.changed",
                 "contract.changed",
                 "reinforcement.changed",
+                "trade.decided",
+                "window.changed",
             ]
             | str
         ]
@@ -348,6 +354,8 @@ class Webhook(Model):
                 "prices.changed",
                 "contract.changed",
                 "reinforcement.changed",
+                "trade.decided",
+                "window.changed",
             ]
             | str
         ]
@@ -391,6 +399,8 @@ class WebhookWithSecret(Model):
                 "prices.changed",
                 "contract.changed",
                 "reinforcement.changed",
+                "trade.decided",
+                "window.changed",
             ]
             | str
         ]
@@ -504,6 +514,8 @@ class EventRecord(Model):
     min_run_minutes: int = 0
     recovery_waived: str | None = None
     """Why it was allowed inside a recovery period."""
+    late_agreed: str | None = None
+    """How the participant agreed to be instructed after its variant's deadline."""
     claims: Period | None = None
     """The accepted time that it stands for, in which no other event will be planned."""
     stop_sent: bool = False

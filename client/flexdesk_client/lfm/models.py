@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-from datetime import date, datetime
+from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any, Literal
 from uuid import UUID
@@ -11,6 +11,13 @@ from uuid import UUID
 from pydantic import Field
 
 from flexdesk_client.base import Model
+
+
+class Ahead(Model):
+    """A London clock time, some days before the period of delivery begins."""
+
+    days_before: int
+    at: time
 
 
 class Bar(Model):
@@ -492,6 +499,67 @@ class Observation(Model):
     power_w: int
 
 
+class OfferInput(Model):
+    start: datetime
+    end: datetime
+    power_w: int
+    min_w: int = 0
+    """The least that may be taken. Equal to `power_w`, it is all or nothing."""
+    availability_price: Decimal = Decimal("0")
+    """In pounds for a MW for an hour."""
+    utilisation_price: Decimal = Decimal("0")
+    """In pounds for a MWh."""
+    block: bool = False
+    """Whether the same power must be taken in all its half hours, or none."""
+
+
+class Offer(Model):
+    start: datetime
+    end: datetime
+    power_w: int
+    min_w: int = 0
+    """The least that may be taken. Equal to `power_w`, it is all or nothing."""
+    availability_price: Decimal = Decimal("0")
+    """In pounds for a MW for an hour."""
+    utilisation_price: Decimal = Decimal("0")
+    """In pounds for a MWh."""
+    block: bool = False
+    """Whether the same power must be taken in all its half hours, or none."""
+
+
+class OfferOutcome(Model):
+    start: datetime
+    end: datetime
+    offered_w: int
+    accepted_kwh: float
+    reason: (
+        Literal[
+            "too_small",
+            "outside_need",
+            "over_ceiling",
+            "too_large",
+            "not_needed",
+            "no_capacity_left",
+            "eso_conflict",
+            "not_eligible",
+            "rejected",
+            "cancelled",
+        ]
+        | str
+        | None
+    )
+    """Null for an offer that won anything."""
+    detail: str | None = None
+    """The operator's reason for a rejection or a cancellation, or why the unit was not eligible."""
+    in_book_as: list[str] = []
+    """Its names in the anonymous book. It has several where part of it could not be taken."""
+
+
+class Offers(Model):
+    offers: list[OfferInput]
+    """All of a unit's offers in a trade. They replace any earlier ones, and none withdraws them."""
+
+
 class Order(Model):
     start: datetime
     end: datetime
@@ -524,6 +592,26 @@ class PivotalSupplier(Model):
     periods: int
     """In which the others' offers could not have made up what was traded."""
     last: datetime
+
+
+class PlacedOffers(Model):
+    offers: list[Offer]
+    """All of a unit's offers in a trade. They replace any earlier ones, and none withdraws them."""
+    trade: UUID
+    unit: str
+    participant: str
+    placed_by: str
+    placed_at: datetime
+    warnings: list[str] = []
+    """Of each offer that will be set aside as it stands."""
+    rejected: dict[str, str] = {}
+    """The operator's reason for each that it rejected, by its place in `offers`."""
+
+
+class Placement(Model):
+    stored: bool
+    """False for a preview."""
+    units: list[PlacedOffers]
 
 
 class Plant(Model):
@@ -664,6 +752,14 @@ class RefusedMessage(Model):
     """The message's first 2,000 bytes, with any that are not ASCII escaped."""
 
 
+class Rejection(Model):
+    unit: str
+    offer: int | None = None
+    """Its place among the unit's offers, from 0. Left out, all of them are rejected."""
+    reason: str
+    """The bidder sees it."""
+
+
 class ReliefReport(Model):
     start: datetime
     end: datetime
@@ -752,6 +848,19 @@ class Site(Model):
     """Curtailed before the market clears, because it opted out of a reinforcement."""
 
 
+class Summary(Model):
+    offers: int
+    awarded_kwh: float
+    shortfall_kwh: float
+    cost: Decimal
+    """The evaluated cost of what was accepted, at the offers' own prices."""
+    availability: Decimal
+    utilisation: Decimal
+    """What the winners earn if it is all called and delivered."""
+    proved: bool
+    """False if time ran out before the selection was shown to be the best."""
+
+
 class Tender(Model):
     service: (
         Literal["secure", "dynamic", "restore", "daily", "su", "saou", "vaou", "ou", "pr"] | str
@@ -782,6 +891,34 @@ class Tender(Model):
     cancelled_because: str | None = None
 
 
+class Timetable(Model):
+    period: Literal["day", "week", "month"] | str = "day"
+    """A trade's times count back from the first day of the period in which its need starts."""
+    gate_opens: Ahead
+    gate_closes: Ahead
+    results: Ahead
+
+
+class TradeNeedInput(Model):
+    start: datetime
+    end: datetime
+    need_w: int
+    availability_ceiling: Decimal | None = None
+    """In pounds for a MW for an hour."""
+    utilisation_ceiling: Decimal | None = None
+    """In pounds for a MWh."""
+
+
+class TradeNeed(Model):
+    start: datetime
+    end: datetime
+    need_w: int
+    availability_ceiling: Decimal | None = None
+    """In pounds for a MW for an hour."""
+    utilisation_ceiling: Decimal | None = None
+    """In pounds for a MWh."""
+
+
 class UncalledOffer(Model):
     start: datetime
     end: datetime
@@ -792,6 +929,13 @@ class UncalledOffer(Model):
     power_w: int
     price: Decimal
     """In pounds for a MWh at the resource."""
+
+
+class UnitOffers(Model):
+    offers: list[OfferInput]
+    """All of a unit's offers in a trade. They replace any earlier ones, and none withdraws them."""
+    trade: UUID
+    unit: str
 
 
 class Valuation(Model):
@@ -806,9 +950,44 @@ class Valuation(Model):
     """The highest, in £/MWh."""
 
 
+class VariantDeadlines(Model):
+    """What a day, a week and a month ahead mean in a market. Times are London's."""
+
+    day_ahead_at: time = time.fromisoformat("12:00:00")
+    """On the day before delivery."""
+    week_ahead_on: int = 4
+    """The day of the week before that of delivery. 1 is Monday."""
+    week_ahead_at: time = time.fromisoformat("12:00:00")
+    month_ahead_on: int = 15
+    """The day of the month before that of delivery."""
+    month_ahead_at: time = time.fromisoformat("12:00:00")
+
+
 class Verdict(Model):
     passed: bool
     reason: str
+
+
+class WeeklyNeedInput(Model):
+    weekdays: list[int]
+    """1 is Monday."""
+    from_time: time
+    to_time: time
+    """At or before `from_time`, it is on the next day."""
+    need_w: int
+    availability_ceiling: Decimal | None = None
+    utilisation_ceiling: Decimal | None = None
+
+
+class WeeklyNeed(Model):
+    weekdays: list[int]
+    """1 is Monday."""
+    from_time: time
+    to_time: time
+    """At or before `from_time`, it is on the next day."""
+    need_w: int
+    availability_ceiling: Decimal | None = None
+    utilisation_ceiling: Decimal | None = None
 
 
 class UnknownVariant(Model):
@@ -869,6 +1048,13 @@ class Award(Model):
     start: date
     end: date
     """The first day on which it no longer holds."""
+    prices: Prices
+
+
+class AwardedPeriod(Model):
+    start: datetime
+    end: datetime
+    capacity_w: int
     prices: Prices
 
 
@@ -936,6 +1122,10 @@ class CostShare(Model):
     bills: list[Bill] = Field(default=[], validate_default=True)
 
 
+class FleetOffers(Model):
+    units: list[UnitOffers]
+
+
 class GamingReport(Model):
     traded_periods: int
     pivotal: list[PivotalSupplier]
@@ -997,6 +1187,134 @@ class Market(Model):
     id: str
 
 
+class MarketTermsInput(Model):
+    """All that a bidder needs to know. A trade keeps those that it was made with."""
+
+    variant: (
+        Literal[
+            "su",
+            "pr",
+            "ou-2",
+            "ou-15",
+            "saou-2",
+            "saou-15",
+            "saou-da",
+            "saou-wa",
+            "vaou-2",
+            "vaou-15",
+            "vaou-da",
+            "vaou-wa",
+        ]
+        | str
+    )
+    deadlines: VariantDeadlines = Field(
+        default={
+            "day_ahead_at": "12:00:00",
+            "week_ahead_on": 4,
+            "week_ahead_at": "12:00:00",
+            "month_ahead_on": 15,
+            "month_ahead_at": "12:00:00",
+        },
+        validate_default=True,
+    )
+    min_run_minutes: int = 30
+    selection: Literal["merit", "least-cost"] | str = "merit"
+    pricing: Literal["bid", "clear"] | str = "bid"
+    utilisation_weight: Decimal = Decimal("1")
+    """The share of the time that the operator expects to call. It ranks offers, and is not paid."""
+    least_w: int = 0
+    """A smaller offer is set aside."""
+    surplus_limit: Decimal = Decimal("2")
+    """An offer whose least is more than this many times the need is set aside."""
+    direction: Literal["demand_down", "demand_up"] | str = "demand_down"
+    timetable: Timetable
+    price_rule: Literal["fixed_availability", "fixed_utilisation", "fixed_ratio"] | str | None = (
+        None
+    )
+    """
+    Needed where both prices are paid as cleared. A fixed price is its ceiling, and a fixed
+    ratio is that of the two ceilings.
+    """
+    holds_results: bool = False
+    """Whether the operator must confirm each trade's results before they are announced."""
+    order: int = 0
+    """Of trades whose gates close together, those of the market with the lowest clear first."""
+
+
+class MarketTerms(Model):
+    """All that a bidder needs to know. A trade keeps those that it was made with."""
+
+    variant: (
+        Literal[
+            "su",
+            "pr",
+            "ou-2",
+            "ou-15",
+            "saou-2",
+            "saou-15",
+            "saou-da",
+            "saou-wa",
+            "vaou-2",
+            "vaou-15",
+            "vaou-da",
+            "vaou-wa",
+        ]
+        | str
+    )
+    deadlines: VariantDeadlines = Field(
+        default={
+            "day_ahead_at": "12:00:00",
+            "week_ahead_on": 4,
+            "week_ahead_at": "12:00:00",
+            "month_ahead_on": 15,
+            "month_ahead_at": "12:00:00",
+        },
+        validate_default=True,
+    )
+    min_run_minutes: int = 30
+    selection: Literal["merit", "least-cost"] | str = "merit"
+    pricing: Literal["bid", "clear"] | str = "bid"
+    utilisation_weight: Decimal = Decimal("1")
+    """The share of the time that the operator expects to call. It ranks offers, and is not paid."""
+    least_w: int = 0
+    """A smaller offer is set aside."""
+    surplus_limit: Decimal = Decimal("2")
+    """An offer whose least is more than this many times the need is set aside."""
+    direction: Literal["demand_down", "demand_up"] | str = "demand_down"
+    timetable: Timetable
+    price_rule: Literal["fixed_availability", "fixed_utilisation", "fixed_ratio"] | str | None = (
+        None
+    )
+    """
+    Needed where both prices are paid as cleared. A fixed price is its ceiling, and a fixed
+    ratio is that of the two ceilings.
+    """
+    holds_results: bool = False
+    """Whether the operator must confirm each trade's results before they are announced."""
+    order: int = 0
+    """Of trades whose gates close together, those of the market with the lowest clear first."""
+
+
+class NewStandingNeed(Model):
+    """What a zone needs each week. A trade opens for it in each of the market's periods."""
+
+    start: date
+    end: date | None = None
+    """The first day on which it no longer holds."""
+    needs: list[WeeklyNeedInput]
+
+
+class NewTrade(Model):
+    name: str
+    """No other trade in its zone may have it."""
+    zone: str
+    needs: list[TradeNeedInput]
+
+
+class NewTrades(Model):
+    trades: list[NewTrade]
+
+
 class Reinforcement(Model):
     id: UUID
     constraint: str
@@ -1020,6 +1338,139 @@ class Rerun(Model):
     result: Result
 
 
+class StandingNeed(Model):
+    start: date
+    end: date | None = None
+    """The first day on which it no longer holds."""
+    needs: list[WeeklyNeed]
+    market: str
+    zone: str
+    next_day: date
+    """The first day for which no trade has been opened."""
+    opens_at: datetime | None
+    """When its next trade opens. Null once it has run out."""
+
+
+class Timing(Model):
+    """The terms that a market adds to the windows that it buys."""
+
+    variant: (
+        Literal[
+            "su",
+            "pr",
+            "ou-2",
+            "ou-15",
+            "saou-2",
+            "saou-15",
+            "saou-da",
+            "saou-wa",
+            "vaou-2",
+            "vaou-15",
+            "vaou-da",
+            "vaou-wa",
+        ]
+        | str
+    )
+    deadlines: VariantDeadlines = Field(
+        default={
+            "day_ahead_at": "12:00:00",
+            "week_ahead_on": 4,
+            "week_ahead_at": "12:00:00",
+            "month_ahead_on": 15,
+            "month_ahead_at": "12:00:00",
+        },
+        validate_default=True,
+    )
+    min_run_minutes: int = 30
+
+
+class Trade(Model):
+    """Its delivery runs from `start` to `end`, though it may need nothing for some of that."""
+
+    start: datetime
+    end: datetime
+    id: UUID
+    name: str
+    market: str
+    zone: str
+    terms: MarketTerms
+    peak_w: int
+    needed_kwh: float
+    opens_at: datetime
+    closes_at: datetime
+    results_at: datetime
+    state: Literal["scheduled", "held", "cleared", "announced", "cancelled"] | str = "scheduled"
+    """
+    `scheduled` until it is cleared. `held` results wait for the operator, and `cleared` ones
+    for their time.
+    """
+    summary: Summary | None = None
+    """Null to a bidder until the results are announced."""
+    announced_at: datetime | None = None
+    confirmed_by: str | None = None
+    note: str | None = None
+    """Why it was cancelled, or could not be cleared."""
+
+
+class TradeInFull(Model):
+    start: datetime
+    end: datetime
+    id: UUID
+    name: str
+    market: str
+    zone: str
+    terms: MarketTerms
+    peak_w: int
+    needed_kwh: float
+    opens_at: datetime
+    closes_at: datetime
+    results_at: datetime
+    state: Literal["scheduled", "held", "cleared", "announced", "cancelled"] | str = "scheduled"
+    """
+    `scheduled` until it is cleared. `held` results wait for the operator, and `cleared` ones
+    for their time.
+    """
+    summary: Summary | None = None
+    """Null to a bidder until the results are announced."""
+    announced_at: datetime | None = None
+    confirmed_by: str | None = None
+    note: str | None = None
+    """Why it was cancelled, or could not be cleared."""
+    needs: list[TradeNeed]
+
+
+class TradeMarketInput(Model):
+    name: str
+    terms: MarketTermsInput
+    id: str
+
+
+class TradeMarket(Model):
+    name: str
+    terms: MarketTerms
+    id: str
+
+
+class TradeResult(Model):
+    """How one unit's offers fared in a trade, whose delivery runs from `start` to `end`."""
+
+    version: int = 1
+    unit: str
+    participant: str
+    zone: str
+    start: datetime
+    end: datetime
+    trade: UUID
+    trade_name: str
+    market: str
+    timing: Timing
+    direction: Literal["demand_down", "demand_up"] | str
+    offers: list[OfferOutcome]
+    """In the order in which they were placed."""
+    awarded: list[AwardedPeriod]
+    """In order, and with none overlapping."""
+
+
 class Clearing(Model):
     start: datetime
     end: datetime
@@ -1041,3 +1492,14 @@ class Clearing(Model):
     inputs: Inputs
     result: Result
     left_out: list[LeftOut] = Field(default=[], validate_default=True)
+
+
+class Loaded(Model):
+    stored: bool
+    """False for a preview."""
+    trades: list[Trade]
+
+
+class MarketDetails(Model):
+    name: str
+    terms: MarketTermsInput

@@ -12,7 +12,7 @@ from flexdesk_client.lfm import models
 
 
 class Operations:
-    """The curtailment market, tenders and the economics of reinforcement."""
+    """Trades, tenders, the curtailment market and the economics of reinforcement."""
 
     def __init__(self, sender: Sender) -> None:
         self._sender = sender
@@ -329,6 +329,529 @@ class Operations:
                 "/lfm/v1/tenders/{}/cancellation",
                 models.Tender,
                 (tender,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def add_market(
+        self,
+        body: Mapping[str, object] | models.TradeMarketInput,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.TradeMarket:
+        """Add market, for admin."""
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/markets",
+                models.TradeMarket,
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def list_markets(
+        self, *, limit: int | None = None, cursor: str | None = None, reverse: bool | None = None
+    ) -> Page[models.TradeMarket]:
+        """List markets, for participant, control_room, settlement, admin."""
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/markets",
+                Page[models.TradeMarket],
+                query={"limit": limit, "cursor": cursor, "reverse": reverse},
+            )
+        )
+
+    def iter_markets(self, *, reverse: bool | None = None) -> Iterator[models.TradeMarket]:
+        """Every item of `list_markets`, page after page."""
+        return every_item(
+            self._sender,
+            Call("GET", "/lfm/v1/markets", Page[models.TradeMarket], query={"reverse": reverse}),
+        )
+
+    def read_market(self, market: str) -> models.TradeMarket:
+        """Read market, for participant, control_room, settlement, admin."""
+        return self._sender.call(Call("GET", "/lfm/v1/markets/{}", models.TradeMarket, (market,)))
+
+    def amend_market(
+        self,
+        market: str,
+        body: Mapping[str, object] | models.MarketDetails,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.TradeMarket:
+        """Amend market, for admin.
+
+        Trades that exist keep their terms. The period of delivery and the variant cannot
+        change.
+        """
+        return self._sender.call(
+            Call(
+                "PUT",
+                "/lfm/v1/markets/{}",
+                models.TradeMarket,
+                (market,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def add_trades(
+        self,
+        market: str,
+        body: Mapping[str, object] | models.NewTrades,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Loaded:
+        """Add trades, for control_room, admin.
+
+        Adds all of them or none. Each then opens, closes and clears by the market's
+        timetable.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/markets/{}/trades",
+                models.Loaded,
+                (market,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def load_needs(
+        self,
+        market: str,
+        body: bytes,
+        *,
+        name: str | None = None,
+        preview: bool | None = None,
+        dates: Literal["dmy", "mdy", "ymd"] | str | None = None,
+        decimal: Literal["point", "comma"] | str | None = None,
+        idempotency_key: str | None = None,
+    ) -> models.Loaded:
+        """Load needs, for control_room, admin.
+
+        Adds the trades of a CSV or xlsx file, or none. A refusal names each faulty row.
+
+        Its columns are trade, zone, start, end, need_kw, and optionally availability_ceiling
+        and utilisation_ceiling. NGED's published layout is read too.
+
+        `dates`: Where the file leaves a doubt.
+
+        `decimal`: Likewise.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/markets/{}/needs",
+                models.Loaded,
+                (market,),
+                query={"name": name, "preview": preview, "dates": dates, "decimal": decimal},
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def list_trades(
+        self,
+        *,
+        market: str | None = None,
+        zone: str | None = None,
+        state: Literal["scheduled", "held", "cleared", "announced", "cancelled"]
+        | str
+        | None = None,
+        only_open: bool | None = None,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Page[models.Trade]:
+        """List trades, for participant, control_room, settlement, admin.
+
+        In the order in which their gates close. `start` and `end` filter by delivery.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/trades",
+                Page[models.Trade],
+                query={
+                    "market": market,
+                    "zone": zone,
+                    "state": state,
+                    "only_open": only_open,
+                    "limit": limit,
+                    "cursor": cursor,
+                    "reverse": reverse,
+                    "start": start,
+                    "end": end,
+                },
+            )
+        )
+
+    def iter_trades(
+        self,
+        *,
+        market: str | None = None,
+        zone: str | None = None,
+        state: Literal["scheduled", "held", "cleared", "announced", "cancelled"]
+        | str
+        | None = None,
+        only_open: bool | None = None,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Iterator[models.Trade]:
+        """Every item of `list_trades`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/trades",
+                Page[models.Trade],
+                query={
+                    "market": market,
+                    "zone": zone,
+                    "state": state,
+                    "only_open": only_open,
+                    "reverse": reverse,
+                    "start": start,
+                    "end": end,
+                },
+            ),
+        )
+
+    def read_trade(self, trade: UUID) -> models.TradeInFull:
+        """Read trade, for participant, control_room, settlement, admin."""
+        return self._sender.call(Call("GET", "/lfm/v1/trades/{}", models.TradeInFull, (trade,)))
+
+    def set_standing_need(
+        self,
+        market: str,
+        zone: str,
+        body: Mapping[str, object] | models.NewStandingNeed,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.StandingNeed:
+        """Set standing need, for control_room, admin.
+
+        Makes the market recur in a zone. Trades that have opened are not changed.
+        """
+        return self._sender.call(
+            Call(
+                "PUT",
+                "/lfm/v1/markets/{}/standing-needs/{}",
+                models.StandingNeed,
+                (market, zone),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def remove_standing_need(
+        self, market: str, zone: str, *, idempotency_key: str | None = None
+    ) -> None:
+        """Remove standing need, for control_room, admin.
+
+        No more trades open for it. Those that have opened run their course.
+        """
+        self._sender.call(
+            Call(
+                "DELETE",
+                "/lfm/v1/markets/{}/standing-needs/{}",
+                None,
+                (market, zone),
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def list_standing_needs(
+        self,
+        market: str,
+        *,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+    ) -> Page[models.StandingNeed]:
+        """List standing needs, for participant, control_room, settlement, admin."""
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/markets/{}/standing-needs",
+                Page[models.StandingNeed],
+                (market,),
+                query={"limit": limit, "cursor": cursor, "reverse": reverse},
+            )
+        )
+
+    def iter_standing_needs(
+        self, market: str, *, reverse: bool | None = None
+    ) -> Iterator[models.StandingNeed]:
+        """Every item of `list_standing_needs`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/markets/{}/standing-needs",
+                Page[models.StandingNeed],
+                (market,),
+                query={"reverse": reverse},
+            ),
+        )
+
+    def place_offers(
+        self,
+        trade: UUID,
+        unit: str,
+        body: Mapping[str, object] | models.Offers,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.PlacedOffers:
+        """Place offers, for participant.
+
+        Replaces all of the unit's offers in the trade, which then count as the latest to
+        come.
+        """
+        return self._sender.call(
+            Call(
+                "PUT",
+                "/lfm/v1/trades/{}/offers/{}",
+                models.PlacedOffers,
+                (trade, unit),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def withdraw_offers(
+        self, trade: UUID, unit: str, *, idempotency_key: str | None = None
+    ) -> None:
+        """Withdraw offers, for participant."""
+        self._sender.call(
+            Call(
+                "DELETE",
+                "/lfm/v1/trades/{}/offers/{}",
+                None,
+                (trade, unit),
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def place_fleet_offers(
+        self, body: Mapping[str, object] | models.FleetOffers, *, idempotency_key: str | None = None
+    ) -> models.Placement:
+        """Place fleet offers, for participant.
+
+        For many units and trades: all of them, or none. Each replaces that unit's in that
+        trade.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/offers",
+                models.Placement,
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def upload_offers(
+        self,
+        body: bytes,
+        *,
+        name: str | None = None,
+        preview: bool | None = None,
+        dates: Literal["dmy", "mdy", "ymd"] | str | None = None,
+        decimal: Literal["point", "comma"] | str | None = None,
+        idempotency_key: str | None = None,
+    ) -> models.Placement:
+        """Upload offers, for participant.
+
+        As `POST /offers`, from a CSV or xlsx file. A refusal names each faulty row.
+
+        Its columns are trade (the name), unit, start, end, kw, and optionally min_kw,
+        availability_price, utilisation_price and block.
+
+        `dates`: Where the file leaves a doubt.
+
+        `decimal`: Likewise.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/offers/files",
+                models.Placement,
+                query={"name": name, "preview": preview, "dates": dates, "decimal": decimal},
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def list_offers(
+        self,
+        trade: UUID,
+        *,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+    ) -> Page[models.PlacedOffers]:
+        """List offers, for participant, control_room, settlement, admin.
+
+        A bidder sees its own. The operator sees them all, once the gate has closed.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/trades/{}/offers",
+                Page[models.PlacedOffers],
+                (trade,),
+                query={"limit": limit, "cursor": cursor, "reverse": reverse},
+            )
+        )
+
+    def iter_offers(
+        self, trade: UUID, *, reverse: bool | None = None
+    ) -> Iterator[models.PlacedOffers]:
+        """Every item of `list_offers`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/trades/{}/offers",
+                Page[models.PlacedOffers],
+                (trade,),
+                query={"reverse": reverse},
+            ),
+        )
+
+    def list_trade_results(
+        self,
+        *,
+        trade: UUID | None = None,
+        participant: str | None = None,
+        unit: str | None = None,
+        limit: int | None = None,
+        cursor: str | None = None,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Page[models.TradeResult]:
+        """List trade results, for participant, control_room, settlement, admin.
+
+        What each unit won, and why its other offers lost. A bidder sees its own, once
+        announced.
+        """
+        return self._sender.call(
+            Call(
+                "GET",
+                "/lfm/v1/trade-results",
+                Page[models.TradeResult],
+                query={
+                    "trade": trade,
+                    "participant": participant,
+                    "unit": unit,
+                    "limit": limit,
+                    "cursor": cursor,
+                    "reverse": reverse,
+                    "start": start,
+                    "end": end,
+                },
+            )
+        )
+
+    def iter_trade_results(
+        self,
+        *,
+        trade: UUID | None = None,
+        participant: str | None = None,
+        unit: str | None = None,
+        reverse: bool | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+    ) -> Iterator[models.TradeResult]:
+        """Every item of `list_trade_results`, page after page."""
+        return every_item(
+            self._sender,
+            Call(
+                "GET",
+                "/lfm/v1/trade-results",
+                Page[models.TradeResult],
+                query={
+                    "trade": trade,
+                    "participant": participant,
+                    "unit": unit,
+                    "reverse": reverse,
+                    "start": start,
+                    "end": end,
+                },
+            ),
+        )
+
+    def download_book(self, trade: UUID) -> bytes:
+        """Download book, for participant, control_room, settlement, admin.
+
+        A zip of the anonymous book, from which `flexdesk trade clear` gives the same result.
+        """
+        return self._sender.call(Call("GET", "/lfm/v1/trades/{}/book", bytes, (trade,)))
+
+    def reject_offer(
+        self,
+        trade: UUID,
+        body: Mapping[str, object] | models.Rejection,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Trade:
+        """Reject offer, for control_room, admin.
+
+        Rejects an offer in a trade whose results are held, and clears the trade again.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/trades/{}/rejections",
+                models.Trade,
+                (trade,),
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def confirm_results(self, trade: UUID, *, idempotency_key: str | None = None) -> models.Trade:
+        """Confirm results, for control_room, admin.
+
+        Held results are then announced at their time, or at once if that has come.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/trades/{}/confirmation",
+                models.Trade,
+                (trade,),
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def cancel_trade(
+        self,
+        trade: UUID,
+        body: Mapping[str, object] | models.Reason,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.Trade:
+        """Cancel trade, for control_room, admin.
+
+        Its bidders are told the reason. Results that have been announced stand.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/lfm/v1/trades/{}/cancellation",
+                models.Trade,
+                (trade,),
                 body=body,
                 idempotency_key=idempotency_key,
             )

@@ -14,7 +14,12 @@ from flexdesk_conflicts.schedule.consumers import background, on_positions, sche
 from flexdesk_conflicts.schema import schema
 from flexdesk_conflicts.sources import SOURCES
 from flexdesk_shared.bus.consumer import Subscription, in_bulk, keep
-from flexdesk_shared.messages.conflicts import ExchangedFile, KnownConflicts, Resolution
+from flexdesk_shared.messages.conflicts import (
+    EsoCommitment,
+    ExchangedFile,
+    KnownConflicts,
+    Resolution,
+)
 from flexdesk_shared.messages.diary import Declaration, Unavailability, Window
 from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.homes import Portfolio
@@ -37,7 +42,7 @@ service = Service(
         rules.router,
         notice_routes.router,
     ],
-    publishes=[ExchangedFile, KnownConflicts, Resolution, Sensitivities],
+    publishes=[EsoCommitment, ExchangedFile, KnownConflicts, Resolution, Sensitivities],
     sources=SOURCES,
     subscriptions=[
         Subscription(ExchangedFile, on_file, on_unreadable=on_unreadable),

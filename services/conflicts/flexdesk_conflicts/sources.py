@@ -4,7 +4,7 @@ from flexdesk_conflicts.findings.models import FindingRecord
 from flexdesk_conflicts.findings.rules import resolution_of
 from flexdesk_conflicts.findings.tables import findings
 from flexdesk_shared.bus.sources import derived, in_copies
-from flexdesk_shared.messages.conflicts import KnownConflicts, Resolution
+from flexdesk_shared.messages.conflicts import EsoCommitment, KnownConflicts, Resolution
 from flexdesk_shared.messages.network import Sensitivities
 
 
@@ -18,6 +18,7 @@ def _published_resolution(record: FindingRecord) -> Resolution | None:
 
 SOURCES = [
     derived(Resolution, findings, FindingRecord, _published_resolution),
+    in_copies(EsoCommitment),
     in_copies(KnownConflicts),
     in_copies(Sensitivities),
 ]

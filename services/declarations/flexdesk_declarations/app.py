@@ -4,7 +4,7 @@ from flexdesk_declarations.acceptance import routes as acceptance
 from flexdesk_declarations.acceptance.consumers import on_events, on_resolution
 from flexdesk_declarations.availability import routes as availability
 from flexdesk_declarations.awards import routes as awards
-from flexdesk_declarations.awards.consumers import on_award
+from flexdesk_declarations.awards.consumers import on_award, on_trade_results
 from flexdesk_declarations.awards.jobs import apply_awards
 from flexdesk_declarations.claims import routes as claims
 from flexdesk_declarations.diary import routes as diary
@@ -34,6 +34,7 @@ from flexdesk_shared.messages.register import Participant, PublishedTariff, Unit
 from flexdesk_shared.messages.settlement import StatementIssued
 from flexdesk_shared.messages.tenders import Award
 from flexdesk_shared.messages.terms import Claim, PriceNotice, TermsHistory
+from flexdesk_shared.messages.trades import TradeResult
 from flexdesk_shared.service import Service
 
 service = Service(
@@ -77,11 +78,12 @@ service = Service(
     subscriptions=[
         keep(StatementIssued),
         Subscription(Award, on_award),
+        keep_in_bulk(TradeResult, on_trade_results, publishes=True),
         keep(Resolution, on_resolution),
         keep_in_bulk(KnownConflicts),
         in_bulk(Event, on_events),
     ],
-    expiring_copies=[Event, KnownConflicts],
+    expiring_copies=[TradeResult, Event, KnownConflicts],
     jobs=[apply_awards, lock_and_decide, review_earlier_units],
     settings=[Timetable, tokens.TokenSettings],
 )

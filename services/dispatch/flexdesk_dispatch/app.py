@@ -29,6 +29,7 @@ from flexdesk_shared.messages.reinforcement import ReinforcementShare
 from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
 from flexdesk_shared.messages.tenders import Award
 from flexdesk_shared.messages.terms import PriceNotice, TermsHistory
+from flexdesk_shared.messages.trades import TradeResult
 from flexdesk_shared.service import Service
 
 service = Service(
@@ -63,6 +64,7 @@ service = Service(
         keep_in_bulk(ReinforcementShare, market.on_shares),
         keep_in_bulk(Bar, on_bars),
         keep(Award, market.on_award),
+        keep_in_bulk(TradeResult, tell.on_trade_results),
         keep(HomeAudit, tell.on_home_audit),
         keep(StatementIssued, tell.on_statement),
         keep(ServiceFailure, tell.on_service_failure),
@@ -71,6 +73,7 @@ service = Service(
         keep(BillingHold, tell.on_hold),
     ],
     expiring_copies=[
+        TradeResult,
         Declaration,
         Window,
         Unavailability,

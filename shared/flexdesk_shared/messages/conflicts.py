@@ -1,5 +1,6 @@
 """The exchange with the ESO, and what comes of it. Written by conflicts."""
 
+import hashlib
 from typing import Literal
 from uuid import UUID
 
@@ -88,3 +89,26 @@ class KnownConflicts(Period, UnitState):
     @property
     def copy_index(self) -> CopyIndex:
         return CopyIndex(f"{self.unit}/{self.start:%Y-%m-%d}", self.participant, self.span)
+
+
+class EsoPeriod(HalfHours):
+    direction: Direction
+
+
+class EsoCommitment(Period, State):
+    """When the ESO has one asset in one day. It gives no product, power or price."""
+
+    topic = "eso.committed"
+    writer = "conflicts"
+
+    names: list[str]
+    """Its asset IDs and MPANs, in lower case and in order."""
+    periods: list[EsoPeriod]
+
+    @property
+    def key(self) -> str:
+        return hashlib.sha256("\n".join(self.names).encode()).hexdigest()[:32]
+
+    @property
+    def copy_index(self) -> CopyIndex:
+        return CopyIndex(f"{self.key}/{self.start:%Y-%m-%d}", span=self.span)

@@ -13,6 +13,7 @@ from flexdesk_shared.messages.base import CopyIndex, State
 from flexdesk_shared.messages.register import Belonging, RunLengths
 from flexdesk_shared.products import PRODUCTS, Direction, ServiceName
 from flexdesk_shared.tariff import Prices
+from flexdesk_shared.variants import Timing
 
 Source = Literal["declared", "carried_over", "deemed"]
 DeclarationState = Literal["open", "locked", "decided"]
@@ -116,6 +117,12 @@ class Window(OfferedPeriod, UnitState):
     """The parts in which, when it was accepted, the unit's own limits ruled out a call."""
     reinstated: list[Reinstatement] = []
     """The parts that were withdrawn and then taken back."""
+    timing: Timing | None = None
+    """Its product variant and deadlines, if a market bought it."""
+    trades: list[UUID] = []
+    """Those that it was won in."""
+    refined_away: bool = False
+    """Whether it was dropped before its deadline. It is then all withdrawn, and has no prices."""
 
     @property
     def copy_index(self) -> CopyIndex:

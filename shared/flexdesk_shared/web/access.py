@@ -30,6 +30,7 @@ PUBLIC = Depends(public)
 Admin = Annotated[Caller, allow("admin")]
 ControlRoom = Annotated[Caller, allow("control_room")]
 SettlementTeam = Annotated[Caller, allow("settlement")]
+Operator = Annotated[Caller, allow("control_room", "admin")]
 Owner = Annotated[Caller, allow("participant")]
 OwnerOrAdmin = Annotated[Caller, allow("participant", "admin")]
 OwnerOrControlRoom = Annotated[Caller, allow("participant", "control_room")]

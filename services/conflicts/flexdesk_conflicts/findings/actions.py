@@ -1,7 +1,7 @@
 """Checking a day, and acting on what is found."""
 
 import asyncio
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -15,6 +15,7 @@ from flexdesk_conflicts.exchange import actions as exchange
 from flexdesk_conflicts.exchange import store as files
 from flexdesk_conflicts.findings import alerts, planning, rules, store
 from flexdesk_conflicts.findings.checking import Day
+from flexdesk_conflicts.findings.eso_commitments import changed_commitments
 from flexdesk_conflicts.findings.known import news_of
 from flexdesk_conflicts.findings.models import FindingRecord
 from flexdesk_conflicts.int009.models import Amendment
@@ -26,7 +27,8 @@ from flexdesk_conflicts.schedule.rules import changes, planned
 from flexdesk_shared.bus import copies
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.errors import NotAllowed
-from flexdesk_shared.messages.conflicts import KnownConflicts, Side
+from flexdesk_shared.messages.base import State
+from flexdesk_shared.messages.conflicts import EsoCommitment, KnownConflicts, Side
 from flexdesk_shared.messages.market import Constraint
 from flexdesk_shared.messages.register import Unit
 from flexdesk_shared.messages.settlement import StatementIssued
@@ -111,6 +113,8 @@ async def check(tx: Tx, day: date) -> None:
     await store.save(tx, [each for each in records if each != known.get(each.id)])
     await store.remove(tx, [each.id for each in records if _is_spent(each)])
     await _publish_known(tx, records, facts)
+    if must_check and facts.eso_lines:
+        await _publish_eso_commitments(tx, facts)
     for new in (each for each in records if each.id not in known):
         FOUND.labels(tx.service, new.kind).inc()
 
@@ -135,7 +139,16 @@ async def _plan_and_lock(
 
 async def _publish_known(tx: Tx, records: list[FindingRecord], facts: Day) -> None:
     published = await copies.find(tx, KnownConflicts, facts.diary.span)
-    if news := await asyncio.to_thread(news_of, records, facts, published):
+    await _publish(tx, await asyncio.to_thread(news_of, records, facts, published))
+
+
+async def _publish_eso_commitments(tx: Tx, facts: Day) -> None:
+    published = await copies.find(tx, EsoCommitment, facts.diary.span)
+    await _publish(tx, await asyncio.to_thread(changed_commitments, facts, published))
+
+
+async def _publish(tx: Tx, news: Sequence[State]) -> None:
+    if news:
         await copies.keep_many(tx, news)
         await tx.publish(*news)
 

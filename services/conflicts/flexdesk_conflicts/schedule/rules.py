@@ -222,7 +222,9 @@ def _run_all_the_same(window: Window, events: Sequence[Event]) -> Iterator[Span]
 
 
 def _legs_in(event: Event, window: Window, span: Span) -> list[int]:
-    """The power of each of its legs that lies in that window, in that time."""
-    return [
-        leg.capacity_w for leg in event.legs if leg.window == window.id and leg.span.overlaps(span)
-    ]
+    """The power of each of its legs that lies in that window, in that time.
+
+    It goes by their times, since a window may have been cut in pieces after the instruction.
+    """
+    legs = (leg for leg in event.legs if leg.window and event.service == window.service)
+    return [e.capacity_w for e in legs if e.span.overlaps(span) and e.span.overlaps(window.span)]

@@ -5,11 +5,12 @@ from flexdesk_declarations.diary import actions as diary
 from flexdesk_declarations.diary import store as declarations
 from flexdesk_declarations.diary.rules import as_half_hours
 from flexdesk_declarations.register import store as register
-from flexdesk_declarations.windows import store
+from flexdesk_declarations.windows import recutting, store
 from flexdesk_declarations.windows.models import (
     Acceptance,
     BulkAcceptance,
     Choice,
+    Refinement,
     ReinstatementRequest,
     WithdrawalRequest,
 )
@@ -105,3 +106,22 @@ async def reinstate_window(
     if amended := await actions.reinstate(tx, window, span):
         return amended
     raise NotAllowed("no half hour in that time is withdrawn and has yet to start")
+
+
+@router.post("/windows/{window}/refinements")
+async def refine_window(
+    window: UUID, asked: Refinement, caller: ControlRoom, tx: Transaction
+) -> list[Window]:
+    """Lowers or drops variable availability before its deadline. What is taken away is not paid.
+
+    It answers with the window's pieces, of which the first keeps its ID.
+    """
+    unit = caller.own(await store.window(tx, window), "window", window).unit
+    await register.lock_unit(tx, unit, caller)
+    found = caller.own(await store.window(tx, window, lock=True), "window", window)
+    span = Span(asked.start or found.start, asked.end or found.end)
+    if span.end <= span.start or not found.span.covers(span):
+        raise NotAllowed(f"the window runs from {found.span}, so refine only within that")
+    pieces = recutting.refined(found, span, asked.capacity_w, asked.reason, tx.now)
+    await store.save(tx, *pieces)
+    return pieces

@@ -1,1 +1,1 @@
-"""What a tender awards becomes a contract and prices."""
+"""What a tender or a trade awards becomes a contract, and prices or windows."""

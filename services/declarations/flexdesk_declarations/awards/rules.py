@@ -1,6 +1,6 @@
 """What an award does to a contract, and when."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 from flexdesk_shared.gbtime import london
 from flexdesk_shared.messages.register import Contract
@@ -15,9 +15,11 @@ def applies_at(
     return max(now, diary_opens_at) if runs_meanwhile else now
 
 
-def contract_after(contract: Contract, award: Award, now: datetime) -> Contract:
-    """One that is over gives way to the award. Any other grows to cover it, and never shrinks."""
-    if contract.span.end <= now and (contract.end or award.start) < award.start:
-        return contract.but(start=award.start, end=award.end)
-    end = contract.end and max(contract.end, award.end)
-    return contract.but(start=min(contract.start, award.start), end=end)
+def contract_after(contract: Contract, start: date, end: date, now: datetime) -> Contract:
+    """For an award of those days, from a tender or a trade. A contract that is over gives way to
+    it. Any other grows to cover it, and never shrinks."""
+    if contract.span.end <= now and (contract.end or start) < start:
+        return contract.but(start=start, end=end)
+    return contract.but(
+        start=min(contract.start, start), end=contract.end and max(contract.end, end)
+    )

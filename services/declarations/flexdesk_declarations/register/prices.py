@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 
 from flexdesk_declarations.register.models import DatedPrices, PriceChange, PriceName
 from flexdesk_shared.gbtime import Month, Span, local_date, london
-from flexdesk_shared.money import to_places
 from flexdesk_shared.products import PRODUCTS
-from flexdesk_shared.tariff import Prices, Tariff, in_force
+from flexdesk_shared.tariff import Prices, Tariff, in_force, mean_prices
 
 
 @dataclass(frozen=True)
@@ -91,15 +89,7 @@ class PriceList:
 
 
 def _mean(awards: Sequence[DatedPrices]) -> Prices:
-    """A window has one price, so awards that overlap are weighed by their power."""
-    if len(awards) == 1:
-        return Prices.model_validate(dict(awards[0]))
-    total_w = sum(each.awarded_w or 0 for each in awards)
-    sums = {
-        name: sum((Fraction(getattr(e, name)) * (e.awarded_w or 0) for e in awards), Fraction(0))
-        for name in Prices.model_fields
-    }
-    return Prices(**{name: to_places(pounds / total_w, 6) for name, pounds in sums.items()})
+    return mean_prices([(e.awarded_w or 0, Prices.model_validate(dict(e))) for e in awards])
 
 
 def named_in(change: PriceChange) -> list[PriceName] | None:

@@ -44,3 +44,12 @@ class ReinstatementRequest(Model):
     start: HalfHour | None = None
     """Left out, it is all that was withdrawn and has yet to start."""
     end: HalfHour | None = None
+
+
+class Refinement(Model):
+    reason: Text
+    capacity_w: Annotated[int, Field(ge=0, le=limits.POWER_W)] = 0
+    """The power that is kept. At 0, the time is dropped."""
+    start: HalfHour | None = None
+    """Left out, it is the whole window."""
+    end: HalfHour | None = None

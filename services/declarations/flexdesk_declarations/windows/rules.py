@@ -195,7 +195,7 @@ def reinstated(window: Window, span: Span, now: datetime) -> Window | None:
     """The window with that time taken back, or None if none of it is withdrawn and still ahead."""
     ahead = Span(max(span.start, ceil_to(now, HALF_HOUR)), span.end)
     back = merged(part for each in window.withdrawn if (part := each.span.shared_with(ahead)))
-    if not back:
+    if not back or window.refined_away:
         return None
     parts = [Reinstatement(start=e.start, end=e.end, version=window.version + 1) for e in back]
     return window.revised(

@@ -33,6 +33,11 @@ async def of_units(tx: Tx, units: Iterable[str], during: Span) -> defaultdict[st
     return by_unit(await tx.all(Window, query.order_by(_row.start)))
 
 
+async def lock_of_units(tx: Tx, units: Iterable[str], during: Span) -> list[Window]:
+    query = sa.select(windows).where(any_of(_row.unit, units), overlapping(windows, during))
+    return await tx.all(Window, query.order_by(_row.id).with_for_update())
+
+
 async def spans(tx: Tx, units: Iterable[str], during: Span) -> Accepted:
     query = sa.select(_row.unit, _row.service, _row.start, _row.end).where(
         any_of(_row.unit, units), overlapping(windows, during)

@@ -8,6 +8,7 @@ from flexdesk_shared.db.schema import FOR_GOOD, BigInt, Json, column, no_overlap
 from flexdesk_shared.messages.diary import HalfHours
 from flexdesk_shared.products import Direction
 from flexdesk_shared.tariff import Prices
+from flexdesk_shared.variants import Timing
 
 
 class Windows(TypedColumns):
@@ -28,6 +29,9 @@ class Windows(TypedColumns):
     withdrawn: Named[Json]
     warnings: Named[Json] = column(default="'[]'")
     reinstated: Named[Json] = column(default="'[]'")
+    timing: Named[Timing | None]
+    trades: Named[Json] = column(default="'[]'")
+    refined_away: Named[bool] = column(default="false")
 
 
 windows = schema.table(

@@ -25,7 +25,9 @@ def states_of(
 
 
 def _state_of(zone: Zone, situations: Sequence[Situation], now: datetime) -> ZoneState:
-    services = [each for each in zone.services if PRODUCTS[each].dispatch == "instructed"]
+    traded = {window.service for each in situations for window in each.windows if window.timing}
+    bought = dict.fromkeys([*zone.services, *sorted(traded)])
+    services = [each for each in bought if PRODUCTS[each].dispatch == "instructed"]
     ways = {way for each in situations for way in each.unit.contract.directions}
     ways |= {window.direction for each in situations for window in each.windows}
     available = []

@@ -17,6 +17,8 @@ class EventRecord(Event):
     min_run_minutes: int = 0
     recovery_waived: Text | None = None
     """Why it was allowed inside a recovery period."""
+    late_agreed: Text | None = None
+    """How the participant agreed to be instructed after its variant's deadline."""
     claims: Period | None = None
     """The accepted time that it stands for, in which no other event will be planned."""
     stop_sent: bool = False
@@ -53,6 +55,8 @@ class Instruction(Call):
     """Left out, it is the window's capacity. Only some services allow less."""
     waive_recovery: Text | None = None
     """Records that the participant agreed to be called inside a recovery period."""
+    late_agreed: Text | None = None
+    """Records that the participant agreed to be instructed after its variant's deadline."""
 
 
 class ZoneInstruction(Call):
@@ -110,6 +114,8 @@ class ZoneDispatch(Model):
 
 class Extension(Model):
     end: Minute
+    late_agreed: Text | None = None
+    """As for an instruction."""
 
 
 class Stop(Model):

@@ -83,7 +83,7 @@ async def extend_event(
 ) -> EventRecord:
     found = await _up_to_date(tx, event, caller)
     situation = await store.situation(tx, found.start, found.unit)
-    longer = rules.extended(situation, found, extension.end, tx.now)
+    longer = rules.extended(situation, found, extension.end, tx.now, extension.late_agreed)
     return (await actions.commit(tx, [(found, longer)]))[0]
 
 

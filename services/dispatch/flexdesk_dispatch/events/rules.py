@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 from uuid import UUID, uuid4
 
-from flexdesk_dispatch.events import limits
+from flexdesk_dispatch.events import limits, timing
 from flexdesk_dispatch.events.cautions import Cautions
 from flexdesk_dispatch.events.models import EventRecord, Instruction, Stop
 from flexdesk_shared.allowances import allowances, greatest_run, has_limits, least_run
@@ -56,7 +56,14 @@ class Situation:
         return self.cautions.held_by(Span(self._answering_from(service, run), run.end))
 
     def _answering_from(self, service: str, run: Span) -> datetime:
-        return run.start - self.response_minutes(service) * MINUTE
+        return run.start - self.response_at(service, run.start) * MINUTE
+
+    def response_at(self, service: str, start: datetime) -> int:
+        """A variant's response time holds in its own windows."""
+        return timing.response_at(self.windows_of(service), start, self.response_minutes(service))
+
+    def soonest(self, service: str, now: datetime) -> datetime:
+        return timing.soonest(self.windows_of(service), now, self.response_minutes(service))
 
     def declaration(self, service: str, moment: datetime) -> Declaration | None:
         wanted = (service, week_of(moment))
@@ -72,12 +79,14 @@ class Situation:
 
 
 def instructed(situation: Situation, wanted: Instruction, now: datetime) -> EventRecord:
-    product, response = PRODUCTS[wanted.service], situation.response_minutes(wanted.service)
+    product = PRODUCTS[wanted.service]
     if product.dispatch == "never":
         raise NotAllowed(f"{product.title} is never dispatched", where="service")
-    earliest = ceil_to(now + response * MINUTE, MINUTE)
-    start = wanted.start or earliest
-    if start < earliest:
+    start = wanted.start or situation.soonest(wanted.service, now)
+    if not wanted.late_agreed:
+        timing.check_in_time(situation.windows_of(wanted.service), start, now)
+    response = situation.response_at(wanted.service, start)
+    if start < (earliest := ceil_to(now + response * MINUTE, MINUTE)):
         raise NotAllowed(
             f"the response time is {response} minutes, so it can start at {show(earliest)} at the "
             "soonest",
@@ -111,6 +120,7 @@ def called(
         instructed_at=now,
         min_run_minutes=least,
         recovery_waived=wanted.waive_recovery,
+        late_agreed=wanted.late_agreed,
         claims=Period(start=start, end=end),
         warnings=situation.warnings(wanted.service, direction, Span(start, end)),
     )
@@ -121,8 +131,10 @@ def callable_w(situation: Situation, service: str, direction: Direction, now: da
     passed over. It is asked of every unit at once, so it makes no event."""
     if not (windows := situation.windows_of(service)):
         return 0
-    start = ceil_to(now + situation.response_minutes(service) * MINUTE, MINUTE)
+    start = timing.soonest(windows, now, situation.response_minutes(service))
     if not any(window.start <= start < window.end for window in windows):
+        return 0
+    if timing.is_late(windows, start, now):
         return 0
     if len(powers := {each.capacity_w for each in windows}) == 1 and _nothing_hinders(
         situation, windows, direction
@@ -145,7 +157,7 @@ def _nothing_hinders(situation: Situation, windows: Sequence[Window], way: Direc
         and not situation.cautions.set_points
         and not (contract.end or has_limits(contract))
         and way in contract.directions
-        and not any(each.withdrawn for each in windows)
+        and not any(each.withdrawn or each.timing for each in windows)
     )
 
 
@@ -178,6 +190,7 @@ def _allowed(
     ends += _ends(situation, service, start, event_id, waived=waived)
     end, because = min(ends, key=lambda each: each[0])
     least = least_run(unit.binding, situation.declaration(service, start))
+    least = max(least, window.timing.min_run_minutes if window.timing else 0)
     if end <= start:
         raise NotAllowed(f"{unit.id} has no time left before {because}")
     if end < start + least * MINUTE:
@@ -214,6 +227,7 @@ def _ends(
     others = situation.called(but=event_id)
     live = merged(span for each in situation.windows_of(service) for span in each.live_spans)
     yield next((span.end for span in live if start in span), start), "the end of the window"
+    yield from timing.changes_of_terms(situation.windows_of(service), start)
     yield contract.span.end, "the end of the contract"
     if greatest := greatest_run(contract, declaration):
         yield start + greatest * MINUTE, f"the greatest run of {greatest} minutes"
@@ -258,7 +272,13 @@ def _called_power(window: Window, power_w: int | None) -> int:
     )
 
 
-def extended(situation: Situation, event: EventRecord, end: datetime, now: datetime) -> EventRecord:
+def extended(
+    situation: Situation,
+    event: EventRecord,
+    end: datetime,
+    now: datetime,
+    late_agreed: str | None = None,
+) -> EventRecord:
     if event.state not in ("instructed", "running") or event.end <= now or event.stop_sent:
         raise NotAllowed("only an event that is instructed or running can be extended")
     if end <= event.end:
@@ -269,12 +289,15 @@ def extended(situation: Situation, event: EventRecord, end: datetime, now: datet
     if end > latest:
         raise NotAllowed(f"{because} allows it no later than {show(latest)}", where="end")
     windows, last = situation.windows_of(event.service), event.legs[-1]
+    if not late_agreed:
+        timing.check_in_time(windows, event.end, now)
     in_part = any(each.id == last.window and each.capacity_w > last.capacity_w for each in windows)
     claimed = event.claims or event
     return event.but(
         end=end,
         legs=legs_over(windows, Span(event.start, end), last.capacity_w if in_part else None),
         ends_because=AS_INSTRUCTED,
+        late_agreed=late_agreed or event.late_agreed,
         recovered_at=end + (event.recovered_at - event.end),
         claims=Period(start=claimed.start, end=max(claimed.end, end)),
         warnings=situation.warnings(event.service, event.direction, Span(event.start, end)),

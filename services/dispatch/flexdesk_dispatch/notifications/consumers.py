@@ -11,17 +11,24 @@ from flexdesk_shared.messages.holds import Hold
 from flexdesk_shared.messages.homes import HomeAudit
 from flexdesk_shared.messages.settlement import ServiceFailure, StatementIssued
 from flexdesk_shared.messages.terms import PriceNotice, TermsHistory
+from flexdesk_shared.messages.trades import TradeResult
 
 
 async def on_windows(tx: Tx, windows: Sequence[tuple[Window, bool]]) -> None:
     """Each comes with whether it is the first that is known of that window."""
     news = []
     for window, is_new in windows:
-        if is_new or window.is_newly_reinstated:
+        if (is_new or window.is_newly_reinstated) and not window.refined_away:
             news.append(_about("window.accepted", window))
+        elif not window.withdrawn:
+            news.append(_about("window.changed", window))
         if window.withdrawn and (is_new or not window.is_newly_reinstated):
             news.append(_about("window.withdrawn", window))
     await store.add(tx, news)
+
+
+async def on_trade_results(tx: Tx, results: Sequence[TradeResult]) -> None:
+    await store.add(tx, [_about("trade.decided", each) for each in results])
 
 
 async def on_declarations(tx: Tx, declarations: Sequence[Declaration]) -> None:

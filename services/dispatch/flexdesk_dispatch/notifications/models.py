@@ -30,6 +30,8 @@ NewsType = Literal[
     "prices.changed",
     "contract.changed",
     "reinforcement.changed",
+    "trade.decided",
+    "window.changed",
 ]
 URGENT: frozenset[NewsType] = frozenset(
     (

@@ -12,8 +12,8 @@ from pydantic import Field, model_validator
 from flexdesk_shared import limits
 from flexdesk_shared.fields import Exact, Model, Name, Price
 from flexdesk_shared.gbtime import EPOCH, HALF_HOUR
+from flexdesk_shared.lost_offers import LostBecause
 from flexdesk_shared.messages.diary import HalfHours
-from flexdesk_shared.messages.trades import LostBecause
 
 Selection = Literal["merit", "least-cost"]
 Pricing = Literal["bid", "clear"]
@@ -32,7 +32,7 @@ class Terms(Model):
     """An offer whose least is more than this many times the need is set aside."""
 
 
-class Need(HalfHours):
+class TradeNeed(HalfHours):
     need_w: Power
     availability_ceiling: Price | None = None
     """In pounds for a MW for an hour."""
@@ -64,7 +64,7 @@ class NamedOffer(Offer):
 
 class Book(Model):
     terms: Terms
-    needs: list[Need]
+    needs: list[TradeNeed]
     """None overlaps another."""
     offers: list[NamedOffer]
     """In the order in which they came."""

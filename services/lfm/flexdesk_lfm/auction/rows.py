@@ -8,7 +8,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from flexdesk_lfm.auction import rules
-from flexdesk_lfm.auction.book import Book, NamedOffer, Need, Offer, Terms
+from flexdesk_lfm.auction.book import Book, NamedOffer, Offer, Terms, TradeNeed
 from flexdesk_shared import limits
 from flexdesk_shared.errors import BadInput, ManyFaults, Refusal, placed
 from flexdesk_shared.fields import Name, Price
@@ -43,8 +43,8 @@ class NeedRow(HalfHours):
     utilisation_ceiling: Price | None = None
 
     @property
-    def need(self) -> Need:
-        return Need(**vars(self), need_w=watts_in(self.need_kw))
+    def need(self) -> TradeNeed:
+        return TradeNeed(**vars(self), need_w=watts_in(self.need_kw))
 
 
 class OfferRow(HalfHours):

@@ -12,19 +12,19 @@ from flexdesk_lfm.auction.book import (
     Book,
     Cleared,
     Entrant,
-    Need,
     Offer,
     Outcome,
     Taken,
     Terms,
+    TradeNeed,
     halves_of,
     millionths,
 )
 from flexdesk_shared import limits
 from flexdesk_shared.errors import BadInput
-from flexdesk_shared.messages.trades import LostBecause
+from flexdesk_shared.lost_offers import LostBecause
 
-Needs = Mapping[int, Need]
+Needs = Mapping[int, TradeNeed]
 """By the number of each half hour that has a need of more than 0."""
 
 
@@ -57,11 +57,11 @@ def clear(book: Book, within_s: float = limits.CLEARING_S) -> Cleared:
     return Cleared(outcomes, short_w / 2000, Fraction(cost, 2 * 10**18), proved)
 
 
-def by_half_hour(needs: Sequence[Need]) -> Needs:
+def by_half_hour(needs: Sequence[TradeNeed]) -> Needs:
     return {half: need for need in needs if need.need_w for half in halves_of(need)}
 
 
-def check_needs(needs: Sequence[tuple[str, Need]]) -> None:
+def check_needs(needs: Sequence[tuple[str, TradeNeed]]) -> None:
     """Takes one trade's needs, each with its place in the request or the file."""
     in_order = sorted(needs, key=lambda each: each[1].start)
     for (_, earlier), (place, need) in pairwise(in_order):

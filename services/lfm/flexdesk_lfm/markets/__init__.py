@@ -1,0 +1,1 @@
+"""Markets: the templates from which trades take their terms and their timetable."""

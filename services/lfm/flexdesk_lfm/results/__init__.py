@@ -1,0 +1,1 @@
+"""What happens when a gate closes: clearing, confirming, and announcing the results."""
