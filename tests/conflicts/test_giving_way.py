@@ -106,8 +106,12 @@ def test_dispatch_warns_of_a_known_conflict_and_an_instruction_raises_its_alert(
     world.add_unit()
     desk = Desk(world)
     desk.window(service="dynamic")
-    desk.upload(theirs(ends=["18:00"]))
+    world.add_zone("southam", services=["restore"])
+    world.add_unit("set", zone="southam", asset_ids=["Set-1"])
+    desk.upload(theirs(ends=["18:00"]) + theirs("SET-1", at="Southam"))
     world.advance("12 16:45")
+    order = world.room.get("/dispatch/v1/zones/southam/merit-order", service="restore")
+    assert "known conflict" in order["candidates"][0]["warnings"][0]
     order = world.room.get("/dispatch/v1/zones/warwick/merit-order", service="dynamic")
     (warning,) = order["candidates"][0]["warnings"]
     assert "17:30" in warning

@@ -65,10 +65,11 @@ class Resolution(State):
 
 
 class KnownConflict(HalfHours):
-    """Time of one of a unit's windows or events that is in a conflict."""
+    """Time in which a unit's service is in a conflict, or in which to call it would cause one."""
 
-    finding: UUID
-    service: ServiceName
+    finding: UUID | None
+    service: ServiceName | None
+    """Both are null where the ESO holds the unit, whatever the DSO has planned."""
     direction: Direction
     with_eso: bool
     """False where the DSO's own services overload the network."""

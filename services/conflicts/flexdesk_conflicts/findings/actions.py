@@ -10,6 +10,7 @@ from uuid import UUID
 
 from prometheus_client import Counter, Histogram
 
+from flexdesk_conflicts.detection.entries import asset_keys
 from flexdesk_conflicts.detection.models import Hit, Kind
 from flexdesk_conflicts.exchange import actions as exchange
 from flexdesk_conflicts.exchange import store as files
@@ -18,7 +19,7 @@ from flexdesk_conflicts.findings.checking import Day
 from flexdesk_conflicts.findings.eso_commitments import changed_commitments
 from flexdesk_conflicts.findings.known import news_of
 from flexdesk_conflicts.findings.models import FindingRecord
-from flexdesk_conflicts.int009.models import Amendment
+from flexdesk_conflicts.int009.models import Amendment, Service
 from flexdesk_conflicts.network import store as network
 from flexdesk_conflicts.schedule import store as schedule
 from flexdesk_conflicts.schedule.days import day_of, span_of
@@ -53,12 +54,14 @@ async def _facts(
 ) -> Day:
     diary = await schedule.diary(tx, day, {*also, *await schedule.zones_with_rows(tx, day)})
     eso_lines = await files.eso_lines(tx, span_of(day))
-    # The ESO may name a unit that has no rows: one that is exclusive, or any in an amendment.
+    # The ESO may name a unit that has no rows, in a service or in an amendment.
     named: list[Unit] = []
     if any(isinstance(line.item, Amendment) for line in eso_lines):
         named = await copies.find(tx, Unit)
     elif eso_lines:
-        named = await schedule.exclusive_units(tx)
+        theirs = (line.item for line in eso_lines if isinstance(line.item, Service))
+        keys = asset_keys({name for each in theirs for name in (*each.asset_ids, *each.mpans)})
+        named = await schedule.units_bearing_on(tx, keys)
     return Day(
         now=tx.now,
         diary=replace(diary, units={unit.id: unit for unit in named} | diary.units),

@@ -19,11 +19,11 @@ from flexdesk_conflicts.network.loaded import Network
 from flexdesk_conflicts.schedule import rules as schedule
 from flexdesk_conflicts.schedule.alternatives import Alternatives
 from flexdesk_conflicts.schedule.models import Alternative, Diary, Planned, Rules
-from flexdesk_shared.gbtime import DAY, HALF_HOUR, Span
+from flexdesk_shared.gbtime import DAY, HALF_HOUR, Span, merged
 from flexdesk_shared.messages.diary import Window, by_unit
 from flexdesk_shared.messages.market import Constraint
 from flexdesk_shared.messages.register import Unit
-from flexdesk_shared.products import SIGN
+from flexdesk_shared.products import SIGN, Direction
 from flexdesk_shared.reliability import Reliability
 from flexdesk_shared.tariff import Prices
 
@@ -158,14 +158,28 @@ class Day:
     def alternatives_to(self, window: Window, span: Span) -> list[Alternative]:
         """The units that are free for all of that time, and that the ESO does not hold."""
         free = self._alternatives.during(window.zone, window.service, window.direction, span)
-        theirs = [each for half in span.half_hours() for each in self.eso_at[half.start]]
+        return [
+            each
+            for each in free
+            if not any(map(span.overlaps, self.held.get((each.unit, window.direction), ())))
+        ]
 
-        def is_held(unit: Unit) -> bool:
-            keys, ours = _keys([unit]), SIGN[window.direction]
-            on_it = (each for each in theirs if not keys.isdisjoint(each.keys))
-            return any(each.sign != ours or unit.contract.exclusive for each in on_it)
-
-        return [each for each in free if not is_held(self.diary.units[each.unit])]
+    @cached_property
+    def held(self) -> dict[tuple[str, Direction], list[Span]]:
+        """By unit and direction: when a call would clash with the ESO's service on that unit."""
+        units_called = defaultdict(list)
+        for unit in self.diary.units.values():
+            for key in _keys([unit]):
+                units_called[key].append(unit)
+        halves = defaultdict(list)
+        for theirs in self.eso:
+            for unit in (each for key in theirs.keys for each in units_called.get(key, ())):
+                for direction, sign in SIGN.items():
+                    if sign != theirs.sign or unit.contract.exclusive:
+                        halves[unit.id, direction].append(
+                            Span(theirs.start, theirs.start + HALF_HOUR)
+                        )
+        return {key: merged(spans) for key, spans in halves.items()}
 
     def needs_replacing(self, record: FindingRecord) -> bool:
         """Whether the DSO is giving up time ahead, and has yet to accept as much in its place."""

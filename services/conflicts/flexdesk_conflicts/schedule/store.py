@@ -131,11 +131,20 @@ async def diary(tx: Tx, day: date, zones: Collection[str]) -> Diary:
     )
 
 
-async def exclusive_units(tx: Tx) -> list[Unit]:
-    is_exclusive = _copy.body["contract"]["exclusive"].astext == "true"
-    return await tx.all(
-        Unit, sa.select(json_text(_copy.body)).where(_copy.topic == Unit.topic, is_exclusive)
-    )
+async def units_bearing_on(tx: Tx, keys: Collection[str]) -> list[Unit]:
+    """Those that go by any of these names, in lower case, and those that are exclusive."""
+    body = _copy.body
+
+    def is_named(name: sa.SQLColumnExpression[str]) -> Condition:
+        return any_of(sa.func.lower(name, type_=sa.Text), keys)
+
+    def lists_one(field: str) -> Condition:
+        name = sa.func.jsonb_array_elements_text(body[field]).column_valued("name")
+        return sa.exists().where(is_named(name)).correlate(shared.copies)
+
+    is_exclusive = body["contract"]["exclusive"].astext == "true"
+    wanted = is_exclusive | is_named(_copy.id) | lists_one("asset_ids") | lists_one("mpans")
+    return await tx.all(Unit, sa.select(json_text(body)).where(_copy.topic == Unit.topic, wanted))
 
 
 async def planned(tx: Tx, day: date, zones: Collection[str] | None = None) -> list[Planned]:

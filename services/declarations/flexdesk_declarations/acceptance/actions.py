@@ -93,7 +93,8 @@ async def _reopened(tx: Tx, zones: set[str], during: Span) -> dict[tuple[str, st
     spans: dict[tuple[str, str], list[Span]] = defaultdict(list)
     for known in await copies.find_for(tx, KnownConflicts, during, "zone", zones):
         for each in known.conflicts:
-            spans[known.zone, each.service] += [each.span] if each.replaceable else []
+            if each.replaceable and each.service:
+                spans[known.zone, each.service].append(each.span)
     return spans
 
 
