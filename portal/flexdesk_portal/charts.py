@@ -7,6 +7,7 @@ from datetime import datetime
 
 from flexdesk_client.declarations.models import Coverage
 from flexdesk_client.dispatch.models import LiveMinute
+from flexdesk_client.metering.models import Outline
 from flexdesk_client.settlement.models import MinuteDelivery
 from flexdesk_portal.formatting import figure, local
 from flexdesk_shared.gbtime import MINUTE, Span, ceil_to, merged
@@ -115,6 +116,25 @@ def delivery(minutes: Sequence[LiveMinute | MinuteDelivery], least_minutes: int 
         Series("Reading", "reading", steps(each.reading_w for each in minutes)),
     ]
     return _over_time(Span(start, end), series, "MW, export positive")
+
+
+def outline(found: Outline) -> Chart:
+    """A meter file's readings. Where several share a place, it draws the highest and the lowest."""
+
+    def steps(powers_kw: Sequence[float | None]) -> list[Step]:
+        return [(n * found.minutes, (n + 1) * found.minutes, kw) for n, kw in enumerate(powers_kw)]
+
+    series = [Series("Reading", "reading", steps(found.most_kw))]
+    if found.least_kw != found.most_kw:
+        lowest = Series("Lowest", "baseline", steps(found.least_kw))
+        series = [lowest, replace(series[0], name="Highest")]
+    span = Span(found.start, found.start + len(found.most_kw) * found.minutes * MINUTE)
+    y_title = "kW, in the file’s own sign"
+    if span.minutes <= 7 * 1440:
+        return replace(_over_time(span, series, y_title), from_zero=True)
+    places = [span.minutes * part / 8 for part in (1, 3, 5, 7)]
+    ticks = [(at, f"{local(span.start + at * MINUTE):%-d %b %y}") for at in places]
+    return Chart(series, span.minutes, ticks, "London time", y_title, from_zero=True)
 
 
 def cover(coverage: Sequence[Coverage]) -> Chart:

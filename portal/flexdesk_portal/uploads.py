@@ -8,7 +8,17 @@ from starlette.datastructures import UploadFile
 from flexdesk_portal.fields import Field
 from flexdesk_portal.forms import Form, Values
 
-FILE = Field("file", "File", "file", hint="CSV or xlsx.")
+
+def one_of(name: str, label: str, choices: dict[str, str]) -> Field:
+    return Field(name, label, "choice", optional=True, choices=choices)
+
+
+FILE = Field("file", "File", "file", hint="CSV or xlsx, or a zip of one.")
+DECIMAL = one_of("decimal", "Decimal mark", {"point": "Point", "comma": "Comma"})
+TABLE_OPTIONS = (
+    one_of("dates", "Dates are", {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}),
+    DECIMAL,
+)
 
 
 @dataclass(frozen=True)

@@ -53,10 +53,16 @@ class ManyFaults(BadInput):
 class Unclear(BadInput):
     """The file allows more than one reading, and an option would settle it."""
 
-    def __init__(self, doubt: str, option: str, value: str, *, where: str) -> None:
-        super().__init__(f"{doubt}; pass --{option} {value}", where=where)
-        self.option = option
-        self.as_parameter = BadInput(f"{doubt}; add {option}={value} to the query", where=where)
+    def __init__(self, doubt: str, option: str, value: str, *, where: str, flag: str = "") -> None:
+        """`flag` is the advice for the command, where that is not the option with the value."""
+        flag = flag or f"--{option.replace('_', '-')} {value}"
+        super().__init__(f"{doubt}; pass {flag}", where=where)
+        self.doubt, self.option, self.value = doubt, option, value
+
+    @property
+    def as_parameter(self) -> BadInput:
+        cause = f"{self.doubt}; add {self.option}={self.value} to the query"
+        return BadInput(cause, where=self.where)
 
 
 class NotAllowed(Refusal):

@@ -111,6 +111,9 @@ def _one_line(text: str) -> str:
 
 
 ID_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$"
+SORT_CODE_PATTERN = r"^[0-9]{2}-?[0-9]{2}-?[0-9]{2}$"
+ACCOUNT_PATTERN = r"^[0-9]{8}$"
+EMAIL_PATTERN = r"^[^@\s]+@[^@\s]+$"
 Id = Annotated[str, StringConstraints(pattern=ID_PATTERN)]
 Text = Annotated[
     str,

@@ -6,14 +6,27 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from flexdesk_shared.errors import BadInput, Refusal
-from flexdesk_shared.fields import ID_PATTERN, OUT_OF_TIME
+from flexdesk_shared.fields import (
+    ACCOUNT_PATTERN,
+    EMAIL_PATTERN,
+    ID_PATTERN,
+    OUT_OF_TIME,
+    SORT_CODE_PATTERN,
+)
 from flexdesk_shared.gbtime import Month
 
 PATTERNS = {
     ID_PATTERN: "use up to 64 letters, digits, dots, hyphens and underscores",
     Month.PATTERN: "write a month as 2026-01",
+    SORT_CODE_PATTERN: "write a sort code as 6 digits, with any zeros at its start",
+    ACCOUNT_PATTERN: "write an account number as 8 digits, with any zeros at its start",
+    EMAIL_PATTERN: "write an email address, such as name@example.com",
 }
-PLAIN = {"missing": "this is needed", "extra_forbidden": "there is no such field"}
+PLAIN = {
+    "missing": "this is needed",
+    "extra_forbidden": "there is no such field",
+    "string_pattern_mismatch": "this holds a character that is not allowed, or is too long",
+}
 
 
 def cause_of(error: ErrorDetails) -> str:

@@ -25,9 +25,10 @@ MOVES_NO_MONEY = {
 }
 NOT_WALKED = {
     *("place_bid", "withdraw_bid", "place_orders", "choose_how_to_pay", "send_conditions"),
-    "add_portfolio",
+    *("add_portfolio", "upload_fleet_file"),
 }
-"""These participants are in no tender or market, and each has its one portfolio from the start."""
+"""These participants are in no tender or market, and each has its one portfolio from the start.
+Their units have no MPANs, and a file for many units is stored just as a file for one is."""
 
 
 def table(span, kw, step=HALF_HOUR):
@@ -191,6 +192,10 @@ class Schemer:
         file = table(self._read_span(), self._watts() / 1000, MINUTE)
         options = {"sign": "export", "step": 1, "reason": "Reread"}
         self.client.post(f"{M}/units/{self.load}/files", file, **options)
+
+    def save_file_options(self):
+        options = {"multiplier": self._one(["0.5", "1", "2"])}
+        self.client.put(f"{M}/units/{self.load}/file-options", options)
 
     def strike_out_readings(self):
         span = self._one([self._read_span()] * 3 + [SAMPLE])

@@ -65,3 +65,26 @@ def test_a_list_can_be_paged_from_its_end(world):
     first = world.admin.get(f"{API}/zones", limit=3, reverse=True)
     rest = world.admin.get(f"{API}/zones", limit=3, reverse=True, cursor=first["next_cursor"])
     assert [zone["id"] for zone in first["items"] + rest["items"]] == ["z4", "z3", "z2", "z1", "z0"]
+
+
+def test_a_spreadsheets_dates_mpans_and_bank_details_are_never_guessed_at(world):
+    world.add_unit("old")
+    units = UNITS + "".join(
+        f"u{n};U;acme;warwick;standby;1;01/0{n}/2026;;{mpan};\n"
+        for n, mpan in ((2, "1200000000002.0"), (3, "1.200023305967E+12"), (4, ""))
+    )
+    with refused(422, '"01/02/2026" could be day or month first', "add dates=dmy"):
+        imported(world, "units", units)
+    entries = imported(world, "units", units, dates="dmy")["entries"]
+    assert [(each["contract"]["start"], each["mpans"]) for each in entries] == [
+        ("2026-02-01", ["1200000000002"]),
+        ("2026-03-01", ["1200023305967"]),
+        ("2026-04-01", []),
+    ]
+    people = "id,name,account_name,sort_code,account_number\np,P,P Ltd,{},{}\n"
+    with refused(422, "sort_code: it has 5 digits and needs 6", "dropped the zeros"):
+        imported(world, "participants", people.format("10203", "12345678"))
+    with refused(422, "write 6 digits", "account_number: it has 6 digits and needs 8"):
+        imported(world, "participants", people.format("01/02/2003", "123456"))
+    (made,) = imported(world, "participants", people.format("20 30 40", "12345678.0"))["entries"]
+    assert made["bank_account"] == {"name": "P Ltd", "sort_code": "203040", "number": "12345678"}

@@ -26,7 +26,7 @@ class Days:
         self.days = [first + n * DAY for n in range(3)]
         self.halves = {day: [h.start for h in day_span(day).half_hours()] for day in self.days}
         starts = [start for halves in self.halves.values() for start in halves]
-        self.kw = {start: 100.25 + n for n, start in enumerate(starts)}
+        self.kw = {start: 100.25 + n * 37 % 151 for n, start in enumerate(starts)}
         self.expected = {minute_number(start): round(kw * 1000) for start, kw in self.kw.items()}
 
     def listed(self, header, row):

@@ -87,12 +87,10 @@ def test_one_meter_is_picked_from_several(rows):
         (minutes(1, 1) + "\n2026-02-30 17:02,1", ["row 4", "not a date"]),
         (minutes(1, 1) + "\n,1", ["row 4", "date is missing"]),
         (minutes(1, "1,5"), ["row 3", "more cells"]),
-        (minutes(1) + "\n2026-01-13 17:00:30,1", ["row 3", "whole minute"]),
         ("date,kWh\n2026-01-13,1\n2026-01-14,1", ["no times"]),
         ("date,period,kW\n2026-01-13,48,1\n2026-01-13,49,1", ["row 3", "period 49"]),
         ("time,kW\n", ["no readings"]),
         (minutes("?", ""), ["no readings"]),
-        (minutes(*range(9000, 9020), header="time,Register kWh"), ["register"]),
     ],
 )
 def test_a_faulty_or_ambiguous_file_is_refused_with_its_row_cause_and_flag(text, words):

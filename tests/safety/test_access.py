@@ -46,6 +46,7 @@ BODIES = {
     "add_webhook": {"url": "https://hooks.invalid/", "participant": OWNER},
     "set_concurrency": {"concurrency": 2},
     "send_test_dispatch": {"unit": UNIT},
+    "save_file_options": {"timezone": "UTC"},
     "send_reading": READING,
     "send_readings": BATCH,
     "send_test_readings": BATCH,

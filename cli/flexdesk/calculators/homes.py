@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
-from decimal import Decimal
 from pathlib import Path
 from typing import Annotated
 
 from flexdesk.calculators.folder.meters import path_of, read_meter
 from flexdesk.calculators.folder.reading import FolderOptions
+from flexdesk.calculators.folder.tables import MeterColumns
 from flexdesk.display import print_facts, print_table
 from flexdesk_declarations.homes import rules
 from flexdesk_declarations.homes.models import (
@@ -20,26 +20,24 @@ from flexdesk_declarations.homes.models import (
     ProfilePoint,
     RefusedHome,
 )
-from flexdesk_metering.files.models import FileOptions, Multiplier
+from flexdesk_metering.files.evidence import Context
+from flexdesk_metering.files.signs import FACTOR
 from flexdesk_metering.homes.rules import demand_in
 from flexdesk_settlement.homes.rules import period_pay
 from flexdesk_shared.errors import BadInput, ManyFaults, Refusal, placed
-from flexdesk_shared.fields import Model, Name, Pounds
+from flexdesk_shared.fields import Model, Pounds
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.homes import Metering, PayTerms, PeriodName
 from flexdesk_shared.money import show_pounds, total
 from flexdesk_shared.tables import files
-from flexdesk_shared.tables.records import read_file, sift_rows
+from flexdesk_shared.tables.numbers import DecimalMark
+from flexdesk_shared.tables.records import Conventions, read_file, sift_rows
 
 
-class ContractRow(Model):
+class ContractRow(MeterColumns):
     period: Annotated[PeriodName, AsKey]
     metering: Annotated[Metering, AsKey]
     target_kw: Kw
-    readings: str
-    column: Name | None = None
-    timezone: Name | None = None
-    multiplier: Multiplier = Decimal(1)
 
 
 class DayResult(Model):
@@ -68,8 +66,9 @@ class MonthResult(Model):
     periods: list[PeriodResult]
 
 
-def read_profiles(path: Path | None) -> list[ProfilePoint]:
-    return rules.check_profiles(read_file(path, ProfilePoint)) if path else []
+def read_profiles(path: Path | None, decimal: DecimalMark | None = None) -> list[ProfilePoint]:
+    conventions = Conventions(decimal=decimal)
+    return rules.check_profiles(read_file(path, ProfilePoint, conventions)) if path else []
 
 
 @contextmanager
@@ -87,11 +86,14 @@ def settle_portfolio(
 ) -> MonthResult:
     listed = files.needed_table_in(folder, "homes")
     postcodes = read_file(files.needed_table_in(folder, "postcodes"), PostcodeRow)
-    rows, faults = sift_rows(files.load(listed), listed.name, Home)
+    rows, faults = sift_rows(
+        files.load(listed), listed.name, Home, Conventions(decimal=options.decimal)
+    )
     homes, refused = rules.qualifying(rows, faults, {row.value.postcode for row in postcodes}, {})
-    roll, profiles = rules.roll_of(homes, month), read_profiles(files.table_in(folder, "profiles"))
+    profiles = read_profiles(files.table_in(folder, "profiles"), options.decimal)
+    roll, contracts = rules.roll_of(homes, month), files.needed_table_in(folder, "contracts")
     periods: dict[PeriodName, PeriodResult] = {}
-    for row in read_file(files.needed_table_in(folder, "contracts"), ContractRow):
+    for row in read_file(contracts, ContractRow, options.conventions(contracts, month)):
         given = row.value
         with placed(row.place):
             if given.period in periods:
@@ -100,16 +102,16 @@ def settle_portfolio(
             baseline = rules.baseline_kw(roll, given.metering, month, starts_at, profiles)
         with _naming_refused_homes(refused, listed.name), placed(row.place):
             capacity = rules.capacity_kw(baseline, given.target_kw)
-        stated = given.model_dump(include={"column", "timezone", "multiplier"})
         file, _ = read_meter(
             path_of(folder, given.readings, row.place),
-            FileOptions(**stated, dates=options.dates),
+            given.file_options(options.dates, options.decimal),
             month,
             row.place,
-            step=30,
+            Context(step=30, kind="demand"),
         )
         contract = rules.contract_for(month, given.period, hours, baseline, capacity)
-        pay = period_pay(contract, PayTerms(), demand_in(file, 1, "folder", "folder", month))
+        demand = demand_in(file, -FACTOR[file.sign], "folder", "folder", month)
+        pay = period_pay(contract, PayTerms(), demand)
         periods[given.period] = PeriodResult(
             period=given.period,
             baseline_kw=float(baseline),

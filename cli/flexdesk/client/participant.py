@@ -132,12 +132,13 @@ class Client(Connection):
     def upload(self, unit: str, file: Path, /, **options: object) -> Stored:
         """Uploads a meter file.
 
-        The options are those of `flexdesk meter read`, and `sign` and `reason`.
+        The options are those of `flexdesk meter read`, and `reason`. The answer's warnings
+        include those about how the file was read.
         """
         path = f"{_at('metering', unit)}/files"
-        return Stored.model_validate(
-            self.post(path, file.read_bytes(), name=file.name, **options)["stored"]
-        )
+        answer = self.post(path, file.read_bytes(), name=file.name, **options)
+        said = [*answer["stored"].get("warnings", ()), *answer["understood"].get("warnings", ())]
+        return Stored.model_validate(answer["stored"] | {"warnings": said or None})
 
     def baseline(self, unit: str, month: str) -> Baseline:
         path = f"{_at('metering', unit)}/baselines/{quote(month, safe='')}"

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from flexdesk.commands.options import Dates, Json, MonthOption, checked, month_of
+from flexdesk.commands.options import Dates, DecimalOption, Json, MonthOption, checked, month_of
 
 PANEL = "Work it out"
 
@@ -18,6 +18,7 @@ def sustain(
     month: MonthOption,
     morning_starts_at: Morning = None,
     dates: Dates = None,
+    decimal: DecimalOption = None,
     as_json: Json = False,
 ) -> None:
     """Work out a month of Sustain-H for a portfolio of homes, from a folder of tables."""
@@ -27,7 +28,9 @@ def sustain(
     from flexdesk_declarations.homes.models import Hours
 
     hours = checked(Hours, morning_starts_at=morning_starts_at)
-    result = settle_portfolio(folder, month_of(month), hours, checked(FolderOptions, dates=dates))
+    result = settle_portfolio(
+        folder, month_of(month), hours, checked(FolderOptions, dates=dates, decimal=decimal)
+    )
     (print_json if as_json else print_month)(result)
 
 
@@ -46,9 +49,11 @@ def sustain_value(
     months: Annotated[int, typer.Option(min=1, max=12, help="The season's length.")] = 4,
     profiles: Annotated[Path | None, typer.Option(help="The operator's table of them.")] = None,
     morning_starts_at: Morning = None,
+    decimal: DecimalOption = None,
     as_json: Json = False,
 ) -> None:
     """Estimate a portfolio's baseline, capacity and best-case revenue, before enrolling it."""
+    from flexdesk.calculators.folder.reading import FolderOptions
     from flexdesk.calculators.homes import read_profiles
     from flexdesk.display import print_facts, print_json
     from flexdesk_declarations.homes import rules
@@ -69,7 +74,7 @@ def sustain_value(
         metering=metering,
     )
     starts_at = checked(Hours, morning_starts_at=morning_starts_at).start_of(asked.period)
-    points = read_profiles(profiles)
+    points = read_profiles(profiles, checked(FolderOptions, decimal=decimal).decimal)
     baseline = rules.baseline_kw(asked, asked.metering, month_of(month), starts_at, points)
     value = rules.estimate(baseline, asked.target_kw, PayTerms(), months)
     if as_json:

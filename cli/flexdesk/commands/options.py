@@ -21,6 +21,10 @@ MonthOption = Annotated[str, typer.Option("--month", metavar="YYYY-MM", show_def
 Dates = Annotated[
     str | None, typer.Option(metavar="dmy|mdy|ymd", help="Where the file leaves the order open.")
 ]
+DecimalOption = Annotated[
+    str | None,
+    typer.Option("--decimal", metavar="point|comma", help="Where the file leaves the mark open."),
+]
 ClientId = Annotated[str, typer.Option(envvar="FLEXDESK_CLIENT_ID", show_default=False)]
 ClientSecret = Annotated[str, typer.Option(envvar="FLEXDESK_CLIENT_SECRET", show_default=False)]
 

@@ -9,6 +9,7 @@ from flexdesk.commands.options import (
     ClientId,
     ClientSecret,
     Dates,
+    DecimalOption,
     Json,
     MonthOption,
     addresses_of,
@@ -47,7 +48,13 @@ def demo(
 
 
 @app.command(rich_help_panel="Work it out")
-def settle(folder: Path, month: MonthOption, dates: Dates = None, as_json: Json = False) -> None:
+def settle(
+    folder: Path,
+    month: MonthOption,
+    dates: Dates = None,
+    decimal: DecimalOption = None,
+    as_json: Json = False,
+) -> None:
     """Work out a month's statements from a folder of tables, or its zip file, with no server."""
     from flexdesk.calculators.folder.notes import notes_on
     from flexdesk.calculators.folder.packing import opened
@@ -56,7 +63,9 @@ def settle(folder: Path, month: MonthOption, dates: Dates = None, as_json: Json 
     from flexdesk.calculators.folder.settling import settle_folder
 
     with opened(folder) as path:
-        case = read_folder(path, month_of(month), checked(FolderOptions, dates=dates))
+        case = read_folder(
+            path, month_of(month), checked(FolderOptions, dates=dates, decimal=decimal)
+        )
     statements = settle_folder(case)
     print_statements(case.month, statements, notes_on(case, statements), as_json=as_json)
 
@@ -84,6 +93,7 @@ def replay(
     client_id: ClientId = "",
     client_secret: ClientSecret = "",
     dates: Dates = None,
+    decimal: DecimalOption = None,
     as_json: Json = False,
 ) -> None:
     """Live the same folder through the services, and print the statements that they issue."""
@@ -95,7 +105,9 @@ def replay(
     from flexdesk.simulation.sandbox import connected
 
     with opened(folder) as path:
-        case = read_folder(path, month_of(month), checked(FolderOptions, dates=dates))
+        case = read_folder(
+            path, month_of(month), checked(FolderOptions, dates=dates, decimal=decimal)
+        )
         check_replayable(case)
         platform = connected(addresses_of(url), client_id, client_secret) if url else _throwaway()
         with platform as sandbox:

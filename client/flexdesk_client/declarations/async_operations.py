@@ -736,11 +736,17 @@ class AsyncOperations:
         *,
         name: str | None = None,
         preview: bool | None = None,
+        dates: Literal["dmy", "mdy", "ymd"] | str | None = None,
+        decimal: Literal["point", "comma"] | str | None = None,
         idempotency_key: str | None = None,
     ) -> models.Imported:
         """Import table, for admin.
 
         Adds every row of a CSV or xlsx file, or none. A refusal names each faulty row.
+
+        `dates`: The order of a date, where the file leaves it open.
+
+        `decimal`: The decimal mark, where the file leaves it open.
         """
         return await self._sender.call(
             Call(
@@ -748,7 +754,7 @@ class AsyncOperations:
                 "/declarations/v1/imports/{}",
                 models.Imported,
                 (table,),
-                query={"name": name, "preview": preview},
+                query={"name": name, "preview": preview, "dates": dates, "decimal": decimal},
                 body=body,
                 idempotency_key=idempotency_key,
             )
@@ -1567,11 +1573,17 @@ class AsyncOperations:
         body: bytes,
         *,
         name: str | None = None,
+        dates: Literal["dmy", "mdy", "ymd"] | str | None = None,
+        decimal: Literal["point", "comma"] | str | None = None,
         idempotency_key: str | None = None,
     ) -> list[models.ProfilePoint]:
         """Upload profiles, for admin.
 
         Replaces them with a table of season, technology, time and kw. Contracts made stay.
+
+        `dates`: The order of a date, where the file leaves it open.
+
+        `decimal`: The decimal mark, where the file leaves it open.
         """
         return await self._sender.call(
             Call(
@@ -1579,7 +1591,7 @@ class AsyncOperations:
                 "/declarations/v1/seasons/{}/profiles",
                 list[models.ProfilePoint],
                 (season,),
-                query={"name": name},
+                query={"name": name, "dates": dates, "decimal": decimal},
                 body=body,
                 idempotency_key=idempotency_key,
             )
@@ -1692,6 +1704,8 @@ class AsyncOperations:
         *,
         name: str | None = None,
         preview: bool | None = None,
+        dates: Literal["dmy", "mdy", "ymd"] | str | None = None,
+        decimal: Literal["point", "comma"] | str | None = None,
         idempotency_key: str | None = None,
     ) -> models.Enrolment:
         """Enrol homes, for participant, admin.
@@ -1701,6 +1715,10 @@ class AsyncOperations:
 
         Each refused home is listed with its row and reason, and the rest go on. `preview`
         stores none.
+
+        `dates`: The order of a date, where the file leaves it open.
+
+        `decimal`: The decimal mark, where the file leaves it open.
         """
         return await self._sender.call(
             Call(
@@ -1708,7 +1726,7 @@ class AsyncOperations:
                 "/declarations/v1/portfolios/{}/homes",
                 models.Enrolment,
                 (portfolio,),
-                query={"name": name, "preview": preview},
+                query={"name": name, "preview": preview, "dates": dates, "decimal": decimal},
                 body=body,
                 idempotency_key=idempotency_key,
             )

@@ -726,11 +726,17 @@ class Operations:
         *,
         name: str | None = None,
         preview: bool | None = None,
+        dates: Literal["dmy", "mdy", "ymd"] | str | None = None,
+        decimal: Literal["point", "comma"] | str | None = None,
         idempotency_key: str | None = None,
     ) -> models.Imported:
         """Import table, for admin.
 
         Adds every row of a CSV or xlsx file, or none. A refusal names each faulty row.
+
+        `dates`: The order of a date, where the file leaves it open.
+
+        `decimal`: The decimal mark, where the file leaves it open.
         """
         return self._sender.call(
             Call(
@@ -738,7 +744,7 @@ class Operations:
                 "/declarations/v1/imports/{}",
                 models.Imported,
                 (table,),
-                query={"name": name, "preview": preview},
+                query={"name": name, "preview": preview, "dates": dates, "decimal": decimal},
                 body=body,
                 idempotency_key=idempotency_key,
             )
@@ -1555,11 +1561,17 @@ class Operations:
         body: bytes,
         *,
         name: str | None = None,
+        dates: Literal["dmy", "mdy", "ymd"] | str | None = None,
+        decimal: Literal["point", "comma"] | str | None = None,
         idempotency_key: str | None = None,
     ) -> list[models.ProfilePoint]:
         """Upload profiles, for admin.
 
         Replaces them with a table of season, technology, time and kw. Contracts made stay.
+
+        `dates`: The order of a date, where the file leaves it open.
+
+        `decimal`: The decimal mark, where the file leaves it open.
         """
         return self._sender.call(
             Call(
@@ -1567,7 +1579,7 @@ class Operations:
                 "/declarations/v1/seasons/{}/profiles",
                 list[models.ProfilePoint],
                 (season,),
-                query={"name": name},
+                query={"name": name, "dates": dates, "decimal": decimal},
                 body=body,
                 idempotency_key=idempotency_key,
             )
@@ -1680,6 +1692,8 @@ class Operations:
         *,
         name: str | None = None,
         preview: bool | None = None,
+        dates: Literal["dmy", "mdy", "ymd"] | str | None = None,
+        decimal: Literal["point", "comma"] | str | None = None,
         idempotency_key: str | None = None,
     ) -> models.Enrolment:
         """Enrol homes, for participant, admin.
@@ -1689,6 +1703,10 @@ class Operations:
 
         Each refused home is listed with its row and reason, and the rest go on. `preview`
         stores none.
+
+        `dates`: The order of a date, where the file leaves it open.
+
+        `decimal`: The decimal mark, where the file leaves it open.
         """
         return self._sender.call(
             Call(
@@ -1696,7 +1714,7 @@ class Operations:
                 "/declarations/v1/portfolios/{}/homes",
                 models.Enrolment,
                 (portfolio,),
-                query={"name": name, "preview": preview},
+                query={"name": name, "preview": preview, "dates": dates, "decimal": decimal},
                 body=body,
                 idempotency_key=idempotency_key,
             )

@@ -195,6 +195,18 @@ class DeadLetter(Model):
     """The message's first 2,000 bytes, with any that are not ASCII escaped."""
 
 
+class Decision(Model):
+    """One thing that had to be settled to read a file."""
+
+    option: str
+    """The option that would overrule it."""
+    subject: str
+    answer: str
+    evidence: str
+    assumed: bool
+    """True where nothing in the file or the options settled it."""
+
+
 class DemandReceipt(Model):
     version: int
     sent_by: str
@@ -215,6 +227,68 @@ class FieldChange(Model):
     now: Any
 
 
+class FileOptionsInput(Model):
+    """Each says what the file does not, or overrules what it does."""
+
+    column: str | None = None
+    """The heading of the values. Join several with + or -, as in `Export - Import`."""
+    meter: str | None = None
+    """One series from a file of several."""
+    channel: str | None = None
+    """One of a meter's quantities, such as AI, AE or kWh. Several can be joined, like columns."""
+    sheet: str | None = None
+    time_column: str | None = None
+    """The heading of the times, in a file with several clocks."""
+    unit: Literal["W", "kW", "MW", "Wh", "kWh", "MWh"] | str | None = None
+    cumulative: bool | None = None
+    """Whether the values are a running total of energy."""
+    sign: Literal["import", "export"] | str | None = None
+    """What a positive number means. Left out, a heading says, or else the unit's kind."""
+    timezone: str | None = None
+    """For times with no offset. Left out, it is London, unless the file shows another."""
+    stamp: Literal["start", "end"] | str | None = None
+    """Which end of its period a time stamp marks."""
+    step: Literal[1, 5, 10, 15, 30, 60] | int | Literal["varies"] | None = None
+    """The length of a reading, in minutes."""
+    dates: Literal["dmy", "mdy", "ymd"] | str | None = None
+    decimal: Literal["point", "comma"] | str | None = None
+    no_value: str | None = None
+    """Words or numbers that mark a gap, between commas. They replace the usual error codes."""
+    multiplier: Decimal = Decimal("1")
+    """Scales the values, as a metering transformer's ratio does."""
+
+
+class FileOptions(Model):
+    """Each says what the file does not, or overrules what it does."""
+
+    column: str | None = None
+    """The heading of the values. Join several with + or -, as in `Export - Import`."""
+    meter: str | None = None
+    """One series from a file of several."""
+    channel: str | None = None
+    """One of a meter's quantities, such as AI, AE or kWh. Several can be joined, like columns."""
+    sheet: str | None = None
+    time_column: str | None = None
+    """The heading of the times, in a file with several clocks."""
+    unit: Literal["W", "kW", "MW", "Wh", "kWh", "MWh"] | str | None = None
+    cumulative: bool | None = None
+    """Whether the values are a running total of energy."""
+    sign: Literal["import", "export"] | str | None = None
+    """What a positive number means. Left out, a heading says, or else the unit's kind."""
+    timezone: str | None = None
+    """For times with no offset. Left out, it is London, unless the file shows another."""
+    stamp: Literal["start", "end"] | str | None = None
+    """Which end of its period a time stamp marks."""
+    step: Literal[1, 5, 10, 15, 30, 60] | int | Literal["varies"] | None = None
+    """The length of a reading, in minutes."""
+    dates: Literal["dmy", "mdy", "ymd"] | str | None = None
+    decimal: Literal["point", "comma"] | str | None = None
+    no_value: str | None = None
+    """Words or numbers that mark a gap, between commas. They replace the usual error codes."""
+    multiplier: Decimal = Decimal("1")
+    """Scales the values, as a metering transformer's ratio does."""
+
+
 class FileSummary(Model):
     """How a file was understood."""
 
@@ -232,6 +306,9 @@ class FileSummary(Model):
     """Periods between those two that have none."""
     mean_kw: float
     """In the file's own sign."""
+    decisions: list[Decision] = Field(default=[], validate_default=True)
+    warnings: list[str] = []
+    """What was left out or overruled, and what does not fit the unit."""
 
 
 class Health(Model):
@@ -311,6 +388,16 @@ class OneReading(Model):
     start: datetime
     power_w: int
     """The mean over the minute, in whole watts. Export is positive and import negative."""
+
+
+class Outline(Model):
+    """A file's readings in equal stretches of time, few enough to draw. In the file's own sign."""
+
+    start: datetime
+    minutes: int
+    """The length of each stretch."""
+    least_kw: list[float | None]
+    most_kw: list[float | None]
 
 
 class Period(Model):
@@ -468,10 +555,21 @@ class Understood(Model):
     """Such as `importing 1.2 MW`."""
 
 
+class UnitUploaded(Model):
+    unit: str
+    understood: dict[str, FileSummary]
+    """By MPAN. A unit's readings are the sum of its MPANs'."""
+    stored: Stored
+    warnings: list[str]
+    """What does not fit the unit."""
+
+
 class Uploaded(Model):
     understood: FileSummary
     sign: Literal["import", "export"] | str
     stored: Stored
+    outline: Outline | None = None
+    """Only in a preview."""
 
 
 class AuditEntry(Model):
@@ -532,6 +630,8 @@ class DemandUploaded(Model):
     half_hours: int
     missing_half_hours: int
     """Those with no reading, or with too few of their minutes."""
+    outline: Outline | None = None
+    """Only in a preview."""
 
 
 class Event(Model):
@@ -559,6 +659,12 @@ class Event(Model):
     """Whether the control room cancelled it."""
     lost_to_recovery: list[Period] = Field(default=[], validate_default=True)
     """The time that it was planned for, and in which the unit was still recovering."""
+
+
+class FleetUploaded(Model):
+    units: list[UnitUploaded]
+    unmatched: list[str]
+    """The file's meters that none of the units has. They were passed over."""
 
 
 class MeasuredPosition(Model):

@@ -167,42 +167,60 @@ class Operations:
         *,
         column: str | None = None,
         meter: str | None = None,
+        channel: str | None = None,
         sheet: str | None = None,
+        time_column: str | None = None,
         unit: Literal["W", "kW", "MW", "Wh", "kWh", "MWh"] | str | None = None,
+        cumulative: bool | None = None,
+        sign: Literal["import", "export"] | str | None = None,
         timezone: str | None = None,
         stamp: Literal["start", "end"] | str | None = None,
-        step: Literal[1, 5, 10, 15, 30, 60] | int | None = None,
+        step: Literal[1, 5, 10, 15, 30, 60] | int | str | None = None,
         dates: Literal["dmy", "mdy", "ymd"] | str | None = None,
         decimal: Literal["point", "comma"] | str | None = None,
+        no_value: str | None = None,
         multiplier: Decimal | None = None,
         name: str | None = None,
-        sign: Literal["import", "export"] | str | None = None,
         start: datetime | None = None,
         end: datetime | None = None,
         reason: str | None = None,
         preview: bool | None = None,
+        use_saved: bool | None = None,
+        remember: bool | None = None,
         idempotency_key: str | None = None,
     ) -> models.Uploaded:
         """Upload meter file, for participant, settlement.
 
         Takes a CSV or xlsx file, in any layout that `flexdesk meter read` understands.
 
-        `column`: The heading of the values.
+        `column`: The heading of the values. Join several with + or -, as in `Export -
+        Import`.
 
         `meter`: One series from a file of several.
 
-        `timezone`: For times with no offset. Left out, it is London.
+        `channel`: One of a meter's quantities, such as AI, AE or kWh. Several can be joined,
+        like columns.
+
+        `time_column`: The heading of the times, in a file with several clocks.
+
+        `cumulative`: Whether the values are a running total of energy.
+
+        `sign`: What a positive number means. Left out, a heading says, or else the unit's
+        kind.
+
+        `timezone`: For times with no offset. Left out, it is London, unless the file shows
+        another.
 
         `stamp`: Which end of its period a time stamp marks.
 
         `step`: The length of a reading, in minutes.
 
+        `no_value`: Words or numbers that mark a gap, between commas. They replace the usual
+        error codes.
+
         `multiplier`: Scales the values, as a metering transformer's ratio does.
 
         `name`: What to call it in an error.
-
-        `sign`: What a positive number means. Left out: import for a `demand` unit, else
-        export.
 
         `start`: Readings before this are passed over.
 
@@ -211,6 +229,10 @@ class Operations:
         `reason`: Needed to replace readings with different values.
 
         `preview`: Checks it and says what would be stored, but stores nothing.
+
+        `use_saved`: Whether a unit's saved options stand in for those that are left out.
+
+        `remember`: Saves the options for the unit's later files, once this one is stored.
         """
         return self._sender.call(
             Call(
@@ -221,21 +243,166 @@ class Operations:
                 query={
                     "column": column,
                     "meter": meter,
+                    "channel": channel,
                     "sheet": sheet,
+                    "time_column": time_column,
                     "unit": unit,
+                    "cumulative": cumulative,
+                    "sign": sign,
                     "timezone": timezone,
                     "stamp": stamp,
                     "step": step,
                     "dates": dates,
                     "decimal": decimal,
+                    "no_value": no_value,
                     "multiplier": multiplier,
                     "name": name,
-                    "sign": sign,
                     "start": start,
                     "end": end,
                     "reason": reason,
                     "preview": preview,
+                    "use_saved": use_saved,
+                    "remember": remember,
                 },
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def upload_fleet_file(
+        self,
+        body: bytes,
+        *,
+        column: str | None = None,
+        meter: str | None = None,
+        channel: str | None = None,
+        sheet: str | None = None,
+        time_column: str | None = None,
+        unit: Literal["W", "kW", "MW", "Wh", "kWh", "MWh"] | str | None = None,
+        cumulative: bool | None = None,
+        sign: Literal["import", "export"] | str | None = None,
+        timezone: str | None = None,
+        stamp: Literal["start", "end"] | str | None = None,
+        step: Literal[1, 5, 10, 15, 30, 60] | int | str | None = None,
+        dates: Literal["dmy", "mdy", "ymd"] | str | None = None,
+        decimal: Literal["point", "comma"] | str | None = None,
+        no_value: str | None = None,
+        multiplier: Decimal | None = None,
+        name: str | None = None,
+        start: datetime | None = None,
+        end: datetime | None = None,
+        reason: str | None = None,
+        preview: bool | None = None,
+        use_saved: bool | None = None,
+        participant: str | None = None,
+        idempotency_key: str | None = None,
+    ) -> models.FleetUploaded:
+        """Upload fleet file, for participant, settlement.
+
+        Takes one file for many units, which are matched by MPAN. It stores all of them or
+        none.
+
+        `column`: The heading of the values. Join several with + or -, as in `Export -
+        Import`.
+
+        `meter`: One series from a file of several.
+
+        `channel`: One of a meter's quantities, such as AI, AE or kWh. Several can be joined,
+        like columns.
+
+        `time_column`: The heading of the times, in a file with several clocks.
+
+        `cumulative`: Whether the values are a running total of energy.
+
+        `sign`: What a positive number means. Left out, a heading says, or else the unit's
+        kind.
+
+        `timezone`: For times with no offset. Left out, it is London, unless the file shows
+        another.
+
+        `stamp`: Which end of its period a time stamp marks.
+
+        `step`: The length of a reading, in minutes.
+
+        `no_value`: Words or numbers that mark a gap, between commas. They replace the usual
+        error codes.
+
+        `multiplier`: Scales the values, as a metering transformer's ratio does.
+
+        `name`: What to call it in an error.
+
+        `start`: Readings before this are passed over.
+
+        `end`: So are those from this on.
+
+        `reason`: Needed to replace readings with different values.
+
+        `preview`: Checks it and says what would be stored, but stores nothing.
+
+        `use_saved`: Whether a unit's saved options stand in for those that are left out.
+
+        `participant`: Whose units to look among. Only the settlement team has a choice.
+        """
+        return self._sender.call(
+            Call(
+                "POST",
+                "/metering/v1/files",
+                models.FleetUploaded,
+                query={
+                    "column": column,
+                    "meter": meter,
+                    "channel": channel,
+                    "sheet": sheet,
+                    "time_column": time_column,
+                    "unit": unit,
+                    "cumulative": cumulative,
+                    "sign": sign,
+                    "timezone": timezone,
+                    "stamp": stamp,
+                    "step": step,
+                    "dates": dates,
+                    "decimal": decimal,
+                    "no_value": no_value,
+                    "multiplier": multiplier,
+                    "name": name,
+                    "start": start,
+                    "end": end,
+                    "reason": reason,
+                    "preview": preview,
+                    "use_saved": use_saved,
+                    "participant": participant,
+                },
+                body=body,
+                idempotency_key=idempotency_key,
+            )
+        )
+
+    def read_file_options(self, unit_id: str) -> models.FileOptions:
+        """Read file options, for participant, control_room, settlement, admin.
+
+        How the unit's meter files are read, unless an upload says otherwise.
+        """
+        return self._sender.call(
+            Call("GET", "/metering/v1/units/{}/file-options", models.FileOptions, (unit_id,))
+        )
+
+    def save_file_options(
+        self,
+        unit_id: str,
+        body: Mapping[str, object] | models.FileOptionsInput,
+        *,
+        idempotency_key: str | None = None,
+    ) -> models.FileOptions:
+        """Save file options, for participant, settlement.
+
+        Replaces them all. Readings that are already stored stay as they are.
+        """
+        return self._sender.call(
+            Call(
+                "PUT",
+                "/metering/v1/units/{}/file-options",
+                models.FileOptions,
+                (unit_id,),
                 body=body,
                 idempotency_key=idempotency_key,
             )
@@ -327,6 +494,8 @@ class Operations:
         *,
         name: str | None = None,
         sign: Literal["import", "export"] | str | None = None,
+        dates: Literal["dmy", "mdy", "ymd"] | str | None = None,
+        decimal: Literal["point", "comma"] | str | None = None,
         idempotency_key: str | None = None,
     ) -> models.Baseline:
         """Choose baseline profile, for settlement.
@@ -334,6 +503,10 @@ class Operations:
         A weekly profile from that month on: a table of day_of_week, local_time and power_kw.
 
         Monday is day 1. The sign is as in the unit's meter files.
+
+        `dates`: The order of a date, where the file leaves it open.
+
+        `decimal`: The decimal mark, where the file leaves it open.
         """
         return self._sender.call(
             Call(
@@ -341,7 +514,7 @@ class Operations:
                 "/metering/v1/units/{}/baseline-methods/{}/profile",
                 models.Baseline,
                 (unit, month),
-                query={"name": name, "sign": sign},
+                query={"name": name, "sign": sign, "dates": dates, "decimal": decimal},
                 body=body,
                 idempotency_key=idempotency_key,
             )
@@ -403,16 +576,20 @@ class Operations:
         *,
         column: str | None = None,
         meter: str | None = None,
+        channel: str | None = None,
         sheet: str | None = None,
+        time_column: str | None = None,
         unit: Literal["W", "kW", "MW", "Wh", "kWh", "MWh"] | str | None = None,
+        cumulative: bool | None = None,
+        sign: Literal["import", "export"] | str | None = None,
         timezone: str | None = None,
         stamp: Literal["start", "end"] | str | None = None,
-        step: Literal[1, 5, 10, 15, 30, 60] | int | None = None,
+        step: Literal[1, 5, 10, 15, 30, 60] | int | str | None = None,
         dates: Literal["dmy", "mdy", "ymd"] | str | None = None,
         decimal: Literal["point", "comma"] | str | None = None,
+        no_value: str | None = None,
         multiplier: Decimal | None = None,
         name: str | None = None,
-        sign: Literal["import", "export"] | str | None = None,
         reason: str | None = None,
         preview: bool | None = None,
         idempotency_key: str | None = None,
@@ -421,21 +598,33 @@ class Operations:
 
         The month's file for the portfolio as a whole. It replaces any that came before.
 
-        `column`: The heading of the values.
+        `column`: The heading of the values. Join several with + or -, as in `Export -
+        Import`.
 
         `meter`: One series from a file of several.
 
-        `timezone`: For times with no offset. Left out, it is London.
+        `channel`: One of a meter's quantities, such as AI, AE or kWh. Several can be joined,
+        like columns.
+
+        `time_column`: The heading of the times, in a file with several clocks.
+
+        `cumulative`: Whether the values are a running total of energy.
+
+        `sign`: What a positive number means. Left out, a heading may say that it is export.
+
+        `timezone`: For times with no offset. Left out, it is London, unless the file shows
+        another.
 
         `stamp`: Which end of its period a time stamp marks.
 
         `step`: The length of a reading, in minutes.
 
+        `no_value`: Words or numbers that mark a gap, between commas. They replace the usual
+        error codes.
+
         `multiplier`: Scales the values, as a metering transformer's ratio does.
 
         `name`: What to call it in an error.
-
-        `sign`: What a positive number means.
 
         `reason`: Needed to replace data with different values.
 
@@ -450,16 +639,20 @@ class Operations:
                 query={
                     "column": column,
                     "meter": meter,
+                    "channel": channel,
                     "sheet": sheet,
+                    "time_column": time_column,
                     "unit": unit,
+                    "cumulative": cumulative,
+                    "sign": sign,
                     "timezone": timezone,
                     "stamp": stamp,
                     "step": step,
                     "dates": dates,
                     "decimal": decimal,
+                    "no_value": no_value,
                     "multiplier": multiplier,
                     "name": name,
-                    "sign": sign,
                     "reason": reason,
                     "preview": preview,
                 },
@@ -558,37 +751,53 @@ class Operations:
         *,
         column: str | None = None,
         meter: str | None = None,
+        channel: str | None = None,
         sheet: str | None = None,
+        time_column: str | None = None,
         unit: Literal["W", "kW", "MW", "Wh", "kWh", "MWh"] | str | None = None,
+        cumulative: bool | None = None,
+        sign: Literal["import", "export"] | str | None = None,
         timezone: str | None = None,
         stamp: Literal["start", "end"] | str | None = None,
-        step: Literal[1, 5, 10, 15, 30, 60] | int | None = None,
+        step: Literal[1, 5, 10, 15, 30, 60] | int | str | None = None,
         dates: Literal["dmy", "mdy", "ymd"] | str | None = None,
         decimal: Literal["point", "comma"] | str | None = None,
+        no_value: str | None = None,
         multiplier: Decimal | None = None,
         name: str | None = None,
-        sign: Literal["import", "export"] | str | None = None,
         idempotency_key: str | None = None,
     ) -> models.HomeAudit:
         """Upload home data, for participant, settlement.
 
         A meter file with an MPAN column, for some or all of the homes. Only the sum is kept.
 
-        `column`: The heading of the values.
+        `column`: The heading of the values. Join several with + or -, as in `Export -
+        Import`.
 
         `meter`: One series from a file of several.
 
-        `timezone`: For times with no offset. Left out, it is London.
+        `channel`: One of a meter's quantities, such as AI, AE or kWh. Several can be joined,
+        like columns.
+
+        `time_column`: The heading of the times, in a file with several clocks.
+
+        `cumulative`: Whether the values are a running total of energy.
+
+        `sign`: What a positive number means. Left out, a heading may say that it is export.
+
+        `timezone`: For times with no offset. Left out, it is London, unless the file shows
+        another.
 
         `stamp`: Which end of its period a time stamp marks.
 
         `step`: The length of a reading, in minutes.
 
+        `no_value`: Words or numbers that mark a gap, between commas. They replace the usual
+        error codes.
+
         `multiplier`: Scales the values, as a metering transformer's ratio does.
 
         `name`: What to call it in an error.
-
-        `sign`: What a positive number means.
         """
         return self._sender.call(
             Call(
@@ -599,16 +808,20 @@ class Operations:
                 query={
                     "column": column,
                     "meter": meter,
+                    "channel": channel,
                     "sheet": sheet,
+                    "time_column": time_column,
                     "unit": unit,
+                    "cumulative": cumulative,
+                    "sign": sign,
                     "timezone": timezone,
                     "stamp": stamp,
                     "step": step,
                     "dates": dates,
                     "decimal": decimal,
+                    "no_value": no_value,
                     "multiplier": multiplier,
                     "name": name,
-                    "sign": sign,
                 },
                 body=body,
                 idempotency_key=idempotency_key,

@@ -9,7 +9,7 @@ from flexdesk_portal.api import (
 )
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
-from flexdesk_portal.uploads import FILE, Upload
+from flexdesk_portal.uploads import DECIMAL, FILE, Upload
 from flexdesk_portal.visit import GET_AND_POST, SignedIn, new_router
 from flexdesk_shared.fields import Id
 from flexdesk_shared.gbtime import Month
@@ -63,15 +63,17 @@ async def list_of_homes(visit: SignedIn, portfolio: Id) -> Response:
     )
     about = f"The whole list, with the columns {columns}. It replaces the last one."
     title = f"Homes in {found.name}"
-    return visit.render("upload", title=title, about=about, empty="", fields=[FILE], options=())
+    return visit.render(
+        "upload", title=title, about=about, empty="", fields=[FILE], options=[DECIMAL]
+    )
 
 
 @router.post("/{portfolio}/list")
 async def send_homes(visit: SignedIn, portfolio: Id) -> Response:
     answer = None
     with visit.form as form:
-        upload = await Upload.of(form)
-        answer = await visit.api.declarations.enrol_homes(
+        upload = await Upload.of(form, [DECIMAL])
+        answer = await visit.api.with_query(upload.options).declarations.enrol_homes(
             portfolio, upload.content, name=upload.name, preview=upload.preview
         )
         if form.confirmed:

@@ -18,7 +18,7 @@ from flexdesk_portal.fields import Field
 from flexdesk_portal.forms import Values
 from flexdesk_portal.pages import register_forms as forms
 from flexdesk_portal.rendering import url
-from flexdesk_portal.uploads import FILE, Upload
+from flexdesk_portal.uploads import FILE, TABLE_OPTIONS, Upload
 from flexdesk_portal.visit import GET_AND_POST, SignedIn, Visit, new_router
 from flexdesk_shared.fields import Id
 from flexdesk_shared.gbtime import Month
@@ -148,7 +148,7 @@ async def import_page(visit: SignedIn, table: Table) -> Response:
         about=f"It needs the columns {needed}, and may have {others}. All rows are added, or none.",
         empty="",
         fields=[FILE],
-        options=(),
+        options=TABLE_OPTIONS,
         blank=url("register", table, "blank.csv"),
     )
 
@@ -164,8 +164,8 @@ async def blank_table(visit: SignedIn, table: Table) -> Response:
 async def import_table(visit: SignedIn, table: Table) -> Response:
     answer = None
     with visit.form as form:
-        upload = await Upload.of(form)
-        answer = await visit.api.declarations.import_table(
+        upload = await Upload.of(form, TABLE_OPTIONS)
+        answer = await visit.api.with_query(upload.options).declarations.import_table(
             table, upload.content, name=upload.name, preview=upload.preview
         )
         if form.confirmed:

@@ -7,7 +7,20 @@ from typing import Annotated, Any, Literal, Self, TypedDict
 
 from pydantic import Field, StringConstraints, model_validator
 
-from flexdesk_shared.fields import Capacity, Day, Exact, Id, Instant, Minutes, Model, Name, Text
+from flexdesk_shared.fields import (
+    ACCOUNT_PATTERN,
+    EMAIL_PATTERN,
+    SORT_CODE_PATTERN,
+    Capacity,
+    Day,
+    Exact,
+    Id,
+    Instant,
+    Minutes,
+    Model,
+    Name,
+    Text,
+)
 from flexdesk_shared.gbtime import DAY, FOREVER, Span, local_date, london
 from flexdesk_shared.messages.base import CopyIndex, State
 from flexdesk_shared.mpan import Mpan
@@ -29,8 +42,8 @@ def recovery_period(hours: Decimal) -> timedelta:
 
 class BankAccount(Model):
     name: Name
-    sort_code: Annotated[str, StringConstraints(pattern=r"^[0-9]{2}-?[0-9]{2}-?[0-9]{2}$")]
-    number: Annotated[str, StringConstraints(pattern=r"^[0-9]{8}$")]
+    sort_code: Annotated[str, StringConstraints(pattern=SORT_CODE_PATTERN)]
+    number: Annotated[str, StringConstraints(pattern=ACCOUNT_PATTERN)]
 
 
 class Party(Model):
@@ -160,7 +173,7 @@ class AuthorisedPerson(Model):
     side: Side
     name: Name
     address: Text | None = None
-    email: Annotated[Name, StringConstraints(pattern=r"^[^@\s]+@[^@\s]+$")] | None = None
+    email: Annotated[Name, StringConstraints(pattern=EMAIL_PATTERN)] | None = None
 
 
 class Contract(Limits):

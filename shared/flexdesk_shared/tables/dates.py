@@ -29,13 +29,27 @@ WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[\s,.]+")
 class DateHints:
     order: DateOrder | None = None
     near: Span | None = None
-    """When the dates are expected to lie. It settles an order that the file leaves open."""
+    """When the dates are expected to lie. It can speak for day first, and never for month first."""
 
 
 NO_HINTS = DateHints()
 
 
+@dataclass(frozen=True)
+class OrderFound:
+    """The order of day and month, in a column where it makes a difference."""
+
+    order: DateOrder
+    shown_by: str | None = None
+    """A date that can be read in no other order. With none, the order was given or assumed."""
+
+
 def parse_date(text: str, order: DateOrder) -> date | None:
+    return _parse_date(text, order) if len(text) <= 64 else None
+
+
+@lru_cache(maxsize=4096)
+def _parse_date(text: str, order: DateOrder) -> date | None:
     text = WEEKDAY.sub("", text.lower())
     if re.fullmatch(r"[0-9]{5}", text):
         return _in_range(SPREADSHEET_EPOCH + timedelta(int(text)))
@@ -59,41 +73,53 @@ def is_date(text: str) -> bool:
     return not DECIMAL.fullmatch(text) and bool(parse_date(text, "dmy") or parse_date(text, "mdy"))
 
 
-def read_dates(texts: list[str], source: Cells, hints: DateHints) -> list[date]:
+def read_dates(
+    texts: list[str], source: Cells, hints: DateHints
+) -> tuple[list[date], OrderFound | None]:
     """`texts` are distinct, in the file's order, and each starts one of the cells of `source`."""
     orders: list[DateOrder] = [hints.order] if hints.order else ["dmy", "mdy"]
-    readings = [[parse_date(text, order) for text in texts] for order in orders]
-    whole = [[day for day in days if day] for days in readings if all(days)]
+    readings = {order: [parse_date(text, order) for text in texts] for order in orders}
+    whole = {order: list(filter(None, days)) for order, days in readings.items() if all(days)}
     if not whole:
-        likeliest = min(readings, key=lambda days: days.count(None))
+        likeliest = min(readings.values(), key=lambda days: days.count(None))
         text = texts[likeliest.index(None)]
         raise BadInput(
             f"{quoted(text)} is not a date in the form of the others, such as 2026-01-31 or "
             "31/01/2026",
             where=_place(source, text),
         )
-    if whole[0] == whole[-1]:
-        return whole[0]
-    day_first, month_first = (_fit(days, hints.near) for days in whole)
+    if hints.order:
+        return whole[hints.order], OrderFound(hints.order)
+    if len(whole) == 1:
+        ((order, days),) = whole.items()
+        other = readings["mdy" if order == "dmy" else "dmy"]
+        return days, OrderFound(order, texts[other.index(None)])
+    day_first, month_first = whole.values()
     if day_first == month_first:
-        text = next(text for text, a, b in zip(texts, *whole, strict=True) if a != b)
+        return day_first, None
+    if not _day_first_fits_better(day_first, month_first, hints.near):
+        text = next(t for t, a, b in zip(texts, day_first, month_first, strict=True) if a != b)
         doubt = f"{quoted(text)} could be day or month first"
-        raise Unclear(doubt, "dates", "dmy", where=_place(source, text))
-    return whole[0] if day_first > month_first else whole[1]
+        raise Unclear(doubt, "dates", "dmy or mdy", where=_place(source, text))
+    return day_first, OrderFound("dmy")
 
 
-def _fit(days: list[date], near: Span | None) -> tuple[bool, int]:
-    """Whether the days mostly follow each other, and how many lie where they are expected."""
-    distinct = sorted(set(days))
-    following = sum(later - day == DAY for day, later in pairwise(distinct))
-    expected = (
-        sum(local_date(near.start) <= day < local_date(near.end) for day in days) if near else 0
-    )
-    return 2 * following >= len(distinct), expected
+def _day_first_fits_better(
+    day_first: list[date], month_first: list[date], near: Span | None
+) -> bool:
+    """Month first is never assumed: the first days of three months would become a run of days."""
+
+    def fit(days: list[date]) -> tuple[int, bool]:
+        distinct = sorted(set(days))
+        following = sum(later - day == DAY for day, later in pairwise(distinct))
+        first, end = (local_date(near.start), local_date(near.end)) if near else (date.min,) * 2
+        return sum(first <= day < end for day in days), 2 * following >= len(distinct)
+
+    return fit(day_first) > fit(month_first)
 
 
 def _place(source: Cells, text: str) -> str:
-    return source.place(source.text.str.starts_with(text).arg_true()[0])
+    return source.place(source.text.str.starts_with(text).arg_max() or 0)
 
 
 def _date(year: str, month: str, day: str) -> date | None:

@@ -1,18 +1,29 @@
 """From a file's bytes to its grids. The content says what it is, whatever its name."""
 
+import re
 from pathlib import Path
 
 from flexdesk_shared import limits
 from flexdesk_shared.errors import BadInput, TooLarge
+from flexdesk_shared.tables.compressed import unpacked
 from flexdesk_shared.tables.delimited import read_delimited
 from flexdesk_shared.tables.grid import Grid
 from flexdesk_shared.tables.workbook import OLD_OR_LOCKED_MARK, ZIP_MARK, read_workbook
 
 SUFFIXES = (".csv", ".xlsx")
+OTHER_FORMS = {
+    "JSON": rb'\{\s*"[^"]*"\s*:|\[\s*[\[{]',
+    "XML or a web page": rb"(?i)<(\?xml|!doctype|html|table)",
+    "a PDF": rb"%PDF-",
+}
 
 
 def grids_in(data: bytes, file: str) -> list[Grid]:
     """One for CSV, and one for each sheet of a workbook that holds anything."""
+    data = unpacked(data, file)
+    for form, start in OTHER_FORMS.items():
+        if re.match(start, data[:1000].lstrip(b"\xef\xbb\xbf \t\r\n")):
+            raise BadInput(f"this is {form}; export the table as CSV or xlsx", where=file)
     if data.startswith(OLD_OR_LOCKED_MARK):
         raise BadInput(
             "this workbook is in the old xls form or has a password; save it as xlsx or CSV",

@@ -34,6 +34,9 @@ from flexdesk_shared.validation import cause_of
 
 M = TypeVar("M", bound=BaseModel)
 
+NO_SLIPS = ("date",)
+"""People add such a column for themselves, and do not mean the option `dates` by it."""
+
 
 @dataclass(frozen=True)
 class Row(Generic[M]):
@@ -59,6 +62,8 @@ class Conventions:
     zone: ZoneInfo = LONDON
     dates: DateHints = NO_HINTS
     decimal: DecimalMark | None = None
+    passed_over: Callable[[str], None] | None = None
+    """Is told the heading of each column that the table has no use for."""
 
 
 USUAL = Conventions()
@@ -105,6 +110,9 @@ def each_row(
     fields = {field.alias or name: field for name, field in model.model_fields.items()}
     body, header = _find_header(files.grids_in(data, file), fields)
     places = _places(header, fields, file)
+    for place, heading in enumerate(header):
+        if conventions.passed_over and heading and place not in places.values():
+            conventions.passed_over(heading)
     columns = _read_columns(body, places, fields, conventions)
     spills = _spills(body, header)
     for number, *cells in zip(body.rows.tolist(), *columns.values(), strict=True):
@@ -158,7 +166,9 @@ def _places(header: list[str], fields: dict[str, FieldInfo], file: str) -> dict[
         raise BadInput(f"there are two columns called {twice[0]}", where=file)
     absent = [key for key in wanted if key not in keys]
     for cell, key in zip(header, keys, strict=True):
-        if key not in wanted and (meant := get_close_matches(key, absent, 1, cutoff=0.8)):
+        if key in wanted or key in NO_SLIPS:
+            continue
+        if meant := get_close_matches(key, absent, 1, cutoff=0.8):
             cause = f"the column {quoted(cell)} is unknown; is it {wanted[meant[0]]}?"
             raise BadInput(cause, where=file)
     return {name: keys.index(key) for key, name in wanted.items() if key in keys}

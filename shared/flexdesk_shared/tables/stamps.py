@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from flexdesk_shared.arrays import Integers
 from flexdesk_shared.errors import BadInput
 from flexdesk_shared.gbtime import EARLIEST, EPOCH, FOREVER
-from flexdesk_shared.tables.dates import DateHints, is_date, read_dates
+from flexdesk_shared.tables.dates import DateHints, OrderFound, is_date, read_dates
 from flexdesk_shared.tables.grid import Cells, quoted
 
 DAY_S = 86_400
@@ -28,7 +28,16 @@ CLOCK = re.compile(
 SPREADSHEET_CLOCK_DAYS = {"1899-12-30 ": 0, "1899-12-31 ": 0, "1900-01-01 ": DAY_S}
 USUAL_STAMP = re.compile(r"[0-9./-]{10}[ T][0-9]{2}:[0-9]{2}")
 SERIAL = r"^[0-9]{5}([.,][0-9]+)?$"
-UNIX = r"^[0-9]{10}(000)?$"
+UNIX = r"^([0-9]{10}|1[0-9]{12})([.,][0-9]+)?$"
+"""In seconds or in milliseconds."""
+RESPELLINGS = (
+    (r"^(20[0-9]{6})[ T_]?([0-2][0-9])([0-5][0-9])([0-5][0-9])(Z?)$", "{1} {2}:{3}:{4}{5}"),
+    (r"^(20[0-9]{6})[ T_]?([0-2][0-9])([0-5][0-9])(Z?)$", "{1} {2}:{3}{4}"),
+    (r"^([0-9]+[./-][0-9A-Za-z]+[./-][0-9]+)[ T]([0-2]?[0-9])[.h]?([0-5][0-9])$", "{1} {2}:{3}"),
+    (r"^([0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?(?: ?[AaPp][Mm])?),? +(\S.{5,})$", "{2} {1}"),
+)
+"""Stamps with no colon, or with the time first, and how each is usually written."""
+_ANY_RESPELLING = re.compile("|".join(pattern for pattern, _ in RESPELLINGS))
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,7 @@ class Stamps:
     """Since 1970, as if the file's clock were UTC."""
     offsets: Integers
     """Seconds ahead of UTC where the stamp says so, and otherwise `NO_OFFSET`."""
+    order: OrderFound | None = None
 
     def moved(self, seconds: int | Integers) -> Self:
         return replace(self, seconds=self.seconds + seconds)
@@ -49,7 +59,7 @@ class Stamps:
         cells = replace(
             self.cells, text=self.cells.text.gather(chosen), rows=self.cells.rows[chosen]
         )
-        return type(self)(cells, self.seconds[chosen], self.offsets[chosen])
+        return type(self)(cells, self.seconds[chosen], self.offsets[chosen], self.order)
 
 
 @lru_cache(maxsize=8192)
@@ -61,11 +71,12 @@ def parse_clock(text: str) -> tuple[int, int] | None:
         return None
     hour = int(found["hour"])
     if found["half"]:
-        if not 1 <= hour <= 12:
+        # Some exports add AM and PM to the 24-hour clock.
+        if hour > (23 if found["half"] == "pm" else 12):
             return None
         hour = hour % 12 + (12 if found["half"] == "pm" else 0)
     # A spreadsheet holds a time as a fraction of a day, which can fall a moment short.
-    second = round(float((found["second"] or "0").replace(",", ".")))
+    second = int(float((found["second"] or "0").replace(",", ".")) + 0.1)
     seconds = (days_s or 0) + hour * 3600 + int(found["minute"]) * 60 + second
     offset = {None: NO_OFFSET, "bst": 3600}.get(found["name"], 0)
     if found["sign"]:
@@ -74,8 +85,16 @@ def parse_clock(text: str) -> tuple[int, int] | None:
     return (seconds, offset) if seconds <= DAY_S else None
 
 
+def respelt(text: str) -> str:
+    for pattern, usual in RESPELLINGS if _ANY_RESPELLING.match(text[:64]) else ():
+        if found := re.match(pattern, text[:64]):
+            return usual.format("", *found.groups())
+    return text
+
+
 def is_stamp(text: str) -> bool:
     """Whether it is a date, with or without a time. Bare numbers don't count."""
+    text = respelt(text)
     if found := CLOCK_STARTS.search(text[:64]):
         return is_date(text[: found.start()])
     return is_date(text[:64]) and not re.fullmatch(SERIAL, text)
@@ -89,6 +108,7 @@ def is_numbered_stamp(text: str) -> bool:
 @lru_cache(maxsize=8192)
 def is_readable(text: str) -> bool:
     """Whether `read_stamps` can take it, in one order of day and month or the other."""
+    text = respelt(text)
     found = CLOCK_STARTS.search(text[:64])
     if found and not parse_clock(text[found.start() :].lstrip(BEFORE_CLOCK)):
         return False
@@ -102,11 +122,22 @@ def read_stamps(cells: Cells, hints: DateHints) -> Stamps:
         return _unix_stamps(cells)
     if usual := _usual_stamps(cells, hints):
         return usual
+    cells = _all_respelt(cells)
     day_text, clock_text = _day_and_clock(cells.text)
     runs = day_text.rle().struct.unnest()
-    days = _day_numbers(runs["value"], cells, hints).repeat(runs["len"].to_numpy())
+    days, order = _day_numbers(runs["value"], cells, hints)
     clocks = read_clocks(replace(cells, text=clock_text))
-    return Stamps(cells, days * DAY_S + clocks.seconds, clocks.offsets)
+    seconds = days.repeat(runs["len"].to_numpy()) * DAY_S + clocks.seconds
+    return Stamps(cells, seconds, clocks.offsets, order)
+
+
+def _all_respelt(cells: Cells) -> Cells:
+    if all(respelt(text) == text for text in cells.text.head(3)):
+        return cells
+    text = cells.text
+    for pattern, usual in RESPELLINGS:
+        text = text.str.replace(pattern, usual.replace("{", "${"))
+    return replace(cells, text=text)
 
 
 def _usual_stamps(cells: Cells, hints: DateHints) -> Stamps | None:
@@ -126,15 +157,17 @@ def _usual_stamps(cells: Cells, hints: DateHints) -> Stamps | None:
     texts = cells.text.gather(starts)
     if not texts.str.contains(f"^{USUAL_STAMP.pattern}").all():
         return None
-    days = _day_numbers(texts.str.head(10), cells, hints).repeat(np.diff(starts, append=len(cells)))
+    days, order = _day_numbers(texts.str.head(10), cells, hints)
+    days = days.repeat(np.diff(starts, append=len(cells)))
     seconds = days * DAY_S + hours * 3600 + minutes * 60 + at_midnight[0]
-    return Stamps(cells, seconds, np.full(len(cells), at_midnight[1]))
+    return Stamps(cells, seconds, np.full(len(cells), at_midnight[1]), order)
 
 
-def _day_numbers(text: pl.Series, cells: Cells, hints: DateHints) -> Integers:
-    return _each_distinct(
-        text, lambda texts: [(day - EPOCH.date()).days for day in read_dates(texts, cells, hints)]
-    )
+def _day_numbers(
+    text: pl.Series, cells: Cells, hints: DateHints
+) -> tuple[Integers, OrderFound | None]:
+    days, order = read_dates(text.unique(maintain_order=True).to_list(), cells, hints)
+    return _each_distinct(text, lambda _: [(day - EPOCH.date()).days for day in days]), order
 
 
 def _day_and_clock(text: pl.Series) -> tuple[pl.Series, pl.Series]:

@@ -1,6 +1,7 @@
 """From a file's clock to UTC, through the hour that is repeated and the hour that is missing."""
 
 from datetime import datetime, timedelta
+from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -12,13 +13,17 @@ from flexdesk_shared.gbtime import EPOCH
 from flexdesk_shared.tables.grid import quoted
 from flexdesk_shared.tables.stamps import DAY_S, NO_OFFSET, Stamps
 
-ALIASES = {"utc": "UTC", "gmt": "UTC", "z": "UTC", "london": "Europe/London"}
+ALIASES = dict.fromkeys(["utc", "gmt", "z"], "UTC")
+ALIASES |= dict.fromkeys(["london", "europe/london"], "Europe/London")
+
+
+@cache
+def _zones_in_lower_case() -> dict[str, str]:
+    return {each.lower(): each for each in available_timezones()}
 
 
 def zone_named(name: str, where: str = "timezone") -> ZoneInfo:
-    key = ALIASES.get(name.lower()) or {each.lower(): each for each in available_timezones()}.get(
-        name.lower()
-    )
+    key = ALIASES.get(name.lower()) or _zones_in_lower_case().get(name.lower())
     if key is None:
         raise BadInput(f"{quoted(name)} is not a time zone; try UTC or Europe/London", where=where)
     return ZoneInfo(key)
@@ -50,6 +55,8 @@ def series_in_utc(stamps: Stamps, zone: ZoneInfo, matters: NDArray[np.bool_]) ->
     A stamp that does not matter, as one with no value, is never refused.
     """
     first, second = both_readings(stamps, zone)
+    if (first == second).all():
+        return first
     if len(missing := np.flatnonzero((first > second) & matters)):
         raise _doubt(stamps, missing[0], f"never happened in {zone.key}: the clocks went forward")
     repeated = np.flatnonzero(first < second)

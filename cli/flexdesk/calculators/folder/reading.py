@@ -24,9 +24,10 @@ from flexdesk.calculators.folder.tables import (
     UnitRow,
     WindowRow,
     WithdrawnRow,
+    watts,
 )
 from flexdesk_metering.files import signs
-from flexdesk_metering.files.models import FileOptions
+from flexdesk_metering.files.evidence import Context
 from flexdesk_settlement.export.rules import READINGS
 from flexdesk_settlement.statements.models import Revision
 from flexdesk_shared.errors import BadInput, ManyFaults, placed
@@ -36,6 +37,8 @@ from flexdesk_shared.messages.dispatch import Event
 from flexdesk_shared.messages.register import Belonging
 from flexdesk_shared.tables import files
 from flexdesk_shared.tables.dates import DateHints, DateOrder
+from flexdesk_shared.tables.grid import quoted
+from flexdesk_shared.tables.numbers import DecimalMark
 from flexdesk_shared.tables.records import Conventions, Row, read_file
 from flexdesk_shared.tables.writing import write_csv
 from flexdesk_shared.tariff import DEFAULT_TARIFF, Tariff
@@ -49,14 +52,22 @@ NO_READINGS = write_csv(READINGS, [])
 
 class FolderOptions(Model):
     dates: DateOrder | None = None
+    decimal: DecimalMark | None = None
+
+    def conventions(self, path: Path, month: Month) -> Conventions:
+        def passed_over(heading: str) -> None:
+            meters.tell(
+                f"{path.name}: the column {quoted(heading)} is not understood, and is ignored"
+            )
+
+        hints = DateHints(self.dates, near=month.span)
+        return Conventions(dates=hints, decimal=self.decimal, passed_over=passed_over)
 
 
 def read_folder(folder: Path, month: Month, options: FolderOptions) -> Folder:
-    conventions = Conventions(dates=DateHints(options.dates, near=month.span))
-
     def rows_of(stem: str, model: type[M], *, needed: bool = False) -> list[Row[M]]:
         path = files.needed_table_in(folder, stem) if needed else files.table_in(folder, stem)
-        return read_file(path, model, conventions) if path else []
+        return read_file(path, model, options.conventions(path, month)) if path else []
 
     units = rows_of("units", UnitRow, needed=True)
     tables = checking.Tables(
@@ -109,20 +120,23 @@ def _sites(
         unit = row.value
         if unit.unit in sites:
             raise BadInput(f'the unit "{unit.unit}" is listed twice', where=row.place)
-        given = unit.model_dump(include={"column", "meter", "timezone", "multiplier", "step"})
-        used, file = FileOptions(**given, dates=options.dates), None
+        used, file = unit.file_options(options.dates, options.decimal), None
         path = meters.path_of(folder, unit.readings, row.place)
-        if files.load(path) != NO_READINGS:
-            file, used = meters.read_meter(path, used, month, row.place, step=1)
-            if unit.sign is None and signs.covers_a_day(file):
+        if (data := files.load(path)) != NO_READINGS:
+            if data.startswith(NO_READINGS) and used.no_value is None:
+                # An export holds what was stored, so none of its numbers is an error code.
+                used = used.but(no_value="none")
+            size_w = watts(unit.capacity_mw)
+            context = Context(step=1, kind=unit.kind, size_w=size_w)
+            file, used = meters.read_meter(path, used, month, row.place, context)
+            if unit.sign is None and file.covers_a_day:
                 with meters.options_as_columns(row.place):
-                    signs.check_sign(file, unit.kind, int(unit.capacity_mw * 10**6))
+                    file.check_sign(size_w)
         ids = Belonging(
             unit=units[unit.unit], participant=participants[unit.participant], zone=zones[unit.zone]
         )
-        sites[unit.unit] = Site(
-            unit, ids, path, used, file, unit.sign or signs.usual_sign(unit.kind)
-        )
+        sign = file.sign if file else unit.sign or signs.usual_sign(unit.kind)
+        sites[unit.unit] = Site(unit, ids, path, used, file, sign)
     return list(sites.values())
 
 

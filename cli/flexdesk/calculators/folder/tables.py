@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from flexdesk_metering.files.models import Multiplier, Sign, Step
+from flexdesk_metering.files.models import FileOptions, Marks, MeterUnit, Multiplier, Sign, Step
 from flexdesk_settlement.payments.exclusions import Cause
 from flexdesk_settlement.payments.facts import FIRST_RULES, RULES
 from flexdesk_settlement.payments.models import Line
@@ -17,6 +17,8 @@ from flexdesk_shared.messages.dispatch import Limit
 from flexdesk_shared.messages.register import Derating, RecoveryHours, UnitKind
 from flexdesk_shared.money import WATTS_PER_MW, round_half_away
 from flexdesk_shared.products import Direction, ServiceName
+from flexdesk_shared.tables.dates import DateOrder
+from flexdesk_shared.tables.numbers import DecimalMark
 
 MOST_MW = limits.POWER_W // WATTS_PER_MW
 
@@ -40,19 +42,42 @@ Pence = Annotated[Decimal, Field(gt=-(10**12), lt=10**12, decimal_places=2)]
 Way = Annotated[Direction, AnyCase]
 
 
-class UnitRow(Model):
+class MeterColumns(Model):
+    """A meter file, and a column for each option with which it can be read."""
+
+    readings: str
+    column: Name | None = None
+    meter: Name | None = None
+    channel: Name | None = None
+    sheet: Name | None = None
+    time_column: Name | None = None
+    value_unit: MeterUnit | None = None
+    cumulative: bool | None = None
+    sign: Annotated[Sign, AnyCase] | None = None
+    timezone: Name | None = None
+    stamp: Annotated[Marks, AnyCase] | None = None
+    step: Step | None = None
+    dates: Annotated[DateOrder, AnyCase] | None = None
+    decimal: Annotated[DecimalMark, AnyCase] | None = None
+    no_value: Name | None = None
+    multiplier: Multiplier = Decimal(1)
+
+    @staticmethod
+    def column_for(option: str) -> str:
+        return "value_unit" if option == "unit" else option
+
+    def file_options(self, dates: DateOrder | None, decimal: DecimalMark | None) -> FileOptions:
+        """The folder's own order of dates and decimal mark hold where the row gives none."""
+        given = {name: getattr(self, self.column_for(name)) for name in FileOptions.model_fields}
+        return FileOptions(**given).but(dates=self.dates or dates, decimal=self.decimal or decimal)
+
+
+class UnitRow(MeterColumns):
     unit: Name
     participant: Name
     zone: Name
     kind: Annotated[UnitKind, AnyCase]
     capacity_mw: Mw
-    readings: str
-    column: Name | None = None
-    meter: Name | None = None
-    timezone: Name | None = None
-    multiplier: Multiplier = Decimal(1)
-    sign: Annotated[Sign, AnyCase] | None = None
-    step: Step | None = None
     baseline_kw: Kw | None = None
     derating: Derating = Decimal(1)
     recovery_hours: RecoveryHours = Decimal(0)

@@ -24,6 +24,7 @@ from flexdesk_shared.threads import run_file_reader
 from flexdesk_shared.web.access import Admin, OwnerOrAdmin, OwnerOrStaff
 from flexdesk_shared.web.params import FILE_BODY, Paged
 from flexdesk_shared.web.route import Handling, Transaction, begin, new_router
+from flexdesk_shared.web.table_options import TableOptions
 
 router = new_router("portfolios")
 
@@ -71,6 +72,7 @@ async def enrol_homes(
     portfolio: Id,
     caller: OwnerOrAdmin,
     request: Request,
+    options: TableOptions,
     name: Name = "the file",
     preview: bool = False,
 ) -> Enrolment:
@@ -78,7 +80,7 @@ async def enrol_homes(
 
     Each refused home is listed with its row and reason, and the rest go on. `preview` stores none.
     """
-    rows, faults = await run_file_reader(sift_rows, await request.body(), name, Home)
+    rows, faults = await run_file_reader(sift_rows, await request.body(), name, Home, options)
     tx = await begin(request)
     found = await store.portfolio(tx, portfolio, caller, lock=True)
     season, zones = await store.season(tx, found.season), await store.zones_by_postcode(tx, found)

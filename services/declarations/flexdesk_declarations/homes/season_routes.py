@@ -20,6 +20,7 @@ from flexdesk_shared.threads import run_file_reader
 from flexdesk_shared.web.access import Admin, Anyone
 from flexdesk_shared.web.params import FILE_BODY, Paged
 from flexdesk_shared.web.route import Handling, Transaction, begin, new_router
+from flexdesk_shared.web.table_options import TableOptions
 
 router = new_router("seasons")
 
@@ -79,10 +80,10 @@ async def read_zone_limits(season: Id, zone: Id, caller: Anyone, tx: Transaction
 
 @router.put("/seasons/{season}/profiles", openapi_extra=FILE_BODY)
 async def upload_profiles(
-    season: Id, caller: Admin, request: Request, name: Name = "the file"
+    season: Id, caller: Admin, request: Request, options: TableOptions, name: Name = "the file"
 ) -> list[ProfilePoint]:
     """Replaces them with a table of season, technology, time and kw. Contracts made stay."""
-    rows = await run_file_reader(read_rows, await request.body(), name, ProfilePoint)
+    rows = await run_file_reader(read_rows, await request.body(), name, ProfilePoint, options)
     points, tx = rules.check_profiles(rows), await begin(request)
     await store.save_profiles(tx, (await store.season(tx, season)).id, points)
     return points

@@ -6,7 +6,7 @@ from decimal import Decimal
 from types import UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from pydantic import BeforeValidator, Field, create_model
+from pydantic import AfterValidator, BeforeValidator, Field, create_model
 
 from flexdesk_declarations.register.models import NewParticipant, NewUnit, NewZone, PriceChange
 from flexdesk_declarations.registration.actions import Addition
@@ -14,6 +14,7 @@ from flexdesk_shared.errors import BadInput
 from flexdesk_shared.fields import Day, Id, Model, Name, Price, Text
 from flexdesk_shared.messages.register import Contract, UnitDetails
 from flexdesk_shared.money import WATTS_PER_MW
+from flexdesk_shared.mpan import as_typed
 from flexdesk_shared.products import PRODUCTS, ServiceName
 
 Table = Literal["participants", "zones", "units", "prices"]
@@ -24,6 +25,25 @@ def _several(cell: str | None) -> list[str]:
     return [each.strip() for each in re.split(r"[,;\n]", cell or "") if each.strip()]
 
 
+def _digits(count: int, example: str) -> AfterValidator:
+    """Lost zeros are not put back: a digit left out by mistake would then pay someone else."""
+
+    def check(cell: str) -> str:
+        text = as_typed(cell)
+        if text.isdecimal() and len(text) < count:
+            raise ValueError(
+                f"it has {len(text)} digits and needs {count}; if a spreadsheet has dropped the "
+                "zeros at its start, format the column as text and enter it again"
+            )
+        if not re.fullmatch(rf"[0-9]{{{count}}}", text.replace("-", "")):
+            raise ValueError(
+                f"write {count} digits, such as {example}, in a column that is formatted as text"
+            )
+        return text
+
+    return AfterValidator(check)
+
+
 class ParticipantRow(Model):
     id: Id
     name: Name
@@ -31,8 +51,8 @@ class ParticipantRow(Model):
     vat_number: Name | None = None
     vat_registered: bool = True
     account_name: Name | None = None
-    sort_code: str | None = None
-    account_number: str | None = None
+    sort_code: Annotated[str, _digits(6, "01-23-45")] | None = None
+    account_number: Annotated[str, _digits(8, "01234567")] | None = None
 
     def addition(self) -> Addition:
         bank = {"name": self.account_name, "sort_code": self.sort_code}

@@ -28,6 +28,7 @@ from flexdesk_shared.threads import run_file_reader
 from flexdesk_shared.web.access import Owner, OwnerOrStaff, SettlementTeam
 from flexdesk_shared.web.params import FILE_BODY
 from flexdesk_shared.web.route import Transaction, begin, new_router
+from flexdesk_shared.web.table_options import TableOptions
 
 router = new_router("baselines")
 
@@ -81,6 +82,7 @@ async def choose_baseline_profile(
     month: Month,
     caller: SettlementTeam,
     request: Request,
+    options: TableOptions,
     name: Name = "the file",
     sign: Sign | None = None,
 ) -> Baseline:
@@ -88,7 +90,7 @@ async def choose_baseline_profile(
 
     Monday is day 1. The sign is as in the unit's meter files.
     """
-    rows = await run_file_reader(read_rows, await request.body(), name, ProfileRow)
+    rows = await run_file_reader(read_rows, await request.body(), name, ProfileRow, options)
     tx = await begin(request)
     meter = await _locked_meter(tx, unit, caller)
     factor = FACTOR[sign or usual_sign((await actions.unit_of(tx, meter)).kind)]

@@ -1,43 +1,32 @@
-"""From a meter file's bytes to its readings."""
+"""From a meter file's bytes to its readings. `evidence.py` says how each doubt is settled."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
-from zoneinfo import ZoneInfo
+from functools import reduce
 
 import numpy as np
-import polars as pl
-from numpy.typing import NDArray
 
-from flexdesk_metering.files import headings, layouts, matrices, timing
-from flexdesk_metering.files.layouts import Listing
-from flexdesk_metering.files.models import FileOptions, FileSummary, MeterUnit
-from flexdesk_metering.files.sheet import Sheet, dated_sheet, each_meter
-from flexdesk_metering.readings.series import Series
+from flexdesk_metering.files import choosing, layouts, matrices, powers, signs, timing, totals
+from flexdesk_metering.files.clocks import TimeColumns
+from flexdesk_metering.files.evidence import COLUMN, QUESTIONS, UNIT, Context, Findings, counted
+from flexdesk_metering.files.listing import Listing
+from flexdesk_metering.files.models import FileOptions, FileSummary, MeterUnit, Outline, Sign
+from flexdesk_metering.files.powers import Powers
+from flexdesk_metering.files.sheet import Sheet, dated_sheet
+from flexdesk_metering.files.steps import common_step
+from flexdesk_metering.files.timing import Timeline
+from flexdesk_metering.files.units import unit_of
+from flexdesk_metering.files.values import numbers_in
+from flexdesk_metering.readings.series import DAY_MINUTES, Series
 from flexdesk_shared import limits
 from flexdesk_shared.arrays import Integers
-from flexdesk_shared.errors import BadInput, ManyFaults, TooLarge, Unclear
-from flexdesk_shared.gbtime import LONDON, at_minute, show
-from flexdesk_shared.money import round_half_away
-from flexdesk_shared.tables.dates import DateHints
+from flexdesk_shared.errors import BadInput, Unclear
+from flexdesk_shared.gbtime import at_minute
 from flexdesk_shared.tables.files import grids_in
-from flexdesk_shared.tables.grid import Cells, Grid, heading_key, quoted
-from flexdesk_shared.tables.numbers import PLAIN, plain_numbers
-from flexdesk_shared.tables.zones import zone_named
-
-WATTS = {"W": 1, "kW": 10**3, "MW": 10**6}
-LONGEST_NUMBER = 60
-
-
-@dataclass(frozen=True)
-class Context:
-    """What is known of a file from outside it, for where the file does not say."""
-
-    unit: MeterUnit | None = None
-    step: int | None = None
-
+from flexdesk_shared.tables.grid import Grid, heading_key, quoted
 
 NO_CONTEXT = Context()
+OUTLINE_STRETCHES = 400
 
 
 @dataclass(frozen=True)
@@ -49,6 +38,9 @@ class MeterFile:
     starts: Integers
     watts: Integers
     rows: Integers
+    sign: Sign
+    """What a positive number means. It is export where nothing at all is known."""
+    is_netted: bool
 
     def series(self, sign: int = 1) -> Series:
         return Series.of_periods(self.starts, sign * self.watts, self.summary.step_minutes)
@@ -56,186 +48,182 @@ class MeterFile:
     def place_of(self, minute: int) -> str:
         return f"{self.name} row {self.rows[np.searchsorted(self.starts, minute, 'right') - 1]}"
 
+    def assumes(self, option: str) -> bool:
+        return any(each.option == option and each.assumed for each in self.summary.decisions)
+
+    @property
+    def covers_a_day(self) -> bool:
+        return len(self.starts) * self.summary.step_minutes >= DAY_MINUTES
+
+    def check_sign(self, size_w: int) -> None:
+        if not self.is_netted:
+            signs.check_sign(self.watts, self.sign, size_w, self.name)
+
+    def outline(self) -> Outline:
+        step = self.summary.step_minutes
+        minutes = step * (int(np.ptp(self.starts)) // step // OUTLINE_STRETCHES + 1)
+        places, firsts = np.unique((self.starts - self.starts[0]) // minutes, return_index=True)
+
+        def in_kw(pick: np.ufunc) -> list[float | None]:
+            found = dict(
+                zip(places.tolist(), pick.reduceat(self.watts, firsts) / 1000, strict=True)
+            )
+            return [found.get(place) for place in range(places[-1] + 1)]
+
+        least, most = in_kw(np.minimum), in_kw(np.maximum)
+        return Outline(start=self.summary.first, minutes=minutes, least_kw=least, most_kw=most)
+
+
+@dataclass(frozen=True)
+class _Term:
+    """A series, which is added if `factor` is 1 and taken away if it is -1."""
+
+    factor: int
+    listing: Listing
+    findings: Findings
+
+
+@dataclass(frozen=True)
+class MeterRows:
+    """One meter's part of a file of many."""
+
+    meter: str
+    sheet: Sheet
+    column: str | None
+
+    def read(self, options: FileOptions, context: Context) -> MeterFile:
+        options = options.but(meter=None, column=self.column or options.column)
+        return _read(_terms_on(self.sheet, options, context), options)
+
 
 def read_meter_file(
     data: bytes, name: str, options: FileOptions, context: Context = NO_CONTEXT
 ) -> MeterFile:
-    found = _listing_in(grids_in(data, name), options, DateHints(options.dates))
-    return _readings(*found, options, context)
+    return _read(_terms_in(_sheets(data, name, options), options, context), options)
+
+
+def meters_in(data: bytes, name: str, options: FileOptions) -> Iterator[MeterRows]:
+    """For a file that has a column of MPANs or of other names, or a column for each MPAN."""
+    sheet = dated_sheet(max(_sheets(data, name, options), key=len))
+    return (MeterRows(*each) for each in choosing.each_meter(sheet))
 
 
 def read_each_meter(
     data: bytes, name: str, options: FileOptions, context: Context = NO_CONTEXT
 ) -> Iterator[tuple[str, MeterFile]]:
-    """Every series of a file that has a column of MPANs, or of other names for its meters."""
-    grid = max(grids_in(data, name), key=len)
-    for meter, sheet in each_meter(_dated(grid)):
-        listing = _listing_on(sheet, options, DateHints(options.dates))
-        yield meter, _readings(grid, listing, sheet.titles, options, context)
+    return ((rows.meter, rows.read(options, context)) for rows in meters_in(data, name, options))
 
 
-def _readings(
-    grid: Grid, listing: Listing, titles: list[str], options: FileOptions, context: Context
-) -> MeterFile:
-    name = grid.file
-    numbers = _numbers(listing.values, grid, options)
-    valued = numbers.text.is_not_null().to_numpy()
-    if not valued.any():
-        raise BadInput("there are no readings in it", where=name)
-    zone, stamp = _zone(listing, titles, options), options.stamp or listing.stamp or "start"
-    starts, step = timing.starts_of(listing, valued, zone, stamp, options.step, context.step)
-    if len(starts) * step > limits.FILE_MINUTES:
-        raise TooLarge(f"a file may cover {limits.FILE_MINUTES:,} minutes; split it", where=name)
-    numbers = Cells(name, numbers.text.drop_nulls(), numbers.rows[valued])
-    values = numbers.text.cast(pl.Float64).to_numpy()
-    kept = _one_for_each(starts, values, numbers)
-    unit = options.unit or _unit([*listing.on_unit, titles], context, name)
-    if unit.endswith("h") and headings.says(listing.column or "", headings.REGISTER):
-        _refuse_running_total(values[kept], name)
-    factor = WATTS[unit.removesuffix("h")] * Fraction(options.multiplier)
-    factor *= Fraction(60, step) if unit.endswith("h") else 1
-    watts = _whole_watts(values, numbers, factor)
-    summary = FileSummary(
-        layout=listing.layout,
-        column=listing.column,
-        unit=unit,
-        timezone=zone.key,
-        stamp=stamp,
-        readings=len(kept),
-        step_minutes=step,
-        first=at_minute(starts.min()),
-        last=at_minute(starts.max()),
-        missing=int(np.ptp(starts)) // step + 1 - len(kept),
-        mean_kw=round(float(values[kept].mean()) * float(factor) / 1000, 6),
-    )
-    return MeterFile(name, summary, starts[kept], watts[kept], numbers.rows[kept])
+def _sheets(data: bytes, name: str, options: FileOptions) -> list[Grid]:
+    grids = grids_in(data, name)
+    if not options.sheet:
+        return grids
+    if found := [g for g in grids if heading_key(g.sheet or "") == heading_key(options.sheet)]:
+        return found
+    raise Unclear(f"its sheets are {_names(grids)}", "sheet", "NAME", where=name)
 
 
-def _listing_in(
-    grids: list[Grid], options: FileOptions, hints: DateHints
-) -> tuple[Grid, Listing, list[str]]:
-    name, sheets = grids[0].file, ", ".join(quoted(grid.sheet or "") for grid in grids)
-    if options.sheet:
-        grids = [g for g in grids if heading_key(g.sheet or "") == heading_key(options.sheet)]
-        if not grids:
-            raise Unclear(f"its sheets are {sheets}", "sheet", "NAME", where=name)
+def _names(grids: list[Grid]) -> str:
+    return ", ".join(quoted(grid.sheet or "") for grid in grids)
+
+
+def _terms_in(grids: list[Grid], options: FileOptions, context: Context) -> list[_Term]:
     found, faults = [], []
     for grid in grids:
         try:
-            found.append((grid, *_listing_of(grid, options, hints)))
+            findings = Findings(grid.file, options, context)
+            if across := matrices.days_across(grid, findings):
+                found.append((len(grid), [_Term(1, across, findings)]))
+            else:
+                found.append((len(grid), _terms_on(dated_sheet(grid), options, context)))
         except BadInput as error:
             faults.append((len(grid), error))
     # A small sheet that cannot be read is a cover note. A larger one may be the readings.
-    if faults and max(size for size, _ in faults) > max(
-        (len(each[0]) for each in found), default=0
-    ):
+    if faults and max(size for size, _ in faults) > max((size for size, _ in found), default=0):
         raise max(faults, key=lambda each: each[0])[1]
     if len(found) > 1:
-        raise Unclear(f"the readings could be on any of {sheets}", "sheet", "NAME", where=name)
-    return found[0]
+        doubt = f"the readings could be on any of {_names(grids)}"
+        raise Unclear(doubt, "sheet", "NAME", where=grids[0].file)
+    return found[0][1]
 
 
-def _listing_of(grid: Grid, options: FileOptions, hints: DateHints) -> tuple[Listing, list[str]]:
-    if across := matrices.days_across(grid, hints):
-        return across
-    sheet = _dated(grid)
-    return _listing_on(sheet, options, hints), sheet.titles
-
-
-def _dated(grid: Grid) -> Sheet:
-    sheet = dated_sheet(grid)
-    if sheet is None or not len(sheet.body):
-        cause = "there are no readings in it: no column holds dates such as 2026-01-31 17:30"
-        raise BadInput(cause, where=grid.place(min(1, len(grid) - 1)))
-    _refuse_spills(sheet.header, sheet.body)
-    return sheet
-
-
-def _listing_on(sheet: Sheet, options: FileOptions, hints: DateHints) -> Listing:
-    return matrices.days_down(sheet, options, hints) or layouts.listed(sheet, options, hints)
-
-
-def _refuse_spills(header: list[str], body: Grid) -> None:
-    """A decimal comma in a comma-separated file moves half of the number into the next cell."""
-    width = max((index + 1 for index, cell in enumerate(header) if cell), default=body.width)
-    if body.separator == "," and width < body.width:
-        beyond = body.column(width)
-        if len(spilt := beyond.text.str.contains(r"^[0-9.]+$").fill_null(False).arg_true()):
-            cause = "it has more cells than the header; put quotes round a number with a comma"
-            raise BadInput(cause, where=beyond.place(spilt[0]))
-
-
-def _numbers(cells: Cells, grid: Grid, options: FileOptions) -> Cells:
-    numbers = plain_numbers(cells, grid.separator, options.decimal if grid.separator else None)
-    good = numbers.text.str.len_bytes() <= LONGEST_NUMBER
-    if numbers is not cells:  # They come back untouched only if all are plain.
-        good &= numbers.text.str.contains(PLAIN)
-    if len(bad := (~good).fill_null(False).arg_true()):
-        raise ManyFaults(
-            [
-                BadInput(f"{cells.quoted(at)} is not a number", where=cells.place(at))
-                for at in bad[:1000]
-            ]
+def _terms_on(sheet: Sheet, options: FileOptions, context: Context) -> list[_Term]:
+    times, terms = TimeColumns.of(sheet), []
+    for factor, own in choosing.terms_of(sheet, options):
+        findings = Findings(sheet.body.file, own, context)
+        listing = matrices.days_down(sheet, times, findings) or layouts.listed(
+            sheet, times, findings
         )
-    return numbers
+        terms.append(_Term(factor, listing, findings))
+    return terms
 
 
-def _zone(listing: Listing, titles: list[str], options: FileOptions) -> ZoneInfo:
-    if options.timezone:
-        return zone_named(options.timezone)
-    local = any(headings.says(heading, {"local"}) for heading in listing.on_time)
-    in_utc = headings.says_utc(listing.on_time) or (headings.says_utc(titles) and not local)
-    return zone_named("UTC") if in_utc else LONDON
+def _read(terms: list[_Term], options: FileOptions) -> MeterFile:
+    parts = [_powers(term.listing, term.findings) for term in terms]
+    first, (found, unit, times) = terms[0], parts[0]
+    if len(terms) > 1:
+        found = _joined(terms, [each[0] for each in parts])
+    sign = signs.sign_of([(term.factor, term.listing) for term in terms], first.findings)
+    decisions = [
+        term.findings.decisions[question.option]
+        for question in QUESTIONS
+        for term in terms
+        if question.option in term.findings.decisions
+    ]
+    column = first.findings.decisions.get(COLUMN.option)
+    unheaded = not column or (first.listing.corner and not first.listing.heading)
+    summary = FileSummary(
+        layout=first.listing.layout,
+        column=options.column
+        if len(terms) > 1
+        else None
+        if unheaded or not column
+        else column.answer,
+        unit=unit,
+        timezone=times.zone.key,
+        stamp=times.marks,
+        readings=len(found.starts),
+        step_minutes=found.step,
+        first=at_minute(found.starts[0]),
+        last=at_minute(found.starts[-1]),
+        missing=int(found.starts[-1] - found.starts[0]) // found.step + 1 - len(found.starts),
+        mean_kw=round(found.mean_w / 1000, 6),
+        decisions=list(dict.fromkeys(decisions)),
+        warnings=list(dict.fromkeys(each for term in terms for each in term.findings.warnings)),
+    )
+    is_netted = any(term.factor < 0 for term in terms)
+    name = first.findings.file
+    return MeterFile(
+        name, summary, found.starts, found.watts, found.rows, sign or "export", is_netted
+    )
 
 
-def _unit(evidence: list[list[str]], context: Context, name: str) -> MeterUnit:
-    found = next(filter(None, map(headings.units_in, evidence)), set())
-    if len(found) == 1:
-        return found.pop()
-    if context.unit and not found:
-        return context.unit
-    doubt = f"it names both {' and '.join(sorted(found))}" if found else "it does not name its unit"
-    raise Unclear(doubt, "unit", "W, kW, MW, Wh, kWh or MWh", where=name)
+def _powers(listing: Listing, findings: Findings) -> tuple[Powers, MeterUnit, Timeline]:
+    numbers = numbers_in(listing, findings)
+    unit = unit_of(listing, numbers, findings)
+    is_a_total = totals.is_a_total(listing, numbers, unit, findings)
+    times = timing.timeline_of(listing, numbers, findings, is_a_total=is_a_total)
+    read = totals.powers_of if is_a_total else powers.of_periods
+    return read(listing, numbers, unit, times, findings), unit, times
 
 
-def _one_for_each(starts: Integers, values: NDArray[np.float64], cells: Cells) -> Integers:
-    """Where to find each period's value, in order. Repeated rows with one value count once."""
-    order = np.argsort(starts, kind="stable")
-    repeats = np.diff(starts[order]) == 0
-    if len(clashes := np.flatnonzero(repeats & (values[order][1:] != values[order][:-1]))):
-        raise ManyFaults(
-            [
-                BadInput(
-                    f"{show(at_minute(starts[first]))} has the value {cells.text[second]} here, "
-                    f"and {cells.text[first]} in row {cells.rows[first]}",
-                    where=cells.place(second),
-                )
-                for first, second in (order[at : at + 2].tolist() for at in clashes[:1000])
-            ]
-        )
-    kept: Integers = order[np.append(True, ~repeats)]
-    return kept
-
-
-def _refuse_running_total(values: NDArray[np.float64], name: str) -> None:
-    rises = np.diff(values)
-    if len(rises) > 10 and rises.min() >= 0 and 0 < 10 * rises.max() < values[-1]:
-        cause = "the values only ever rise, like a meter's register; give each period's own energy"
-        raise BadInput(cause, where=name)
-
-
-def _whole_watts(values: NDArray[np.float64], cells: Cells, factor: Fraction) -> Integers:
-    """Halves go away from zero. A float is no use near a half, so those are done exactly."""
-    with np.errstate(over="ignore"):
-        scaled = values * float(factor)
-    if len(huge := np.flatnonzero(np.abs(scaled) > limits.POWER_W)):
-        cause = (
-            f"{cells.quoted(huge[0])} comes to over {limits.POWER_W // 10**9} GW; check the unit"
-        )
-        raise BadInput(cause, where=cells.place(huge[0]))
-    watts: Integers = np.rint(scaled).astype(np.int64)
-    near_half = np.flatnonzero(np.abs(scaled - watts) > 0.499)
-    texts = cells.text.gather(near_half).to_list()
-    exact = {text: round_half_away(Fraction(text) * factor) for text in set(texts)}
-    watts[near_half] = [exact[text] for text in texts]
-    return watts
+def _joined(terms: list[_Term], parts: list[Powers]) -> Powers:
+    """A period has a reading only if every one of the series has."""
+    findings = terms[0].findings
+    if len({term.findings.is_assumed(UNIT) for term in terms}) > 1:
+        raise findings.unclear(UNIT, "only some of the joined columns name their unit")
+    step = common_step(parts[0].starts, np.array([part.step for part in parts]))
+    parts = [part.at_step(step) for part in parts]
+    starts = reduce(np.intersect1d, (part.starts for part in parts))
+    if not len(starts):
+        raise BadInput("the joined series have no period in common", where=findings.file)
+    if (fewer := max(len(part.starts) for part in parts) - len(starts)) > 0:
+        findings.warn(f"not every joined series has a value in {counted(fewer, 'period')}")
+    places = [np.searchsorted(part.starts, starts) for part in parts]
+    watts = np.sum(
+        [term.factor * part.watts[at] for term, part, at in zip(terms, parts, places, strict=True)],
+        axis=0,
+    )
+    if np.abs(watts).max() > limits.POWER_W:
+        raise BadInput("the joined series come to over 100 GW; check the unit", where=findings.file)
+    return Powers(starts, step, watts, parts[0].rows[places[0]], float(watts.mean()))

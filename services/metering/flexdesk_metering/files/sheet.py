@@ -1,42 +1,64 @@
 """Finds the header and the rows of readings among a file's titles and totals."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 from typing import Self
 
 import polars as pl
 
 from flexdesk_metering.files import headings
-from flexdesk_metering.files.models import FileOptions
-from flexdesk_shared.errors import BadInput, Unclear
+from flexdesk_metering.files.axes import axes_in
+from flexdesk_shared.errors import BadInput
 from flexdesk_shared.tables.grid import (
     HEADER_WITHIN_ROWS,
     NO_VALUE,
     Grid,
     heading_key,
-    quoted,
 )
-from flexdesk_shared.tables.stamps import is_numbered_stamp, is_stamp, parse_clock
+from flexdesk_shared.tables.stamps import is_numbered_stamp, is_stamp
 
 SAMPLE_ROWS = 2 * HEADER_WITHIN_ROWS
 FOOTER_WITHIN_ROWS = 20
 NUMBER = re.compile(r"[+−-]?[.,]?[0-9][0-9.,'’\s]*([eE][+-]?[0-9]+)?")
 FOOTER = re.compile(r"(grand |sub)?total|sum|average|mean|max|min|peak|count|end of|rows|records")
-CLOCK_RANGE = r"^([0-9]{1,2}:[0-9]{2})\s*(?:-|–|to)\s*([0-9]{1,2}:[0-9]{2})$"
+NUMBER_WITH_UNIT = r"^(.*[0-9.])\s*([kKM]?[Ww][Hh]?)$"
 
 
 @dataclass(frozen=True)
 class Sheet:
     titles: list[str]
+    """The rows above the header and below the readings, each as one line."""
     header: list[str]
     """Empty strings, for a file with none."""
     body: Grid
 
+    @cached_property
+    def _samples(self) -> dict[int, list[str]]:
+        return {}
+
     def sample(self, column: int) -> list[str]:
-        cells: list[str] = self.body.cells.to_series(column).drop_nulls().head(20).to_list()
-        return cells
+        """Its first few cells that are not empty."""
+        if column not in self._samples:
+            self._samples[column] = self.cells(column).drop_nulls().head(20).to_list()
+        return self._samples[column]
+
+    def cells(self, column: int) -> pl.Series:
+        return self.body.cells.to_series(column)
+
+    def distinct(self, column: int, most: int = 50) -> list[str]:
+        return self.cells(column).drop_nulls().unique(maintain_order=True).head(most).to_list()
+
+    def varies(self, column: int) -> bool:
+        return len(set(self.sample(column))) > 1 or len(self.distinct(column, 2)) > 1
+
+    def has_numbers(self, column: int) -> bool:
+        """Looks past the sample, since a logger may begin with hours of "unavailable"."""
+        if any(map(is_number, self.sample(column))):
+            return True
+        return bool(self.cells(column).str.contains(r"^-?[0-9]+([.,][0-9]+)?$").any())
 
     def mostly(self, column: int, test: Callable[[str], object]) -> bool:
         cells = self.sample(column)
@@ -53,20 +75,40 @@ class Sheet:
         return None
 
     def only(self, wanted: pl.Series) -> Self:
-        return replace(self, body=self.body.only(wanted))
+        body = self.body.only(wanted)
+        return self if body is self.body else replace(self, body=body)
+
+
+def is_number(text: str) -> bool:
+    return bool(NUMBER.fullmatch(re.sub(NUMBER_WITH_UNIT, r"\1", text[:100])))
 
 
 def is_value(text: str) -> bool:
     return bool(NUMBER.fullmatch(text)) or text.lower() in NO_VALUE
 
 
-def is_time_of_day(text: str) -> bool:
-    return bool(parse_clock(text) or re.fullmatch(CLOCK_RANGE, text))
-
-
-def dated_sheet(grid: Grid) -> Sheet | None:
+def dated_sheet(grid: Grid) -> Sheet:
     """For a file with a date in each row of readings."""
-    rows = [grid.row(index) for index in range(min(len(grid), SAMPLE_ROWS))]
+    sheet = _around_dates(grid)
+    if sheet is None or not len(sheet.body):
+        cause = "there are no readings in it: no column holds dates such as 2026-01-31 17:30"
+        raise BadInput(cause, where=grid.place(min(1, len(grid) - 1)))
+    _refuse_spills(sheet.header, sheet.body)
+    return sheet
+
+
+def _refuse_spills(header: list[str], body: Grid) -> None:
+    """A decimal comma in a comma-separated file moves half of the number into the next cell."""
+    width = max((index + 1 for index, cell in enumerate(header) if cell), default=body.width)
+    if body.separator == "," and width < body.width:
+        beyond = body.column(width)
+        if len(spilt := beyond.text.str.contains(r"^[0-9.]+$").fill_null(False).arg_true()):
+            cause = "it has more cells than the header; put quotes round a number with a comma"
+            raise BadInput(cause, where=beyond.place(spilt[0]))
+
+
+def _around_dates(grid: Grid) -> Sheet | None:
+    rows = [[cell or "" for cell in row] for row in grid.cells.head(SAMPLE_ROWS).rows()]
     for test in (is_stamp, is_numbered_stamp):
         runs = [
             _longest_run([test(row[column]) for row in rows])
@@ -95,13 +137,16 @@ def _under_header(grid: Grid, rows: list[list[str]], first: int, column: int) ->
         cells = [cell for cell in row if cell]
         if is_stamp(row[column]) or is_numbered_stamp(row[column]):
             return False
-        many_periods = len(cells) > 24 and (is_time_of_day(cells[-1]) or _counts_up(cells))
-        return many_periods or (bool(cells) and not any(is_value(c) or is_stamp(c) for c in cells))
+        # Columns may be headed by their meters' numbers.
+        values = [cell for cell in cells if is_value(cell) and not re.fullmatch("[0-9]{8,}", cell)]
+        if headings.says(row[column], headings.TIME) and not values:
+            return not any(map(is_stamp, cells))
+        return bool(axes_in(row)) or not any(is_value(c) or is_stamp(c) for c in cells)
 
     headers = [index for index in range(first) if is_header(rows[index])]
     if not headers or not any(rows[headers[-1]][1:]):
         start = headers[-1] + 1 if headers else 0
-        return Sheet(_cells(rows[:start]), [""] * grid.width, grid.below(start - 1))
+        return Sheet(lines(rows[:start]), [""] * grid.width, grid.below(start - 1))
     # A file that was joined from several repeats its header, and the first is the one that counts.
     at = rows.index(rows[headers[-1]])
     header = rows[at]
@@ -110,21 +155,19 @@ def _under_header(grid: Grid, rows: list[list[str]], first: int, column: int) ->
         at, header = at - 1, [f"{a} {b}".strip() for a, b in zip(rows[at - 1], header, strict=True)]
     if rows[at][column]:
         body = body.only(body.cells.to_series(column).ne_missing(rows[at][column]))
-    return Sheet(_cells(rows[:at]), header, body)
-
-
-def _counts_up(cells: list[str]) -> bool:
-    return ",".join(map(str, range(1, 25))) in ",".join(cells)
+    return Sheet(lines(rows[:at]), header, body)
 
 
 def _holds_only_units(row: list[str]) -> bool:
-    return bool(headings.units_in(row)) and all(
-        len(headings.words(cell)) < 2 and not headings.says(cell, headings.TIME) for cell in row
+    return any(map(headings.units_in, row)) and all(
+        headings.is_a_unit(cell)
+        or (len(headings.words(cell)) < 2 and not headings.says(cell, headings.TIME))
+        for cell in row
     )
 
 
-def _cells(rows: list[list[str]]) -> list[str]:
-    return [cell for row in rows for cell in row if cell]
+def lines(rows: list[list[str]]) -> list[str]:
+    return [" ".join(filter(None, row))[:300] for row in rows]
 
 
 def _without_footer(sheet: Sheet, column: int, test: Callable[[str], bool]) -> Sheet:
@@ -135,56 +178,11 @@ def _without_footer(sheet: Sheet, column: int, test: Callable[[str], bool]) -> S
         and not test(body.row(end - 1)[column])
     ):
         end -= 1
-    return replace(sheet, body=replace(body, cells=body.cells[:end], rows=body.rows[:end]))
+    titles = sheet.titles + lines([body.row(index) for index in range(end, len(body))])
+    return Sheet(titles, sheet.header, replace(body, cells=body.cells[:end], rows=body.rows[:end]))
 
 
 def is_footer(row: list[str]) -> bool:
     """A total, or a line of words. A row that may be a damaged reading is not."""
     first = next(cell for cell in row if cell)
     return bool(FOOTER.match(first.lower())) or not (first[0].isdigit() or any(map(is_value, row)))
-
-
-def one_meter(sheet: Sheet, columns: list[int], options: FileOptions) -> Sheet:
-    """Keeps the rows of the meter that was asked for. `columns` are those that might name one."""
-    wanted = options.meter and "".join(options.meter.split()).casefold()
-    for column in columns if wanted else ():
-        names = sheet.body.cells.to_series(column).str.replace_all(r"\s", "").str.to_lowercase()
-        if not headings.units_in([sheet.header[column]]) and (names == wanted).any():
-            return sheet.only(names == wanted)
-    for column in columns:
-        names = sheet.body.cells.to_series(column)
-        surely = headings.says(sheet.header[column], headings.METER)
-        if not (surely or names_something(sheet.header[column])):
-            continue
-        distinct = names.drop_nulls().unique(maintain_order=True)
-        several = len(distinct) > 1 and (surely or 2 * len(distinct) <= len(names))
-        if several or (wanted and surely and sheet.column_called(wanted) is None):
-            listed = ", ".join(map(quoted, distinct.head(5))) + (", …" if len(distinct) > 5 else "")
-            absent = f", and not {quoted(options.meter)}" if options.meter else ""
-            doubt = f"{sheet.name_of(column)} holds the meters {listed}{absent}"
-            raise Unclear(doubt, "meter", "ID", where=sheet.body.file)
-    return sheet
-
-
-def each_meter(sheet: Sheet) -> Iterator[tuple[str, Sheet]]:
-    body = sheet.body
-    column = next((at for at, name in enumerate(sheet.header) if names_something(name)), None)
-    if column is None:
-        raise BadInput("there is no column of MPANs", where=body.file)
-    names = body.column(column)
-    if len(blank := names.text.is_null().arg_true()):
-        raise BadInput(f"{sheet.name_of(column)} is missing", where=names.place(blank[0]))
-    groups = names.text.to_frame("name").with_row_index().group_by("name", maintain_order=True)
-    for name, rows in groups.agg("index").iter_rows():
-        yield name, replace(sheet, body=replace(body, cells=body.cells[rows], rows=body.rows[rows]))
-
-
-def names_something(heading: str) -> bool:
-    """Whether a column's heading says that it identifies a meter, and holds no readings."""
-    found = set(headings.words(heading))
-    named = found & headings.METER or (
-        found & headings.PERHAPS_METER
-        and found <= headings.PERHAPS_METER | {"number", "no", "ref"}
-        and not re.search(r"[0-9]", heading)
-    )
-    return bool(named) and not headings.units_in([heading])

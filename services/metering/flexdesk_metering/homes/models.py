@@ -1,7 +1,7 @@
 from datetime import datetime
 from typing import Literal
 
-from flexdesk_metering.files.models import FileOptions, FileSummary, Sign
+from flexdesk_metering.files.models import FileOptions, FileSummary, Outline, Sign
 from flexdesk_shared.fields import Model, Name, Reason, Text
 
 
@@ -9,7 +9,7 @@ class DemandFile(FileOptions):
     name: Name = "the file"
     """What to call it in an error."""
     sign: Sign = "import"
-    """What a positive number means."""
+    """What a positive number means. Left out, a heading may say that it is export."""
 
 
 class DemandUpload(DemandFile):
@@ -24,6 +24,8 @@ class DemandUploaded(Model):
     half_hours: int
     missing_half_hours: int
     """Those with no reading, or with too few of their minutes."""
+    outline: Outline | None = None
+    """Only in a preview."""
 
 
 class DemandReceipt(Model):

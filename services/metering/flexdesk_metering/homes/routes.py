@@ -3,7 +3,9 @@ from typing import Annotated
 import numpy as np
 from fastapi import Query, Request
 
-from flexdesk_metering.files.reader import Context, read_each_meter, read_meter_file
+from flexdesk_metering.files.evidence import Context
+from flexdesk_metering.files.models import FileOptions
+from flexdesk_metering.files.reader import read_each_meter, read_meter_file
 from flexdesk_metering.files.signs import FACTOR
 from flexdesk_metering.homes import actions, rules, store
 from flexdesk_metering.homes.models import (
@@ -29,7 +31,7 @@ from flexdesk_shared.web.access import OwnerOrSettlement, OwnerOrStaff, Settleme
 from flexdesk_shared.web.params import FILE_BODY
 from flexdesk_shared.web.route import Handling, Transaction, begin, new_router
 
-HALF_HOURLY = Context(step=30)
+HALF_HOURLY = Context(step=30, kind="demand")
 
 router = new_router("portfolios")
 
@@ -44,13 +46,13 @@ async def upload_portfolio_demand(
     request: Request,
 ) -> DemandUploaded:
     """The month's file for the portfolio as a whole. It replaces any that came before."""
-    data = await request.body()
-    file = await run_file_reader(read_meter_file, data, upload.name, upload, HALF_HOURLY)
+    data, options = await request.body(), _options(upload, request)
+    file = await run_file_reader(read_meter_file, data, upload.name, options, HALF_HOURLY)
     tx = await begin(request)
     found, _ = await _locked(tx, portfolio, month, caller)
     minutes = file.series().within(month.span).minutes
     check_times(minutes, np.ones_like(minutes), tx.now, lambda at: file.place_of(minutes[at]))
-    controls, sign = (await copies.tariff(tx, month)).controls, -FACTOR[upload.sign]
+    controls, sign = (await copies.tariff(tx, month)).controls, -FACTOR[file.sign]
     demand = rules.demand_in(file, sign, portfolio, found.participant, month, controls)
     sender = await sender_of(tx, request, caller, upload.reason)
     await actions.take_demand(tx, demand, sender, preview=upload.preview)
@@ -59,7 +61,14 @@ async def upload_portfolio_demand(
         understood=file.summary,
         half_hours=len(demand.minutes_read) - missing,
         missing_half_hours=missing,
+        outline=file.outline() if upload.preview else None,
     )
+
+
+def _options(upload: DemandFile, request: Request) -> FileOptions:
+    """The default sign is an assumption, which a heading overrules."""
+    options = FileOptions(**upload.model_dump(include=set(FileOptions.model_fields)))
+    return options if "sign" in request.query_params else options.but(sign=None)
 
 
 @router.get("/portfolios/{portfolio}/demand/{month}")
@@ -138,7 +147,8 @@ async def upload_home_data(
     request: Request,
 ) -> HomeAudit:
     """A meter file with an MPAN column, for some or all of the homes. Only the sum is kept."""
-    mpans, demand_w = await run_file_reader(_add_up, await request.body(), upload, portfolio, month)
+    data, options = await request.body(), _options(upload, request)
+    mpans, demand_w = await run_file_reader(_add_up, data, upload.name, options, portfolio, month)
     tx = await begin(request)
     _, roll = await _locked(tx, portfolio, month, caller)
     audit = await read_home_audit(portfolio, month, caller, tx)
@@ -154,11 +164,11 @@ async def upload_home_data(
 
 
 def _add_up(
-    data: bytes, upload: DemandFile, portfolio: str, month: Month
+    data: bytes, file_name: str, options: FileOptions, portfolio: str, month: Month
 ) -> tuple[list[str], rules.Floats]:
     mpans, total_w = dict[str, None](), np.zeros(month.span.minutes // 30)
-    for name, file in read_each_meter(data, upload.name, upload, HALF_HOURLY):
-        where = f"{upload.name} row {file.rows[0]}"
+    for name, file in read_each_meter(data, file_name, options, HALF_HOURLY):
+        where = f"{file_name} row {file.rows[0]}"
         try:
             mpan = core_of(name)
         except ValueError as error:
@@ -167,7 +177,7 @@ def _add_up(
             raise BadInput(f"the MPAN {mpan} is written in two ways", where=where)
         mpans[mpan] = None
         total_w += rules.mean_w(
-            rules.demand_in(file, -FACTOR[upload.sign], portfolio, portfolio, month)
+            rules.demand_in(file, -FACTOR[file.sign], portfolio, portfolio, month)
         )
     return list(mpans), total_w
 
