@@ -29,7 +29,7 @@ def test_a_unit_answers_once_and_its_file_is_checked_against_its_size_and_histor
         answer = owner.post(f"{UNIT}/files", file, preview=True, **options)
         return " ".join(answer["understood"]["warnings"])
 
-    kw = [500 + n * 7 % 31 for n in range(60)]
+    kw = [500 + n * n % 67 for n in range(60)]
     with refused(422, "add unit="):
         owner.post(f"{UNIT}/files", by_minute("power", kw), remember=True)
     owner.post(f"{UNIT}/files", by_minute("power", kw), unit="MW", remember=True, preview=True)
@@ -44,7 +44,7 @@ def test_a_unit_answers_once_and_its_file_is_checked_against_its_size_and_histor
     assert "saved option" in warnings(by_minute("MW", kw))
 
     assert "the unit's size is 1 MW" in warnings(by_minute("power", kw), unit="W")
-    assert "60 minutes" not in warnings(by_minute("power", kw, "14 17:00"))
+    assert warnings(by_minute("power", kw, "14 17:00")) == ""
     assert "30 minutes later" in warnings(by_minute("power", kw, "13 17:30"))
     assert "first week peaks" in warnings(by_minute("power", kw, "14 17:00"), multiplier="0.02")
     assert "check the sign" in warnings(by_minute("power", kw, "14 17:00"), sign="import")

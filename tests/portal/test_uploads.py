@@ -17,7 +17,7 @@ def test_a_preview_draws_the_readings_and_each_refusal_has_a_field_that_settles_
     assert '<path class="reading" d="M0.0 ' in preview.text
     assert "<b>" not in preview.text
     assert "Values a running total The option says so" in words_of(preview)
-    assert "export assumed" in words_of(preview)
+    assert "export Assumed" in words_of(preview)
     assert "Stored 2 new" in acme.says("meter-files", typed, file=file, confirmed="yes")
     assert 'value="True" selected' in acme.send("meter-files/options", site="gen").text
     assert "Saved the options" in acme.says("meter-files/options/gen", timezone="UTC")

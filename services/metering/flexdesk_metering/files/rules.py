@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from flexdesk_metering.files.evidence import counted
 from flexdesk_metering.readings.series import MISSING, Series
 from flexdesk_shared.arrays import Integers
 from flexdesk_shared.errors import BadInput
@@ -53,8 +54,8 @@ def _against_history(sent_w: Integers, stored_w: Integers) -> Iterator[str]:
         ):
             if _match(*pair):
                 yield (
-                    f"its readings are the stored ones, {shift} minutes {way}; check the time zone "
-                    "and which end of its period a time marks"
+                    f"its readings are the stored ones, {counted(shift, 'minute')} {way}; check "
+                    "the time zone and which end of its period a time marks"
                 )
                 return
     sent, stored = (each[(each != MISSING) & (each != 0)] for each in (sent_w, stored_w))
