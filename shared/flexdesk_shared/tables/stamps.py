@@ -166,8 +166,11 @@ def _usual_stamps(cells: Cells, hints: DateHints) -> Stamps | None:
 def _day_numbers(
     text: pl.Series, cells: Cells, hints: DateHints
 ) -> tuple[Integers, OrderFound | None]:
-    days, order = read_dates(text.unique(maintain_order=True).to_list(), cells, hints)
-    return _each_distinct(text, lambda _: [(day - EPOCH.date()).days for day in days]), order
+    texts = text.to_list()
+    distinct = list(dict.fromkeys(texts))
+    days, order = read_dates(distinct, cells, hints)
+    numbers = {each: (day - EPOCH.date()).days for each, day in zip(distinct, days, strict=True)}
+    return np.array([numbers[each] for each in texts], np.int64), order
 
 
 def _day_and_clock(text: pl.Series) -> tuple[pl.Series, pl.Series]:

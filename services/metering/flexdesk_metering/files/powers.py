@@ -148,6 +148,8 @@ def _round_halves_exactly(
 ) -> None:
     """A float is no use near a half, so those are worked out again from their text."""
     near_half = np.flatnonzero(np.abs(exact_w - watts) > 0.499)
+    if not len(near_half):
+        return
     texts = cells.text.gather(places[near_half]).to_list()
     cases = list(zip(texts, np.broadcast_to(minutes, watts.shape)[near_half].tolist(), strict=True))
     exact = {(text, n): round_half_away(Fraction(text) * scale * 60 / n) for text, n in set(cases)}

@@ -110,10 +110,11 @@ def _refuse_spills(header: list[str], body: Grid) -> None:
 def _around_dates(grid: Grid) -> Sheet | None:
     rows = [[cell or "" for cell in row] for row in grid.cells.head(SAMPLE_ROWS).rows()]
     for test in (is_stamp, is_numbered_stamp):
-        runs = [
-            _longest_run([test(row[column]) for row in rows])
-            for column in range(min(grid.width, 20))
-        ]
+        runs = []
+        for column in range(min(grid.width, 20)):
+            runs.append(_longest_run([test(row[column]) for row in rows]))
+            if runs[-1][0] >= SAMPLE_ROWS - 1:
+                break
         length, first = max(runs, key=lambda run: run[0])
         column = runs.index((length, first))
         # A date or two in the titles must not hide a column of spreadsheet day numbers.

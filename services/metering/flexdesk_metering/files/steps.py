@@ -19,6 +19,8 @@ def lengths_of(
 ) -> int | Integers:
     """One length for the readings at `minutes`, or one for each where the step changes."""
     given, gaps = findings.options.step, np.diff(every_row)
+    if len(gaps) > SURE_RUN and gaps.min() == gaps.max():
+        gaps = gaps[:SURE_RUN]
     usual = _usual_gap(gaps, minutes, is_energy=is_energy)
     runs = _steady_runs(gaps, usual if is_energy else None)
     steps = sorted({*runs, *filter(None, [usual])})

@@ -57,14 +57,15 @@ def numbers_in(listing: Listing, findings: Findings) -> Numbers:
     marks = [each.strip() for each in (options.no_value or "").split(",") if each.strip()]
     separator = listing.sheet.body.separator
     mark = options.decimal if separator else None
-    units, plain = None, cells
-    if separator == ";" or mark == "comma" or not cells.text.str.contains(PLAIN).all():
-        cells = _without_words(cells, marks, findings)
-        cells, units = _apart_from_units(cells)
+    units, plain, floats = None, cells, cells.text.cast(pl.Float64, strict=False)
+    are_plain = floats.null_count() == cells.text.null_count() and floats.is_finite().all()
+    if separator == ";" or mark == "comma" or not are_plain:
+        cells, units = _apart_from_units(_without_words(cells, marks, findings))
         plain = plain_numbers(cells, separator, mark)
         _refuse_others(listing.values, ~plain.text.str.contains(PLAIN))
+        floats = plain.text.cast(pl.Float64)
     _refuse_others(listing.values, plain.text.str.len_bytes() > LONGEST_NUMBER)
-    values = plain.text.cast(pl.Float64).to_numpy()
+    values = floats.to_numpy()
     valued = ~np.isnan(values)
     for gaps, what in (
         (_error_codes(values, marks), "an error code"),
