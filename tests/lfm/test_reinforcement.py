@@ -207,6 +207,9 @@ def test_resources_are_consulted_and_billed_and_silence_earns_no_headroom(world,
     world.owner("w1").put(f"{path}/shares/w1", {"way": "at_once", "comment": "Soon, please"})
     choose(world, path, "w2", "instalments")
     world.advance("21 00:00")
+    with refused(409, "can be committed from 28 January 2026"):
+        world.admin.put(f"{path}/state", {"state": "committed"})
+    world.advance("28 00:00")
     shares = world.admin.put(f"{path}/state", {"state": "committed"})["shares"]
     assert [(e["amount"], e["comment"], e["stayed_silent"]) for e in shares] == [
         ("45.00", "Soon, please", False),
@@ -215,12 +218,12 @@ def test_resources_are_consulted_and_billed_and_silence_earns_no_headroom(world,
     ]
     world.admin.put(f"{path}/state", {"state": "built"})
 
-    world.advance("22 11:59")
+    world.advance("29 11:59")
     for unit in ("w1", "w2", "w3"):
-        world.send(unit, "22 11:58", [MW])
-    hour = {"start": at("22 12:00"), "end": at("22 13:00"), "relief_w": 0}
+        world.send(unit, "29 11:58", [MW])
+    hour = {"start": at("29 12:00"), "end": at("29 13:00"), "relief_w": 0}
     world.room.post(f"{GRID}/relief", hour | {"spare_w": 300_000})
-    world.advance("22 12:00")
+    world.advance("29 12:00")
     assert world.room.get(f"{GRID}/set-points") == {"w3": 800_000}
 
     world.advance("2026-02-04 00:00")
@@ -236,7 +239,7 @@ def test_resources_are_consulted_and_billed_and_silence_earns_no_headroom(world,
     world.rest()
     assert firm(world) == ["gas", "w1"]
 
-    world.advance("2027-01-21 00:00")
+    world.advance("2027-01-28 00:00")
     world.advance("2027-02-04 00:00")
     assert world.statement("w2", "2027-01")["net"] == "-11.00"
     assert world.statement("w2")["revision"] == 1

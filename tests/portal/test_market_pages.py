@@ -31,7 +31,7 @@ def test_a_reinforcement_is_answered_and_committed_and_the_eso_reads_its_bill(si
     accounts = site.visitor("accounts", "settlement")
     assert "£5.00" in accounts.says(f"{path}/shares/w1/payment", amount="5")
 
-    world.advance("2026-02-11 00:00")
+    world.advance("2026-02-18 00:00")
     assert "it made no choice in time" in admin.says(f"{path}/state", state="committed")
     assert "February 2026: £6.00" in owner.reads(path)
     eso = site.visitor("eso", "eso")

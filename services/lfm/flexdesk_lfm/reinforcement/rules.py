@@ -16,12 +16,14 @@ from flexdesk_lfm.reinforcement.models import (
     YearOfCurtailment,
 )
 from flexdesk_shared.errors import BadInput, NotAllowed
+from flexdesk_shared.gbtime import DAY, local_date
 from flexdesk_shared.messages.register import Unit
 from flexdesk_shared.messages.reinforcement import Stage
 from flexdesk_shared.money import NOTHING, WATTS_PER_MW, share_out, show_pounds, to_penny, to_places
 
 WATT_MINUTES_PER_MWH = 60 * WATTS_PER_MW
 MOST_INSTALMENTS = 100
+TIME_TO_THINK_AGAIN = 7 * DAY
 NEXT: dict[Stage, tuple[Stage, ...]] = {
     "proposed": ("committed", "dropped"),
     "committed": ("built", "dropped"),
@@ -149,8 +151,18 @@ def advance(plan: Reinforcement, state: Stage, today: date) -> Reinforcement:
     if all(each.way == "opt_out" for each in plan.shares):
         raise NotAllowed("everyone has opted out, so nobody would pay for it")
     if state == "committed":
+        _check_time_to_think_again(plan, today)
         return plan.but(state=state, committed_on=today)
     return plan.but(state=state, built_on=today)
+
+
+def _check_time_to_think_again(plan: Reinforcement, today: date) -> None:
+    """Those who stayed silent made the others' shares grow, at the very end of the consultation."""
+    if plan.consultation_ends and any(each.stayed_silent for each in plan.shares):
+        earliest = local_date(plan.consultation_ends) + TIME_TO_THINK_AGAIN
+        if today < earliest:
+            cause = "the shares grew when the consultation ended, so it can be committed from"
+            raise NotAllowed(f"{cause} {earliest.day} {earliest:%B %Y}", where="state")
 
 
 def with_firm(plan: Reinforcement) -> Reinforcement:
