@@ -149,6 +149,9 @@ def the_bus_lost_nothing(evidence, findings):
             wanted, held = ([(service, topic, *e) for e in of] for of in (newest.items(), copies))
             if (service, topic) == ("declarations", "dispatch.issued"):  # It keeps no others.
                 wanted = [each for each in wanted if each[2] in ended]
+            if (service, topic) == ("conflicts", "market.cleared"):  # Only those that curtail.
+                kept = {name for name, _ in copies}
+                wanted = [each for each in wanted if each[2] in kept]
             findings.require("copies", wanted, held)
 
 

@@ -69,9 +69,9 @@ def background(kind: type[S]) -> Subscription[S]:
 
 
 async def on_positions(tx: Tx, positions: Sequence[Position]) -> None:
-    """Keeps those that curtail, or that may have done. One that is long over changes nothing."""
+    """Keeps those that curtail and are not long over, and any that has been revised."""
     since = floor_to(tx.now, HALF_HOUR) - HALF_HOUR
-    wanted = [e for e in positions if (e.curtailed_w or e.version > 1) and e.end > since]
+    wanted = [e for e in positions if e.version > 1 or (e.curtailed_w and e.end > since)]
     if wanted and (news := await copies.keep_many(tx, wanted)):
         units = await copies.get_many(tx, Unit, {each.unit for each in news})
         await store.mark_zones_stale(
