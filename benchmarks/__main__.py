@@ -39,6 +39,7 @@ BENCHMARKS = {
     "payments": Benchmark("settling", 3),
     "month": Benchmark("settling", 5),
     "clearing": Benchmark("market", 8),
+    "trades": Benchmark("trading", 3),
     "contingency": Benchmark("network", 30, more_is_better=True),
     "growth": Benchmark("growth", 12),
 }

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import pytest
 
-from flexdesk_lfm.auction import rules
+from flexdesk_lfm.auction import branching, rules
 from flexdesk_lfm.auction.book import Book, NamedOffer, Terms, TradeNeed, half_number, halves_of
 from flexdesk_shared.errors import BadInput
 from flexdesk_shared.gbtime import HALF_HOUR
@@ -141,6 +141,13 @@ def small_book(chance):
         offers.append(offer(power_w, price, first, end, min_w=min_w, block=block))
 
 
+@pytest.fixture(params=["by branching", "by the solver's own search"])
+def either_way(request, monkeypatch):
+    if request.param != "by branching":
+        monkeypatch.setattr(branching, "MOST_STEPS", 1)
+
+
+@pytest.mark.usefixtures("either_way")
 def test_least_cost_agrees_with_brute_force_down_to_its_ties():
     for seed in (*range(200), 413, 1135, 1314, 1684):  # The last have ties that nearly hide.
         book = small_book(random.Random(seed))
@@ -151,6 +158,7 @@ def test_least_cost_agrees_with_brute_force_down_to_its_ties():
         assert powers(result) == by_brute_force(book), seed
 
 
+@pytest.mark.usefixtures("either_way")
 def test_least_cost_is_exact_to_the_watt_among_hundreds_of_megawatts():
     big = 300 * 10**6
     offers = [
@@ -164,7 +172,8 @@ def test_least_cost_is_exact_to_the_watt_among_hundreds_of_megawatts():
     assert (powers(result), result.shortfall_kwh) == ([[], [big, big], []], 0)
 
 
-def test_with_no_time_least_cost_still_meets_the_need_and_says_that_it_is_not_proved():
+def test_with_no_time_least_cost_still_meets_the_need_and_says_that_it_is_not_proved(monkeypatch):
+    monkeypatch.setattr(branching, "MOST_STEPS", 1)
     offers = [offer(400, 100, 0, 2, min_w=400, block=True), offer(100, 150, 0, 2, block=True)]
     book = Book(terms=Terms(selection="least-cost"), needs=[need(100, 0, 2)], offers=offers)
 

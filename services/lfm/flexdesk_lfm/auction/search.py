@@ -10,13 +10,15 @@ from collections.abc import Sequence
 import highspy
 import numpy as np
 
+from flexdesk_lfm.auction import branching
 from flexdesk_lfm.auction.cover import Cover
 from flexdesk_lfm.auction.sharing import Flags, Floats, Sharing
 
 TOLERANCE = 1e-9
 LARGEST_POWER = LARGEST_COST = 1000
 """What the solver sees, since its tolerances are absolute."""
-OPTIONS: dict[str, bool | float] = {
+OPTIONS: dict[str, bool | float | str] = {
+    "presolve": "on",
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "mip_feasibility_tolerance": TOLERANCE,
@@ -38,14 +40,12 @@ class _OutOfTime(Exception):
 def best(cover: Cover, give_up_at: float) -> tuple[Sequence[int], bool]:
     """Each lot's power, and whether that was proved the best before the time ran out."""
     sharing = Sharing(cover)
-    relaxed = sharing.with_no_least()
-    if relaxed and not any(0 < w < lot.min_w for lot, w in zip(cover.lots, relaxed, strict=True)):
-        return relaxed, True
-    search = _Search(cover, sharing, give_up_at)
-    search.consider(np.array(relaxed or sharing.most_w) > 0)
+    powers_w, is_best = branching.best(cover, sharing)
+    if is_best:
+        return powers_w, True
+    search = _Search(cover, sharing, powers_w, give_up_at)
     try:
-        search.least_cost()
-        if search.has_a_tie():
+        if search.least_cost():
             search.break_ties()
     except _OutOfTime:
         return search.powers_w, False
@@ -53,9 +53,9 @@ def best(cover: Cover, give_up_at: float) -> tuple[Sequence[int], bool]:
 
 
 class _Search:
-    def __init__(self, cover: Cover, sharing: Sharing, give_up_at: float) -> None:
+    def __init__(self, cover: Cover, sharing: Sharing, powers_w: Sequence[int], give_up_at: float) -> None:
         self._cover, self._sharing, self._give_up_at = cover, sharing, give_up_at
-        self.powers_w: Sequence[int] = [lot.power_w for lot in cover.lots]
+        self.powers_w = powers_w
         self._promised = np.inf
         self._unit_w = sharing.most_w.max() / LARGEST_POWER
         self._costs = sharing.costs * (LARGEST_COST / max(1, sharing.costs.max()))
@@ -82,21 +82,23 @@ class _Search:
             solver.addRows(count, low, high, 2 * count, starts, columns, pairs.ravel())
         return solver
 
-    def consider(self, taken: Flags) -> None:
+    def _consider(self, taken: Flags) -> None:
         """Keeps the best use of these lots, if they are enough and it is better."""
         powers_w = self._sharing.among(taken | (self._sharing.least_w == 0))
         if powers_w and self._cover.rank(powers_w) < self._cover.rank(self.powers_w):
             self.powers_w = powers_w
 
-    def least_cost(self) -> None:
-        self._minimise(self._costs)
-
-    def has_a_tie(self) -> bool:
-        """Whether another choice of lots costs as little. Most often none does."""
-        self._solver.setOptionValue("objective_bound", self._limit_of(self._costs))
-        found = self._minimise(self._costs)
-        self._solver.setOptionValue("objective_bound", np.inf)
-        return found and self._promised <= self._limit_of(self._costs)
+    def least_cost(self) -> bool:
+        """Finds it, and says whether two choices of lots have it. Most often only one does."""
+        self._consider(taken := np.array(self.powers_w) > 0)
+        self._rule_out(taken)
+        while True:
+            before = self._limit_of(self._costs, -1)
+            self._solver.setOptionValue("objective_bound", self._limit_of(self._costs))
+            is_near = self._minimise(self._costs) and self._promised <= self._limit_of(self._costs)
+            if not is_near or self._promised >= before:
+                self._solver.setOptionValue("objective_bound", np.inf)
+                return is_near
 
     def break_ties(self) -> None:
         self._keep_to(self._costs)
@@ -139,7 +141,7 @@ class _Search:
             taken = np.zeros(len(aim), bool)
             if solution.value_valid:
                 taken[self._lumpy] = np.array(solution.col_value)[self._switches] > 0.5
-            self.consider(taken)
+            self._consider(taken)
             if status != highspy.HighsModelStatus.kOptimal:
                 raise _OutOfTime
             self._promised = self._solver.getObjectiveValue()

@@ -31,6 +31,8 @@ class Sharing:
         self._rows = np.array([row for lot in lots for row in lot.rows], np.int32)
         self._columns = np.arange(len(lots), dtype=np.int32)
         self._row_numbers = np.arange(len(self.targets_w), dtype=np.int32)
+        self._no_ceilings = self._ceilings = np.full(len(self.targets_w), np.inf)
+        self._aim = np.zeros_like(self.costs)
         self._solver = self.new_solver()
 
     def new_solver(self, unit_w: float = 1) -> highspy.Highs:
@@ -50,31 +52,41 @@ class Sharing:
 
     def among(self, taken: Flags) -> Sequence[int] | None:
         """The best powers when only these lots give any. None if they cannot meet the targets."""
-        return self._best(self.least_w * taken, self.most_w * taken)
+        return self.between(self.least_w * taken, self.most_w * taken)
 
-    def with_no_least(self) -> Sequence[int] | None:
-        return self._best(np.zeros_like(self.most_w), self.most_w.copy())
+    def cheapest(self, low: Floats, high: Floats) -> Floats | None:
+        """Powers of the least cost within some bounds, with no tie broken."""
+        solution = self._solve(self.costs, low, high, self._no_ceilings)
+        return np.rint(solution.col_value) if solution else None
 
-    def _best(self, low: Floats, high: Floats) -> Sequence[int] | None:
-        solver, ceilings = self._solver, np.full(len(self.targets_w), np.inf)
-        count, powers_w = len(low), low
+    def between(self, low: Floats, high: Floats) -> Sequence[int] | None:
+        """The best powers within some bounds."""
+        low, high, ceilings, powers_w = low.copy(), high.copy(), self._no_ceilings, low
         for aim in self._aims(low, high):
-            solver.changeColsBounds(count, self._columns, low, high)
-            solver.changeRowsBounds(  # type: ignore[attr-defined]
-                len(ceilings), self._row_numbers, self.targets_w, ceilings
-            )
-            solver.changeColsCost(count, self._columns, aim)
-            solver.run()
-            if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            if not (solution := self._solve(aim, low, high, ceilings)):
                 return None
-            solution = solver.getSolution()
             powers_w = np.rint(solution.col_value)
             fixed, tight = np.abs(solution.col_dual) > 0.5, np.abs(solution.row_dual) > 0.5
             low[fixed] = high[fixed] = powers_w[fixed]
-            ceilings[tight] = self.targets_w[tight]
+            ceilings = np.where(tight, self.targets_w, ceilings)
             if self._are_determined(low < high, np.isfinite(ceilings)):
                 break
         return [int(each) for each in powers_w]
+
+    def _solve(
+        self, aim: Floats, low: Floats, high: Floats, ceilings: Floats
+    ) -> highspy.HighsSolution | None:
+        solver = self._solver
+        solver.changeColsBounds(len(low), self._columns, low, high)
+        if aim is not self._aim or ceilings is not self._ceilings:
+            self._aim, self._ceilings = aim, ceilings
+            solver.changeColsCost(len(aim), self._columns, aim)
+            solver.changeRowsBounds(  # type: ignore[attr-defined]
+                len(ceilings), self._row_numbers, self.targets_w, ceilings
+            )
+        solver.run()
+        is_solved = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        return solver.getSolution() if is_solved else None
 
     def _aims(self, low: Floats, high: Floats) -> Iterator[Floats]:
         """The least cost, the least energy, and then the most of each lot that is still free."""
