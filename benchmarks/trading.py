@@ -111,7 +111,9 @@ def _offer_files(books: Sequence[Book], day: date) -> Iterator[tuple[str, bytes]
     for number, e in (each for _, offers in books for each in offers):
         powers = Decimal(e.power_w) / 1000, Decimal(e.min_w) / 1000
         prices = e.availability_price, e.utilisation_price
-        rows[_provider(number)].append((day, f"u{number}", e.start, e.end, *powers, *prices, e.block))
+        rows[_provider(number)].append(
+            (day, f"u{number}", e.start, e.end, *powers, *prices, e.block)
+        )
     header = "trade unit start end kw min_kw availability_price utilisation_price block"
     return ((provider, write_csv(header.split(), own)) for provider, own in rows.items())
 
@@ -135,7 +137,7 @@ async def _a_day(platform: Rig, zones: int, day: date) -> tuple[float, float, Fi
     reference, costs = await asyncio.to_thread(bare_solves, books, day)
     query = """select zone, (body #>> '{summary,cost}')::float from lfm.trades
                where name = $1 and state = 'announced' and (body #> '{summary,proved}')::boolean"""
-    ours = {zone: cost for zone, cost in await platform.sql.fetch(query, str(day))}
+    ours = {row[0]: row[1] for row in await platform.sql.fetch(query, str(day))}
     for zone, cost in enumerate(costs):
         check(abs(ours.get(f"z{zone}", -1) - cost) < 0.01, f"the cost of z{zone} on {day}")
     return taken.pop("clearing_s"), reference, {**taken, "offers": sum(len(b[1]) for b in books)}

@@ -42,6 +42,8 @@ from flexdesk_portal.pages import (
     reinforcements,
     statements,
     tenders,
+    trade_markets,
+    trades,
 )
 from flexdesk_portal.rendering import STATIC
 from flexdesk_portal.settings import PortalSettings
@@ -78,6 +80,8 @@ PAGES = (
     register,
     statements,
     tenders,
+    trade_markets,
+    trades,
 )
 
 probes = new_router()

@@ -14,6 +14,12 @@ SERVICES = formatting.named(*PRODUCTS)
 DIRECTIONS = {"demand_down": "Demand down, or generation up", "demand_up": "Demand up"}
 DIRECTION = Field("direction", "Direction", "choice", choices=DIRECTIONS, default="demand_down")
 REASON = Field("reason", "Reason", "lines")
+LATE_AGREED = Field(
+    "late_agreed",
+    "Late instruction agreed because",
+    optional=True,
+    hint="Only if its product’s deadline has passed, and the participant has agreed.",
+)
 WEEK_STATES = {"not_open": "not open yet", "open": "open", "locked": "locked", "decided": "decided"}
 
 

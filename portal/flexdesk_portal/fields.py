@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, time
 from decimal import Decimal
+from functools import partial
 from typing import Literal
 
 from flexdesk_portal import formatting
@@ -20,6 +21,8 @@ Kind = Literal[
     "whole",
     "number",
     "mw",
+    "kw",
+    "time",
     "day",
     "month",
     "moment",
@@ -81,6 +84,10 @@ class Field:
                 return value
             case int() if self.kind == "mw":
                 return [str(formatting.in_mw(value))]
+            case int() if self.kind == "kw":
+                return [formatting.plain(Decimal(value).scaleb(-3))] if value else []
+            case time():
+                return [f"{value:%H:%M}"]
             case datetime():
                 return [f"{formatting.local(value):%Y-%m-%dT%H:%M}"]
         return [str(value)]
@@ -100,12 +107,13 @@ def whole(text: str) -> int:
     return int(number(text))
 
 
-def watts(text: str) -> int:
-    exact = number(text).scaleb(6)
+def watts(text: str, places: int = 6) -> int:
+    """From MW or, with three places, from kW."""
+    exact = number(text).scaleb(places)
     if exact <= 0:
         raise ValueError("must be more than 0")
     if exact != int(exact):
-        raise ValueError("use at most six decimal places")
+        raise ValueError(f"use at most {'six' if places == 6 else 'three'} decimal places")
     return int(exact)
 
 
@@ -120,6 +128,12 @@ def day(text: str) -> date:
         return date.fromisoformat(text)
     except ValueError:
         raise ValueError("write a date, such as 2026-01-12") from None
+
+
+def clock_time(text: str) -> str:
+    if not re.fullmatch(r"([01]?[0-9]|2[0-3]):[0-5][0-9]", text):
+        raise ValueError("write a time, such as 17:30")
+    return text.zfill(5)
 
 
 def moment(text: str, zone: str = "") -> datetime:
@@ -143,6 +157,8 @@ READERS: dict[Kind, Callable[[str], object]] = {
     "whole": whole,
     "number": lambda text: f"{number(text):f}",
     "mw": watts,
+    "kw": partial(watts, places=3),
+    "time": clock_time,
     "day": day,
     "month": Month.parse,
 }

@@ -10,6 +10,7 @@ from flexdesk_client.declarations.models import Contract, Limits, Site
 from flexdesk_client.lfm.models import Tender
 from flexdesk_shared.gbtime import DAY, HOUR, LONDON, MINUTE
 from flexdesk_shared.products import PRODUCTS
+from flexdesk_shared.variants import VARIANTS, Variant
 
 NOTHING = "–"
 Number = Decimal | str | int | float
@@ -129,6 +130,15 @@ def bid_measure(tender: Tender) -> str:
 
 def mw(watts: Number | None, most: int = 6) -> str:
     return NOTHING if watts is None else f"{figure(Decimal(str(watts)).scaleb(-6), 2, most)} MW"
+
+
+def power(watts: int) -> str:
+    """In kW, as trades are, unless that would be a long number."""
+    return mw(watts) if abs(watts) >= 10**7 else f"{figure(Decimal(watts).scaleb(-3), 0, 3)} kW"
+
+
+def variant(name: str) -> Variant:
+    return next(each for known, each in VARIANTS.items() if known == name)
 
 
 def in_mw(watts: int | None) -> str | None:

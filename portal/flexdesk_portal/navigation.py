@@ -31,6 +31,7 @@ MENU = {
         MenuItem("network", "Network", ROOM),
     ),
     "Trade": (
+        MenuItem("trades", "Trades", (*OWNER, *STAFF)),
         MenuItem("market", "Market", (*OWNER, *STAFF)),
         MenuItem("purchases", "Purchases", (*STAFF, "eso")),
         MenuItem("tenders", "Tenders", (*OWNER, *STAFF)),

@@ -30,6 +30,8 @@ FILTERS = (
         "fee",
         "plain",
         "limits",
+        "power",
+        "variant",
     ),
     *("figure", "pounds", "mw", "kw", "percent", "words", "sentence", "as_json", "bid_measure"),
 )

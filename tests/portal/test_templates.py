@@ -11,6 +11,7 @@ from starlette.requests import Request
 import flexdesk_client
 import flexdesk_portal
 from flexdesk_portal.rendering import templates
+from flexdesk_shared import variants
 from flexdesk_shared.auth import caller
 
 BUILT_IN = {name for kind in (str, dict, datetime, LoopContext, Request) for name in dir(kind)}
@@ -40,6 +41,7 @@ def test_every_attribute_that_a_template_reads_is_one_that_something_has():
         Path(flexdesk_client.base.__file__),
         *Path(flexdesk_portal.__file__).parent.glob("*.py"),
         Path(caller.__file__),
+        Path(variants.__file__),
     ]
     trees = {
         name: templates.parse(templates.loader.get_source(templates, name)[0])

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from flexdesk.calculators.folder.results import print_statements
-from flexdesk.demo import conflict, homes, market, weekly
+from flexdesk.demo import conflict, homes, market, trade, weekly
 from flexdesk.demo.calendar import MONTH
 from flexdesk.simulation.replaying import issued_statements
 from flexdesk.simulation.sandbox import Sandbox
@@ -21,6 +21,7 @@ STORIES: Sequence[Story] = (
     homes.story,
     market.story,
     conflict.story,
+    trade.story,
 )
 
 

@@ -8,8 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from flexdesk.demo import trade
 from flexdesk.demo.calendar import MONTH, on
 from flexdesk.demo.conflict import eso_file
+from flexdesk.demo.parties import BANK, OPERATOR
 from flexdesk.demo.weekly import PLANTS
 from flexdesk.simulation.sandbox import Sandbox
 from flexdesk.simulation.timeline import Timeline
@@ -64,6 +66,7 @@ def story(timeline: Timeline, scratch: Path) -> None:
         (on(37, "10:00"), "reviewing statements", _review),
         (on(37, "11:00"), "opening a tender", _open_tender),
         (on(40, "09:00"), "declaring", _plan_ahead),
+        (on(TODAY - 1, "09:00"), "offering a day ahead", partial(trade.trade_on, day=TODAY + 1)),
         (CALLED_AT, "dispatching", _dispatch),
     ):
         timeline.at(moment, label, partial(step, sandbox))
@@ -84,15 +87,9 @@ def _hours(week: date, site: Site) -> Iterator[tuple[datetime, datetime, int]]:
 
 def _renew(sandbox: Sandbox) -> None:
     admin = sandbox.admin
-    bank = {"sort_code": "00-00-00", "number": "12345678"}
-    operator = {
-        "name": "Midland Networks",
-        "address": "1 Grid Road\nWarwick",
-        "vat_number": "GB123456782",
-    }
-    admin.put(f"{BILLING}/operator", operator | {"bank_account": bank | {"name": operator["name"]}})
+    admin.put(f"{BILLING}/operator", OPERATOR)
     for each in list(admin.items(f"{REGISTER}/participants")):
-        details = {"name": each["name"], "bank_account": bank | {"name": each["name"]}}
+        details = {"name": each["name"], "bank_account": BANK | {"name": each["name"]}}
         details |= {"address": "2 Mill Lane\nRugby", "vat_number": "GB999999973"}
         admin.put(f"{REGISTER}/participants/{each['id']}", details)
     for site in SITES:

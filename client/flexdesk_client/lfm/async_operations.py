@@ -445,9 +445,9 @@ class AsyncOperations:
         Its columns are trade, zone, start, end, need_kw, and optionally availability_ceiling
         and utilisation_ceiling. NGED's published layout is read too.
 
-        `dates`: Where the file leaves a doubt.
+        `dates`: The order of a date, where the file leaves it open.
 
-        `decimal`: Likewise.
+        `decimal`: The decimal mark, where the file leaves it open.
         """
         return await self._sender.call(
             Call(
@@ -684,9 +684,9 @@ class AsyncOperations:
         Its columns are trade (the name), unit, start, end, kw, and optionally min_kw,
         availability_price, utilisation_price and block.
 
-        `dates`: Where the file leaves a doubt.
+        `dates`: The order of a date, where the file leaves it open.
 
-        `decimal`: Likewise.
+        `decimal`: The decimal mark, where the file leaves it open.
         """
         return await self._sender.call(
             Call(

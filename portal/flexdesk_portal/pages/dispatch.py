@@ -31,7 +31,7 @@ WAIVER = Field(
     optional=True,
     hint="Only if the participant has agreed.",
 )
-BY_POWER, BY_NAME = (POWER, MINUTES, START), (MINUTES, START, WAIVER)
+BY_POWER, BY_NAME = (POWER, MINUTES, START), (MINUTES, START, WAIVER, choices.LATE_AGREED)
 STOP = (Field("reason", "Reason", "lines", optional=True),)
 
 
@@ -136,6 +136,7 @@ async def instruct_unit(
         if not form.confirmed:
             facts = {"Unit": call.unit, **_facts_of(call)}
             facts["Recovery waived"] = call.waive_recovery
+            facts["Late instruction agreed"] = call.late_agreed
             back = url("dispatch", "zones", zone, service=service, direction=direction)
             order = await visit.api.dispatch.read_merit_order(
                 zone, service=service, direction=direction

@@ -23,7 +23,7 @@ router = new_router("events")
 
 STATES = formatting.named("planned", "instructed", "running", "ended", "cancelled")
 STOP = (Field("reason", "Reason", "lines", optional=True),)
-EXTENSION = (Field("end", "New end", "moment"),)
+EXTENSION = (Field("end", "New end", "moment"), choices.LATE_AGREED)
 
 
 @router.get("")

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from fastapi import Response
 
 from flexdesk_client.declarations.models import Participant, Unit, Zone
-from flexdesk_portal import choices, formatting
+from flexdesk_portal import choices, formatting, uploads
 from flexdesk_portal.api import (
     PAGE_ROWS,
     collect,
@@ -23,7 +23,6 @@ from flexdesk_portal.visit import GET_AND_POST, SignedIn, Visit, new_router
 from flexdesk_shared.fields import Id
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.products import PRODUCTS
-from flexdesk_shared.tables.writing import CSV_MEDIA_TYPE, write_csv
 
 router = new_router("register")
 
@@ -155,9 +154,7 @@ async def import_page(visit: SignedIn, table: Table) -> Response:
 
 @router.get("/{table}/blank.csv")
 async def blank_table(visit: SignedIn, table: Table) -> Response:
-    saved_as = {"Content-Disposition": f'attachment; filename="{table}.csv"'}
-    header = " ".join(forms.COLUMNS[table]).split()
-    return Response(write_csv(header, []), headers=saved_as, media_type=CSV_MEDIA_TYPE)
+    return uploads.blank_table(f"{table}.csv", " ".join(forms.COLUMNS[table]).split())
 
 
 @router.post("/{table}/import")

@@ -68,7 +68,13 @@ TERMS = (
     Field("terms.surplus_limit", "Surplus limit", "number", default=2, measure="times the need"),
     Field("terms.min_run_minutes", "Minimum run time", "whole", default=30, measure="min"),
     Field("terms.deadlines.day_ahead_at", "Day-ahead deadline", "time", default="12:00"),
-    Field("terms.deadlines.week_ahead_on", "Week-ahead deadline on", "whole", choices=WEEKDAYS, default=4),
+    Field(
+        "terms.deadlines.week_ahead_on",
+        "Week-ahead deadline on",
+        "whole",
+        choices=WEEKDAYS,
+        default=4,
+    ),
     Field("terms.deadlines.week_ahead_at", "Week-ahead deadline at", "time", default="12:00"),
     Field("terms.deadlines.month_ahead_on", "Month-ahead deadline on day", "whole", default=15),
     Field("terms.deadlines.month_ahead_at", "Month-ahead deadline at", "time", default="12:00"),
@@ -99,7 +105,9 @@ async def add_market(visit: SignedIn) -> Response:
     if visit.is_post:
         with visit.form as form:
             added = await visit.api.lfm.add_market(form.read(NEW))
-            return visit.redirect(url("trades", "markets", added.id, "terms"), "The market is set up.")
+            return visit.redirect(
+                url("trades", "markets", added.id, "terms"), "The market is set up."
+            )
     about = "A market gives each of its trades a product, a timetable and the rules for clearing."
     return visit.render_form("Add a market", NEW, "Add it", url("trades", "markets"), about=about)
 
@@ -137,7 +145,11 @@ async def needs_page(visit: SignedIn, market: Id) -> Response:
         "availability_ceiling and utilisation_ceiling. NGED’s published layout is read too."
     )
     title = f"Load needs into {(await visit.api.lfm.read_market(market)).name}"
-    form = {"fields": [FILE], "options": TABLE_OPTIONS, "blank": url("trades", "markets", "needs.csv")}
+    form = {
+        "fields": [FILE],
+        "options": TABLE_OPTIONS,
+        "blank": url("trades", "markets", "needs.csv"),
+    }
     return visit.render("upload", title=title, about=about, empty="", **form)
 
 
@@ -146,8 +158,8 @@ async def load_needs(visit: SignedIn, market: Id) -> Response:
     answer = None
     with visit.form as form:
         upload = await Upload.of(form, TABLE_OPTIONS)
-        answer = await visit.api.lfm.load_needs(
-            market, upload.content, name=upload.name, preview=upload.preview, **upload.table_options
+        answer = await visit.api.with_query(upload.options).lfm.load_needs(
+            market, upload.content, name=upload.name, preview=upload.preview
         )
         if form.confirmed:
             count = formatting.counted(len(answer.trades), "trade")
@@ -162,7 +174,9 @@ async def add_standing_need(visit: SignedIn, market: Id) -> Response:
         with visit.form as form:
             slot, given = form.read(SLOT), form.read((ZONE, *DATES))
             zone = given.take("zone", str)
-            own = [each for each in await collect(api.iter_standing_needs(market)) if each.zone == zone]
+            own = [
+                each for each in await collect(api.iter_standing_needs(market)) if each.zone == zone
+            ]
             earlier = [each.model_dump(mode="json") for need in own for each in need.needs]
             form.body_is_at = f"needs[{len(earlier)}]"
             await api.set_standing_need(market, zone, given | {"needs": [*earlier, slot]})
@@ -177,5 +191,7 @@ async def add_standing_need(visit: SignedIn, market: Id) -> Response:
 async def remove_standing_need(visit: SignedIn, market: Id, zone: Id) -> Response:
     with visit.form:
         await visit.api.lfm.remove_standing_need(market, zone)
-        return visit.redirect(url("trades", "markets", market, "terms"), "No more trades will open.")
+        return visit.redirect(
+            url("trades", "markets", market, "terms"), "No more trades will open."
+        )
     return await market_page(visit, market)

@@ -15,7 +15,6 @@ from flexdesk_portal.visit import GET_AND_POST, SignedIn, Visit, new_router
 from flexdesk_shared.fields import Id
 from flexdesk_shared.lost_offers import LOST_BECAUSE
 from flexdesk_shared.products import PRODUCTS
-from flexdesk_shared.variants import VARIANTS
 
 router = new_router("trades")
 
@@ -74,8 +73,8 @@ async def upload_offers(visit: SignedIn) -> Response:
     answer = None
     with visit.form as form:
         upload = await Upload.of(form, TABLE_OPTIONS)
-        answer = await visit.api.lfm.upload_offers(
-            upload.content, name=upload.name, preview=upload.preview, **upload.table_options
+        answer = await visit.api.with_query(upload.options).lfm.upload_offers(
+            upload.content, name=upload.name, preview=upload.preview
         )
         if form.confirmed:
             count = formatting.counted(sum(len(each.offers) for each in answer.units), "offer")
@@ -97,7 +96,9 @@ async def refine_window(visit: SignedIn, window: UUID) -> Response:
         "Power": formatting.power(found.capacity_w),
     }
     about = "What you take away is not paid, and cannot be taken back. The provider is told."
-    return visit.render_form("Refine a window", REFINEMENT, "Refine it", back, about=about, facts=facts)
+    return visit.render_form(
+        "Refine a window", REFINEMENT, "Refine it", back, about=about, facts=facts
+    )
 
 
 def _offer_fields(trade: TradeInFull) -> list[Field]:
@@ -180,10 +181,14 @@ async def reject_offer(visit: SignedIn, trade: UUID, unit: Id, offer: int) -> Re
     back, fields = url("trades", trade), [replace(choices.REASON, hint="The provider sees it.")]
     if visit.is_post:
         with visit.form as form:
-            await visit.api.lfm.reject_offer(trade, form.read(fields) | {"unit": unit, "offer": offer})
+            await visit.api.lfm.reject_offer(
+                trade, form.read(fields) | {"unit": unit, "offer": offer}
+            )
             return visit.redirect(back, "The offer is rejected, and the trade has cleared again.")
     about = "The trade will clear again without it. Its results will still wait for you."
-    return visit.render_form(f"Reject an offer from {unit}?", fields, "Reject it", back, about=about)
+    return visit.render_form(
+        f"Reject an offer from {unit}?", fields, "Reject it", back, about=about
+    )
 
 
 @router.api_route("/{trade}/confirm", methods=GET_AND_POST)
@@ -194,13 +199,18 @@ async def confirm_results(visit: SignedIn, trade: UUID) -> Response:
             await visit.api.lfm.confirm_results(trade)
             return visit.redirect(back, "The results are confirmed.")
     found = await visit.api.lfm.read_trade(trade)
-    facts: dict[str, object] = {"Trade": found.name, "Announced at": formatting.when(max(visit.now, found.results_at))}
+    facts: dict[str, object] = {
+        "Trade": found.name,
+        "Announced at": formatting.when(max(visit.now, found.results_at)),
+    }
     if summary := found.summary:
         facts["Availability"] = formatting.pounds(summary.availability)
         facts["Utilisation, if all is called"] = formatting.pounds(summary.utilisation)
         facts["Shortfall"] = f"{formatting.figure(summary.shortfall_kwh)} kWh"
     about = "Once they are announced, the awards cannot be undone."
-    return visit.render_form("Confirm the results?", [], "Confirm them", back, about=about, facts=facts)
+    return visit.render_form(
+        "Confirm the results?", [], "Confirm them", back, about=about, facts=facts
+    )
 
 
 @router.api_route("/{trade}/cancel", methods=GET_AND_POST)
@@ -212,4 +222,6 @@ async def cancel_trade(visit: SignedIn, trade: UUID) -> Response:
             return visit.redirect(back, "The trade is cancelled.")
     facts = {"Trade": (await visit.api.lfm.read_trade(trade)).name}
     about = "Nothing will be bought in it. This cannot be undone."
-    return visit.render_form("Cancel this trade?", fields, "Cancel it", back, about=about, facts=facts)
+    return visit.render_form(
+        "Cancel this trade?", fields, "Cancel it", back, about=about, facts=facts
+    )

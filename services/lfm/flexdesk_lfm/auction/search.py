@@ -53,7 +53,9 @@ def best(cover: Cover, give_up_at: float) -> tuple[Sequence[int], bool]:
 
 
 class _Search:
-    def __init__(self, cover: Cover, sharing: Sharing, powers_w: Sequence[int], give_up_at: float) -> None:
+    def __init__(
+        self, cover: Cover, sharing: Sharing, powers_w: Sequence[int], give_up_at: float
+    ) -> None:
         self._cover, self._sharing, self._give_up_at = cover, sharing, give_up_at
         self.powers_w = powers_w
         self._promised = np.inf

@@ -18,7 +18,7 @@ from flexdesk_shared.threads import run_file_reader
 from flexdesk_shared.web.access import Owner, OwnerOrStaff
 from flexdesk_shared.web.params import FILE_BODY, Paged
 from flexdesk_shared.web.route import Handling, Transaction, begin, new_router
-from flexdesk_shared.web.tables import TableConventions
+from flexdesk_shared.web.table_options import TableOptions
 
 router = new_router("offers")
 
@@ -60,7 +60,7 @@ async def place_fleet_offers(given: FleetOffers, caller: Owner, tx: Transaction)
 async def upload_offers(
     caller: Owner,
     request: Request,
-    conventions: TableConventions,
+    conventions: TableOptions,
     name: Name = "the file",
     preview: bool = False,
 ) -> Placement:

@@ -25,7 +25,7 @@ from flexdesk_shared.threads import run_file_reader
 from flexdesk_shared.web.access import Operator, OwnerOrStaff
 from flexdesk_shared.web.params import FILE_BODY, During, Paged
 from flexdesk_shared.web.route import Handling, Transaction, begin, new_router
-from flexdesk_shared.web.tables import TableConventions
+from flexdesk_shared.web.table_options import TableOptions
 
 router = new_router("trades")
 
@@ -52,7 +52,7 @@ async def load_needs(
     market: Id,
     caller: Operator,
     request: Request,
-    conventions: TableConventions,
+    conventions: TableOptions,
     name: Name = "the file",
     preview: bool = False,
 ) -> Loaded:
