@@ -72,4 +72,6 @@ def test_a_wheel_holds_all_that_the_demo_needs(tmp_path):
 
     assert done.returncode == 0, done.stderr
     lines = [line for each in json.loads(done.stdout)["statements"] for line in each["lines"]]
-    assert {"secure", "dynamic", "restore", "su", "sustain-evening"} <= {e["service"] for e in lines}
+    assert {"secure", "dynamic", "restore", "su", "sustain-evening"} <= {
+        e["service"] for e in lines
+    }

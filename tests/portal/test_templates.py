@@ -10,7 +10,8 @@ from starlette.requests import Request
 
 import flexdesk_client
 import flexdesk_portal
-from flexdesk_portal.rendering import templates
+from flexdesk_portal.navigation import MENU
+from flexdesk_portal.rendering import STATIC, templates
 from flexdesk_shared import variants
 from flexdesk_shared.auth import caller
 
@@ -52,3 +53,9 @@ def test_every_attribute_that_a_template_reads_is_one_that_something_has():
     read = {(name, each) for name, tree in trees.items() for each in attributes_read_by(tree)}
     assert ("statement.html", "review_until") in read
     assert {(name, each) for name, each in read if each not in known} == set()
+
+
+def test_every_item_of_the_menu_has_an_icon():
+    icons = (STATIC / "icons.svg").read_text()
+    pages = (item.page for group in MENU.values() for item in group)
+    assert [page for page in pages if f'id="{page}"' not in icons] == []

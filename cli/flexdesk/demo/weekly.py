@@ -108,9 +108,15 @@ def story(timeline: Timeline, scratch: Path) -> None:
 def write_folder(folder: Path, plants: Sequence[Plant] = PLANTS) -> None:
     tables = {
         "units": write_csv(
-            ["unit", "participant", "zone", "kind", "capacity_mw", "readings", "recovery_hours"],
             [
-                (p.name, p.participant, p.zone, p.kind, p.capacity_mw, f"{p.name}.csv", 1)
+                *("unit", "participant", "zone", "kind", "capacity_mw"),
+                *("readings", "sign", "stamp", "recovery_hours"),
+            ],
+            [
+                (
+                    *(p.name, p.participant, p.zone, p.kind, p.capacity_mw),
+                    *(f"{p.name}.csv", "import" if p.kind == "demand" else "export", "start", 1),
+                )
                 for p in plants
             ],
         ),

@@ -45,10 +45,10 @@ TERMS = (
     Field("terms.variant", "Product", "choice", choices={k: e.title for k, e in VARIANTS.items()}),
     Field("terms.direction", "Direction", "choice", choices=choices.DIRECTIONS),
     _choice("timetable.period", "Each trade delivers for a", "day", "week", "month"),
+    _choice("selection", "Selection", "merit", "least-cost"),
     *_ahead("gate_opens", "Gate opens"),
     *_ahead("gate_closes", "Gate closes"),
     *_ahead("results", "Results come"),
-    _choice("selection", "Selection", "merit", "least-cost"),
     _choice("pricing", "Paid", "bid", "clear"),
     _choice(
         "price_rule",
@@ -67,7 +67,6 @@ TERMS = (
     Field("terms.least_w", "Minimum offer size", "kw", optional=True),
     Field("terms.surplus_limit", "Surplus limit", "number", default=2, measure="times the need"),
     Field("terms.min_run_minutes", "Minimum run time", "whole", default=30, measure="min"),
-    Field("terms.deadlines.day_ahead_at", "Day-ahead deadline", "time", default="12:00"),
     Field(
         "terms.deadlines.week_ahead_on",
         "Week-ahead deadline on",
@@ -78,6 +77,7 @@ TERMS = (
     Field("terms.deadlines.week_ahead_at", "Week-ahead deadline at", "time", default="12:00"),
     Field("terms.deadlines.month_ahead_on", "Month-ahead deadline on day", "whole", default=15),
     Field("terms.deadlines.month_ahead_at", "Month-ahead deadline at", "time", default="12:00"),
+    Field("terms.deadlines.day_ahead_at", "Day-ahead deadline", "time", default="12:00"),
     Field("terms.order", "Clearing order", "whole", optional=True, hint="The lowest clears first."),
     Field("terms.holds_results", "Hold results until they are confirmed", "tick"),
 )
