@@ -20,6 +20,8 @@ def as_typed(cell: str) -> str:
     text = re.sub(r"^'|^=\"(.*)\"$", r"\1", "".join(cell.split()))
     if found := re.fullmatch(r"([0-9])[.,]([0-9]+)[Ee]\+?([0-9]{1,2})", text):
         return found[1] + found[2] if len(found[2]) == int(found[3]) else text
+    if re.fullmatch(r"[0-9]{1,3}([.,][0-9]{3}){2,}", text):
+        return re.sub("[.,]", "", text)
     return re.sub(r"^([0-9]+)[.,]0+$", r"\1", text)
 
 

@@ -168,6 +168,23 @@ def test_a_second_clock_shows_the_zone_and_one_that_disagrees_is_refused():
     assert read(with_periods(120), time_column="Period").summary.first == at("2026-07-14 00:00")
 
 
+@pytest.mark.parametrize("heading", ["epochTimestamp", "EPOCHTIMESTAMP", "t"])
+def test_a_unix_time_beside_the_stamp_shows_its_zone(heading):
+    rows = table(f"time,{heading},kW", [f"{1783987200 + 1800 * n},1" for n in range(3)])
+    assert read(rows).summary.first == at("2026-07-14 01:00")
+
+
+def test_headings_in_one_letter_case_still_say_what_they_say():
+    file = read([["PERIODEND,IMPORTKWH"], ["-,kWh"], *table("", UNEVEN, first=60)[1:]])
+    assert (file.summary.first, file.sign) == (at("2026-07-14 00:30"), "import")
+
+
+@pytest.mark.parametrize("names", [HALF_HOURS, range(1, 49)])
+def test_a_matrix_may_run_from_right_to_left(names):
+    file = read([["Date (kW)", *names][::-1], ["2026-07-14", *range(48)][::-1]])
+    assert (kw(file), file.summary.first) == (list(range(48)), at("2026-07-14 00:00"))
+
+
 def test_a_zone_column_and_a_heading_that_disagree_are_refused():
     assert asks_for(table("Local time,Time Zone,kW", ["GMT,1", "GMT,2"])) == "timezone"
 

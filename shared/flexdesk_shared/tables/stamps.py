@@ -18,6 +18,7 @@ from flexdesk_shared.tables.grid import Cells, quoted
 
 DAY_S = 86_400
 NO_OFFSET = 10**6
+NO_BREAK_SPACE = "\u00a0"
 BEFORE_CLOCK = " \tTt,_"
 CLOCK_STARTS = re.compile(r"([Tt_]|,?[ \t]+)[0-9]{1,2}:[0-9]{2}")
 CLOCK = re.compile(
@@ -86,6 +87,7 @@ def parse_clock(text: str) -> tuple[int, int] | None:
 
 
 def respelt(text: str) -> str:
+    text = text.replace(NO_BREAK_SPACE, " ")
     for pattern, usual in RESPELLINGS if _ANY_RESPELLING.match(text[:64]) else ():
         if found := re.match(pattern, text[:64]):
             return usual.format("", *found.groups())
@@ -134,7 +136,7 @@ def read_stamps(cells: Cells, hints: DateHints) -> Stamps:
 def _all_respelt(cells: Cells) -> Cells:
     if all(respelt(text) == text for text in cells.text.head(3)):
         return cells
-    text = cells.text
+    text = cells.text.str.replace_all(NO_BREAK_SPACE, " ")
     for pattern, usual in RESPELLINGS:
         text = text.str.replace(pattern, usual.replace("{", "${"))
     return replace(cells, text=text)

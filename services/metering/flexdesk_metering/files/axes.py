@@ -4,13 +4,14 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from flexdesk_shared.tables.stamps import parse_clock
 
 _CLOCK = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?(?: ?[AaPp][Mm]\b)?"
 CLOCK_RANGE = rf"^({_CLOCK})\s*(?:-|–|to)\s*({_CLOCK})$"
 CLOCK_AMONG_WORDS = re.compile(rf"(.*?)(?<![0-9])({_CLOCK}(?:\s*(?:-|–|to)\s*{_CLOCK})?)(.*)")
-CLOCK_WITH_NO_COLON = re.compile(r"([^0-9]*)([0-9]{1,2})[_.h-]([0-5][05])(?:[_.-]00)?([^0-9]*)")
+CLOCK_WITH_NO_COLON = re.compile(r"([^0-9]*)([0-9]{1,2})[ _.h-]([0-5][05])(?:[ _.-]00)?([^0-9]*)")
 NUMBERED = re.compile(r"(.*?)([0-9]{1,4})([^0-9]*)")
 PERIOD_MINUTES = {24: 60, 25: 60, 46: 30, 48: 30, 50: 30, 96: 15, 100: 15}
 """By how many periods a day is given."""
@@ -84,6 +85,9 @@ def _apart(found: list[tuple[int, str]]) -> Iterator[list[tuple[int, str]]]:
 def _as_a_day(axis: Axis) -> Axis | None:
     if len(axis.names) < LEAST_TIMES:
         return None
+    order = [int(name) if axis.numbered else (parse_clock(name) or (0,))[0] for name in axis.names]
+    if 2 * sum(later < each for each, later in pairwise(order)) > len(order):
+        axis = replace(axis, places=axis.places[::-1], names=axis.names[::-1])
     if not axis.numbered:
         return axis
     numbers = [int(name) for name in axis.names]

@@ -68,7 +68,7 @@ def _date_columns(sheet: Sheet) -> list[int]:
     named = [
         at
         for at in numbered
-        if headings.says(sheet.header[at], headings.TIME)
+        if (headings.says(sheet.header[at], headings.TIME) or _holds_unix_times(sheet, at))
         and not (worded and headings.says(sheet.header[at], headings.QUANTITY))
     ]
     if (
@@ -78,6 +78,13 @@ def _date_columns(sheet: Sheet) -> list[int]:
     ):
         return found
     raise BadInput("there is no column of dates", where=sheet.body.file)
+
+
+def _holds_unix_times(sheet: Sheet, column: int) -> bool:
+    heading = sheet.header[column]
+    if not heading or headings.says(heading, headings.QUANTITY | headings.RUNNING_TOTAL):
+        return False
+    return sheet.mostly(column, re.compile(r"1[0-9]{9}").fullmatch) and sheet.varies(column)
 
 
 def _holds_times_of_day(sheet: Sheet, column: int) -> bool:
@@ -119,7 +126,9 @@ def _holds_periods(sheet: Sheet, column: int) -> bool:
         headings.says(heading, headings.PERIOD) and not headings.units_in(heading)
     )
     named = named or _counts_hours(heading)
-    numbered = sheet.mostly(column, lambda cell: re.fullmatch(r"(?i)(hh|sp|p)? ?[0-9]{1,2}", cell))
+    numbered = sheet.mostly(
+        column, lambda cell: re.fullmatch(r"(?i)(hh|sp|p)? ?[0-9]{1,2}(\.0+)?", cell)
+    )
     return (
         named and numbered and not headings.says(heading, headings.QUANTITY - {"reading", "read"})
     )
@@ -229,7 +238,8 @@ def _dated_and_timed(sheet: Sheet, day: int, column: int, findings: Findings) ->
 
 
 def _period_numbers(cells: Cells) -> pl.Series:
-    return cells.text.str.strip_chars_start("HhSsPp ").cast(pl.Int64, strict=False)
+    text = cells.text.str.strip_chars_start("HhSsPp ").str.replace(r"\.0+$", "")
+    return text.cast(pl.Int64, strict=False)
 
 
 def _numbered(sheet: Sheet, day: int, column: int, findings: Findings) -> Clock:

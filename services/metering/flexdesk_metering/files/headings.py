@@ -12,8 +12,8 @@ def _words(text: str) -> frozenset[str]:
 
 START = _words("start from begin beginning starting starts commencing opening")
 END = _words("end to ending ends until finish ended")
-TIME = _words("time timestamp date datetime day ts epoch unix readtime") | START | END
-PERIOD = _words("period sp hh slot interval halfhour half settlementperiod")
+TIME = _words("time timestamp date datetime day ts epoch unix") | START | END
+PERIOD = _words("period sp hh slot interval half")
 CLERICAL = _words(
     "created updated received published publish exported inserted modified processed generated "
     "printed downloaded uploaded run"
@@ -56,6 +56,11 @@ OTHER_MEASURES = _words(
 """These rule a column out only if nothing else in its heading speaks of power or energy."""
 
 ZONE_HEADING = re.compile(r"(?i)time[ _]?zone|^tz$|(utc|gmt)[ _]?offset|time[ _]?basis")
+_GLUED = re.compile(
+    "timestamp|datetime|setpoint|settlement|cumulative|consumption|register|reactive|active|start"
+    "|ending|end|date|time|period|interval|half|hour|epoch|unix|local|utc|gmt|import|export"
+    "|reading|read|meter|energy|power|value|flag|[km]wh?"
+)
 _UNIT_WORDS: dict[str, MeterUnit] = {unit.lower(): unit for unit in UNITS}
 _UNIT_WORDS |= {"kwe": "kW", "mwe": "MW"}
 _A_SIZE = re.compile(r"(?i)(?<![a-z0-9.:])[0-9]{1,6}(?:[.,][0-9]+)?([ -]?)([km])w[hpe]?(?![a-z])")
@@ -80,7 +85,14 @@ def words(text: str) -> tuple[str, ...]:
 @lru_cache(maxsize=4096)
 def _words_in(text: str) -> tuple[str, ...]:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
-    return tuple(re.findall(r"[a-z]+", re.sub(r"set[ _-]point", "setpoint", text.lower())))
+    found = re.findall(r"[a-z]+", re.sub(r"set[ _-]point", "setpoint", text.lower()))
+    return tuple(part for word in found for part in _parts_of(word))
+
+
+def _parts_of(word: str) -> list[str]:
+    """In one letter case, `periodend` and `IMPORTKWH` do not show where their words part."""
+    parts = _GLUED.findall(word)
+    return parts if "".join(parts) == word else [word]
 
 
 def says(text: str, vocabulary: frozenset[str]) -> bool:

@@ -101,7 +101,7 @@ def _has_a_row_for_each_reading(sheet: Sheet, times: TimeColumns, in_axes: set[i
 
 
 def _is_interleaved(axis: Axis) -> bool:
-    return bool(np.diff(axis.places).min() > 1)
+    return bool(np.abs(np.diff(axis.places)).min() > 1)
 
 
 def _holds_flags(sheet: Sheet, axis: Axis) -> bool:
@@ -124,7 +124,8 @@ def _candidates(sheet: Sheet, axes: list[Axis]) -> list[Candidate]:
 
 def _flag_places(sheet: Sheet, axis: Axis, worded: list[Axis], in_axes: set[int]) -> list[int]:
     for other in worded:
-        if other.places[0] > axis.places[0] and len(other.places) == len(axis.places):
+        follows = other.places[0] > axis.places[0] or len(worded) == 1
+        if follows and len(other.places) == len(axis.places):
             return other.places
     beside = [at + 1 for at in axis.places]
     unclaimed = _is_interleaved(axis) and in_axes.isdisjoint(beside)
@@ -193,7 +194,7 @@ def days_across(grid: Grid, findings: Findings) -> Listing | None:
         return None
     for column in range(min(grid.width - 1, 3)):
         for axis in axes_in([cell or "" for cell in grid.column(column).text]):
-            at = axis.places[0] - 1
+            at = min(axis.places) - 1
             header = grid.row(at) if at >= 0 else []
             dated = [i for i, cell in enumerate(header) if is_stamp(cell) or _is_a_day_number(cell)]
             has_dates = any(is_stamp(cell) and not cell.isdigit() for cell in grid.row(at + 1))
@@ -207,7 +208,7 @@ def _is_a_day_number(cell: str) -> bool:
 
 
 def _across(grid: Grid, column: int, axis: Axis, first_day: int, findings: Findings) -> Listing:
-    at = axis.places[0] - 1
+    at = min(axis.places) - 1
     header = grid.row(at)
     body = replace(grid, cells=grid.cells[axis.places], rows=grid.rows[axis.places])
     below = sorted(set(range(at + 1, len(grid))) - set(axis.places))
@@ -246,12 +247,12 @@ def _clock(days: Stamps, names: Cells, values: Cells, axis: Axis, heading: str) 
     times, lengths = clocks.times_of_day(names)
     seconds = times.seconds.copy()
     marks = clocks.RANGED if lengths else clocks.marks_in(axis.label)
-    if seconds[-1] % DAY_S == 0:
+    if seconds[-1] % DAY_S == 0 and seconds[-2] >= DAY_S - 3600:
         seconds[-1] = DAY_S
         closing: Clue[Marks] = Clue("end", f"the headings run from {axis.names[0]} to midnight")
         marks = marks or (closing if 0 < seconds[0] <= 3600 else None)
-    if seconds[0] > 3600 and (np.diff(seconds) < -3600).any():
-        cause = f"the times start at {axis.names[0]} and pass midnight; start each day at midnight"
+    if np.count_nonzero(np.diff(seconds) < -3600) > (seconds[0] <= 3600):
+        cause = "the times pass midnight or are out of order; run each day from its midnight"
         raise BadInput(cause, where=names.place(0))
     stamps = replace(
         midnights.moved(np.tile(seconds, count)), offsets=np.tile(times.offsets, count)

@@ -22,6 +22,7 @@ from flexdesk_shared.tables.stamps import is_numbered_stamp, is_stamp
 
 SAMPLE_ROWS = 2 * HEADER_WITHIN_ROWS
 FOOTER_WITHIN_ROWS = 20
+DATES_WITHIN_COLUMNS = 300
 NUMBER = re.compile(r"[+−-]?[.,]?[0-9][0-9.,'’\s]*([eE][+-]?[0-9]+)?")
 FOOTER = re.compile(r"(grand |sub)?total|sum|average|mean|max|min|peak|count|end of|rows|records")
 NUMBER_WITH_UNIT = r"^(.*[0-9.])\s*([kKM]?[Ww][Hh]?)$"
@@ -111,9 +112,9 @@ def _around_dates(grid: Grid) -> Sheet | None:
     rows = [[cell or "" for cell in row] for row in grid.cells.head(SAMPLE_ROWS).rows()]
     for test in (is_stamp, is_numbered_stamp):
         runs = []
-        for column in range(min(grid.width, 20)):
+        for column in range(min(grid.width, DATES_WITHIN_COLUMNS)):
             runs.append(_longest_run([test(row[column]) for row in rows]))
-            if runs[-1][0] >= SAMPLE_ROWS - 1:
+            if runs[-1][0] >= SAMPLE_ROWS - 1 or (column >= 20 and max(runs)[0]):
                 break
         length, first = max(runs, key=lambda run: run[0])
         column = runs.index((length, first))
@@ -144,15 +145,23 @@ def _under_header(grid: Grid, rows: list[list[str]], first: int, column: int) ->
             return not any(map(is_stamp, cells))
         return bool(axes_in(row)) or not any(is_value(c) or is_stamp(c) for c in cells)
 
+    def is_dashed(row: list[str]) -> bool:
+        """A row of units may have a dash for each column that has none."""
+        return "-" in row and row[column] in ("", "-") and not any(map(is_number, row))
+
+    dashed = [index for index in range(1, first) if is_dashed(rows[index])]
+    for index in dashed:
+        rows[index] = ["" if cell == "-" else cell for cell in rows[index]]
     headers = [index for index in range(first) if is_header(rows[index])]
-    if not headers or not any(rows[headers[-1]][1:]):
+    if not headers or not (headers[-1] in dashed or any(rows[headers[-1]][1:])):
         start = headers[-1] + 1 if headers else 0
         return Sheet(lines(rows[:start]), [""] * grid.width, grid.below(start - 1))
     # A file that was joined from several repeats its header, and the first is the one that counts.
     at = rows.index(rows[headers[-1]])
     header = rows[at]
     body = grid.below(at)
-    if at - 1 in headers and _holds_only_units(header) and sum(map(bool, rows[at - 1])) > 1:
+    is_units = at in dashed or _holds_only_units(header)
+    if at - 1 in headers and is_units and sum(map(bool, rows[at - 1])) > 1:
         at, header = at - 1, [f"{a} {b}".strip() for a, b in zip(rows[at - 1], header, strict=True)]
     if rows[at][column]:
         body = body.only(body.cells.to_series(column).ne_missing(rows[at][column]))

@@ -32,7 +32,7 @@ def is_a_total(listing: Listing, numbers: Numbers, unit: MeterUnit, findings: Fi
     ):
         headed = [Clue(True, f"the values are headed {quoted(listing.heading)}")]
     if not (is_energy or given or findings.is_assumed(UNIT)):
-        return findings.note(TOTAL, Clue(False, f"{unit} is a unit of power"))
+        return findings.note(TOTAL, Clue(False, f"they are power, in {unit}"))
     values, gap_s = _in_order(listing, numbers)
     if _falls_often(values):
         falling = [Clue(False, "the values rise and fall")]

@@ -68,7 +68,7 @@ def _in_column(listing: Listing, column: int, findings: Findings) -> list[Clue[s
         return []
     cells = sheet.distinct(column, 5)
     because = f"the column {quoted(sheet.name_of(column))} says {' and '.join(map(quoted, cells))}"
-    zones = {zone_in(f"+{cell}" if cell[0].isdigit() else cell) for cell in cells}
+    zones = {zone_in(f"+{cell}" if cell.replace(":", "").isdigit() else cell) for cell in cells}
     if zones in ({UTC, LONDON}, {UTC, "Etc/GMT-1"}):
         return [Clue(LONDON, because)]
     if None in zones and not (findings.options.timezone or listing.clock.has_offsets):
