@@ -28,6 +28,7 @@ LISTS = {
     "invoices": "/settlement/v1/invoices",
     "failures": "/settlement/v1/service-failures",
     "holds": "/settlement/v1/holds",
+    "trade results": "/lfm/v1/trade-results",
     "findings": "/conflicts/v1/findings",
     "exchanged files": "/conflicts/v1/files",
 }

@@ -18,6 +18,7 @@ SOURCES = {
     "prices": ("price notices", ("id",)),
     "contract": ("terms", ("unit",)),
     "reinforcement": ("shares", ("reinforcement", "unit")),
+    "trade": ("trade results", ("trade", "unit")),
     "tender": ("awards", ("tender", "unit")),
 }
 """By the first word of a type: the records that it tells of, and the fields that name one."""
@@ -38,7 +39,8 @@ def _news(evidence):
     records = evidence.records
     for window in records["windows"]:
         yield "window.accepted", window
-        yield from [("window.withdrawn", window)] * (window["version"] - 1)
+        later = "window.withdrawn" if window["withdrawn"] else "window.changed"
+        yield from [(later, window)] * (window["version"] - 1)
     yield from (("week.decided", e) for e in records["declarations"] if e["state"] == "decided")
     for event in records["events"]:
         yield from ((kind, event) for kind in _of_event(event, evidence.acknowledged))
@@ -55,6 +57,7 @@ def _news(evidence):
         ("portfolio.audit_changed", "home audits"),
         ("market.set_point", "positions"),
         ("tender.awarded", "awards"),
+        ("trade.decided", "trade results"),
         ("hold.changed", "holds"),
         ("prices.changed", "price notices"),
         ("contract.changed", "terms"),

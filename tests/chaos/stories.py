@@ -49,6 +49,9 @@ def plan(timeline, start, live, corrected_at):
     at(on(2, "09:00"), open_tender)
     at(on(5, "12:00"), award_tender)
 
+    at(on(2, "09:00"), offer_in_a_trade)
+    at(on(15, "09:00"), refine_the_award)
+
     window = [(IDLE, on(12, "10:00"), on(12, "14:00"))]
     at(on(2, "09:00"), declare, "dynamic", window)
     at(on(8, "09:00"), accept, "dynamic", window)
@@ -178,6 +181,32 @@ def open_tender(sandbox):
 def award_tender(sandbox):
     for tender in list(sandbox.admin.items("/lfm/v1/tenders")):
         sandbox.admin.post(f"/lfm/v1/tenders/{tender['id']}/awards", {})
+
+
+def offer_in_a_trade(sandbox):
+    """It clears at noon on the 12th and is announced an hour later, which are busy moments."""
+    timetable = {
+        "gate_opens": {"days_before": 26, "at": "09:00"},
+        "gate_closes": {"days_before": 16, "at": "12:00"},
+        "results": {"days_before": 16, "at": "13:00"},
+    }
+    terms = {"variant": "vaou-15", "selection": "least-cost", "timetable": timetable}
+    sandbox.admin.post("/lfm/v1/markets", {"id": "ahead", "name": "Ahead", "terms": terms})
+    hour = {"start": on(28, "17:00"), "end": on(28, "18:00")}
+    trades = [{"name": "The 28th", "zone": "fern", "needs": [hour | {"need_w": MW}]}]
+    (trade,) = sandbox.control_room.post("/lfm/v1/markets/ahead/trades", {"trades": trades})[
+        "trades"
+    ]
+    for unit, fee in ((BATTERY, 8), (IDLE, 9)):
+        offer = hour | {"power_w": MW, "availability_price": fee, "block": True}
+        path = f"/lfm/v1/trades/{trade['id']}/offers/{unit}"
+        sandbox.participant(OWNER).put(path, {"offers": [offer]})
+
+
+def refine_the_award(sandbox):
+    (window,) = sandbox.control_room.items(f"{REGISTER}/windows", service="vaou")
+    less = {"capacity_w": MW // 2, "reason": "A mild forecast"}
+    sandbox.control_room.post(f"{REGISTER}/windows/{window['id']}/refinements", less)
 
 
 def register_market(sandbox):

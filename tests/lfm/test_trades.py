@@ -1,6 +1,7 @@
 """Trades through the API: from a need to its windows, events and pay."""
 
 import io
+import itertools
 import json
 import shlex
 import zipfile
@@ -10,6 +11,8 @@ from typer.testing import CliRunner
 
 from flexdesk.demo.conflict import eso_file
 from flexdesk.main import app
+from flexdesk_lfm.results import jobs as results_jobs
+from flexdesk_lfm.results import store as results_store
 from flexdesk_shared.tables.writing import write_csv
 from tests.lfm.trading import KW, MONTH_AHEAD, add_market, add_trade, offer, outcomes, place, span
 from tests.world import at, refused, stamp
@@ -247,3 +250,28 @@ def test_what_is_refined_away_is_not_paid_and_each_variant_keeps_its_deadline(wo
     world.advance("2026-03-10 00:00")
     lines = {e["service"]: e["availability"] for e in world.statement(month="2026-02")["lines"]}
     assert lines == {"vaou": "24.00", "saou": "20.00"}
+
+
+@pytest.mark.services("lfm")
+def test_a_crash_in_the_middle_of_a_clearing_gives_the_same_awards_once(world, monkeypatch):
+    """Each trade can have only what the one before it left, so the order shows in the awards."""
+    acme, hour = world.add_unit("a", capacity_w=100 * KW), ("13 17:00", "13 18:00")
+    add_market(world, "evenings", "su")
+    world.advance("11 09:00")
+    trades = [add_trade(world, "evenings", name, *hour, 40) for name in "dcba"]
+    for trade in trades:
+        place(world, trade, "a", offer(*hour, 100, 100))
+    store, calls = results_store.add, itertools.count(1)
+
+    async def crashing(tx, *results):
+        await store(tx, *results)
+        if next(calls) == 2:
+            await tx.connection.execute("select pg_terminate_backend(pg_backend_pid())")
+
+    monkeypatch.setattr(results_jobs, "BATCH", 1)
+    monkeypatch.setattr(results_store, "add", crashing)
+    world.advance("12 11:00")
+
+    won = [outcomes(acme, trade)["a"] for trade in reversed(trades)]
+    assert (won, next(calls)) == ([[40], [40], [20], ["no_capacity_left"]], 6)
+    assert booked(world, "a") == [("17:00", 100, 0, 100)]
