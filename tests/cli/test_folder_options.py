@@ -32,7 +32,7 @@ def test_a_rows_options_are_used_and_what_is_assumed_or_ignored_is_said(tmp_path
     said = capsys.readouterr()
     assert 'units.csv: the column "owner" is not understood' in said.err
     assert "m.csv: it names no unit, so it was read as kW" in said.err
-    assert "time zone: Europe/London" in said.err
+    assert "Time zone: Europe/London" in said.err
     assert not said.out
 
 

@@ -199,6 +199,9 @@ def test_days_from_half_past_midnight_are_ends_only_if_they_are_whole():
     rows = table("time,kW", range(96), first=30)
     assert read(rows).summary.first == at("2026-07-14 00:00")
     assert asks_for(rows[:20] + rows[21:]) == "stamp"
+    assert asks_for(table("time,kW", range(24), step=60, first=60)) == "stamp"
+    hours_in_utc = [["time,kW"], *([f"2026-07-14T{n:02}:00Z", n] for n in range(24))]
+    assert read(hours_in_utc).summary.stamp == "start"
 
 
 def test_the_first_days_of_three_months_never_become_a_run_of_days():

@@ -50,14 +50,14 @@ def read_meter(
     if file.assumes("step"):
         used = used.but(step=cast("Step", file.summary.step_minutes))
     assumed = [
-        f"{each.subject.lower()}: {each.answer}"
+        f"{each.subject}: {each.answer}."
         for each in file.summary.decisions
         if each.assumed and each.option != "unit"
     ]
     if used.dates != options.dates:
-        assumed.append(f"date order: day first, which puts more of it in {month}")
+        assumed.append(f"Date order: day first, which puts more of it in {month}.")
     if assumed:
-        tell(f"{path.name}: assumed {'; '.join(assumed)}")
+        tell(f"{path.name}: these were assumed. {' '.join(assumed)}")
     for warning in file.summary.warnings:
         tell(f"{path.name}: {warning}")
     return file, used

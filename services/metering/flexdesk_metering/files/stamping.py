@@ -128,7 +128,7 @@ def marks_of(
 def _by_days(tidy: Tidied) -> tuple[list[Clue[Marks]], Clue[Marks] | str]:
     """A file of ends runs from 00:30 to 00:00. With rows missing, that is too weak to go by."""
     stamps, gap_s = tidy.clock.stamps, tidy.gap_s
-    if not gap_s:
+    if not gap_s or stamps.seconds.min() % DAY_S == 0:
         return [], USUAL
     seconds = stamps.seconds
     if tidy.clock.has_offsets and not _runs_to_midnight(seconds, gap_s):
@@ -140,7 +140,10 @@ def _by_days(tidy: Tidied) -> tuple[list[Clue[Marks]], Clue[Marks] | str]:
     before, after = times[breaks] % DAY_S, times[breaks + 1] % DAY_S
     clocks_changed = (after - before == gap_s + 3600) & (after >= 7200) & (after <= 7200 + gap_s)
     runs = f"from {gap_s // 3600:02}:{gap_s // 60 % 60:02} to midnight"
-    if (clocks_changed | ((before == 0) & (after == gap_s))).all():
+    # In summer, a day of UTC hours starts at 01:00 on the London clock too.
+    first = EPOCH + timedelta(seconds=int(times[0]))
+    may_be_utc_days = gap_s == 3600 and first.astimezone(LONDON).dst()
+    if (clocks_changed | ((before == 0) & (after == gap_s))).all() and not may_be_utc_days:
         return [Clue("end", f"each day runs {runs}")], USUAL
     if np.ptp(times) > LONG_RECORD_DAYS * DAY_S:
         return [], IN_A_LONG_RECORD
