@@ -88,6 +88,10 @@ class Api(AsyncServices):
         """A copy for a POST that changes nothing, and so is waited for no longer than a read."""
         return replace(self, form_key=None, timeout_s=self.backend.settings.portal_wait_s)
 
+    def waiting(self, seconds: float) -> Self:
+        """A copy that waits that long for an answer."""
+        return replace(self, timeout_s=seconds)
+
     async def call(self, call: Call[T], /) -> T:
         """Sends an operation, and parses its answer."""
         return call.parse((await self.send(call)).content)

@@ -152,6 +152,14 @@ def test_a_service_is_steady_whatever_the_load_beside_it_does():
         assert sent_w - loss_w == pytest.approx(4e6 * pu**2 + 3e6, rel=1e-3)
 
 
+def test_a_fault_that_leaves_only_the_source_loses_the_load_in_either_engine():
+    model = read_model(written(spur()), "net.json")
+    for grid in (Grid(model), Grid(by_engine(model, quick=False))):
+        study = grid.under_every_fault()
+        assert study.lost_w.tolist() == [0, 4e6, 4e6, 4e6]
+        assert np.isfinite(study.voltage_pu[:, 0]).tolist() == [True, True, False, True]
+
+
 def test_a_survey_gives_voltages_against_limits_load_lost_and_double_faults():
     grid = Grid(read_model(ring(5.5), "ring.json"), [DoubleFault(first="west", second="tie")])
     found = survey(grid, grid.faults[1:])

@@ -32,6 +32,8 @@ WAIVER = Field(
     hint="Only if the participant has agreed.",
 )
 BY_POWER, BY_NAME = (POWER, MINUTES, START), (MINUTES, START, WAIVER, choices.LATE_AGREED)
+MARKET_WAIT_S = 1
+"""The desk does without the market's news sooner than wait for it."""
 STOP = (Field("reason", "Reason", "lines", optional=True),)
 
 
@@ -56,7 +58,7 @@ async def _parts(visit: Visit, *names: str) -> dict[str, object]:
     parts: dict[str, Callable[[], Awaitable[object]]] = {
         "live": api.list_live,
         "alerts": lambda: collect(api.iter_alerts(reverse=True)),
-        "unrelieved": visit.api.lfm.list_unrelieved,
+        "unrelieved": visit.api.waiting(MARKET_WAIT_S).lfm.list_unrelieved,
         "zones": lambda: collect(api.iter_zone_states()),
     }
     return await panels(**{name: parts[name]() for name in names})

@@ -5,7 +5,7 @@ from uuid import UUID
 from fastapi import Response
 
 from flexdesk_portal import formatting
-from flexdesk_portal.api import collect
+from flexdesk_portal.api import SLOW_WORK_S, collect
 from flexdesk_portal.fields import Field
 from flexdesk_portal.rendering import url
 from flexdesk_portal.uploads import FILE, Upload
@@ -64,7 +64,7 @@ async def import_network_file(visit: SignedIn) -> Response:
 
 @router.get("/study")
 async def study(visit: SignedIn, faults: bool = False) -> Response:
-    found = await visit.api.conflicts.study_network(faults=faults)
+    found = await visit.api.waiting(SLOW_WORK_S).conflicts.study_network(faults=faults)
     return visit.render("network_study", study=found, faults=faults, shown=SHOWN)
 
 

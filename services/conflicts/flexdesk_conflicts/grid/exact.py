@@ -12,7 +12,7 @@ from pandapower.auxiliary import ppException
 from flexdesk_conflicts.grid import pandapower_net
 from flexdesk_conflicts.grid.cases import Demands, Fault, Flows, Injections, added_va
 from flexdesk_conflicts.grid.compiled import Compiled
-from flexdesk_conflicts.grid.wiring import Wiring
+from flexdesk_conflicts.grid.wiring import Wiring, phasors
 from flexdesk_shared.money import WATTS_PER_MW
 
 FIRST_END = {"line": "from", "trafo": "hv", "trafo3w": "hv", "impedance": "from"}
@@ -22,6 +22,8 @@ INFEEDS = [
     ("trafo3w", "mv_bus", "p_mv_mw", -1),
     ("trafo3w", "lv_bus", "p_lv_mw", -1),
 ]
+UNSOLVED = (ppException, UserWarning, ArithmeticError, ValueError, IndexError, RuntimeError)
+"""What pandapower raises for a case that it cannot solve."""
 STUB_PU = 1e-4
 """The reactance to a service's own bus, on the service's power."""
 
@@ -32,6 +34,7 @@ class ExactEngine:
         self._opened = pandapower_net.opened(json.loads(model.source))
         self._wiring = Wiring(model)
         self._indices = [index for _, index in self.layout.buses]
+        self._intact_pu = np.abs(phasors(point.voltage for point in model.points))
         self._follows_voltage = [any(p.by_current + p.by_impedance) for p in model.points]
 
     def under(self, faults: Sequence[Fault], injections: Injections, demands: Demands) -> Flows:
@@ -83,17 +86,21 @@ class ExactEngine:
         return net
 
     def _solve(self, net: Any, fault: Fault, flows: Flows, row: int, *, taps: bool) -> None:
-        is_blackout = np.isin(np.arange(len(self._indices)), self._wiring.cut(fault).points).all()
-        if not is_blackout:
+        cut = self._wiring.cut(fault)
+        has_flow = len(cut.spans) < len(self._wiring.ends)  # pandapower fails on a lone source.
+        if has_flow:
             try:
                 pandapower_net.solve(net, self._opened.options, taps=taps)
-            except (ppException, UserWarning, ArithmeticError, np.linalg.LinAlgError):
+            except UNSOLVED:
                 return
         flows.converged[row] = True
         flows.loading[row] = np.where(np.isnan(self.layout.rating_va), np.nan, 0)
         flows.apparent_va[row] = flows.active_w[row] = flows.infeed_w[row] = 0
-        if not is_blackout:
+        if has_flow:
             self._record(net, flows, row)
+        else:
+            live = np.setdiff1d(np.arange(len(self._indices)), cut.points)
+            flows.voltage_pu[row, live] = self._intact_pu[live]
 
     def _record(self, net: Any, flows: Flows, row: int) -> None:
         flows.voltage_pu[row] = net.res_bus.vm_pu.loc[self._indices]

@@ -1,15 +1,15 @@
 """The quick engine: lightsim2grid's Newton-Raphson solver, on the matrices that pandapower made."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from lightsim2grid.algorithm import NRSing_KLU
 
-from flexdesk_conflicts.grid.cases import Demands, Fault, Flows, Injections, added_va
+from flexdesk_conflicts.grid.cases import Demands, Fault, Floats, Flows, Injections, added_va
 from flexdesk_conflicts.grid.compiled import Compiled
 from flexdesk_conflicts.grid.taps import MOST_ROUNDS, Taps
-from flexdesk_conflicts.grid.wiring import Phasors, Wiring, phasors, summed
+from flexdesk_conflicts.grid.wiring import Phasors, Places, Wiring, phasors, summed
 from flexdesk_shared.money import WATTS_PER_MW
 
 MOST_ITERATIONS = 20
@@ -24,10 +24,12 @@ HOLDS = {"nothing": 0, "voltage": 1, "slack": 2}
 class Loading:
     """What each point exports at nominal voltage, in MVA."""
 
-    steady: Phasors
+    exports: Phasors
     by_current: Phasors
-    shunts: Phasors
-    """As admittances, which take in the load that goes with the square of the voltage."""
+    by_impedance: Phasors
+    """The parts of that which go with the voltage, and with its square."""
+    dependent: Places
+    """The points with loads of such a kind. Those parts are steady at a node that has none."""
 
 
 class QuickEngine:
@@ -39,9 +41,10 @@ class QuickEngine:
         self.holds = np.array([HOLDS[each.holds] for each in points])
         self.admittances = phasors(each.admittances for each in spans)
         self.tolerance = max(TOLERANCE_MVA, ROUNDING * np.abs(self.admittances).max())
+        self.shunts = phasors(each.shunt for each in points)
         self._power = {
             name: phasors(getattr(each, name) for each in points)
-            for name in ("generation", "drawn", "load", "by_current", "by_impedance", "shunt")
+            for name in ("generation", "drawn", "load", "by_current", "by_impedance")
         }
         column = {element: at for at, element in enumerate(self.layout.branches)}
         owners = np.array([column.get(each.element, -1) for each in spans])
@@ -73,10 +76,10 @@ class QuickEngine:
             self._record(flows, 0, solver)
             settled = solver.voltages
             for row, (bus, watts) in enumerate(changes, 1):
-                steady = loading.steady.copy()
-                steady[bus] += watts / WATTS_PER_MW
+                exports = loading.exports.copy()
+                exports[bus] += watts / WATTS_PER_MW
                 solver.voltages = settled
-                if solver.solve(Loading(steady, loading.by_current, loading.shunts)):
+                if solver.solve(replace(loading, exports=exports)):
                     self._record(flows, row, solver)
         return flows
 
@@ -87,12 +90,13 @@ class QuickEngine:
         replaced[[bus for bus, _, _ in demands]] = True
         drawn = power["drawn"] - replaced * power["load"]
         by_current, by_impedance = (
-            (drawn.real * power[name].real + 1j * drawn.imag * power[name].imag) * ~replaced
+            drawn.real * power[name].real + 1j * drawn.imag * power[name].imag
             for name in ("by_current", "by_impedance")
         )
         added = added_va(count, injections, demands) / WATTS_PER_MW
-        steady = power["generation"] + added - (drawn - by_current - by_impedance)
-        return Loading(steady, -by_current, power["shunt"] + by_impedance.conj())
+        has_shares = (power["by_current"] != 0) | (power["by_impedance"] != 0)
+        dependent = np.flatnonzero(has_shares & (power["load"] != 0) & ~replaced)
+        return Loading(power["generation"] + added - drawn, -by_current, -by_impedance, dependent)
 
     def _record(self, flows: Flows, row: int, solver: "Solver") -> None:
         buses, ends = len(self.layout.buses), self.wiring.ends
@@ -138,13 +142,18 @@ class Solver:
 
     def solve(self, loading: Loading) -> bool:
         """Load that goes with the voltage is worked out again until the voltages settle."""
-        nodes, matrix = self.nodes, self._matrix
-        entries = np.concatenate([self.admittances.ravel(), loading.shunts])
-        matrix.data[:] = summed(nodes.entries, entries, len(matrix.data))
-        self._exports = steady = summed(nodes.of_point, loading.steady, nodes.count)
-        if not loading.by_current.any():
+        nodes = self.nodes
+        self._exports = summed(nodes.of_point, loading.exports, nodes.count)
+        if not len(loading.dependent):
+            self._fill(self._engine.shunts)
             return self._iterate()
-        by_current = summed(nodes.of_point, loading.by_current, nodes.count)
+        depends = np.isin(nodes.of_point, nodes.of_point[loading.dependent])
+        self._fill(self._engine.shunts - depends * loading.by_impedance.conj())
+        by_current, by_impedance = (
+            summed(nodes.of_point, depends * each, nodes.count)
+            for each in (loading.by_current, loading.by_impedance)
+        )
+        steady = self._exports - by_current - by_impedance
         for _ in range(5 * MOST_ITERATIONS):
             before = np.abs(self.voltages)
             self._exports = steady + by_current * before
@@ -154,19 +163,23 @@ class Solver:
                 return True
         return False
 
-    def voltage_pu(self) -> np.ndarray:
+    def voltage_pu(self) -> Floats:
         """At each point."""
-        sizes: np.ndarray = np.abs(self.voltages)[self.nodes.of_point]
+        sizes: Floats = np.abs(self.voltages)[self.nodes.of_point]
         sizes[self._cut.points] = np.nan
         return sizes
 
-    def from_sources_mw(self) -> np.ndarray:
+    def from_sources_mw(self) -> Floats:
         """At each point. Sources that switches join share alike."""
         needed = (self.voltages * (self._matrix @ self.voltages).conj() - self._exports).real
         at = self.nodes.of_point[self._sources]
         given = np.zeros(len(self.nodes.of_point))
         given[self._sources] = needed[at] / np.bincount(at)[at]
         return given
+
+    def _fill(self, shunts: Phasors) -> None:
+        entries = np.concatenate([self.admittances.ravel(), shunts])
+        self._matrix.data[:] = summed(self.nodes.entries, entries, len(self._matrix.data))
 
     def _switch(self, fault: Fault) -> None:
         engine = self._engine

@@ -7,7 +7,6 @@ down_revision = "lfm_003_reinforcement"
 RECORDS = {
     "clearings": ("id", "start", "body -> 'inputs'", "body -> 'result'"),
     "positions": ("clearing", "unit", "start", "curtailed_w", "sold_w", "body -> 'limit_w'"),
-    "purchases": ("id", "unit", "start", "buyer", "power_w", "price"),
 }
 """Each may now be cut short, with what it costs. These parts of it still never change."""
 

@@ -24,14 +24,11 @@ async def lock_positions(tx: Tx, clearing: UUID) -> list[Position]:
 
 
 async def revise(tx: Tx, shortened: Sequence[Position], end: datetime) -> None:
-    """Stores and publishes positions that have been cut short, and their purchases with them."""
+    """Stores and publishes positions that have been cut short."""
     for each in shortened:
         own = (_row.clearing == each.clearing) & (_row.unit == each.unit)
         money = {"payment": each.payment, "charge": each.charge}
         await tx.run(sa.update(positions).where(own).values(end=end, body=each, **money))
-        if each.buyer != "market":
-            bought = sa.update(purchases).where(purchases.c.id == each.clearing)
-            await tx.run(bought.values(end=end, cost=each.payment))
     await tx.publish(*shortened)
 
 
