@@ -2,6 +2,7 @@
 
 import copy
 import json
+from importlib import import_module
 
 import numpy as np
 import pandapower as pp
@@ -238,6 +239,11 @@ def test_a_model_that_cannot_be_solved_is_refused_with_its_cause(table, column, 
         read_model(written(net), "net.json")
 
 
+def test_a_frequency_that_is_no_number_is_named():
+    with pytest.raises(Refusal, match="its f_hz must be a number over 0"):
+        read_model(written(spur()).replace(b'"f_hz": 50.0', b'"f_hz": "N/A"'), "net.json")
+
+
 def test_a_native_model_is_refused_if_it_does_not_solve_and_loads_transformers_by_current():
     with pytest.raises(Refusal, match="does not converge"):
         read_model(ring(90_000), "ring.json")
@@ -263,6 +269,15 @@ def test_a_native_model_is_refused_if_it_does_not_solve_and_loads_transformers_b
     )
 
 
+@pytest.mark.parametrize("module", ["flows", "hierarchy", "models", "sensitivities", "siting"])
+def test_the_last_releases_names_still_import(module):
+    old, new = (
+        import_module(f"flexdesk_conflicts.{each}.{module}") for each in ("network", "grid")
+    )
+    assert all(getattr(old, name) is getattr(new, name) for name in old.__all__)
+
+
+@pytest.mark.slow
 def test_the_last_release_can_study_what_this_one_stores():
     net = shipped.case14()
     model = read_model(written(net), "net.json")

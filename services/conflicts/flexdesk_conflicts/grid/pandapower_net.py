@@ -100,7 +100,13 @@ def opened(document: Document) -> Opened:
         ):
             raise ValueError(f"each {name} needs an index of its own, from 0 to {MOST_INDEX - 1:,}")
     for name in set(SCALARS).intersection(document):
-        net[name] = unwrapped(document[name])
+        net[name] = value = unwrapped(document[name])
+        if name in ("f_hz", "sn_mva") and not (
+            isinstance(value, int | float) and 0 < value < np.inf
+        ):
+            raise ValueError(f"its {name} must be a number over 0")
+        if name.endswith("version") and not isinstance(value, str | float):
+            raise ValueError(f"its {name} must be pandapower's, such as 3.0.0")
     net.format_version = unwrapped(document.get("format_version", net.version))
     pp.convert_format(net, donot_open_newer=False)
     rows = _split_parallel(net, "line", "l") | _split_parallel(net, "trafo", "t")
