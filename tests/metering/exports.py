@@ -76,7 +76,8 @@ class Export:
     def _choose_ends(self):
         ways = [None] * 3
         if self.layout in ("stamps", "apart") and not self.total:
-            ways += ["heading", "whole days"]
+            # In summer, hours that end London's days are just those that start UTC's.
+            ways += ["heading", "whole days" if self.step < 60 else "heading"]
             ways += ["24:00", "23:59", "same date"] * (self.zone_by not in ("offsets", "epoch"))
         elif self.layout == "by clock" and not self.clocks_change:
             ways += ["24:00", "same date"]

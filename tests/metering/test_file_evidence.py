@@ -174,6 +174,11 @@ def test_a_unix_time_beside_the_stamp_shows_its_zone(heading):
     assert read(rows).summary.first == at("2026-07-14 01:00")
 
 
+def test_hours_that_could_be_ends_in_london_or_starts_in_utc_are_refused():
+    cells = [f"{1783987200 + 3600 * n},1" for n in range(3)]
+    assert asks_for(table("Period end,epoch,kW", cells, step=60, first=60)) == "stamp"
+
+
 def test_headings_in_one_letter_case_still_say_what_they_say():
     file = read([["PERIODEND,IMPORTKWH"], ["-,kWh"], *table("", UNEVEN, first=60)[1:]])
     assert (file.summary.first, file.sign) == (at("2026-07-14 00:30"), "import")

@@ -154,7 +154,14 @@ def _under_header(grid: Grid, rows: list[list[str]], first: int, column: int) ->
         rows[index] = ["" if cell == "-" else cell for cell in rows[index]]
     headers = [index for index in range(first) if is_header(rows[index])]
     if not headers or not (headers[-1] in dashed or any(rows[headers[-1]][1:])):
-        start = headers[-1] + 1 if headers else 0
+        start, width = headers[-1] + 1 if headers else 0, sum(map(bool, rows[first]))
+        # With no header to end them, titles are known by being far shorter than the readings.
+        while (
+            start < first
+            and 4 * sum(map(bool, rows[start])) < width
+            and rows[start][0][:1].isalpha()
+        ):
+            start += 1
         return Sheet(lines(rows[:start]), [""] * grid.width, grid.below(start - 1))
     # A file that was joined from several repeats its header, and the first is the one that counts.
     at = rows.index(rows[headers[-1]])

@@ -118,8 +118,11 @@ def compare_clocks(
         because = f"the times then agree with those in {quoted(other.name)}"
         if len({zone for zone, _, _ in ways}) == 1:
             found.zones.append(Clue(ways[0][0], because))
-        if len({marks for _, _, marks in ways}) == 1 and (marks := ways[0][2]):
-            found.marks.append(Clue(marks, because))
+        if all(marks for _, _, marks in ways):
+            found.marks.extend(
+                Clue(marks, f"the times agree with those in {quoted(other.name)} as {marks}s")
+                for marks in sorted({marks for _, _, marks in ways if marks})
+            )
     return found
 
 
