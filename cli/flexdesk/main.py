@@ -9,6 +9,7 @@ import typer
 
 from flexdesk.commands import (
     api,
+    assets,
     billing,
     bus,
     conflicts,
@@ -30,6 +31,7 @@ app.add_typer(settling.app)
 app.add_typer(meter.app, name="meter")
 app.add_typer(market.app, name="market")
 app.add_typer(trade.app, name="trade")
+app.add_typer(assets.app, name="assets")
 app.add_typer(viability.app)
 app.add_typer(homes.app)
 app.add_typer(conflicts.app, name="conflicts", rich_help_panel="Work it out")

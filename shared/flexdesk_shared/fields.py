@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from typing import Annotated, Self
 
@@ -110,6 +110,17 @@ def _one_line(text: str) -> str:
     return text
 
 
+def _on_the_half_hour(clock: time) -> time:
+    if clock.tzinfo or clock.minute % 30 or clock.second or clock.microsecond:
+        raise ValueError("give a London clock time on the hour or the half hour")
+    return clock
+
+
+def _as_key(text: object) -> object:
+    """`EV charger` is `ev_charger`."""
+    return "_".join(text.lower().replace("-", " ").split()) if isinstance(text, str) else text
+
+
 ID_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$"
 SORT_CODE_PATTERN = r"^[0-9]{2}-?[0-9]{2}-?[0-9]{2}$"
 ACCOUNT_PATTERN = r"^[0-9]{8}$"
@@ -126,6 +137,9 @@ Name = Annotated[
     AfterValidator(_printable),
     AfterValidator(_one_line),
 ]
+AsKey = BeforeValidator(_as_key)
+HalfHourOfDay = Annotated[time, AfterValidator(_on_the_half_hour)]
+Postcode = Annotated[Name, AfterValidator(lambda text: "".join(text.upper().split()))]
 
 Instant = Annotated[datetime, _time_that(_in_utc)]
 Minute = Annotated[datetime, _time_that(_on_minute)]

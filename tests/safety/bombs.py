@@ -9,10 +9,10 @@ import re
 import zipfile
 from pathlib import Path
 
-from flexdesk_conflicts.int009.reading import parsed_json
 from flexdesk_shared import limits
 from flexdesk_shared.errors import Refusal
 from flexdesk_shared.fields import Model
+from flexdesk_shared.tables.json_files import parsed_json
 from flexdesk_shared.tables.records import read_rows
 from tests.shared.test_tables import workbook
 

@@ -12,7 +12,6 @@ from flexdesk.calculators.folder.tables import MeterColumns
 from flexdesk.display import print_facts, print_table
 from flexdesk_declarations.homes import rules
 from flexdesk_declarations.homes.models import (
-    AsKey,
     Home,
     Hours,
     Kw,
@@ -25,7 +24,7 @@ from flexdesk_metering.files.signs import FACTOR
 from flexdesk_metering.homes.rules import demand_in
 from flexdesk_settlement.homes.rules import period_pay
 from flexdesk_shared.errors import BadInput, ManyFaults, Refusal, placed
-from flexdesk_shared.fields import Model, Pounds
+from flexdesk_shared.fields import AsKey, Model, Pounds
 from flexdesk_shared.gbtime import Month
 from flexdesk_shared.messages.homes import Metering, PayTerms, PeriodName
 from flexdesk_shared.money import show_pounds, total

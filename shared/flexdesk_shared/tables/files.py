@@ -7,7 +7,7 @@ from flexdesk_shared import limits
 from flexdesk_shared.errors import BadInput, TooLarge
 from flexdesk_shared.tables.compressed import unpacked
 from flexdesk_shared.tables.delimited import read_delimited
-from flexdesk_shared.tables.grid import Grid
+from flexdesk_shared.tables.grid import HEADER_WITHIN_ROWS, Grid, heading_key
 from flexdesk_shared.tables.workbook import OLD_OR_LOCKED_MARK, ZIP_MARK, read_workbook
 
 SUFFIXES = (".csv", ".xlsx")
@@ -62,3 +62,13 @@ def needed_table_in(folder: Path, stem: str) -> Path:
     if path := table_in(folder, stem):
         return path
     raise BadInput(f"there is no {stem}.csv or {stem}.xlsx", where=str(folder))
+
+
+def headings_in(data: bytes, file: str) -> set[str]:
+    """The keys of every cell that could be a heading, to tell one layout from another."""
+    return {
+        heading_key(cell)
+        for grid in grids_in(data, file)
+        for index in range(min(len(grid), HEADER_WITHIN_ROWS))
+        for cell in grid.row(index)
+    }

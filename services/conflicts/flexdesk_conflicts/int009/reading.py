@@ -1,11 +1,9 @@
 """Reads an INT-009 or amend file: CSV, xlsx or JSON. A fault anywhere refuses the whole."""
 
-import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from decimal import Decimal
 from functools import cache
 from typing import get_args
 from zoneinfo import ZoneInfo
@@ -24,13 +22,13 @@ from flexdesk_conflicts.int009.models import (
     ServicesHeading,
     term_key,
 )
-from flexdesk_shared import json_shape, limits
 from flexdesk_shared.errors import BadInput, ManyFaults, Refusal
 from flexdesk_shared.fields import Model
 from flexdesk_shared.messages.conflicts import Side
-from flexdesk_shared.tables import files
 from flexdesk_shared.tables.dates import DateHints, DateOrder
-from flexdesk_shared.tables.grid import HEADER_WITHIN_ROWS, heading_key, quoted
+from flexdesk_shared.tables.files import headings_in
+from flexdesk_shared.tables.grid import heading_key, quoted
+from flexdesk_shared.tables.json_files import json_text, parsed_json
 from flexdesk_shared.tables.numbers import DecimalMark
 from flexdesk_shared.tables.records import Conventions, RowFault, each_row
 from flexdesk_shared.validation import refusals
@@ -81,41 +79,6 @@ def read_lines(
             raise ManyFaults(faults)
         return lines
     return _table_lines(data, file, sender, Conventions(UTC_ZONE, DateHints(dates), decimal))
-
-
-def json_text(data: bytes) -> str | None:
-    """The text, if the file sets out to be JSON."""
-    text = data.decode(json.detect_encoding(data), errors="replace")
-    return text if text.lstrip().startswith(("{", "[")) else None
-
-
-def parsed_json(text: str, file: str, *, exact: bool = False) -> object:
-    data = text.encode()
-    json_shape.check_values(data, file, limits.JSON_FILE_VALUES)
-    json_shape.check_depth(data, file)
-    try:
-        document = json.loads(text, parse_float=Decimal if exact else float)
-        if re.search(r"\\u[dD]", text):  # Half of a surrogate pair is JSON, but is not text.
-            json.dumps(document, ensure_ascii=False, default=str).encode()
-    except json.JSONDecodeError as error:
-        raise BadInput(
-            f"not valid JSON: {error.msg}", where=f"{file} line {error.lineno}"
-        ) from None
-    except UnicodeError:
-        raise BadInput("not valid JSON: an escape is half of a character", where=file) from None
-    except (ValueError, ArithmeticError):
-        raise BadInput("not valid JSON: a number is far too long", where=file) from None
-    return document
-
-
-def headings_in(data: bytes, file: str) -> set[str]:
-    """The keys of every cell that could be a heading, to tell one layout from another."""
-    return {
-        heading_key(cell)
-        for grid in files.grids_in(data, file)
-        for index in range(min(len(grid), HEADER_WITHIN_ROWS))
-        for cell in grid.row(index)
-    }
 
 
 def transaction_ids_in(text: str) -> list[int]:

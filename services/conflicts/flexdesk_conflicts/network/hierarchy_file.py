@@ -8,9 +8,9 @@ from pydantic import BeforeValidator, Field, create_model
 
 from flexdesk_conflicts.grid.hierarchy import JOINT, Hierarchy, Node, Path, name_key
 from flexdesk_conflicts.int009.models import Megawatts
-from flexdesk_conflicts.int009.reading import headings_in
 from flexdesk_shared.errors import BadInput, ManyFaults, Refusal
 from flexdesk_shared.fields import Model, Name, Text
+from flexdesk_shared.tables.files import headings_in
 from flexdesk_shared.tables.grid import NO_VALUE, heading_key, quoted
 from flexdesk_shared.tables.numbers import DecimalMark
 from flexdesk_shared.tables.records import Conventions, Row, read_rows

@@ -11,10 +11,10 @@ from flexdesk_conflicts.grid.cases import INTACT
 from flexdesk_conflicts.grid.flows import Grid
 from flexdesk_conflicts.grid.models import NetworkModel
 from flexdesk_conflicts.grid.native import CIRCUITS, Dataset
-from flexdesk_conflicts.int009.reading import json_text, parsed_json
 from flexdesk_conflicts.network.model_checks import UNSOLVED, Labels, check, names_of
 from flexdesk_shared.errors import BadInput
 from flexdesk_shared.tables.grid import quoted
+from flexdesk_shared.tables.json_files import json_text, parsed_json
 
 UNREADABLE = (
     *(PowerGridError, LookupError, TypeError, ValueError, AttributeError, ArithmeticError),

@@ -1,32 +1,27 @@
 from datetime import time
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from flexdesk_shared import limits
-from flexdesk_shared.fields import Day, Exact, Id, Model, Name, Pounds, Reason
+from flexdesk_shared.fields import (
+    AsKey,
+    Day,
+    Exact,
+    HalfHourOfDay,
+    Id,
+    Model,
+    Name,
+    Postcode,
+    Pounds,
+    Reason,
+)
 from flexdesk_shared.gbtime import Month, Span, london
 from flexdesk_shared.messages.homes import Metering, PayTerms, PeriodContract, PeriodName
 from flexdesk_shared.mpan import Mpan
 
 Technology = Literal["home", "ev_charger", "tou_ev_charger", "heat_pump", "hybrid_heat_pump"]
 HalfOfYear = Literal["winter", "summer"]
-
-
-def _on_half_hour(clock: time) -> time:
-    if clock.tzinfo or clock.minute % 30 or clock.second or clock.microsecond:
-        raise ValueError("give a London clock time on the hour or the half hour")
-    return clock
-
-
-def _as_key(text: object) -> object:
-    """`EV charger` is `ev_charger`."""
-    return "_".join(text.lower().replace("-", " ").split()) if isinstance(text, str) else text
-
-
-AsKey = BeforeValidator(_as_key)
-HalfHourOfDay = Annotated[time, AfterValidator(_on_half_hour)]
-Postcode = Annotated[Name, AfterValidator(lambda text: "".join(text.upper().split()))]
 Count = Annotated[int, Field(ge=0, le=1000)]
 Total = Annotated[int, Field(ge=0, le=10**9)]
 Kw = Annotated[Exact, Field(ge=-(10**8), le=10**8, decimal_places=15)]

@@ -13,7 +13,7 @@ from flexdesk_shared.errors import BadInput, ManyFaults, Refusal, TooLarge, plac
 from flexdesk_shared.fields import Day, Model, Name, Price
 from flexdesk_shared.gbtime import DAY, LONDON, london
 from flexdesk_shared.tables import files
-from flexdesk_shared.tables.grid import HEADER_WITHIN_ROWS, heading_key
+from flexdesk_shared.tables.grid import heading_key
 from flexdesk_shared.tables.records import Conventions, read_rows
 from flexdesk_shared.validation import refusals
 
@@ -67,7 +67,8 @@ def _moment(day: date, clock: time, edge: Literal["start", "end"]) -> datetime:
 
 
 def read_needs(data: bytes, name: str, conventions: Conventions) -> list[Wanted]:
-    model: type[_Row | _NgedRow] = _NgedRow if _is_ngeds(data, name) else _Row
+    is_ngeds = heading_key(NGED_ZONE) in files.headings_in(data, name)
+    model: type[_Row | _NgedRow] = _NgedRow if is_ngeds else _Row
     rows = read_rows(data, name, model, conventions)
     if not rows:
         raise BadInput("it has no rows under its header", where=name)
@@ -90,12 +91,3 @@ def _need(row: _Row | _NgedRow) -> TradeNeed:
         return row.need
     except ValidationError as error:
         raise ManyFaults(refusals(error.errors())) from error
-
-
-def _is_ngeds(data: bytes, name: str) -> bool:
-    return any(
-        heading_key(cell) == heading_key(NGED_ZONE)
-        for grid in files.grids_in(data, name)
-        for index in range(min(len(grid), HEADER_WITHIN_ROWS))
-        for cell in grid.row(index)
-    )

@@ -21,6 +21,10 @@ def _day_named(text: str) -> str:
     raise ValueError("give the day's name, or its number from 1 for Monday")
 
 
+DayOfWeek = Annotated[str, AfterValidator(_day_named)]
+Kilowatts = Annotated[Decimal, Field(ge=-limits.POWER_W // 1000, le=limits.POWER_W // 1000)]
+
+
 class NominationSettings(Environment):
     nomination_closes_minutes: int = Field(default=24 * 60, ge=0)
     """How long before a half hour its nomination closes. Keep it over every response time."""
@@ -55,9 +59,9 @@ class Choice(Model):
 
 
 class ProfileRow(Model):
-    day_of_week: Annotated[str, AfterValidator(_day_named)]
+    day_of_week: DayOfWeek
     local_time: time
-    power_kw: Annotated[Decimal, Field(ge=-limits.POWER_W // 1000, le=limits.POWER_W // 1000)]
+    power_kw: Kilowatts
 
 
 class Nomination(Model):
