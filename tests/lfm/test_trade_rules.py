@@ -131,6 +131,29 @@ def test_a_weekly_market_opens_one_trade_a_week_with_each_days_own_half_hours():
     assert (second.closes_at, need.next_day) == (at("2026-03-29 10:00"), date(2026, 4, 6))
 
 
+@pytest.mark.parametrize(
+    ("day", "hours"), [("2026-03-29", [0, 2, 3]), ("2026-10-25", [0, 1, 1, 2, 3])]
+)
+def test_a_standing_need_follows_the_clocks_when_they_change(day, hours):
+    clocks = [f"{half // 2:02}:{half % 2 * 30:02}" for half in range(9)]
+    slots = [
+        {
+            "weekdays": [7],
+            "from_time": clocks[half],
+            "to_time": clocks[half + 1],
+            "need_w": 1 + half,
+        }
+        for half in range(8)
+    ]
+    need = trades.standing(market(), "z", NewStandingNeed(start=day, needs=slots), NOW)
+
+    _, opened = trades.next_trade(need, market(), NOW)
+
+    assert [e.need_w for e in opened.needs] == [2 * h + half for h in hours for half in (1, 2)]
+    with pytest.raises(Refusal, match=r"needs\[8\]: it overlaps"):
+        trades.standing(market(), "z", NewStandingNeed(start=day, needs=slots + slots[:1]), NOW)
+
+
 def test_ngeds_layout_runs_to_midnight_and_a_time_that_happens_twice_is_not_guessed():
     header = (
         "CMZ Code,Trade Opportunity Name,Delivery Date,Delivery Start Time,Delivery End Time,"

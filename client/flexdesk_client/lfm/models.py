@@ -1306,7 +1306,7 @@ class NewStandingNeed(Model):
 
 class NewTrade(Model):
     name: str
-    """No other trade in its zone may have it."""
+    """No other trade in its zone may have it, unless that was cancelled."""
     zone: str
     needs: list[TradeNeedInput]
 

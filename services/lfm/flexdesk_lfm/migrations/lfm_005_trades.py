@@ -22,9 +22,9 @@ def upgrade() -> None:
             state text not null
                 check (state in ('scheduled', 'held', 'cleared', 'announced', 'cancelled')),
             due_at timestamptz,
-            body jsonb not null,
-            unique (name, zone)
+            body jsonb not null
         );
+        create unique index trades_by_name on trades (name, zone) where state <> 'cancelled';
         create index trades_by_gate on trades (closes_at, id);
         create index trades_by_zone on trades (zone, closes_at);
         create index trades_by_time on trades ("end");

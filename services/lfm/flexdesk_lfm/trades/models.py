@@ -16,7 +16,7 @@ TradeState = Literal["scheduled", "held", "cleared", "announced", "cancelled"]
 
 class NewTrade(Model):
     name: Name
-    """No other trade in its zone may have it."""
+    """No other trade in its zone may have it, unless that was cancelled."""
     zone: Id
     needs: Annotated[list[TradeNeed], Field(min_length=1)]
 

@@ -1,7 +1,8 @@
 """Making a trade from a market's terms and a zone's needs."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, time
+from itertools import groupby, product
 from uuid import uuid4
 
 from flexdesk_lfm.auction.book import TradeNeed, halves_of
@@ -9,8 +10,11 @@ from flexdesk_lfm.auction.rules import check_needs
 from flexdesk_lfm.markets.models import MarketTerms, TradeMarket
 from flexdesk_lfm.trades.models import NewStandingNeed, StandingNeed, TradeInFull
 from flexdesk_shared.errors import BadInput, NotAllowed, placed
-from flexdesk_shared.gbtime import FOREVER, WEEK, Span, local_date, london, show
+from flexdesk_shared.gbtime import DAY, FOREVER, LONDON, WEEK, Span, local_date, london, show
 from flexdesk_shared.variants import VARIANTS
+
+A_DAY = 48
+FURTHEST_AHEAD = 3660 * DAY
 
 Placed = Sequence[tuple[str, TradeNeed]]
 """Needs, each with its place in a request or a file."""
@@ -76,6 +80,8 @@ def _check_times(trade: TradeInFull, now: datetime) -> None:
 def standing(market: TradeMarket, zone: str, given: NewStandingNeed, now: datetime) -> StandingNeed:
     """It begins with the first period whose gate has yet to close."""
     timetable = market.terms.timetable
+    if given.start > local_date(now) + FURTHEST_AHEAD:
+        raise BadInput("it must start within ten years", where="start")
     _check(
         list(_needs_in(given, Span(london(given.start), london(given.start + WEEK)))), market.terms
     )
@@ -118,6 +124,31 @@ def _from_day(need: StandingNeed, market: TradeMarket, day: date) -> StandingNee
 
 
 def _needs_in(given: NewStandingNeed, span: Span) -> Iterator[tuple[str, TradeNeed]]:
+    """Each half hour has the need of its time on London's clocks, even on the days they change."""
+    week = _by_half_hour_of_the_week(given)
+
+    def index_at(half: Span) -> int | None:
+        clock = half.start.astimezone(LONDON)
+        return week.get(clock.weekday() * A_DAY + _half_hour_of(clock.time()))
+
+    for index, run in groupby(span.half_hours(), index_at):
+        if index is not None:
+            halves = list(run)
+            need = TradeNeed(**vars(given.needs[index]), start=halves[0].start, end=halves[-1].end)
+            yield f"needs[{index}]", need
+
+
+def _by_half_hour_of_the_week(given: NewStandingNeed) -> dict[int, int]:
+    """The place among the needs of the one that covers each, from Monday at midnight."""
+    week: dict[int, int] = {}
     for index, each in enumerate(given.needs):
-        for part in each.spans_in(span):
-            yield f"needs[{index}]", TradeNeed(**vars(each), start=part.start, end=part.end)
+        first = _half_hour_of(each.from_time)
+        length = (_half_hour_of(each.to_time) - first - 1) % A_DAY + 1
+        for weekday, half in product(each.weekdays, range(first, first + length)):
+            if week.setdefault(((weekday - 1) * A_DAY + half) % (7 * A_DAY), index) != index:
+                raise BadInput("it overlaps an earlier need of the zone", where=f"needs[{index}]")
+    return week
+
+
+def _half_hour_of(clock: time) -> int:
+    return 2 * clock.hour + clock.minute // 30

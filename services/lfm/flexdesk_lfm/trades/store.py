@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from flexdesk_lfm.trades.models import StandingNeed, Trade, TradeInFull
 from flexdesk_lfm.trades.tables import standing_needs, trade_needs, trades
-from flexdesk_shared.db.clauses import any_of, json_text, matching, overlapping, unnest
+from flexdesk_shared.db.clauses import any_of, constant, json_text, matching, overlapping, unnest
 from flexdesk_shared.db.inserts import row_of
 from flexdesk_shared.db.paging import Page, Paging, read_page
 from flexdesk_shared.db.transaction import Tx
@@ -48,9 +48,9 @@ async def save(tx: Tx, *changed: Trade) -> None:
 
 
 async def named(tx: Tx, wanted: Collection[tuple[str, str]]) -> dict[tuple[str, str], UUID]:
-    """The IDs of the trades that have these names in these zones."""
+    """The IDs of the trades that have these names in these zones, and are not cancelled."""
     given = unnest({_row.name: [e[0] for e in wanted], _row.zone: [e[1] for e in wanted]}).c
-    query = sa.select(_row.name, _row.zone, _row.id)
+    query = sa.select(_row.name, _row.zone, _row.id).where(_row.state != constant("cancelled"))
     rows = await tx.rows(query.where(_row.name == given.name, _row.zone == given.zone))
     return {(name, zone): trade for name, zone, trade in rows}
 

@@ -1,7 +1,7 @@
 from datetime import datetime
 from uuid import UUID
 
-from sqlalchemy import ForeignKey, Index, Named, TypedColumns, UniqueConstraint, text
+from sqlalchemy import ForeignKey, Index, Named, TypedColumns, text
 
 from flexdesk_lfm.schema import schema
 from flexdesk_lfm.trades.models import StandingNeed, Trade, TradeState
@@ -27,7 +27,9 @@ class Trades(TypedColumns):
 trades = schema.table(
     "trades",
     Trades,
-    UniqueConstraint("name", "zone"),
+    Index(
+        "trades_by_name", "name", "zone", unique=True, postgresql_where=text("state <> 'cancelled'")
+    ),
     Index("trades_by_gate", "closes_at", "id"),
     Index("trades_by_zone", "zone", "closes_at"),
     Index("trades_by_time", "end"),
