@@ -15,6 +15,7 @@ from flexdesk_lfm.results import jobs as results_jobs
 from flexdesk_lfm.results import store as results_store
 from flexdesk_shared.tables.writing import write_csv
 from tests.lfm.trading import KW, MONTH_AHEAD, add_market, add_trade, offer, outcomes, place, span
+from tests.settlement.billing import settled_offline
 from tests.world import at, refused, stamp
 
 TRADES = "/lfm/v1/trades"
@@ -124,6 +125,7 @@ def test_sealed_offers_become_windows_and_events_and_a_bidder_can_check_the_resu
         "charging": ["eso_conflict"],
     }
     assert booked(world, "a") == [("16:00", 100, 0, 150), ("17:00", 150, 0, 180)]
+    assert {each["cut_from"]["start"] for each in windows(world, "a")} == {stamp("13 16:00")}
     assert acme.get("/declarations/v1/units/a")["contract"]["end"] == "2026-01-14"
     (event,) = world.events(unit="a")
     assert [leg["capacity_w"] for leg in event["legs"]] == [100 * KW, 150 * KW]
@@ -179,6 +181,7 @@ def test_a_standing_need_recurs_and_held_results_wait_for_the_operator_or_lapse(
 
     wednesday = opened(14)
     world.room.post(f"{TRADES}/{wednesday}/cancellation", {"reason": "The cable is back"})
+    add_trade(world, "first", "second 2026-01-14", "14 17:00", "14 18:00", 10)
     world.advance("13 17:00")
     assert outcomes(acme, tuesday) == outcomes(acme, wednesday) == {"a": ["cancelled"]}
     assert len(windows(world, "a")) == 1
@@ -186,8 +189,9 @@ def test_a_standing_need_recurs_and_held_results_wait_for_the_operator_or_lapse(
     assert len(list(acme.items(TRADES, market="second"))) == 3
 
 
+@pytest.mark.slow
 @pytest.mark.services("lfm", "dispatch", "metering", "settlement")
-def test_what_is_refined_away_is_not_paid_and_each_variant_keeps_its_deadline(world):
+def test_what_is_refined_away_is_not_paid_and_each_variant_keeps_its_deadline(world, tmp_path):
     acme = world.add_unit("a")
     add_market(world, "variable", "vaou-da", MONTH_AHEAD)
     add_market(world, "quick", "saou-2", MONTH_AHEAD)
@@ -250,6 +254,8 @@ def test_what_is_refined_away_is_not_paid_and_each_variant_keeps_its_deadline(wo
     world.advance("2026-03-10 00:00")
     lines = {e["service"]: e["availability"] for e in world.statement(month="2026-02")["lines"]}
     assert lines == {"vaou": "24.00", "saou": "20.00"}
+    gross = settled_offline(acme, tmp_path / "export", month="2026-02")
+    assert str(gross) == world.statement(month="2026-02")["gross"]
 
 
 @pytest.mark.services("lfm")

@@ -1,11 +1,12 @@
 """How what a unit won in a trade becomes its windows, with no diary."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from uuid import uuid4
 
 from flexdesk_declarations.windows.recutting import recut
-from flexdesk_shared.gbtime import Span
-from flexdesk_shared.messages.diary import Window
+from flexdesk_shared.gbtime import Span, merged
+from flexdesk_shared.messages.diary import HalfHours, Window
 from flexdesk_shared.messages.trades import AwardedPeriod, TradeResult
 from flexdesk_shared.tariff import mean_prices
 
@@ -13,7 +14,9 @@ from flexdesk_shared.tariff import mean_prices
 def booked(result: TradeResult, windows: Sequence[Window]) -> list[Window]:
     """A unit's windows for the result's service, once its award is among them."""
     found, added = list(windows), []
+    runs = merged(each.span for each in result.awarded)
     for award in result.awarded:
+        run = runs[bisect_right(runs, award.start, key=lambda each: each.start) - 1]
         new = Window(
             **result.belonging,
             **vars(award),
@@ -22,6 +25,7 @@ def booked(result: TradeResult, windows: Sequence[Window]) -> list[Window]:
             direction=result.direction,
             timing=result.timing,
             trades=[result.trade],
+            cut_from=None if run == award.span else HalfHours(start=run.start, end=run.end),
         )
         met = [each for each in found if each.start < award.end and each.end > award.start]
         if met:

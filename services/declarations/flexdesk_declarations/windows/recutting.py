@@ -31,6 +31,7 @@ def _cut(window: Window, span: Span) -> Window:
         end=span.end,
         withdrawn=_within(window.withdrawn, span),
         reinstated=[],
+        cut_from=window.cut_from or HalfHours(start=window.start, end=window.end),
     )
 
 
