@@ -24,7 +24,7 @@ from flexdesk_lfm.uncalled import routes as uncalled
 from flexdesk_lfm.viability import routes as viability
 from flexdesk_lfm.watch import routes as watch
 from flexdesk_lfm.watch.jobs import watch_periods
-from flexdesk_shared.bus.consumer import Subscription, keep, keep_in_bulk
+from flexdesk_shared.bus.consumer import Subscription, in_bulk, keep, keep_in_bulk
 from flexdesk_shared.messages.conflicts import EsoCommitment
 from flexdesk_shared.messages.diary import Window
 from flexdesk_shared.messages.market import Bar, Constraint, Position
@@ -68,7 +68,7 @@ service = Service(
         keep_in_bulk(Window),
         keep_in_bulk(EsoCommitment),
         keep(Sensitivities),
-        Subscription(LiveReadings, outputs.on_readings),
+        in_bulk(LiveReadings, outputs.on_readings),
         keep(MeasuredPosition, outputs.on_measured, purchases.on_measured),
         Subscription(StatementIssued, on_statement),
     ],

@@ -1,6 +1,6 @@
 """The latest that is known of each resource's output."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql as pg
@@ -8,6 +8,7 @@ from sqlalchemy.dialects import postgresql as pg
 from flexdesk_lfm.constraints.tables import resources
 from flexdesk_lfm.periods.models import CarriedBaseline
 from flexdesk_lfm.periods.tables import recent_readings
+from flexdesk_shared.db.bulk import array_text
 from flexdesk_shared.db.clauses import any_of, unnest
 from flexdesk_shared.db.transaction import Tx
 from flexdesk_shared.gbtime import at_minute, minute_number
@@ -17,15 +18,29 @@ from flexdesk_shared.messages.metering import LiveReadings
 
 RECENT_MINUTES = 16
 
+_NAMED = sa.func.unnest(sa.bindparam("units", type_=sa.Text).cast(pg.ARRAY(sa.Text)))
+_RESOURCES_AMONG = sa.select(resources.c.unit).where(resources.c.unit.in_(sa.select(_NAMED)))
 
-async def on_readings(tx: Tx, live: LiveReadings) -> None:
+
+async def on_readings(tx: Tx, batches: Sequence[LiveReadings]) -> None:
+    """Few meters are those of resources, so most batches need only the one question."""
+    named = array_text([unit for live in batches for unit in live.unit])
+    ours = set(await tx.column(_RESOURCES_AMONG, units=named))
+    for live in batches if ours else ():
+        if own := [
+            e for e in zip(live.unit, live.minute, live.power_w, strict=True) if e[0] in ours
+        ]:
+            unit, minute, power_w = map(list, zip(*own, strict=True))
+            await _keep_latest(tx, live.but(unit=unit, minute=minute, power_w=power_w))
+
+
+async def _keep_latest(tx: Tx, live: LiveReadings) -> None:
     """Keeps each resource's latest reading, and the latest revision of that."""
     row = resources.c
     given = unnest({row.unit: live.unit, row.read_minute: live.minute, row.read_w: live.power_w})
     latest = (
         sa.select(given)
         .ext(pg.distinct_on(given.c.unit))
-        .where(given.c.unit.in_(sa.select(row.unit).correlate(None)))
         .order_by(given.c.unit, given.c.read_minute.desc())
         .subquery("latest")
     )
