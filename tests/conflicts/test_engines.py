@@ -23,7 +23,7 @@ from flexdesk_conflicts.network.model_file import read_model
 from flexdesk_shared.errors import Refusal
 from tests.conflicts.test_power_flow import ring
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore")]
 CABLE = {"r_ohm_per_km": 0.1, "x_ohm_per_km": 0.12, "c_nf_per_km": 250, "max_i_ka": 0.4}
 TAPS = {"tap_side": "hv", "tap_neutral": 0, "tap_min": -3, "tap_max": 3, "tap_pos": 0}
 
@@ -111,7 +111,6 @@ def test_the_command_gives_what_pandapower_gives_and_leaves_out_what_is_out(tmp_
     assert ours == pytest.approx(loadings, abs=0.05)
 
 
-@pytest.mark.slow
 def test_the_two_engines_agree_under_every_fault_with_services_and_base_load(model):
     ours, theirs = Grid(model), Grid(by_engine(model, quick=False))
     at = ours.bus("bus:7")
@@ -197,7 +196,6 @@ def test_where_the_quick_engine_differs_pandapower_is_used_and_a_note_says_so(mo
     assert "differs from pandapower's under a fault on line" in model.notes[0]
 
 
-@pytest.mark.slow
 def test_reactive_limits_are_enforced_only_if_asked_for(model):
     limited = read_model(written(everything()), "net.json", reactive_limits=True)
     voltages = [
@@ -277,7 +275,6 @@ def test_the_last_releases_names_still_import(module):
     assert all(getattr(old, name) is getattr(new, name) for name in old.__all__)
 
 
-@pytest.mark.slow
 def test_the_last_release_can_study_what_this_one_stores():
     net = shipped.case14()
     model = read_model(written(net), "net.json")

@@ -26,6 +26,7 @@ def planned(world, unit):
     return [(e["start"], e["end"]) for e in world.events(unit=unit) if e["state"] != "cancelled"]
 
 
+@pytest.mark.slow
 def test_an_alternative_is_accepted_late_and_the_window_is_taken_back(world):
     for name in ("gen", "spare"):
         world.add_unit(name)

@@ -25,9 +25,10 @@ MOVES_NO_MONEY = {
 }
 NOT_WALKED = {
     *("place_bid", "withdraw_bid", "place_orders", "choose_how_to_pay", "send_conditions"),
+    *("place_offers", "place_fleet_offers", "upload_offers", "withdraw_offers"),
     *("add_portfolio", "upload_fleet_file"),
 }
-"""These participants are in no tender or market, and each has its one portfolio from the start.
+"""These participants are in no tender, trade or market, and each has a portfolio from the start.
 Their units have no MPANs, and a file for many units is stored just as a file for one is."""
 
 

@@ -32,6 +32,7 @@ OFFERS = (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.services("lfm")
 def test_a_trade_runs_from_its_market_to_a_refined_window_in_the_portal(site, world):
     world.add_unit()

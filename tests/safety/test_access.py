@@ -8,8 +8,12 @@ import json
 import re
 from datetime import timedelta
 
+import pytest
+
 from flexdesk_shared.auth.caller import ROLES
 from tests.safety.stock import AUDITED, DEMAND, HOMES, OWNER, RIVAL, UNIT
+
+pytestmark = pytest.mark.slow
 
 PUBLIC = {"issue_token", "health", "readiness", "scrape", "read_file_schema"}
 OWNED = {

@@ -15,6 +15,8 @@ from tests.safety.stock import OWNER, running
 from tests.servers import sql
 from tests.world import World, at
 
+pytestmark = pytest.mark.slow
+
 PRUNED_BY_AGE = (".outbox", ".idempotency_keys", "bus.log")
 
 

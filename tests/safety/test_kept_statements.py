@@ -3,6 +3,8 @@
 import json
 from decimal import Decimal
 
+import pytest
+
 from flexdesk.simulation.sandbox import connected
 from flexdesk_settlement.payments.facts import FIRST_RULES, RULES
 from flexdesk_settlement.statements import pending
@@ -14,6 +16,8 @@ from tests.safety.test_kept_database import restore
 from tests.servers import sql
 from tests.settlement.billing import API, DETAILS, settled_offline
 from tests.world import World, at
+
+pytestmark = pytest.mark.slow
 
 ISSUED = "select body::text from settlement.statements order by participant, month, revision"
 INVOICED = "select body::text from settlement.invoices order by number"
