@@ -9,8 +9,10 @@ import pytest
 
 from flexdesk_lfm.auction import branching, rules
 from flexdesk_lfm.auction.book import Book, NamedOffer, Terms, TradeNeed, half_number, halves_of
+from flexdesk_lfm.auction.rows import OfferRow
 from flexdesk_shared.errors import BadInput
 from flexdesk_shared.gbtime import HALF_HOUR
+from flexdesk_shared.tables.records import read_rows
 from tests.world import at
 
 START = at("12 16:00")
@@ -181,3 +183,14 @@ def test_with_no_time_least_cost_still_meets_the_need_and_says_that_it_is_not_pr
 
     assert (hurried.proved, hurried.shortfall_kwh) == (False, 0)
     assert (best.proved, powers(best)) == (True, [[], [100, 100]])
+
+
+def test_a_blank_price_is_nothing_but_a_failed_lookup_is_refused():
+    def read(price):
+        header = "trade,start,end,kw,utilisation_price\n"
+        row = f"t,2026-01-12 16:00,2026-01-12 17:00,1.5,{price}\n"
+        return read_rows((header + row).encode(), "o.csv", OfferRow)[0].value.as_offer
+
+    assert (read("").utilisation_price, read("").power_w) == (0, 1500)
+    with pytest.raises(BadInput, match='row 2: utilisation_price: "#N/A" is not a number'):
+        read("#N/A")

@@ -68,6 +68,10 @@ class Conventions:
 
 USUAL = Conventions()
 
+BLANK_OR_NUMBER = object()
+"""Annotates an optional number whose default would cost money, so that `#N/A` or `NaN` is refused
+where it would otherwise count as a blank."""
+
 
 def read_file(path: Path, model: type[M], conventions: Conventions = USUAL) -> list[Row[M]]:
     return read_rows(files.load(path), path.name, model, conventions)
@@ -208,6 +212,10 @@ def _read_columns(
         for name, place in places.items()
     }
     read_together(of_kind(int, float, Decimal), lambda cells: _numbers(cells, body, conventions))
+    for name in (each for each in places if BLANK_OR_NUMBER in fields[each].metadata):
+        fault, written = _faults("is not a number"), body.column(places[name]).text
+        pairs = zip(columns[name], written, strict=True)
+        columns[name] = [fault(text) if value is None and text else value for value, text in pairs]
     read_together(of_kind(datetime), lambda cells: _moments(cells, conventions))
     read_together(of_kind(date), lambda cells: _days(cells, conventions))
     read_together(of_kind(time), lambda cells: [cell and _clock(cell) for cell in cells.text])

@@ -13,7 +13,7 @@ from flexdesk_shared import limits
 from flexdesk_shared.errors import BadInput, ManyFaults, Refusal, placed
 from flexdesk_shared.fields import Name, Price
 from flexdesk_shared.messages.diary import HalfHours
-from flexdesk_shared.tables.records import Row
+from flexdesk_shared.tables.records import BLANK_OR_NUMBER, Row
 from flexdesk_shared.tables.writing import write_csv
 
 
@@ -26,6 +26,7 @@ def _is_whole_watts(kilowatts: Decimal) -> Decimal:
 Kilowatts = Annotated[
     Decimal, Field(ge=0, le=limits.POWER_W // 1000), AfterValidator(_is_whole_watts)
 ]
+Ceiling = Annotated[Price | None, BLANK_OR_NUMBER]
 
 
 def watts_in(kilowatts: Decimal) -> int:
@@ -39,8 +40,8 @@ def in_kilowatts(watts: int) -> Decimal:
 class NeedRow(HalfHours):
     trade: Name
     need_kw: Kilowatts
-    availability_ceiling: Price | None = None
-    utilisation_ceiling: Price | None = None
+    availability_ceiling: Ceiling = None
+    utilisation_ceiling: Ceiling = None
 
     @property
     def need(self) -> TradeNeed:
@@ -50,9 +51,9 @@ class NeedRow(HalfHours):
 class OfferRow(HalfHours):
     trade: Name
     kw: Kilowatts
-    min_kw: Kilowatts = Decimal(0)
-    availability_price: Price = Decimal(0)
-    utilisation_price: Price = Decimal(0)
+    min_kw: Annotated[Kilowatts, BLANK_OR_NUMBER] = Decimal(0)
+    availability_price: Annotated[Price, BLANK_OR_NUMBER] = Decimal(0)
+    utilisation_price: Annotated[Price, BLANK_OR_NUMBER] = Decimal(0)
     block: bool = False
 
     @model_validator(mode="after")

@@ -7,10 +7,10 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import Field, ValidationError
 
 from flexdesk_lfm.auction.book import TradeNeed
-from flexdesk_lfm.auction.rows import NeedRow
+from flexdesk_lfm.auction.rows import Ceiling, NeedRow
 from flexdesk_shared import limits
 from flexdesk_shared.errors import BadInput, ManyFaults, Refusal, TooLarge, placed
-from flexdesk_shared.fields import Day, Model, Name, Price
+from flexdesk_shared.fields import Day, Model, Name
 from flexdesk_shared.gbtime import DAY, LONDON, london
 from flexdesk_shared.tables import files
 from flexdesk_shared.tables.grid import heading_key
@@ -37,8 +37,8 @@ class _NgedRow(Model):
     day: Day = Field(alias="Delivery Date")
     from_time: time = Field(alias="Delivery Start Time")
     to_time: time = Field(alias="Delivery End Time")
-    availability_ceiling: Price | None = Field(None, alias="Availability Ceiling Price")
-    utilisation_ceiling: Price | None = Field(None, alias="Utilisation Ceiling Price")
+    availability_ceiling: Ceiling = Field(None, alias="Availability Ceiling Price")
+    utilisation_ceiling: Ceiling = Field(None, alias="Utilisation Ceiling Price")
     need_mw: Annotated[Decimal, Field(ge=0, le=limits.POWER_W // 10**6)] = Field(
         alias="Maximum Trade Required Capacity (MW)"
     )
