@@ -218,7 +218,7 @@ def register_market(sandbox):
         terms = "generator", plant.output_w, {"start": "2026-01-01"}
         _add_unit(sandbox, plant.unit, plant.participant, "march", *terms)
     sandbox.rest()
-    market = {"id": "march-grid", "name": "March grid", "location": "March", "period_minutes": 15}
+    market = {"id": "march-grid", "name": "March grid", "location": "March", "period_minutes": 10}
     admin.post("/lfm/v1/constraints", market | {"rules": {"approach": "bid-offer"}})
     for plant in PLANTS:
         admin.put(f"/lfm/v1/resources/{plant.unit}", {"technology": plant.technology})
@@ -247,7 +247,7 @@ def ask_for_relief(sandbox, start):
         reading = plant.unit, start - 2 * MINUTE, plant.output_w
         sandbox.participant(plant.participant).send_readings([reading])
     # The period is over before the clock next stops, so no meter is found silent inside it.
-    period = {"start": start, "end": start + 15 * MINUTE}
+    period = {"start": start, "end": start + 10 * MINUTE}
     sandbox.control_room.post(f"{CONSTRAINT}/relief", period | {"relief_w": 5 * MW})
 
 
