@@ -75,3 +75,4 @@ def test_a_wheel_holds_all_that_the_demo_needs(tmp_path):
     assert {"secure", "dynamic", "restore", "su", "sustain-evening"} <= {
         e["service"] for e in lines
     }
+    assert "Hearth Energy batteries" in {line["unit"] for line in lines}

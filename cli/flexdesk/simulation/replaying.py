@@ -66,7 +66,7 @@ def issued_statements(
         if each["participant"] in participants:
             found = team.statement(each["participant"], month)
             lines = [
-                Line.model_validate(line.model_dump() | {"unit": names.get(line.unit, line.unit)})
+                Line.model_validate(line.model_dump()).but(unit=names.get(line.unit, line.unit))
                 for line in found.lines
             ]
             totals = Totals(net=found.net, vat=found.vat, gross=found.gross)
