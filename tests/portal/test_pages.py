@@ -26,7 +26,7 @@ def marks(**by_time):
 @pytest.mark.slow
 def test_every_page_of_an_empty_platform_opens_for_its_role(site, world):
     world.add_participant("participant")
-    for role in ROLES:
+    for role in sorted(set(ROLES) - {"network_management"}):  # That one is a program.
         visitor = site.visitor(role, None if role == "participant" else role)
         todo = [f"/portal/{entry.page}" for group in menu_for(role).values() for entry in group]
         for link in todo:
@@ -325,10 +325,13 @@ def test_the_control_room_accepts_an_alternative_and_takes_a_window_back(site, w
     for unit in ("gen", "spare"):
         world.add_unit(unit)
         world.declare(unit, "secure", ("13 17:00", "13 18:00"))
-    world.admin.put("/conflicts/v1/network/hierarchy", b"node,parent\nGSP,\nWarwick,GSP\n")
+    # A service at the GSP itself would clash with the alternative too.
+    hierarchy = b"node,parent\nGSP,\nWarwick,GSP\nRugby,GSP\n"
+    world.admin.put("/conflicts/v1/network/hierarchy", hierarchy)
     world.accept("gen", "secure", "13 17:00", "13 18:00")
     world.advance("13 16:30")
-    room, file = site.visitor("room", "control_room"), eso_file(1, at("13 16:30"), "gen", "GSP", 13)
+    room = site.visitor("room", "control_room")
+    file = eso_file(1, at("13 16:30"), "gen", "Rugby", 13)
     world.room.post("/conflicts/v1/files", file)
     world.rest()
     assert "There is too little time to act" in room.reads("conflicts?show=alerts")
@@ -339,6 +342,7 @@ def test_the_control_room_accepts_an_alternative_and_takes_a_window_back(site, w
     (finding,) = world.room.items("/conflicts/v1/findings", state="resolved")
     path = f"conflicts/{finding['id']}"
     assert "Accepted spare" in room.says(f"{path}/alternatives/spare", confirmed="yes")
+    world.rest()
     world.room.post(
         "/conflicts/v1/files", file.replace(b"planned", b"cancelled").replace(b":1,", b":2,")
     )

@@ -211,6 +211,7 @@ def _market(world):
     world.sandbox.client("eso").post("/lfm/v1/purchases", wanted)
     weather = {"measure": "available_w", "at": at("12 12:00"), "value": MW}
     world.owner(UNIT).post(f"/metering/v1/units/{UNIT}/conditions", {"conditions": [weather]})
+    world.advance("12 12:10")  # No meter has reported since, so the seller is barred.
     world.advance("13 00:00")
     plan = _first(world.admin, f"{market.GRID}/reinforcements")
     return {"constraint": "grid", "clearing": clearing, "reinforcement": plan}
